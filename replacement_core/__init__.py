@@ -14,6 +14,7 @@ from replacement_core.errors import (
     ReplacementError,
     UnsupportedError,
 )
+from replacement_core.io.scenarios import load
 from replacement_core.lifetimes import (
     Competing,
     DiscreteWeibull,
@@ -56,42 +57,42 @@ from replacement_core.registry import (
     register,
     unregister,
 )
-from replacement_core.scenarios import load
 
 if TYPE_CHECKING:
-    from replacement_core.analysis.comparison import Comparison, Ranking, compare
-    from replacement_core.analysis.fit_plot import plot_fit
-    from replacement_core.analysis.fleet import FleetPlan, FleetTotal, plan_fleet
-    from replacement_core.analysis.forecasts import Forecast, forecast, plot_forecast
-    from replacement_core.analysis.plots import plot
-    from replacement_core.analysis.reproduction import Recomputed, Reproduction, reproduce
-    from replacement_core.analysis.sweeps import Sweep, sweep
-    from replacement_core.analysis.uncertainty import Uncertainty, uncertainty
     from replacement_core.fitting import Fit, fit, fit_file
+    from replacement_core.fleet.forecasts import Forecast, forecast
+    from replacement_core.fleet.plan import FleetPlan, FleetTotal, plan_fleet
+    from replacement_core.report.fit_plot import plot_fit
+    from replacement_core.report.forecast_plot import plot_forecast
+    from replacement_core.report.plots import plot
+    from replacement_core.studies.comparison import Comparison, Ranking, compare
+    from replacement_core.studies.reproduction import Recomputed, Reproduction, reproduce
+    from replacement_core.studies.sweeps import Sweep, sweep
+    from replacement_core.studies.uncertainty import Uncertainty, uncertainty
 
 # Loaded on first use, to keep start-up quick.
 _LAZY = {
-    "Comparison": "analysis.comparison",
-    "Ranking": "analysis.comparison",
-    "compare": "analysis.comparison",
-    "FleetPlan": "analysis.fleet",
-    "FleetTotal": "analysis.fleet",
-    "plan_fleet": "analysis.fleet",
-    "Forecast": "analysis.forecasts",
-    "forecast": "analysis.forecasts",
-    "plot_forecast": "analysis.forecasts",
-    "plot": "analysis.plots",
-    "Recomputed": "analysis.reproduction",
-    "Reproduction": "analysis.reproduction",
-    "reproduce": "analysis.reproduction",
-    "Sweep": "analysis.sweeps",
-    "sweep": "analysis.sweeps",
+    "Comparison": "studies.comparison",
+    "Ranking": "studies.comparison",
+    "compare": "studies.comparison",
+    "FleetPlan": "fleet.plan",
+    "FleetTotal": "fleet.plan",
+    "plan_fleet": "fleet.plan",
+    "Forecast": "fleet.forecasts",
+    "forecast": "fleet.forecasts",
+    "plot_forecast": "report.forecast_plot",
+    "plot": "report.plots",
+    "Recomputed": "studies.reproduction",
+    "Reproduction": "studies.reproduction",
+    "reproduce": "studies.reproduction",
+    "Sweep": "studies.sweeps",
+    "sweep": "studies.sweeps",
     "Fit": "fitting",
     "fit": "fitting",
     "fit_file": "fitting",
-    "plot_fit": "analysis.fit_plot",
-    "Uncertainty": "analysis.uncertainty",
-    "uncertainty": "analysis.uncertainty",
+    "plot_fit": "report.fit_plot",
+    "Uncertainty": "studies.uncertainty",
+    "uncertainty": "studies.uncertainty",
 }
 
 __all__ = [

@@ -4,18 +4,18 @@ from collections.abc import Iterable
 
 import click
 
-from replacement_core.analysis.comparison import Ranking, compare
-from replacement_core.analysis.wording import (
+from replacement_core.cli.options import plot_option, save_plot
+from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option, warn
+from replacement_core.cli.scenario import ScenarioCommand, all_parameters
+from replacement_core.io.scenarios import Scenario
+from replacement_core.report.wording import (
     capitalized,
     number,
     objective_name,
     percent,
     recommendation,
 )
-from replacement_core.cli.options import plot_option, save_plot
-from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option, warn
-from replacement_core.cli.scenario import ScenarioCommand, all_parameters
-from replacement_core.scenarios import Scenario
+from replacement_core.studies.comparison import Ranking, compare
 
 
 class _PoolCommand(ScenarioCommand):

@@ -8,7 +8,7 @@ import click
 from replacement_core import registry
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
 from replacement_core.cli.scenario import flag, parameter_help
-from replacement_core.scenarios import format_value, load
+from replacement_core.io.scenarios import format_value, load
 
 
 @click.command("describe")

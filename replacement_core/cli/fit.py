@@ -14,7 +14,7 @@ from replacement_core.cli.records import (
     parameter_text,
 )
 from replacement_core.fitting import Fit, fit_file
-from replacement_core.fitting.files import LIST_OPTIONS, OPTIONS
+from replacement_core.io.records.reading import LIST_OPTIONS, OPTIONS
 
 
 def _reading_options(function: Callable[..., None]) -> Callable[..., None]:
@@ -64,7 +64,7 @@ def command(
     else:
         _print_ranking(fit, confidence)
     if plot:
-        from replacement_core.analysis.fit_plot import plot_fit
+        from replacement_core.report.fit_plot import plot_fit
 
         plot_fit(fit, plot)
         echo(f"Plot saved to {plot}", err=True)

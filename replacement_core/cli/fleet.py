@@ -4,8 +4,6 @@ from typing import Any
 
 import click
 
-from replacement_core.analysis.fleet import FleetPlan, solve_register
-from replacement_core.analysis.wording import capitalized, number, objective_name, percent
 from replacement_core.cli.output import echo, echo_json, echo_table, json_option, warn
 from replacement_core.cli.registers import (
     opened_executor,
@@ -15,9 +13,11 @@ from replacement_core.cli.registers import (
     report_rows,
 )
 from replacement_core.cli.scenario import ScenarioCommand
+from replacement_core.fleet.plan import FleetPlan, solve_register
+from replacement_core.io.scenarios import Scenario
+from replacement_core.io.tables import check_destination
 from replacement_core.model import Kind, ReplacementModel
-from replacement_core.scenarios import Scenario
-from replacement_core.tables import check_destination
+from replacement_core.report.wording import capitalized, number, objective_name, percent
 
 
 @click.command("fleet", cls=ScenarioCommand)

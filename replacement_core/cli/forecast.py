@@ -5,9 +5,6 @@ from typing import Any
 import click
 import numpy as np
 
-from replacement_core.analysis.fleet import solve_register
-from replacement_core.analysis.forecasts import Forecast, check_forecast, forecast, plot_forecast
-from replacement_core.analysis.wording import number
 from replacement_core.cli.options import plot_option
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option, warn
 from replacement_core.cli.registers import (
@@ -19,8 +16,12 @@ from replacement_core.cli.registers import (
 )
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
-from replacement_core.scenarios import Scenario
-from replacement_core.tables import check_destination
+from replacement_core.fleet.forecasts import Forecast, check_forecast, forecast
+from replacement_core.fleet.plan import solve_register
+from replacement_core.io.scenarios import Scenario
+from replacement_core.io.tables import check_destination
+from replacement_core.report.forecast_plot import plot_forecast
+from replacement_core.report.wording import number
 
 
 @click.command("forecast", cls=ScenarioCommand)

@@ -7,22 +7,22 @@ from typing import Any
 import click
 import numpy as np
 
-from replacement_core.analysis.comparison import share_saved
-from replacement_core.analysis.wording import (
+from replacement_core.cli import records
+from replacement_core.cli.options import DECISION, limit_options, plot_option, save_plot
+from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
+from replacement_core.cli.scenario import ScenarioCommand
+from replacement_core.errors import InputError
+from replacement_core.io.scenarios import Scenario
+from replacement_core.model import Kind, Result
+from replacement_core.report.wording import (
     number,
     objective_name,
     per_time,
     percent,
     recommendation,
 )
-from replacement_core.cli import records
-from replacement_core.cli.options import DECISION, limit_options, plot_option, save_plot
-from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
-from replacement_core.cli.scenario import ScenarioCommand
-from replacement_core.errors import InputError
-from replacement_core.model import Kind, Result
-from replacement_core.model.result import NEAR
-from replacement_core.scenarios import Scenario
+from replacement_core.solve.result import NEAR
+from replacement_core.studies.comparison import share_saved
 
 MAX_ASSETS = 10_000
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from replacement_core.analysis.figures import check_figure_path
 from replacement_core.cli.output import echo
 from replacement_core.errors import InputError, brief
-from replacement_core.scenarios import parse_value
+from replacement_core.io.scenarios import parse_value
+from replacement_core.report.figures import check_figure_path
 
 
 class _Decision(click.ParamType):  # type: ignore[type-arg]
@@ -46,7 +46,7 @@ plot_option = click.option(
 def save_plot(subject: Any, path: str | None, *, at: float | None = None) -> None:
     """Draw a result, comparison or sweep, if `--plot` was given."""
     if path is not None:
-        from replacement_core.analysis.plots import plot
+        from replacement_core.report.plots import plot
 
         plot(subject, path, at=at)
         echo(f"Plot saved to {path}", err=True)

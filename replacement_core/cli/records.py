@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from replacement_core.analysis.wording import number, percent
 from replacement_core.cli.output import echo, echo_table, echo_text, warn
 from replacement_core.errors import ConvergenceError, InputError, brief
+from replacement_core.io.scenarios import Scenario, format_value, parse_value
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import Kind, Result
 from replacement_core.parameters import parameters_of
-from replacement_core.scenarios import Scenario, format_value, parse_value
+from replacement_core.report.wording import number, percent
 
 if TYPE_CHECKING:
-    from replacement_core.analysis.uncertainty import Uncertainty
+    from replacement_core.studies.uncertainty import Uncertainty
 
 REPEATABLE = ("fixed", "ignore", "failed_code", "running_code")
 
@@ -60,7 +60,7 @@ def with_record_flags(
     loose = {key: text for key, text in flags.items() if key.partition(".")[0] not in parameters}
     if not loose:
         return scenario, dict(flags)
-    from replacement_core.fitting.files import LIST_OPTIONS, OPTIONS
+    from replacement_core.io.records.reading import LIST_OPTIONS, OPTIONS
 
     table: dict[str, Any] = {}
     for key, text in loose.items():
@@ -124,7 +124,7 @@ def measure_uncertainty(
         return None
     if result.model.asset_shape or result.kind == Kind.DEGENERATE:
         return None
-    from replacement_core.analysis.uncertainty import uncertainty
+    from replacement_core.studies.uncertainty import uncertainty
 
     try:
         return uncertainty(scenario, **settings)

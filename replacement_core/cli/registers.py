@@ -9,12 +9,14 @@ from typing import Any
 import click
 import numpy as np
 
-from replacement_core.analysis.fleet import FleetPlan, Register, execution, read_register
 from replacement_core.cli.options import limit_options
 from replacement_core.cli.output import echo, warn
 from replacement_core.errors import InputError
+from replacement_core.fleet import execution
+from replacement_core.fleet.plan import FleetPlan
+from replacement_core.io.registers.reading import Register, read_register
+from replacement_core.io.scenarios import Scenario
 from replacement_core.model import Kind
-from replacement_core.scenarios import Scenario
 
 _ERRORS_SHOWN = 5
 _OPTIONS: list[Callable[[Any], Any]] = [

@@ -19,14 +19,14 @@ import attrs
 import click
 
 from replacement_core import registry
-from replacement_core.analysis.wording import capitalized
 from replacement_core.cli.output import warn
 from replacement_core.cli.records import REPEATABLE, report_fits, with_record_flags
 from replacement_core.errors import InputError, ReplacementError, brief, unknown_name
+from replacement_core.io.scenarios import Scenario, format_value, parse_value, read_scenario
+from replacement_core.io.scenarios.building import holder_of
+from replacement_core.io.scenarios.paths import split_path
 from replacement_core.parameters import Parameter, Part, parameters_of
-from replacement_core.scenarios import Scenario, format_value, parse_value, read_scenario
-from replacement_core.scenarios.building import holder_of
-from replacement_core.scenarios.paths import split_path
+from replacement_core.report.wording import capitalized
 
 _FLAGS = "replacement.flags"
 _REPEATS = "replacement.repeats"

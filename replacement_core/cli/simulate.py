@@ -6,14 +6,14 @@ from typing import Any
 import click
 import numpy as np
 
-from replacement_core.analysis.wording import capitalized, number, objective_name
 from replacement_core.cli.options import DECISION
 from replacement_core.cli.output import echo_json, echo_table, echo_text, json_option, warn
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import ConvergenceError, InputError
+from replacement_core.io.scenarios import Scenario
 from replacement_core.model import Kind, ReplacementModel, Simulation
-from replacement_core.model.simulation import CYCLES
-from replacement_core.scenarios import Scenario
+from replacement_core.report.wording import capitalized, number, objective_name
+from replacement_core.solve.simulation import CYCLES
 
 
 @click.command("simulate", cls=ScenarioCommand)

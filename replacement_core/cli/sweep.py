@@ -6,15 +6,15 @@ from typing import Any
 
 import click
 
-from replacement_core.analysis.sweeps import MAX_POINTS, Sweep, point_text, sweep
-from replacement_core.analysis.wording import number, percent
 from replacement_core.cli.options import limit_options, plot_option, save_plot
 from replacement_core.cli.output import echo, echo_json, echo_table, json_option
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError, brief
-from replacement_core.scenarios import Scenario, format_value
-from replacement_core.scenarios.ranges import parse_series
-from replacement_core.tables.text import printable
+from replacement_core.io.scenarios import Scenario, format_value
+from replacement_core.io.scenarios.ranges import parse_series
+from replacement_core.io.tables.text import printable
+from replacement_core.report.wording import number, percent
+from replacement_core.studies.sweeps import MAX_POINTS, Sweep, point_text, sweep
 
 
 @click.command("sweep", cls=ScenarioCommand)
@@ -44,7 +44,7 @@ def command(
     if as_csv and as_json:
         raise InputError("choose --csv or --json, not both")
     if output is not None:
-        from replacement_core.tables import check_destination
+        from replacement_core.io.tables import check_destination
 
         check_destination(output)
         scenario.check_output(output)
@@ -56,7 +56,7 @@ def command(
     else:
         _print_table(found)
     if output is not None:
-        from replacement_core.tables import write_table
+        from replacement_core.io.tables import write_table
 
         columns = _columns(found)
         write_table(output, list(columns), list(columns.values()))
@@ -88,7 +88,7 @@ def _cell(value: Any) -> Any:
 
 
 def _print_csv(found: Sweep) -> None:
-    from replacement_core.tables.writing import safe_texts
+    from replacement_core.io.tables.writing import safe_texts
 
     columns = _columns(found)
     writer = csv.writer(sys.stdout, lineterminator="\n")

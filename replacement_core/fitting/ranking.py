@@ -12,7 +12,7 @@ from replacement_core.fitting.records import Records, make_records
 from replacement_core.fitting.result import Fit, fit_space, scores_of
 from replacement_core.fitting.search import refuse_hopeless
 from replacement_core.fitting.space import Space
-from replacement_core.tables.text import FilePath
+from replacement_core.io.tables.text import FilePath
 
 
 def fit(
@@ -61,7 +61,7 @@ def fit_file(
     The `options` are the flags of `replacement fit` that say how to read the file, such as
     `time="Hours"` and `failed_code=1`.
     """
-    from replacement_core.fitting.files import read_records
+    from replacement_core.io.records.reading import read_records
 
     spaces = spaces_for(family, fixed, discrete=discrete)
     reading = read_records(path, discrete=spaces[0].family.discrete, **options)

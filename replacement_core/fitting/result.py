@@ -21,7 +21,7 @@ from replacement_core.lifetimes import Exponential, Geometric, Lifetime, Weibull
 from replacement_core.parameters import Number, parameters_of
 
 if TYPE_CHECKING:
-    from replacement_core.fitting.files import Reading
+    from replacement_core.io.records.reading import Reading
 
 CONFIDENCE = Number(low=0.5, high=0.999)
 DRAWS = Number(low=1, high=1e6, integer=True)

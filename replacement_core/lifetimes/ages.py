@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError, brief
-from replacement_core.numerics import assets, xp
-from replacement_core.parameters import Numeric
+from replacement_core.numerics import xp
+from replacement_core.parameters import Numeric, assets
 
 # Each function's value before age 0 and at infinity; the last hazard is the lifetime's own.
 _ENDS = {

@@ -11,10 +11,10 @@ import numpy as np
 from replacement_core.errors import InputError, UnsupportedError, brief
 from replacement_core.lifetimes import extremes
 from replacement_core.lifetimes.ages import guard_functions, in_common_arithmetic
-from replacement_core.numerics import assets, quadrature, xp
+from replacement_core.numerics import quadrature, xp
 from replacement_core.numerics.discounting import discount, discount_marks
 from replacement_core.numerics.inversion import first_reaching, slope
-from replacement_core.parameters import Numeric, Parameterized
+from replacement_core.parameters import Numeric, Parameterized, assets
 
 # Cumulative hazards at the start of the support, across the bulk of the law, and at its end.
 _LADDER = np.array([0, 1e-12, 1e-6, 1e-3, 0.05, 0.4, 1.2, 3, 8, 18, 40, math.inf])

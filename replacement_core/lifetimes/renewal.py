@@ -9,9 +9,9 @@ import numpy as np
 
 from replacement_core.errors import ConvergenceError, InputError, UnsupportedError, brief
 from replacement_core.lifetimes.base import Lifetime
-from replacement_core.numerics import assets, xp
+from replacement_core.numerics import xp
 from replacement_core.numerics.renewal import RenewalTable, discrete_renewal_density
-from replacement_core.parameters import Numeric, Part
+from replacement_core.parameters import Numeric, Part, assets
 
 _LEVELS = np.array(
     [1e-14, 1e-10, 1e-7, 1e-5, 1e-3, 0.02, 0.15, 0.5, 1.2, 2.5, 5, 9, 15, 23, 33, 44]

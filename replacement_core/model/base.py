@@ -16,13 +16,14 @@ import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError
 from replacement_core.lifetimes import Lifetime
-from replacement_core.model import drawing, simulation, solving
-from replacement_core.numerics import assets, discounting, quadrature, xp
+from replacement_core.numerics import discounting, quadrature, xp
 from replacement_core.opportunities import Opportunity
-from replacement_core.parameters import Numeric, Parameterized, parameters_of
+from replacement_core.parameters import Numeric, Parameterized, assets, parameters_of
+from replacement_core.solve import drawing, simulation
+from replacement_core.solve import optimum as solving
 
 if TYPE_CHECKING:
-    from replacement_core.model.result import Result
+    from replacement_core.solve.result import Result
 
 _NEGLIGIBLE = 1e-10
 

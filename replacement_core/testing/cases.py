@@ -13,10 +13,10 @@ import numpy as np
 from replacement_core.errors import ReplacementError
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import ReplacementModel, Result
-from replacement_core.model.problem import evaluate, overrides
 from replacement_core.numerics import xp
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import Numeric
+from replacement_core.solve.problem import evaluate, overrides
 
 # Not round, so that a probe does not land on a kink.
 _MULTIPLES = np.array([0.317, 0.713, 1.137, 1.913])

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from replacement_core.errors import InputError, brief
+from replacement_core.io.scenarios.building import build
 from replacement_core.lifetimes import Exponential, Geometric, Lifetime
 from replacement_core.parameters import Number, Numeric
-from replacement_core.scenarios.building import build
 from replacement_core.testing.cases import Case, ModelCase
 from replacement_core.testing.comparing import expect_all, expect_close
 from replacement_core.testing.reports import ConformanceError

@@ -5,8 +5,8 @@ import unittest
 
 import numpy as np
 
-from replacement_core.analysis.forecasts.renewals import check_outlook
 from replacement_core.errors import InputError, PluginError
+from replacement_core.fleet.renewals import check_outlook
 from replacement_core.model import ReplacementModel, Simulation
 from replacement_core.testing.cases import ModelCase
 from replacement_core.testing.comparing import expect_all, expect_close, told_apart

@@ -10,8 +10,8 @@ import unittest
 
 import mpmath
 
-from replacement_core.numerics import assets, xp
-from replacement_core.parameters import Numeric
+from replacement_core.numerics import xp
+from replacement_core.parameters import Numeric, assets
 from replacement_core.testing.cases import Case
 from replacement_core.testing.comparing import expect_close
 from replacement_core.testing.reports import ConformanceError

@@ -9,11 +9,11 @@ from typing import Any
 import attrs
 
 from replacement_core.errors import InputError, brief
+from replacement_core.io.scenarios.building import build
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import parameters_of
 from replacement_core.registry.contract import LIFETIME, MODEL, checked_name
-from replacement_core.scenarios.building import build
 from replacement_core.testing import common, formulas, lifetimes, searches
 from replacement_core.testing.cases import Case, LifetimeCase, ModelCase
 from replacement_core.testing.core_examples import CORE_EXAMPLES

@@ -1,1 +1,0 @@
-"""Questions that take many optimizations, and their plots."""

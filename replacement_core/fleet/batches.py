@@ -1,0 +1,206 @@
+"""Rows of a register to models whose parameters are arrays. A bad row is set aside first."""
+
+from collections.abc import Iterator, Mapping
+from numbers import Real
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from replacement_core.errors import InputError, unknown_name
+from replacement_core.io.registers.columns import Slot, family_of, slots_of
+from replacement_core.io.registers.reading import Floats, Register
+from replacement_core.io.scenarios import Scenario
+from replacement_core.io.scenarios.building import build
+from replacement_core.model import ReplacementModel
+from replacement_core.parameters import REQUIRED, Number, Part
+
+Rows: TypeAlias = NDArray[np.intp]
+
+_UNDISCOUNTED = {"discount_rate": 0, "discount_factor": 1}
+
+
+@attrs.frozen(eq=False)
+class Batch:
+    """Rows that differ only in numbers, as one model with an asset for each distinct row."""
+
+    model: ReplacementModel
+    rows: Rows
+    assets: Rows
+    """Which of the model's assets each row is."""
+
+
+def batches_of(register: Register, rows: Rows) -> tuple[list[Batch], dict[int, str]]:
+    """The rows as models, and the reason for each row that cannot be one."""
+    errors = {}
+    if register.faults:
+        errors = {row: register.faults[row] for row in rows.tolist() if row in register.faults}
+        rows = np.setdiff1d(rows, list(errors), assume_unique=True)
+    batches = []
+    for alike in _by_choices(register, rows):
+        try:
+            scenario = _with_choices(register, alike[0])
+        except InputError as error:
+            errors |= dict.fromkeys(alike.tolist(), str(error))
+            continue
+        group = _Group(scenario, alike, errors)
+        group.add_numbers(register.numbers)
+        batches += group.batches()
+    return batches, errors
+
+
+def distinct(columns: list[Floats], size: int) -> tuple[Rows, Rows]:
+    """A row of each sort, and each row's sort. Few repeats are not worth finding."""
+    sorts = np.zeros(size, dtype=np.intp)
+    first = np.zeros(1, dtype=np.intp)
+    for column in columns:
+        values = np.unique(column)
+        if len(values) > max(0.8 * size, 1):
+            return np.arange(size), np.arange(size)
+        refined = sorts * len(values) + np.searchsorted(values, column)
+        _, first, sorts = np.unique(refined, return_index=True, return_inverse=True)
+    return first, sorts
+
+
+def one_asset(model: ReplacementModel) -> ReplacementModel:
+    if model.asset_shape:
+        raise InputError("a row is one asset, so values that differ go in columns and not in lists")
+    return model
+
+
+def _by_choices(register: Register, rows: Rows) -> Iterator[Rows]:
+    sorts = np.zeros(len(rows), dtype=np.intp)
+    for column in register.choices.values():
+        refined = sorts * len(column.values) + column.codes[rows]
+        sorts = np.unique(refined, return_inverse=True)[1]
+    # Discounting turns closed forms into integrals for a whole array, so such rows go apart.
+    for name, neutral in _UNDISCOUNTED.items():
+        if name in register.numbers:
+            values = register.numbers[name][rows]
+            sorts = 3 * sorts + np.isnan(values) + 2 * (values == neutral)
+    order = np.argsort(sorts, kind="stable")
+    if len(rows):
+        yield from np.split(rows[order], np.flatnonzero(np.diff(sorts[order])) + 1)
+
+
+def _with_choices(register: Register, row: int) -> Scenario:
+    """The scenario with the row's texts. Another family inherits none of the old one's values."""
+    scenario = register.scenario
+    for name, column in register.choices.items():
+        if not (code := column.codes[row]):
+            continue
+        value = column.values[code]
+        whole, _, last = name.rpartition(".")
+        if last == "family":
+            slots, value = slots_of(scenario), str(value).lower()
+            if name in slots:
+                family = family_of(slots[whole].domain, value)
+                if family and family is family_of(slots[whole].domain, slots[name].value):
+                    continue
+            name, value = whole, {"family": value}
+        scenario = scenario.with_values({name: value})
+    named = {
+        name: {"family": slot.value}
+        for name, slot in slots_of(scenario).items()
+        if isinstance(slot.domain, Part) and isinstance(slot.value, str)
+    }
+    return scenario.with_values(named)
+
+
+@attrs.define
+class _Group:
+    """Rows with the same texts."""
+
+    scenario: Scenario
+    rows: Rows
+    errors: dict[int, str]
+    columns: dict[str, Floats] = attrs.field(factory=dict)
+
+    def add_numbers(self, numbers: Mapping[str, Floats]) -> None:
+        slots = slots_of(self.scenario)
+        for name, column in numbers.items():
+            values = column[self.rows]
+            empty = np.isnan(values)
+            slot = slots.get(name)
+            if slot is None or not isinstance(slot.domain, Number):
+                if not empty.all():
+                    self._drop(~empty, str(self._unknown(name, slots)))
+                continue
+            self.columns[name] = values
+            if isinstance(slot.value, Real) and not isinstance(slot.value, bool):
+                values[empty] = slot.value
+            elif slot.value is REQUIRED:
+                self._drop(empty, f"{name} is empty, and the scenario has no value for it")
+            else:
+                self._drop(empty, str(slot.domain.refuse(name, slot.value)))
+            with np.errstate(invalid="ignore"):
+                outside = ~slot.domain.contains(self.columns[name])
+            refused = self.columns[name][outside].tolist()
+            self._drop(outside, [str(slot.domain.refuse(name, value)) for value in refused])
+
+    def batches(self) -> list[Batch]:
+        if not len(self.rows):
+            return []
+        try:
+            return [self._batch()]
+        except InputError as error:
+            reason = str(error)
+        everyone = np.ones(len(self.rows), dtype=bool)
+        if self._refusal({}) == reason:  # so no number is to blame
+            self._drop(everyone, reason)
+            return []
+        reasons = dict(self._refused(np.arange(len(self.rows))))
+        self._drop(np.isin(np.arange(len(self.rows)), list(reasons)), list(reasons.values()))
+        return [self._batch()] if len(self.rows) else []
+
+    def _batch(self) -> Batch:
+        first, sorts = distinct(list(self.columns.values()), len(self.rows))
+        if len(first) > 1:
+            self._built(self._values(first[:1]))  # alone, a row shows the scenario's own arrays
+        return Batch(self._built(self._values(first)), self.rows, sorts)
+
+    def _values(self, places: Rows) -> dict[str, Any]:
+        """A column that is the same throughout becomes a number, which is quicker to work with."""
+        chosen = {name: column[places] for name, column in self.columns.items()}
+        return {name: v.item(0) if np.all(v == v[0]) else v for name, v in chosen.items()}
+
+    def _built(self, values: Mapping[str, Any]) -> ReplacementModel:
+        # Not `Scenario.build`, which would fit any file of records that a cell names.
+        model = build(self.scenario.model_class, self.scenario.with_values(values).values)
+        return model if any(map(np.ndim, values.values())) else one_asset(model)
+
+    def _refusal(self, values: Mapping[str, Any]) -> str | None:
+        try:
+            self._built(values)
+        except InputError as error:
+            return str(error)
+        return None
+
+    def _refused(self, places: Rows) -> Iterator[tuple[int, str]]:
+        """Find by halving the rows whose values are each valid but do not go together."""
+        values = self._values(places)
+        if (reason := self._refusal(values)) is None:
+            return
+        if all(isinstance(value, float) for value in values.values()):
+            yield from dict.fromkeys(places.tolist(), reason).items()
+        else:
+            for half in np.array_split(places, 2):
+                yield from self._refused(half)
+
+    def _drop(self, which: NDArray[np.bool_], reasons: str | list[str]) -> None:
+        if which.any():
+            rows = self.rows[which].tolist()
+            listed = [reasons] * len(rows) if isinstance(reasons, str) else reasons
+            self.errors.update(zip(rows, listed, strict=True))
+            self.rows = self.rows[~which]
+            self.columns = {name: column[~which] for name, column in self.columns.items()}
+
+    def _unknown(self, name: str, slots: Mapping[str, Slot]) -> InputError:
+        """The error for a number that the row's family has no use for."""
+        whole, _, last = name.rpartition(".")
+        family = slots.get(f"{whole}.family")
+        if family is not None and family_of(slots[whole].domain, family.value) is None:
+            return InputError(self._refusal({}) or f"{whole} needs a family")
+        known = {n.rpartition(".")[2] for n in slots if n.rpartition(".")[0] == whole}
+        return InputError(f"{whole}: {unknown_name('parameter', last, known - {'family'})}")

@@ -1,0 +1,208 @@
+"""The plan for a fleet, and the way from a register to it."""
+
+import functools
+import math
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from replacement_core.errors import InputError, ReplacementError, brief
+from replacement_core.fleet.batches import Batch, Rows, batches_of, one_asset
+from replacement_core.fleet.execution import Progress, chunks, completed
+from replacement_core.fleet.solving import CODES, KINDS, solve_models, unsolved
+from replacement_core.io.registers.reading import Floats, Register, RegisterLike, read_register
+from replacement_core.io.scenarios import ScenarioLike
+from replacement_core.io.tables import write_table
+from replacement_core.io.tables.text import FilePath
+from replacement_core.model import Kind
+from replacement_core.solve.result import json_value
+
+_ADDED = ("decision", "kind", "cost", "saving", "due_in", "error")
+_SAMPLED_ROWS = 20
+
+
+@attrs.frozen(kw_only=True)
+class FleetTotal:
+    """The sum over the solved assets that have one objective."""
+
+    objective: str
+    assets: int
+    cost: float
+    baseline_cost: float
+    """What the decision `inf`, such as running to failure, would cost; NaN if it is not finite."""
+    saving: float
+    """The share of `baseline_cost` that the plan saves."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class FleetPlan:
+    """The optimum of every asset, as arrays in the order of the register's rows."""
+
+    decision: Floats
+    kind: NDArray[Any]
+    cost: Floats
+    saving: Floats
+    due_in: Floats
+    """Time left, in the lifetime's unit: 0 if overdue, `inf` for never, NaN if it is not known."""
+    error: NDArray[Any]
+    """Why a row's kind is `failed`; None elsewhere."""
+    totals: tuple[FleetTotal, ...]
+    """One for each objective in the fleet: a present value cannot be added to a cost rate."""
+    _register: Register = attrs.field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was guessed or skipped in reading the register."""
+        return self._register.notes
+
+    def write(self, path: FilePath) -> None:
+        """Write the register's columns and the plan's to a .csv, .tsv or .xlsx file."""
+        table = self._register.table
+        self._register.check_output(path, rows=len(self))
+        taken = {name.strip().casefold() for name in table.header}
+        header = list(table.header)
+        for name in _ADDED:
+            while name in taken:
+                name = f"plan_{name}"
+            header.append(name)
+        added = (getattr(self, name) for name in _ADDED)
+        write_table(path, header, [*table.columns, *added], like=table)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary, as data that strict JSON can hold."""
+        cls = self._register.scenario.model_class
+        return {
+            "model": getattr(cls, "name", cls.__name__),
+            "assets": len(self),
+            "kinds": dict(self._counts),
+            "due_now": int(np.count_nonzero(self.due_in == 0)),
+            "totals": [json_value(attrs.asdict(total)) for total in self.totals],
+        }
+
+    @functools.cached_property
+    def _counts(self) -> dict[str, int]:
+        kinds = self.kind.tolist()
+        return {str(kind): count for kind in Kind if (count := kinds.count(kind))}
+
+
+def plan_fleet(
+    scenario: ScenarioLike,
+    register: RegisterLike,
+    *,
+    lower: float | None = None,
+    upper: float | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> FleetPlan:
+    """The best decision for each row of a register: a file, a dict of columns or a data frame.
+
+    A column named for a parameter overrides the scenario, and `age` is the asset's age today.
+    A bad row gets an `error`, and the others are solved. `progress(done, total)` is called after
+    each chunk. The answers are the same, to the last bit, with any `executor`.
+    """
+    read = read_register(scenario, register, sheet=sheet, encoding=encoding, decimal=decimal)
+    for text in read.warnings:
+        warnings.warn(text, stacklevel=2)
+    return solve_register(read, lower=lower, upper=upper, executor=executor, progress=progress)
+
+
+def solve_register(
+    register: Register,
+    *,
+    lower: float | None = None,
+    upper: float | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> FleetPlan:
+    _check_scenario(register, lower, upper)
+    size, done = len(register), 0
+    figures, errors = unsolved(size), np.full(size, None, dtype=object)
+
+    def tasks() -> Iterator[tuple[tuple[int, list[Batch]], tuple[Any, ...]]]:
+        for rows in chunks(size):
+            batches, refused = batches_of(register, rows)
+            errors[list(refused)] = list(refused.values())
+            yield (len(rows), batches), ([batch.model for batch in batches], lower, upper)
+
+    for (count, batches), answers in completed(solve_models, tasks(), executor):
+        for batch, answer in zip(batches, answers, strict=True):
+            figures[batch.rows] = answer.figures[batch.assets]
+            if answer.errors:
+                errors[batch.rows] = list(map(answer.errors.get, batch.assets.tolist()))
+        done += count
+        if progress:
+            progress(done, size)
+
+    due_at = figures["due_at"]
+    due_in = np.where(due_at == math.inf, due_at, np.maximum(due_at - register.ages, 0))
+    due_in[figures["kind"] == CODES[Kind.DEGENERATE]] = math.nan
+    columns = {name: figures[name].copy() for name in ("decision", "cost", "saving")}
+    columns |= {"kind": KINDS[figures["kind"]], "due_in": due_in, "error": errors}
+    for column in columns.values():
+        column.flags.writeable = False
+    return FleetPlan(**columns, totals=tuple(_totals(figures)), register=register)
+
+
+def _totals(figures: NDArray[np.void]) -> Iterator[FleetTotal]:
+    for objective, discounted in (("cost-rate", False), ("present-value", True)):
+        rows = (figures["discounted"] == discounted) & ~np.isnan(figures["cost"])
+        if rows.any():
+            cost, baseline = (float(figures[name][rows].sum()) for name in ("cost", "baseline"))
+            baseline = baseline if math.isfinite(baseline) else math.nan
+            saving = (baseline - cost) / abs(baseline) if baseline else math.nan if cost else 0.0
+            yield FleetTotal(
+                objective=objective,
+                assets=int(rows.sum()),
+                cost=cost,
+                baseline_cost=baseline,
+                saving=saving,
+            )
+
+
+def _check_scenario(register: Register, lower: float | None, upper: float | None) -> None:
+    """Refuse a fault that is no row's own, in place of giving it to every row.
+
+    The scenario need not be whole, since columns may give what it lacks.
+    """
+    for name, limit in (("lower", lower), ("upper", upper)):
+        if np.ndim(limit):  # type: ignore[arg-type]
+            raise InputError(f"{name} must be one number for the fleet, got {brief(limit)}")
+    sample = np.unique(np.linspace(0, len(register) - 1, _SAMPLED_ROWS).astype(np.intp))
+    reasons = []
+    for row in sample[:, None]:
+        if (reason := _row_fault(register, row, lower, upper)) is None:
+            return
+        if row.item() not in register.faults:
+            reasons.append(reason)
+    set_by_rows = (*register.numbers, *register.choices)
+    for reason in reasons:
+        if not reason.startswith(set_by_rows) and _fails(register, lower, upper):
+            raise InputError(reason)
+
+
+def _row_fault(
+    register: Register, row: Rows, lower: float | None, upper: float | None
+) -> str | None:
+    batches, refused = batches_of(register, row)
+    if refused:
+        return refused[row.item()]
+    return solve_models([batches[0].model], lower, upper)[0].errors.get(0)
+
+
+def _fails(register: Register, lower: float | None, upper: float | None) -> bool:
+    try:
+        one_asset(register.scenario.build()).optimize(lower, upper)
+    except ReplacementError as error:
+        return isinstance(error, InputError)
+    return False

@@ -1,0 +1,100 @@
+"""Tables of parameters to objects, as the classes' own declarations direct."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+from replacement_core import registry
+from replacement_core.errors import InputError, brief
+from replacement_core.io.scenarios.paths import join_path
+from replacement_core.io.scenarios.syntax import is_number
+from replacement_core.lifetimes import Lifetime
+from replacement_core.opportunities import Opportunity
+from replacement_core.parameters import (
+    Domain,
+    Number,
+    Parameterized,
+    Part,
+    Parts,
+    check_keywords,
+    parameters_of,
+)
+
+_Built = TypeVar("_Built", bound=Parameterized)
+
+
+def build(cls: type[_Built], table: Mapping[str, Any], where: str = "") -> _Built:
+    """An instance of `cls`. A fault inside it is named by its dotted path."""
+    parameters = parameters_of(cls)
+    built = {
+        name: build_value(parameters[name].domain, value, join_path(where, name))
+        for name, value in table.items()
+        if name in parameters
+    }
+    try:
+        keywords = cls._keywords({**table, **built})
+        check_keywords(cls, keywords)
+        return cls(**keywords)
+    except InputError as error:
+        if not where:
+            for key in table:
+                if key not in parameters and (whole := holder_of(key)) in parameters:
+                    raise InputError(f"unknown parameter {key!r}. Write {whole}.{key}") from None
+            raise
+        refuse_stray_keys(table.keys() - parameters.keys(), where)
+        about_parameter = str(error).partition(" must ")[0] in table
+        raise InputError(f"{where}{'.' if about_parameter else ': '}{error}") from None
+
+
+def refuse_stray_keys(keys: Iterable[str], where: str) -> None:
+    """In TOML, every key below a table's heading falls into that table."""
+    of_models = {name for model in registry.models().values() for name in parameters_of(model)}
+    if "." not in where and (stray := sorted(of_models.intersection(keys) - {where})):
+        raise InputError(
+            f"{where}: {stray[0]} is a parameter of the model. In a TOML file, put it above the "
+            f"line [{where}]"
+        ) from None
+
+
+def holder_of(name: str) -> str | None:
+    """The part of a scenario whose families have a parameter of this name."""
+    kinds: dict[str, Mapping[str, type[Parameterized]]] = {
+        "lifetime": registry.lifetime_families(),
+        "opportunity": registry.opportunity_kinds(),
+    }
+    for holder, families in kinds.items():
+        if name != holder and any(name in parameters_of(cls) for cls in families.values()):
+            return holder
+    return None
+
+
+def build_value(domain: Domain, value: Any, where: str) -> Any:
+    """The value with its tables made objects; anything else is left for the domain to judge."""
+    if isinstance(domain, Parts) and isinstance(value, list | tuple):
+        if len(value) > domain.longest:
+            raise domain.refuse(where, value)
+        return [build_value(domain.part, v, join_path(where, i)) for i, v in enumerate(value)]
+    if isinstance(domain, Number) and isinstance(value, str) and is_number(value):
+        raise domain.refuse(where, value, "; write it without quotes")
+    if not isinstance(domain, Part):
+        return value
+    if not issubclass(domain.cls, Lifetime | Opportunity):
+        return build(domain.cls, value, where) if isinstance(value, Mapping) else value
+    table = {"family": value} if isinstance(value, str) else value
+    if not isinstance(table, Mapping):
+        return value
+    rest = {key: item for key, item in table.items() if key != "family"}
+    return build(_family(domain, table, where), rest, where)
+
+
+def _family(domain: Part, table: Mapping[str, Any], where: str) -> type[Parameterized]:
+    is_lifetime = issubclass(domain.cls, Lifetime)
+    if "family" not in table:
+        known = registry.lifetime_families() if is_lifetime else registry.opportunity_kinds()
+        raise InputError(f"{where} needs a family, one of {', '.join(known)}; got {brief(table)}")
+    family = table["family"]
+    if isinstance(family, type) and issubclass(family, domain.cls):
+        return family
+    try:
+        return registry.get_lifetime(family) if is_lifetime else registry.get_opportunity(family)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None

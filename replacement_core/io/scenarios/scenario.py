@@ -1,0 +1,164 @@
+"""A scenario between reading and building: values can be changed and records fitted."""
+
+import difflib
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
+
+import attrs
+
+from replacement_core import registry
+from replacement_core.errors import InputError, brief
+from replacement_core.io.scenarios.building import build, holder_of, refuse_stray_keys
+from replacement_core.io.scenarios.files import TOO_DEEP, read_file
+from replacement_core.io.scenarios.paths import assigned, join_path, opened, split_path
+from replacement_core.io.scenarios.syntax import MAX_DEPTH, parse_value
+from replacement_core.io.tables.text import FilePath, label
+from replacement_core.model import ReplacementModel
+
+if TYPE_CHECKING:
+    from replacement_core.fitting import Fit
+
+VERSION = 1
+
+_CALL = re.compile(r"\s*+[\w-]*+\s*+\(\s*+\w++\s*+=")
+_NESTED = (Mapping, list, tuple, str)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Scenario:
+    """A model's name and the values of its parameters, either of which may be incomplete."""
+
+    model: str | type[ReplacementModel] | None = None
+    values: Mapping[str, Any] = attrs.field(factory=dict)
+    fits: Mapping[str, "Fit"] = attrs.field(factory=dict)
+    """What `fitted` made of each file of records, by the dotted name of the lifetime."""
+    files: tuple[FilePath, ...] = ()
+    """The files that were read so far, which no output may replace."""
+
+    @property
+    def model_class(self) -> type[ReplacementModel]:
+        if self.model is None:
+            keys = [key for key in self.values if isinstance(key, str)]
+            near = difflib.get_close_matches("model", keys, n=1)
+            hint = f" (is {brief(near[0])} misspelt?)" if near else ""
+            known = ", ".join(registry.models())
+            raise InputError(f"the scenario needs the key 'model'{hint}, one of {known}")
+        if isinstance(self.model, type) and issubclass(self.model, ReplacementModel):
+            return self.model
+        return registry.get_model(self.model)
+
+    def with_values(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with values set by plain or dotted name. A whole is set before its parts."""
+        model, values = self.model, self.values
+        paths = [(split_path(name), value) for name, value in changes.items()]
+        for steps, value in sorted(paths, key=lambda change: len(change[0])):
+            if steps == ["model"]:
+                model = value
+            else:
+                values = assigned(values, steps, _normalized(value, None, len(steps)))
+        return attrs.evolve(self, model=model, values=values)
+
+    def fitted(self) -> Self:
+        """A copy in which each table that names `records` has given way to its fitted lifetime.
+
+        Without a family, the fit takes the model's time base; with no model, continuous time.
+        """
+        fits, files = dict(self.fits), list(self.files)
+
+        def resolve(value: Any, where: str, *, continuous: bool) -> Any:
+            if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+                items = enumerate(value)
+                return [resolve(v, join_path(where, i), continuous=continuous) for i, v in items]
+            if not isinstance(value, dict):
+                return value
+            if where and "records" in value:
+                refuse_stray_keys(value, where)
+                fits[where] = _fit(value, discrete=not continuous and self.model_class.discrete)
+                files.append(value["records"])
+                return fits[where].lifetime
+            continuous = continuous or value.get("family") == "discretized"
+            pairs = value.items()
+            return {k: resolve(v, join_path(where, k), continuous=continuous) for k, v in pairs}
+
+        values = resolve(dict(self.values), "", continuous=self.model is None)
+        return attrs.evolve(self, values=values, fits=fits, files=tuple(files))
+
+    def check_output(self, path: FilePath) -> None:
+        """Refuse to write over the scenario or its records."""
+        if Path(path).exists() and any(map(Path(path).samefile, self.files)):
+            raise InputError(f"cannot write {label(path)}: it is an input; choose another name")
+
+    def build(self) -> ReplacementModel:
+        """The model, with every value checked."""
+        return build(self.model_class, self.fitted().values)
+
+
+ScenarioLike: TypeAlias = FilePath | Mapping[str, Any] | ReplacementModel | Scenario
+
+
+def load(scenario: ScenarioLike) -> ReplacementModel:
+    """The model that a TOML file, a JSON file or a dict of the same content describes."""
+    return read_scenario(scenario).build()
+
+
+def read_scenario(source: ScenarioLike) -> Scenario:
+    """A scenario from a file, a dict or a model. Nothing is fitted or built yet."""
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, ReplacementModel):
+        data = opened(source)
+    elif isinstance(source, Mapping):
+        data = _normalized(source, None, 0)
+    elif isinstance(source, str | os.PathLike):
+        data = _normalized(read_file(source), Path(source).parent, 0)
+    else:
+        raise InputError(f"a scenario must be a path, a dict or a model, got {brief(source)}")
+    _check_version(data.pop("version", VERSION))
+    files = (source,) if isinstance(source, str | os.PathLike) else ()
+    return Scenario(model=data.pop("model", None), values=data, files=files)
+
+
+def _check_version(version: object) -> None:
+    if type(version) is int and version > VERSION:
+        raise InputError(
+            f"the scenario has version {brief(version)}, and this release reads version "
+            f"{VERSION}; upgrade replacement-core"
+        )
+    if type(version) is not int or version != VERSION:
+        raise InputError(f"version must be {VERSION}, got {brief(version)}")
+
+
+def _normalized(value: Any, folder: Path | None, depth: int) -> Any:
+    """Plain dicts and lists, with `family(...)` texts parsed and records found from `folder`."""
+    if depth > MAX_DEPTH:
+        raise InputError(TOO_DEEP)
+    if isinstance(value, str) and _CALL.match(value):
+        value = parse_value(value)
+    if isinstance(value, Mapping):
+        if depth and "records" in value:
+            path = value["records"]
+            return {**value, "records": folder / path if folder and isinstance(path, str) else path}
+        return {key: _normalized(item, folder, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_normalized(v, folder, depth + 1) if isinstance(v, _NESTED) else v for v in value]
+    return value
+
+
+def _fit(table: Mapping[str, Any], *, discrete: bool) -> "Fit":
+    from replacement_core.fitting import fit_file
+
+    options = dict(table)
+    path = options.pop("records")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"records must be the path of a file, got {brief(path)}")
+    if held := [key for key in options if holder_of(key) == "lifetime"]:
+        raise InputError(
+            f"{held[0]} is fitted to the records. To hold it at a value, use "
+            f"--fixed {held[0]}=VALUE or fixed = {{{held[0]} = VALUE}}"
+        )
+    if "family" not in options:
+        options.setdefault("discrete", discrete)
+    return fit_file(path, **options)

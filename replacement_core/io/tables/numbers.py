@@ -1,0 +1,166 @@
+"""A column's cells as numbers, with decimal commas, thousands separators and units."""
+
+import collections
+import contextlib
+import itertools
+import math
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from replacement_core.errors import brief
+from replacement_core.io.tables.table import Cell, Table, cell_text
+
+_OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
+UNIT = r"[$€£¥₹%]|usd|eur|gbp|chf|h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?|km|mi|cycles?"
+_CURRENCIES = ("usd", "eur", "gbp", "chf")
+_EITHER_MARK = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SAMPLE = 1_000  # cells that vote on the decimal mark and on the unit
+
+
+def _grammar(mark: str) -> re.Pattern[str]:
+    group = rf"[{_OTHER[mark]} '’]"
+    # Indian grouping (12,34,567) ends in three digits like the rest.
+    whole = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:,\d\d)+{group}\d{{3}}|\d*"
+    return re.compile(
+        rf"(?P<sign>[-+]?)(?P<prefix>[$€£¥₹]?) ?(?P<whole>{whole})(?:[{mark}](?P<fraction>\d*))?"
+        rf"(?P<exponent>e[-+]?\d+)? ?(?P<suffix>{UNIT})?",
+        re.ASCII,
+    )
+
+
+_GRAMMARS = {mark: _grammar(mark) for mark in _OTHER}
+
+
+def parse_numbers(
+    table: Table, column: int, *, blank: Collection[str] = ()
+) -> tuple[NDArray[np.float64], dict[int, str]]:
+    """The column's finite values, NaN where a cell is empty or bad, and each bad row's reason.
+
+    The lower-case words in `blank` count as empty. Raises if the column reads two ways.
+    """
+    cells = table.columns[column]
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    mark = table.decimal or _decimal_mark(table, column, texts)
+    if len(texts) == len(cells) and (plain := _plain_numbers(texts, mark)) is not None:
+        return plain, {}
+    readings = {text: _read(text, mark) for text in dict.fromkeys(texts)}
+    units = (found[1] for found in readings.values() if found and found[1] not in ("", "%"))
+    usual = collections.Counter(itertools.islice(units, _SAMPLE)).most_common(1)
+    values = np.full(len(cells), np.nan)
+    faults = {}
+    for row, cell in enumerate(cells):
+        if type(cell) in (float, int):
+            values[row] = cell
+        elif isinstance(cell, str) and (found := readings[cell]):
+            if found[1] in ("", "%") or found[1] == usual[0][0]:
+                values[row] = found[0]
+            else:
+                faults[row] = f"{brief(cell)} is in another unit than the rest ({usual[0][0]})"
+        elif (text := _tidy(cell_text(cell))) and text not in blank:
+            other = f" with a decimal {_NAMES[mark]}" if _read(text, _OTHER[mark]) else ""
+            faults[row] = f"{brief(cell_text(cell))} is not a number{other}"
+    return values, faults
+
+
+def written_unit(table: Table, column: int) -> str | None:
+    """The first unit of time or distance that the column's cells carry, as in "6 months"."""
+    texts = (cell for cell in table.columns[column][:_SAMPLE] if isinstance(cell, str))
+    found = (_read(text, mark) for text in texts if text[-1:].isalpha() for mark in _OTHER)
+    return next((one[1] for one in found if one and one[1] not in ("", *_CURRENCIES)), None)
+
+
+def _plain_numbers(texts: Sequence[str], mark: str) -> NDArray[np.float64] | None:
+    """The fast path, for a column that holds nothing but bare numbers and empty cells."""
+    joined = "|".join(texts)
+    if not re.search(rf"[^-+0-9eE {mark}|]", joined):
+        parts = texts if mark == "." else joined.replace(",", ".").split("|")
+        with contextlib.suppress(ValueError):
+            values = np.array([float(part or "nan") for part in parts], dtype=float)
+            if len(parts) == len(texts) and not np.isinf(values).any():
+                return values
+    return None
+
+
+def _tidy(text: str) -> str:
+    # NFKC turns no-break spaces and full-width digits into plain ones, but also 10³ into 103.
+    if not text.isascii() and not re.search("[²³¹⁰-⁹¼-¾]", text):
+        text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", text))
+    return text.replace("−", "-").strip().lower()
+
+
+def _read(text: str, mark: str) -> tuple[float, str] | None:
+    """The value and its unit, if the text is a number under this decimal mark."""
+    match = _GRAMMARS[mark].fullmatch(_tidy(text)) if len(text) < 400 else None
+    if not match or not (match["whole"] or match["fraction"]):
+        return None
+    whole = re.sub(r"\D", "", match["whole"])
+    value = float(f"{match['sign']}{whole}.{match['fraction'] or 0}{match['exponent'] or ''}")
+    suffix = match["suffix"] or ""
+    unit = match["prefix"] + (suffix if suffix == "hrs" else suffix.removesuffix("s"))
+    unit = {"hr": "h", "hrs": "h", "hour": "h", "day": "d", "yr": "y", "year": "y"}.get(unit, unit)
+    return (value / 100 if unit == "%" else value, unit) if math.isfinite(value) else None
+
+
+def _votes(cells: Iterable[Cell]) -> tuple[collections.Counter[str], list[str]]:
+    """How many cells read under one decimal mark only, and the cells that read under both."""
+    votes: collections.Counter[str] = collections.Counter()
+    doubtful = []
+    for cell in dict.fromkeys(cells):
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            both = _EITHER_MARK.fullmatch(cell)  # spares a whole column of them the full grammar
+            marks = list(_OTHER) if both else [mark for mark in _OTHER if _read(cell, mark)]
+            if len(marks) == 2:
+                doubtful.append(cell)
+            else:
+                votes.update(marks)
+                if votes.total() >= _SAMPLE:
+                    break
+    return votes, doubtful
+
+
+def usual_decimal_mark(table: Table) -> tuple[str, bool]:
+    """The file's decimal mark, and whether that is known or only suggested by its delimiter."""
+    if table.decimal:
+        return table.decimal, True
+    marks = {mark for cells in table.columns for mark in _votes(cells[:_SAMPLE])[0]}
+    return (
+        (marks.pop(), True) if len(marks) == 1 else ("," if table.delimiter == ";" else ".", False)
+    )
+
+
+def _decimal_mark(table: Table, column: int, texts: Sequence[str]) -> str:
+    """The column's own cells decide. If all are like 1.250, the rest of the file must agree."""
+    votes, doubtful = _votes(texts)
+    if votes or not doubtful:
+        return "," if votes[","] > votes["."] else "."
+    expected, proven = usual_decimal_mark(table)
+    seen = {mark for mark in _OTHER if any(mark in text for text in doubtful)}
+    # A spreadsheet pads every number's decimals or none, so 45 beside 1.150 means thousands.
+    # So does 871 beside 1.581, where no number has one decimal or two.
+    padded = any(re.search(r"[.,]\d\d0", text) for text in doubtful)
+    bare = {len(text.strip()) for text in texts if text.strip().isdigit()}
+    grouped = bool(bare) and max(bare) <= 3 and (padded or 3 in bare)
+    if seen == {expected} and not grouped:
+        settled = True
+    else:
+        settled = seen == {_OTHER[expected]} and (grouped or proven)
+    example = doubtful[0]
+    readings = {mark: f"{(_read(example, mark) or (0,))[0]:g}" for mark in _OTHER}
+    if not settled:
+        raise table.error(
+            table.columns[column].index(example),
+            column,
+            f"{brief(example)} is ambiguous: it is {readings['.']} with --decimal point and "
+            f"{readings[',']} with --decimal comma",
+        )
+    if seen != {"."} or expected != ".":
+        table.notes.append(
+            f"column {table.name(column)}: read {brief(example)} as {readings[expected]} "
+            f"(--decimal {_NAMES[_OTHER[expected]]} reads it as {readings[_OTHER[expected]]})"
+        )
+    return expected

@@ -1,0 +1,56 @@
+"""Making and saving matplotlib figures, without pyplot and so without a display."""
+
+import io
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from replacement_core.errors import InputError, import_extra
+from replacement_core.io.tables.text import FilePath, label, printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#555555"
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def literal(text: str) -> str:
+    """Text that matplotlib shows as it is, and not as mathematics."""
+    return "\n".join(map(printable, text.split("\n"))).replace("$", r"\$")
+
+
+def new_figure(height: float = 4.6, width: float = 7.5) -> "Figure":
+    module = import_extra("matplotlib.figure", "plot", "Plotting")
+    figure: Figure = module.Figure(figsize=(width, height), layout="constrained")
+    return figure
+
+
+def tidy(axes: "Axes") -> None:
+    """The look that all the plots share."""
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e6e6e6", linewidth=0.8)
+    axes.set_axisbelow(True)
+
+
+def check_figure_path(path: FilePath) -> None:
+    """Refuse a path that `save_figure` could not write; call it before any long work."""
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"cannot write {label(path)}: end its name in {', '.join(_SUFFIXES)}")
+    if not os.access(Path(path).parent / ".", os.W_OK):
+        raise InputError(f"cannot write {label(path)}: its folder is missing or read-only")
+    import_extra("matplotlib", "plot", "Plotting")
+
+
+def save_figure(figure: "Figure", path: FilePath) -> None:
+    check_figure_path(path)
+    # Drawn first, so that a fault in drawing leaves an earlier picture as it was.
+    picture = io.BytesIO()
+    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=130)
+    try:
+        Path(path).write_bytes(picture.getvalue())
+    except OSError as error:
+        raise InputError(f"cannot write {label(path)}: {error.strerror or error}") from error

@@ -1,0 +1,66 @@
+"""The cost at the ends of the domain, where B/A may be 0/0 or ∞/∞."""
+
+import math
+
+import numpy as np
+
+from replacement_core.numerics import xp
+from replacement_core.parameters import Numeric
+from replacement_core.solve.doubling import extrapolate, march
+from replacement_core.solve.ties import Problem, at_last, cost_of, per_asset
+
+_HALVINGS = 100
+
+
+def cost_at(problem: Problem, x: Numeric) -> Numeric:
+    """C at any decisions, with its limits at 0 and at infinity."""
+    endless = x == math.inf
+    if not xp.any_of(endless):
+        return finite_cost(problem, x)
+    if np.all(endless):
+        return xp.where(endless, never_cost(problem), np.nan)
+    stand_in = np.min(x, where=~endless, initial=math.inf)
+    finite = finite_cost(problem, np.where(endless, np.maximum(stand_in, problem.lower), x))
+    return np.where(endless, never_cost(problem), finite)
+
+
+def finite_cost(problem: Problem, x: Numeric) -> Numeric:
+    cost = cost_of(problem, x)
+    undefined = (x == 0) & (cost != cost)
+    if problem.integer or not xp.any_of(undefined):
+        return cost
+    return xp.where(undefined, _cost_near_zero(problem, xp.is_precise(x)), cost)
+
+
+def never_cost(problem: Problem) -> Numeric:
+    """C at infinity: as the problem states it, or else as its trend shows it."""
+    limit = problem.stated_limit()
+    unknown = (limit != limit) & (problem.domain()[1] == math.inf)
+    if xp.is_precise(limit) or not xp.any_of(unknown):
+        return limit
+    limit, rows = per_asset(problem, limit), np.flatnonzero(per_asset(problem, unknown))
+    limit[rows] = march(problem.take(rows))[1]
+    return limit
+
+
+def _cost_near_zero(problem: Problem, precise: bool) -> Numeric:
+    if problem.has_marginal:
+        return problem.marginal(xp.to_precise(0) if precise else 0.0)
+    if precise:
+        return xp.to_precise(math.nan)
+    # Halve the decision, and trust the limit at the stage where it changes least: nearer to 0
+    # a cost written as 1 − S is all rounding.
+    start = np.nan_to_num(problem.typical(), nan=1e9)
+    spent, length = np.broadcast_arrays(
+        *problem.cycle(start * 0.5 ** np.arange(_HALVINGS)[:, None])
+    )
+    costs = np.where(spent != 0, spent / length, np.nan)
+    windows = np.moveaxis(np.lib.stride_tricks.sliding_window_view(costs, 4, axis=0), -1, 0)
+    limits, doubts = extrapolate(windows)
+    shrinking = (length[1:-2] < 0.6 * length[:-3]) & (length[:-3] > 0)
+    doubts = np.where(shrinking & ~np.isnan(doubts), doubts, math.inf)
+    limit = np.take_along_axis(limits, np.argmin(doubts, axis=0)[None], axis=0)[0]
+    settled = doubts.min(axis=0) < 1e-3
+    last = at_last(~np.isnan(costs), costs)
+    unsettled = np.where(last > np.fmin.reduce(costs, axis=0) * 10, math.inf, 0)
+    return np.where(settled, limit, unsettled)

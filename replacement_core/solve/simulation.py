@@ -1,0 +1,173 @@
+"""The cost of a policy, estimated from cycles drawn at random.
+
+Cycle i has the discounted cost Kᵢ and the length Lᵢ. Its weight Wᵢ is Lᵢ, or with discounting
+1 − e^(−δLᵢ). The objective is estimated by R = ΣK/ΣW, and by the delta method its standard
+error is that of the mean of K − R W, divided by the mean of W.
+"""
+
+import math
+import secrets
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from replacement_core.errors import ConvergenceError, InputError, PluginError, brief
+from replacement_core.parameters import Number, Numeric, assets, comparable
+from replacement_core.solve import drawing
+from replacement_core.solve.optimum import checked_decisions
+from replacement_core.solve.result import json_value
+
+if TYPE_CHECKING:
+    from replacement_core.model.base import ReplacementModel
+
+CYCLES = 100_000
+MOST_CYCLES = 10**9
+_BATCH = 2**16
+_FEWEST_TELLING = 20  # cycles, of equal influence, that a standard error must rest on
+_ROUNDING = 1e-13
+
+_ALIKE = (
+    "Every cycle cost the same for its length. An event too rare to have been drawn is missing "
+    "from both the cost and its standard error."
+)
+_DOMINATED = (
+    "A few cycles account for most of the spread, so the error may be far larger than the "
+    "standard error says. More cycles help, unless a tail is too heavy to have a variance."
+)
+
+
+@attrs.frozen(kw_only=True)
+class Simulation:
+    """An estimate of the objective. With arrays of assets or decisions, each figure is an array."""
+
+    decision: Numeric = attrs.field(eq=comparable)
+    cost: Numeric = attrs.field(eq=comparable)
+    """Cost per unit of time or, with discounting, the present value; as in `model.cost`."""
+    standard_error: Numeric = attrs.field(eq=comparable)
+    cycle_length: Numeric = attrs.field(eq=comparable)
+    """The mean length of the cycles drawn, not discounted."""
+    warning: Any = attrs.field(eq=comparable)
+    """Why the standard error is not to be trusted, or why an array holds NaN; otherwise None."""
+    cycles: int
+    seed: int
+    """The seed that gives these figures again."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every figure, ready for strict JSON."""
+        data: dict[str, Any] = json_value(attrs.asdict(self, recurse=False))
+        return data
+
+
+def simulate(
+    model: "ReplacementModel", decision: Numeric, cycles: int, seed: int | None
+) -> Simulation:
+    decisions = checked_decisions(model, decision)
+    shape = np.broadcast_shapes(model.asset_shape, decisions.shape)
+    cycles, seed = _checked_cycles(cycles, math.prod(shape)), _checked_seed(seed)
+    decisions = np.broadcast_to(decisions, shape)
+    row = assets.flattened(model, shape)
+    figures = np.full((3, decisions.size), np.nan)
+    warnings = np.full(decisions.size, None, dtype=object)
+    token = drawing.planned_cycles.set(cycles * decisions.size)
+    try:
+        for index, x in enumerate(decisions.ravel().tolist()):
+            batches = _batches(assets.take(row, index), x, cycles, seed)
+            try:
+                with np.errstate(all="ignore"):
+                    figures[:, index], warnings[index] = _estimate(batches, cycles)
+            except (drawing.NoEstimateError, ConvergenceError) as error:
+                if not shape:
+                    raise
+                warnings[index] = f"No estimate: {error}."
+    finally:
+        drawing.planned_cycles.reset(token)
+    at, cost, spread, length, warning = assets.handed_back(shape, decisions, *figures, warnings)
+    return Simulation(
+        decision=at if shape else _as_given(model, float(at)),
+        cost=cost,
+        standard_error=spread,
+        cycle_length=length,
+        warning=warning,
+        cycles=cycles,
+        seed=seed,
+    )
+
+
+def _checked_cycles(cycles: Any, runs: int) -> int:
+    count = Number(low=2, integer=True).convert("cycles", cycles)
+    if not isinstance(count, int):
+        raise InputError(f"cycles must be one number, got {brief(cycles)}")
+    if count * runs > MOST_CYCLES:
+        given = f"{count:,.12g}" + (f" for each of {runs:,} cases" if runs > 1 else "")
+        raise InputError(f"a simulation draws {MOST_CYCLES:,} cycles at most, got {given}")
+    return count
+
+
+def _checked_seed(seed: Any) -> int:
+    if seed is None:
+        return secrets.randbits(32)
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed must be a whole number >= 0, got {brief(seed)}")
+    return int(seed)
+
+
+def _as_given(model: "ReplacementModel", x: float) -> float:
+    return int(x) if model.decision.integer and x < math.inf else x
+
+
+def _batches(
+    model: "ReplacementModel", x: float, cycles: int, seed: int
+) -> Iterator[tuple[Numeric, Numeric, Numeric]]:
+    """The costs, weights and lengths of one asset's cycles, some at a time."""
+    rng, force = np.random.default_rng(seed), model.force_of_interest
+    for drawn in range(0, cycles, _BATCH):
+        size = min(_BATCH, cycles - drawn)
+        costs, lengths = _checked_draws(
+            model, model.simulate_cycles(_as_given(model, x), rng, size), size
+        )
+        yield costs, -np.expm1(-force * lengths) if force else lengths, lengths
+
+
+def _checked_draws(model: "ReplacementModel", draws: Any, size: int) -> tuple[Numeric, Numeric]:
+    hook = f"{type(model).__name__}.simulate_cycles"
+    arrays = [np.asarray(v, dtype=float) for v in draws] if isinstance(draws, tuple) else []
+    if len(arrays) != 2 or any(array.shape not in ((), (size,)) for array in arrays):
+        raise PluginError(
+            f"{hook} must return a tuple (costs, lengths) of {size} cycles, got {brief(draws)}"
+        )
+    costs, lengths = (np.broadcast_to(array, size) for array in arrays)
+    drawing.refuse_endless(lengths)
+    if not (np.all(lengths >= 0) and np.all(np.isfinite(costs))):
+        raise ConvergenceError(f"{hook} drew a negative length, or a figure that is not finite")
+    return costs, lengths
+
+
+def _estimate(
+    batches: Iterator[tuple[Numeric, Numeric, Numeric]], cycles: int
+) -> tuple[tuple[float, float, float], str | None]:
+    """The ratio, its standard error and the mean length; and a warning, if one is due."""
+    sums = np.zeros(7)
+    for number, (costs, weights, lengths) in enumerate(batches):
+        if not number:
+            # Residuals from a first guess, in units of the first means, keep their digits.
+            money, time = abs(costs).mean() or 1.0, weights.mean() or 1.0
+            guess = costs.mean() / money
+        w = weights / time
+        d = costs / money - guess * w
+        squares = d * d
+        sums += [term.sum() for term in (w, d, squares, d * w, w * w, squares * squares, lengths)]
+    total_w, total_d, dd, dw, ww, fourth, total_length = sums.tolist()
+    if total_w == 0:
+        raise drawing.NoEstimateError(
+            "every cycle has length 0 at this decision, so it cannot be simulated"
+        )
+    shift = total_d / total_w
+    variance = max(dd - 2 * shift * dw + shift * shift * ww, 0) / (cycles - 1)
+    error = math.sqrt(variance * cycles) / total_w
+    warning = _DOMINATED if dd * dd < _FEWEST_TELLING * fourth else None
+    if variance <= _ROUNDING**2:
+        error, warning = 0.0, _ALIKE
+    unit = money / time
+    return ((guess + shift) * unit, error * unit, total_length / cycles), warning

@@ -1,0 +1,194 @@
+"""Every installed model that one pool of parameters suffices for, ranked like with like."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from replacement_core import registry
+from replacement_core.errors import InputError, unknown_name
+from replacement_core.io.scenarios import ScenarioLike, read_scenario
+from replacement_core.io.scenarios.building import build, build_value
+from replacement_core.lifetimes import Lifetime
+from replacement_core.model import ReplacementModel, Result
+from replacement_core.parameters import Numeric, parameters_of
+from replacement_core.report.wording import failure
+from replacement_core.solve.result import json_value
+
+_RUN_TO_FAILURE = "run to failure"
+
+
+def share_saved(cost: Numeric, reference: Numeric) -> Numeric:
+    """The share of `reference` that `cost` saves; NaN if that is infinite or zero."""
+    cost, reference = np.asarray(cost, dtype=float), np.asarray(reference, dtype=float)
+    with np.errstate(all="ignore"):
+        share = (reference - cost) / abs(reference)
+    return np.where(np.isfinite(share), share, math.nan)[()]
+
+
+@attrs.frozen(kw_only=True)
+class Ranking:
+    """Optima that can be compared: one objective, one time base, the same costs counted."""
+
+    objective: str
+    discrete: bool
+    cost_basis: str
+    results: tuple[Result, ...]
+    """Cheapest first."""
+    baseline: str
+    """The policy of doing nothing, in words: run to failure, where a model has that."""
+    baseline_cost: float
+
+    def saving(self, result: Result) -> float:
+        """The share that a result saves against the baseline; negative if it costs more."""
+        if result.model.decision.never == self.baseline == _RUN_TO_FAILURE:
+            return float(result.saving)  # free of cancellation
+        return float(share_saved(result.cost, self.baseline_cost))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "objective": str(self.objective),
+            "discrete": self.discrete,
+            "cost_basis": self.cost_basis,
+            "baseline": {"policy": self.baseline, "cost": json_value(self.baseline_cost)},
+            "results": [
+                {
+                    "model": result.model.name,
+                    "decision": json_value(result.decision),
+                    "cost": json_value(result.cost),
+                    "kind": str(result.kind),
+                    "saving": json_value(self.saving(result)),
+                }
+                for result in self.results
+            ],
+        }
+
+
+@attrs.frozen(kw_only=True)
+class Comparison:
+    """The rankings, and why each other model has no place in them."""
+
+    rankings: tuple[Ranking, ...]
+    skipped: Mapping[str, str]
+    """What each model that the pool does not suit lacks."""
+    failed: Mapping[str, str]
+    """The error of each model that could be built but not optimized."""
+    unused: tuple[str, ...]
+    """Parameters of the pool that no ranked model takes."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The comparison as data that strict JSON can hold."""
+        return {
+            "rankings": [ranking.to_dict() for ranking in self.rankings],
+            "skipped": dict(self.skipped),
+            "failed": dict(self.failed),
+            "unused": list(self.unused),
+        }
+
+
+def compare(scenario: ScenarioLike) -> Comparison:
+    """Optimize every installed model whose parameters the scenario holds.
+
+    The scenario needs no `model`. If it has one, the ranking with that model comes first.
+    """
+    source = read_scenario(scenario)
+    classes = registry.models()
+    named = None if source.model is None else source.model_class
+    if named is not None:
+        classes[named.name] = named
+    pool = _checked_pool(source.fitted().values, classes.values())
+
+    results, skipped, failed = [], {}, {}
+    for name, cls in classes.items():
+        model = _model_or_lack(cls, pool)
+        if isinstance(model, str):
+            skipped[name] = model
+            continue
+        if model.asset_shape:
+            raise InputError("compare takes one asset at a time, but the scenario holds arrays")
+        try:
+            result = model.optimize()
+            key = result.objective, model.discrete, model.cost_basis()
+            results.append((key, result, float(model.cost(math.inf))))
+        except Exception as error:  # one plugin's fault must not hide the other models
+            failed[name] = failure(error)
+    if not results and not failed:
+        lacks = "".join(f"\n  {name} {lack}" for name, lack in skipped.items())
+        raise InputError(f"the scenario suffices for no model:{lacks}")
+
+    groups: dict[tuple[str, bool, str], list[tuple[Result, float]]] = {}
+    for key, result, never_cost in results:
+        groups.setdefault(key, []).append((result, never_cost))
+    rankings = sorted(
+        (_ranking(*key, members) for key, members in groups.items()),
+        key=lambda ranking: (
+            all(type(result.model) is not named for result in ranking.results),
+            ranking.baseline != _RUN_TO_FAILURE,
+            -len(ranking.results),
+        ),
+    )
+    used = {key for name in classes.keys() - skipped.keys() for key in parameters_of(classes[name])}
+    unused = tuple(key for key in pool if key not in used)
+    return Comparison(rankings=tuple(rankings), skipped=skipped, failed=failed, unused=unused)
+
+
+def _checked_pool(
+    values: Mapping[str, Any], classes: Iterable[type[ReplacementModel]]
+) -> dict[str, Any]:
+    """The pool with its tables built. A name or value that no model accepts is refused."""
+    declared = [parameter for cls in classes for parameter in parameters_of(cls).values()]
+    pool = {}
+    for name, value in values.items():
+        errors = []
+        for domain in (parameter.domain for parameter in declared if parameter.name == name):
+            try:
+                converted = domain.convert(name, build_value(domain, value, name))
+            except InputError as error:
+                errors.append(error)
+            else:
+                # Models may declare one name differently, but a lifetime is the same to all.
+                pool[name] = converted if isinstance(converted, Lifetime) else value
+                break
+        else:
+            names = {parameter.name for parameter in declared}
+            raise errors[0] if errors else unknown_name("parameter", name, names)
+    return pool
+
+
+def _model_or_lack(cls: type[ReplacementModel], pool: Mapping[str, Any]) -> ReplacementModel | str:
+    parameters = parameters_of(cls)
+    needs = [name for name, p in parameters.items() if p.required and name not in pool]
+    lifetime = pool.get("lifetime") if "lifetime" in parameters else None
+    if isinstance(lifetime, Lifetime) and lifetime.discrete != cls.discrete:
+        needs.insert(0, f"a {'discrete' if cls.discrete else 'continuous'} lifetime")
+    if needs:
+        return f"needs {', '.join(needs)}"
+    try:
+        return build(cls, {name: value for name, value in pool.items() if name in parameters})
+    except Exception as error:
+        return f"refuses the values: {failure(error)}"
+
+
+def _ranking(
+    objective: str, discrete: bool, cost_basis: str, members: list[tuple[Result, float]]
+) -> Ranking:
+    def activity(member: tuple[Result, float]) -> tuple[bool, bool]:
+        model = member[0].model
+        return model.decision.never != _RUN_TO_FAILURE, registry.describe(type(model)).opportunities
+
+    def rank(result: Result) -> tuple[float, int]:
+        # Policies that coincide differ only by rounding; the simpler one then comes first.
+        cost = math.inf if math.isnan(result.cost) else float(f"{result.cost:.9e}")
+        return cost, len(parameters_of(type(result.model)))
+
+    idlest, baseline_cost = min(members, key=activity)
+    return Ranking(
+        objective=objective,
+        discrete=discrete,
+        cost_basis=cost_basis,
+        results=tuple(sorted((result for result, _ in members), key=rank)),
+        baseline=idlest.model.decision.never,
+        baseline_cost=baseline_cost,
+    )

@@ -1,0 +1,124 @@
+"""The optima that papers print, computed again."""
+
+import math
+from collections import Counter
+from decimal import Decimal
+from typing import Any
+
+import attrs
+
+from replacement_core import registry
+from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.io.scenarios import load
+from replacement_core.model import Result
+from replacement_core.registry import PublishedCase
+from replacement_core.report.wording import failure
+from replacement_core.solve.result import json_value
+
+# In units of the last printed digit. Papers truncate as well as round, and sum truncated series.
+COST_UNITS = 2
+DECISION_UNITS = 1
+
+
+@attrs.frozen(kw_only=True)
+class Recomputed:
+    """A published case beside the product's own answer."""
+
+    plugin: str
+    case: PublishedCase
+    result: Result | None = None
+    error: str | None = None
+
+    @property
+    def decision_agrees(self) -> bool:
+        if self.result is None:
+            return False
+        units = 0 if self.result.model.decision.integer else DECISION_UNITS
+        return _agrees(self.case.decision, self.result.decision, units)
+
+    @property
+    def cost_agrees(self) -> bool:
+        return self.result is not None and _agrees(self.case.cost, self.result.cost, COST_UNITS)
+
+    @property
+    def status(self) -> str:
+        """One of agrees, differs (with a recorded cause), unexpected (without one) and failed."""
+        if self.result is None:
+            return "failed"
+        if self.decision_agrees and self.cost_agrees:
+            return "agrees"
+        return "differs" if self.case.cause else "unexpected"
+
+    def to_dict(self) -> dict[str, Any]:
+        case, differs = self.case, self.status == "differs"
+        computed = self.result and {
+            "decision": json_value(self.result.decision),
+            "cost": json_value(self.result.cost),
+            "kind": str(self.result.kind),
+        }
+        return {
+            "plugin": self.plugin,
+            "name": case.name,
+            "scenario": self.result and self.result.model.to_dict(),
+            "lower": case.lower,
+            "upper": case.upper,
+            "printed": {"decision": case.decision, "cost": case.cost},
+            "computed": computed,
+            "status": self.status,
+            "cause": case.cause if differs else None,
+            "reason": case.reason if differs else None,
+            "error": self.error,
+        }
+
+
+@attrs.frozen(kw_only=True)
+class Reproduction:
+    """Published cases, each beside the product's own answer."""
+
+    cases: tuple[Recomputed, ...]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of cases of each status."""
+        found = Counter(case.status for case in self.cases)
+        return {status: found[status] for status in ("agrees", "differs", "unexpected", "failed")}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"counts": self.counts, "cases": [case.to_dict() for case in self.cases]}
+
+
+def reproduce(plugin: str | None = None) -> Reproduction:
+    """Compute the printed optima that one plugin ships, or those of every plugin."""
+    shipped = registry.published_cases()
+    if plugin is not None:
+        name = plugin.replace("_", "-").removeprefix("replacement-")
+        name = plugin if plugin in shipped else name
+        if name not in shipped:
+            raise unknown_name("plugin", plugin, shipped)
+        if not shipped[name]:
+            others = ", ".join(other for other, cases in shipped.items() if cases)
+            raise InputError(f"plugin {brief(name)} has no published cases; these do: {others}")
+        shipped = {name: shipped[name]}
+    return Reproduction(
+        cases=tuple(_recomputed(name, case) for name, cases in shipped.items() for case in cases)
+    )
+
+
+def _recomputed(plugin: str, case: PublishedCase) -> Recomputed:
+    try:
+        result = load(case.scenario).optimize(lower=case.lower, upper=case.upper)
+    except Exception as error:  # one plugin's fault must not hide the other cases
+        return Recomputed(plugin=plugin, case=case, error=failure(error))
+    return Recomputed(plugin=plugin, case=case, result=result)
+
+
+def _agrees(printed: str | None, computed: float, units: int) -> bool:
+    if printed is None:
+        return True
+    figure = Decimal(printed)
+    if not (figure.is_finite() and math.isfinite(computed)):
+        return float(figure) == computed
+    if figure == 0 == figure.as_tuple().exponent:
+        return computed == 0  # a bare "0" is an end point, not a rounded figure
+    unit = Decimal(1).scaleb(int(figure.as_tuple().exponent))
+    return abs(Decimal(float(computed)) - figure) <= units * unit

@@ -1,0 +1,202 @@
+"""How sure a recommendation is, given that its lifetime was estimated from records.
+
+Plausible lifetimes are drawn from the fit and optimized as one array of assets. Where the records
+chose the family, the families share the draws by Akaike weight, so that a narrow win does not pass
+for certainty.
+"""
+
+import collections
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from replacement_core.errors import ConvergenceError, InputError, brief
+from replacement_core.fitting import Fit
+from replacement_core.fitting.records import Floats
+from replacement_core.fitting.result import DRAWS, SEED, WearOut, normal_quantile
+from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
+from replacement_core.lifetimes import Lifetime
+from replacement_core.model import Result
+from replacement_core.solve.result import json_value
+
+_QUICK_DRAWS, _SCANNED_DRAWS = 1000, 200
+_MOST_UNSOLVED = 0.2
+
+
+@attrs.frozen(kw_only=True)
+class Uncertainty:
+    """What the doubt about a fitted lifetime means for the recommended `decision`.
+
+    `decision_interval` holds the decision that is truly best, and `cost_interval` the true cost of
+    the recommended one, each with the stated `confidence`. `extra_cost` is what following the
+    recommendation is expected to cost beyond knowing the lifetime; `extra_share` is its share of
+    the recommendation's expected cost. Of the `draws`, the `unsolved` have no optimum and are left
+    out of every figure.
+    """
+
+    decision: float
+    decision_interval: tuple[float, float]
+    cost_interval: tuple[float, float]
+    never_probability: float
+    extra_cost: float
+    extra_share: float
+    confidence: float
+    draws: int
+    unsolved: int
+    cautions: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON data: None stands for infinite and undefined numbers."""
+        return dict(json_value(attrs.asdict(self, recurse=False)))
+
+
+def uncertainty(
+    scenario: ScenarioLike,
+    fit: Fit | Mapping[str, Fit] | None = None,
+    *,
+    lower: float | None = None,
+    upper: float | None = None,
+    confidence: float = 0.95,
+    draws: int | None = None,
+    seed: int = 0,
+) -> Uncertainty:
+    """Carry the uncertainty of fitted lifetimes through to the best decision.
+
+    `scenario` names `records`, or else `fit` gives the fit behind its `lifetime` (or several fits
+    by dotted name, such as "repairs.0.lifetime"). `lower` and `upper` limit the decision.
+    By default there are 1,000 `draws`, or 200 where each optimum needs a full scan.
+    """
+    normal_quantile(confidence)  # refuses a bad value before the long work
+    draws = None if draws is None else DRAWS.convert("draws", draws)
+    seed = SEED.convert("seed", seed)
+    source, fits = _with_fits(scenario, fit)
+    model = source.build()
+    if model.asset_shape:
+        raise InputError("uncertainty is worked out for one asset at a time, not for arrays")
+    best = model.optimize(lower=lower, upper=upper)
+    if math.isnan(best.cost):
+        raise InputError(
+            f"there is no recommendation whose uncertainty could be told ({best.kind})"
+        )
+
+    if draws is None:
+        draws = _QUICK_DRAWS if model.single_crossing() else _SCANNED_DRAWS
+    table = _outcomes(source, fits, best, (lower, upper), draws, seed)
+    decisions, least, followed = table[:, ~np.isnan(table).any(axis=0)]
+    unsolved = draws - len(decisions)
+    if unsolved > _MOST_UNSOLVED * draws:
+        raise ConvergenceError(
+            f"the records leave the lifetime so open that {unsolved:,} of {draws:,} plausible "
+            "lifetimes have no optimum, so the uncertainty cannot be measured"
+        )
+
+    def interval(values: Floats) -> tuple[float, float]:
+        tail = (1 - confidence) / 2
+        ordered = np.sort(values)
+        outside = int(tail * len(values))
+        return float(ordered[outside]), float(ordered[-1 - outside])
+
+    extra = float(np.maximum(followed - least, 0).mean())
+    never = float(np.isinf(decisions).mean())
+    return Uncertainty(
+        decision=float(best.decision),
+        decision_interval=interval(decisions),
+        cost_interval=interval(followed),
+        never_probability=never,
+        extra_cost=extra,
+        extra_share=extra / float(abs(followed).mean()) if 0 < extra < math.inf else extra,
+        confidence=float(confidence),
+        draws=draws,
+        unsolved=unsolved,
+        cautions=tuple(dict.fromkeys(_cautions(best, fits, never, unsolved))),
+    )
+
+
+def _with_fits(
+    scenario: ScenarioLike, given: Fit | Mapping[str, Fit] | None
+) -> tuple[Scenario, dict[str, Fit]]:
+    named = {"lifetime": given} if isinstance(given, Fit) else {} if given is None else given
+    if not isinstance(named, Mapping) or not all(isinstance(one, Fit) for one in named.values()):
+        raise InputError(f"fit must be a result of fit or fit_file, got {brief(given)}")
+    source = read_scenario(scenario)
+    source = source.with_values({name: one.lifetime for name, one in named.items()}).fitted()
+    if not (fits := {**source.fits, **named}):
+        raise InputError(
+            "no lifetime here was fitted: name `records` in the scenario or pass a fit"
+        )
+    return source, fits
+
+
+def _shares(fit: Fit) -> Floats:
+    """The Akaike weights, but none for a constant hazard where other families were fitted.
+
+    Their draws include it already. Its own would all say "never", however few the records.
+    """
+    ageless = np.array([one._is_ageless for one in fit.ranking])
+    weights = np.array(list(fit.weights.values())) * (~ageless | ageless.all())
+    return np.asarray(weights / weights.sum())
+
+
+def _cautions(best: Result, fits: Mapping[str, Fit], never: float, unsolved: int) -> Iterator[str]:
+    for fit in fits.values():
+        yield from fit.cautions
+        fading = [
+            one.lifetime.family
+            for one, share in zip(fit.ranking, _shares(fit), strict=True)
+            if share > 0.02 and one.lifetime._final_hazard() == 0
+        ]
+        if fading and never > 0.05 and fit.wear_out == WearOut.SHOWN and not fit._chose_a_hump:
+            yield (
+                f"The records show wear-out, but a {' or '.join(fading)} failure rate falls again "
+                "at great ages, which favours never replacing. If that cannot happen to this "
+                "equipment, name a family such as weibull."
+            )
+    if "lifetime" in fits:
+        oldest = fits["lifetime"]._records.oldest
+        if oldest < best.decision * best.model.time_step() < math.inf:
+            yield (
+                f"The decision lies beyond the oldest age on record ({oldest:g}), so it rests on "
+                "the fitted family's tail and not on what was observed."
+            )
+    if unsolved:
+        yield f"{unsolved:,} of the plausible lifetimes have no optimum and are left out."
+
+
+def _drawn_lifetimes(
+    fits: Mapping[str, Fit], draws: int, rng: np.random.Generator
+) -> Iterator[tuple[dict[str, Lifetime], int]]:
+    """For each combination of families, arrays of lifetimes and their length."""
+    evenly = (np.arange(draws) + 0.5) / draws
+    ranks = [
+        rng.permutation(np.searchsorted(np.cumsum(_shares(fit)), evenly)).tolist()
+        for fit in fits.values()
+    ]
+    for chosen, size in sorted(collections.Counter(zip(*ranks, strict=True)).items()):
+        yield (
+            {
+                name: fit.ranking[rank].draw(size, seed=int(rng.integers(2**53)))
+                for (name, fit), rank in zip(fits.items(), chosen, strict=True)
+            },
+            size,
+        )
+
+
+def _outcomes(
+    source: Scenario,
+    fits: Mapping[str, Fit],
+    best: Result,
+    limits: tuple[float | None, float | None],
+    draws: int,
+    seed: int,
+) -> Floats:
+    """A column per draw: its best decision, its least cost and the cost of following `best`."""
+    blocks = []
+    for lifetimes, share in _drawn_lifetimes(fits, draws, np.random.default_rng(seed)):
+        model = source.with_values(lifetimes).build()
+        optimum = model.optimize(*limits)
+        rows = optimum.decision, optimum.cost, model.cost(best.decision)
+        blocks.append(np.array([np.broadcast_to(row, share) for row in rows], dtype=float))
+    return np.concatenate(blocks, axis=1)

@@ -1,0 +1,43 @@
+import datetime
+
+import pytest
+
+from replacement_core.errors import InputError
+from replacement_core.io.tables import parse_dates
+
+DAY = (datetime.date(2021, 3, 25) - datetime.date(1970, 1, 1)).days
+
+
+@pytest.mark.parametrize(
+    ("text", "fraction"),
+    [
+        ("2021-03-25", 0),
+        ("20210325", 0),
+        ("25.03.2021", 0),
+        ("3/25/21", 0),
+        ("25-Mar-21", 0),
+        ("March 25th, 2021", 0),
+        ("3/25/2021 6:00 PM", 0.75),
+        ("2021-03-25T08:00:00+02:00", 0.25),
+    ],
+)
+def test_spellings(table_of, text, fraction):
+    assert parse_dates(table_of(f"day;id\n{text};a\n"), [0])[0] == [DAY + fraction]
+
+
+def test_day_and_month_are_never_guessed(table_of):
+    table = table_of("day\n01/02/1970\n")
+    with pytest.raises(InputError, match=r"line 2.* --date-order"):
+        parse_dates(table, [0])
+    assert parse_dates(table, [0], order="dmy")[0] == [31]
+    assert parse_dates(table, [0], order="mdy")[0] == [1]
+
+
+def test_one_clear_date_settles_every_column(table_of):
+    assert parse_dates(table_of("a,b\n01/02/1970,13/02/1970\n"), [0, 1]) == [[31], [43]]
+
+
+@pytest.mark.parametrize("bad", ["02/13/2020", "30/02/2020", "soon", "44000"])
+def test_a_bad_date_is_reported_with_its_line(table_of, bad):
+    with pytest.raises(InputError, match=r"line 4.* not a date"):
+        parse_dates(table_of(f"day\n13/02/2020\n14/02/2020\n{bad}\n"), [0])

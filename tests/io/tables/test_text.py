@@ -1,0 +1,53 @@
+import sys
+
+import pytest
+
+from replacement_core.errors import InputError
+from replacement_core.io.tables.text import read_text
+
+TEXT = "âge,état\n12,défaillance\n"
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_every_way_of_saving_gives_the_same_text(tmp_path, encoding, ending):
+    (tmp_path / "a").write_bytes(TEXT.replace("\n", ending).encode(encoding))
+    assert read_text(tmp_path / "a", limit_bytes=999) == TEXT
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"), [("время;статус\n1;отказ", "cp1251"), ("時間,状態\n1,故障", "cp932")]
+)
+def test_other_code_pages_are_detected(tmp_path, text, encoding):
+    (tmp_path / "a").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "a", limit_bytes=999) == text
+
+
+def test_western_text_needs_no_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "charset_normalizer", None)
+    (tmp_path / "a").write_bytes(TEXT.encode("cp1252"))
+    assert read_text(tmp_path / "a", limit_bytes=999) == TEXT
+
+
+def test_a_named_encoding_wins(tmp_path):
+    (tmp_path / "a").write_bytes("Łódź".encode("cp1250"))
+    assert read_text(tmp_path / "a", limit_bytes=999, encoding="cp1250") == "Łódź"
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("missing", {}, "no such file"),
+        (".", {}, "is a folder"),
+        ("a", {"limit_bytes": 3}, "limit of 3 bytes"),
+        ("a", {"encoding": "klingon"}, "unknown encoding"),
+        ("a", {"encoding": "utf-8"}, "not readable as utf-8"),
+        ("a", {}, "not a text file"),
+    ],
+)
+def test_refusals_name_the_cause(tmp_path, name, options, message):
+    (tmp_path / "a").write_bytes(b"abc\xe9\0\0def")
+    with pytest.raises(InputError, match=message):
+        read_text(tmp_path / name, **{"limit_bytes": 999, **options})

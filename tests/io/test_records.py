@@ -1,0 +1,198 @@
+import datetime
+from math import inf
+
+import pytest
+import xlsxwriter
+
+from replacement_core.errors import InputError
+from replacement_core.io.records.reading import read_records
+
+FAILED_THEN_RUNNING = [(5, 5, 0, 1), (7, inf, 0, 1)]
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Read lines separated by "/ "."""
+
+    def read(text, **options):
+        (tmp_path / "r.csv").write_text(text.replace("/ ", "\n"), encoding="utf-8")
+        return read_records(tmp_path / "r.csv", **options)
+
+    return read
+
+
+def rows(reading):
+    records = reading.records
+    return list(zip(records.lower, records.upper, records.entry, records.count, strict=True))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,status/ 5,F/ 7,S",
+        " Operating Hours ,STATE/ 5, failed/ 7,Still running",
+        "Age (years),Event_type/ 5,1/ 7,0",
+        "time,status/ (h),/ 5,Failed./ 7,Susp.",
+        "life,failed/ 5,yes/ 7,no",
+        "life,Failed?/ 5,T/ 7,F",
+        "life,IsFailure/ 5,TRUE/ 7,FALSE",
+        "Time to failure,censored/ 5,0/ 7,1",
+        "cycle count;suspended/ 5,0;0,0/ 7,0;1,0",
+        "time,event (0 = failed)/ 5,0/ 7,1",
+        "time,status (1=failure; 0=censored)/ 5,1/ 7,0",
+        "pump age,F or S/ 5,F/ 7,S",
+        "No.,hours,repair time,year,state/ 1,5,3,2001,F/ 2,7,4,2002,C",
+        "Pump lives, 2024/ / id,hours,status/ a,5,F/ / b,7,S",
+        "hours,failures,suspensions/ 5,1,0/ 7,0,1",
+        "hours,WO type/ 5,CM/ 7,PM",
+        "hours,Type/ 5,Breakdown/ 7,Planned",
+        "pump age,Downtime hours,Design life,failed/ 5,2,30,1/ 7,0,30,0",
+        "Age,Hours at install,Year installed,failed/ 5,900,2001,1/ 7,0,2002,0",
+        "lower,upper/ 5,5/ 7,",
+        "Lower (h),Upper (h)/ 5,5/ 7,Inf",
+        "lower,upper,status/ 5,,F/ 7,7,S",
+    ],
+)
+def test_spellings_of_the_same_records(read, text):
+    assert rows(read(text)) == FAILED_THEN_RUNNING
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("time,status/ 5,1/ 7,0", {"failed_code": 1}),
+        ("time,status/ 5,0/ 7,1", {"failed_code": "0"}),
+        ("time,status/ 5,2/ 7,1", {"running_code": 1}),
+        ("time,event/ 5,0/ 7,1", {"failed_code": 0}),
+        ("time,status/ 5,x/ 7,", {"failed_code": "X"}),
+        (
+            "Dauer,Zustand/ 5,kaputt/ 7,läuft",
+            {"time": "dauer", "status": 2, "failed_code": "kaputt"},
+        ),
+        ("age,hours,event,qty/ 1,5,1,9/ 2,7,0,9", {"time": "hours", "ignore": "qty"}),
+    ],
+)
+def test_options_override_guesses(read, text, options):
+    assert rows(read(text, **options)) == FAILED_THEN_RUNNING
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("age,state,Qty,entry age/ 5,F,3,1/ 7,S,0,/ 8,S,2,", [(5, 5, 1, 3), (8, inf, 0, 2)]),
+        ("lower,upper,count/ ,5,2/ 5,9,3/ 9,,4", [(0, 5, 0, 2), (5, 9, 0, 3), (9, inf, 0, 4)]),
+        ("hours,inspected,failed/ 4,9,0/ 8,5,2", [(0, 8, 0, 2), (4, inf, 0, 9), (8, inf, 0, 3)]),
+        ("year,failures/ 1,4/ 2,0/ 3,6", [(1, 1, 0, 4), (3, 3, 0, 6)]),
+        ("hours,No. of units/ 5,1/ 7,2", [(5, 5, 0, 1), (7, 7, 0, 2)]),
+        ("hours,n/ 5,9/ 7,2", [(5, 5, 0, 9), (7, 7, 0, 2)]),
+        ("hours,pcs/ 5,9/ 7,2", [(5, 5, 0, 9), (7, 7, 0, 2)]),
+        ("hours,site,note/ 5,N,/ 6,N,odd/ 7,E,", [(5, 5, 0, 1), (6, 6, 0, 1), (7, 7, 0, 1)]),
+        ("hours/ 5/ 7", [(5, 5, 0, 1), (7, 7, 0, 1)]),
+    ],
+)
+def test_layouts(read, text, expected):
+    assert rows(read(text)) == expected
+
+
+def test_dates_give_ages(read):
+    text = (
+        "Install date,Removal date,Monitored since,Status/ 2020-01-01,2020-01-15,,failed/ "
+        "2020-01-01,2020-01-08,2019-01-01,preventive/ 2020-01-01,,2020-01-08,"
+    )
+    reading = read(text, as_of=datetime.date(2020, 1, 22), unit="weeks")
+    assert rows(reading) == [(2, 2, 0, 1), (1, inf, 0, 1), (3, inf, 1, 1)]
+
+
+def test_a_removal_in_the_year_9999_means_still_in_service(read):
+    text = "installed,removed/ 01.01.2020,06.01.2020/ 20.01.2020,31.12.9999"
+    assert rows(read(text, as_of="2020-01-27")) == FAILED_THEN_RUNNING
+
+
+def test_in_whole_periods_a_failure_rounds_up_and_a_survivor_down(read):
+    text = "installed,removed/ 2000-01-01,2002-07-01/ 2000-01-01,"
+    reading = read(text, as_of="2005-07-01", unit="years", discrete=True)
+    assert rows(reading) == [(3, 3, 0, 1), (5, inf, 0, 1)]
+
+
+def test_a_workbook_with_real_dates(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "r.xlsx", {"default_date_format": "m/d/yy"}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Installed", "Failed on"])
+        sheet.write_row(1, 0, [datetime.date(2020, 1, 1), datetime.date(2020, 1, 6)])
+        sheet.write_row(2, 0, [datetime.date(2020, 1, 2)])
+    assert rows(read_records(tmp_path / "r.xlsx", as_of="2020-01-09")) == FAILED_THEN_RUNNING
+
+
+def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
+    first, *rest = read("site,Hours/ a,5/ b,7").summary()
+    assert first.endswith("2 failures, 0 suspensions")
+    assert rest == [
+        "  columns used: time = 'Hours'",
+        "  columns ignored: 'site'",
+        "  no status column, so every row is taken as a failure",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("time,status/ 5,1/ 7,0", {}, "ambiguous.* --failed-code 1"),
+        ("time,censor/ 5,1/ 7,0", {}, "ambiguous"),
+        ("time,status/ 5,yes/ 7,no", {}, "ambiguous"),
+        ("time,status/ 5,1/ 7,1", {}, "ambiguous"),
+        ("time,flag/ 5,1/ 7,0", {}, "'flag' may be the status"),
+        ("time,not failed/ 5,1/ 7,0", {}, "may be the status"),
+        ("time,failure mode/ 5,seal/ 7,", {}, "may be the status"),
+        ("time,status/ 5,F/ 7,Fialed/ 8,S", {}, "line 3, column 'status': 'Fialed'"),
+        ("time,status/ 5,F/ 7,/ 8,S", {}, "line 3, column 'status': an empty cell"),
+        ("time,status/ 5,1/ 7,2/ 8,0", {"failed_code": 1}, "line 3, column 'status': '2'"),
+        ("time,status/ 5,F/ 7,S", {"failed_code": 1}, "never holds the failed code"),
+        ("time/ 5/ 7", {"failed_code": 1}, "needs the status column"),
+        ("time,event/ 5,1/ / abc,0/ x,1", {}, r"line 4, column 'time': 'abc' .*line 5"),
+        ("time,event/ 5,1/ ,0", {}, "line 3, column 'time': the cell is empty"),
+        ("time,event/ 5,1/ -7,0", {}, "line 3, column 'time': an age must be 0 or more"),
+        ("time,event/ 5,1/ 0,1", {}, "line 3, column 'time': a failure at age 0"),
+        ("time,entry/ 5,6", {}, "line 2, column 'entry': entry at 6 comes after"),
+        ("time,count/ 5,1.5", {}, "line 2, column 'count': a count must be a whole"),
+        ("time/ 5.5", {"discrete": True}, "line 2, column 'time': discrete time needs"),
+        ("id,time/ a,5/ Total,5", {}, "line 3, .* summary"),
+        ("id,hours/ a,5/ Total hours,5", {}, "line 3, .* summary"),
+        ("hours/ 3/ 4/ 5/ 6/ 7/ 25", {}, "line 7, .* sum of the ages"),
+        ("hours,stan/ 5,awaria/ 6,awaria/ 7,sprawny", {}, "'stan' may be the status"),
+        ("hours,stan/ 5,awaria/ 6,awaria/ 7,", {}, "'stan' may be the status"),
+        ("hours,Remarks/ 5,leak/ 6,seized/ 7,still going", {}, "'Remarks' may be the status"),
+        ("age,Failure date/ 5,2020-01-01/ 7,", {}, "'Failure date' may be the status"),
+        ("Time to failure,Survivors/ 5,7/ 6,9", {}, "'Survivors' seems to hold the survivors"),
+        ("Failure times,Suspension times/ 5,7/ 6,9", {}, "seems to hold the survivors"),
+        ("Downtime hours,SMU,failed/ 2,900,1", {}, "no column of ages"),
+        ("Hours at install,Hours at removal,failed/ 900,905,1", {}, "meter's reading"),
+        ("age,age at first inspection,event/ 5,2,1", {}, "may be the entry"),
+        ("hours,Number of pumps/ 5,4/ 7,2", {}, "may be the count"),
+        ("Year installed,Year failed/ 1990,2011/ 1991,", {}, "line 2, .* calendar year"),
+        ("installed,removed/ 1900-01-01,2020-01-01", {}, "line 2, .* placeholder"),
+        ("installed,removed/ 2020-01-01,2999-12-31", {}, "line 2, .* in the future"),
+        ("age (years),entry (months)/ 5,1", {}, "different units"),
+        ("age,hours/ 5,1", {}, "'age' and 'hours' could each be"),
+        ("start,stop time,event/ 1,5,1", {}, "'start' may be the entry or lower"),
+        ("age,at risk,failures/ 1,90,4/ 2,80,6", {}, "units at risk"),
+        ("age,failures/ 1,1/ 2,0", {}, "may be the status"),
+        ("year,failures/ 2019,4/ 2020,6", {}, "line 2, column 'year': .* calendar year"),
+        ("time,Qty of pumps/ 5,4/ 7,2", {}, "may be the count"),
+        ("time,failed/ 5,3/ 7,1", {}, "or --failures"),
+        ("installed,removed,state/ 2020-01-01,2021-01-01,", {}, "'state': an empty cell"),
+        ("a,b/ 5,6", {}, "no column of ages among 'a', 'b'"),
+        ("hours/ 5", {"time": "huors"}, "Did you mean 'hours'"),
+        ("hours/ 5", {"tiem": "hours"}, "Did you mean 'time'"),
+        ("hours", {}, "no records"),
+        ("lower,upper/ 5,4", {}, "line 2, column 'upper'"),
+        ("hours,inspected,failed/ 4,9,10", {}, "line 2, column 'failed': more units failed"),
+        ("installed,removed/ 2020-01-01,", {}, "line 2, .* --as-of"),
+        ("installed,removed/ 01/02/2020,03/04/2021", {}, "--date-order"),
+        ("installed,removed/ 2020-01-02,2020-01-01", {}, "before the installation"),
+        ("installed,removed/ 2020-01-02,2021-01-01", {"as_of": "2020-06-01"}, "after the as-of"),
+        ("installed,removed/ 2020-01-02,", {"as_of": "01/06/2021"}, "as-of date like"),
+    ],
+)
+def test_doubt_and_bad_cells_are_refused_with_the_cause(read, text, options, message):
+    with pytest.raises(InputError, match=message):
+        read(text, **options)

@@ -1,0 +1,189 @@
+import csv
+import datetime
+
+import numpy as np
+import pytest
+import python_calamine
+import xlsxwriter
+
+import replacement_core as rc
+from replacement_core.io.registers.reading import read_register
+
+AGE = {
+    "model": "age",
+    "lifetime": {"family": "weibull", "shape": 2.5, "scale": 40},
+    "failure_cost": 5000,
+    "preventive_cost": 1000,
+}
+CLEAN = "id,age,failure_cost,lifetime.shape\n007,12.5,7250,\n008,3,,3.25\n"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, encoding="utf-8"):
+        path = tmp_path / "assets.csv"
+        path.write_bytes(text.encode(encoding))
+        return path
+
+    return save
+
+
+def rows_of(path, **dialect):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.reader(file, **dialect))
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (CLEAN.replace("\n", "\r\n"), "utf-8-sig"),
+        (CLEAN.replace(",", "\t"), "utf-16"),
+        ("id;age;failure_cost;lifetime.shape\n007;12,5;7.250,00 €;\n008;3;;3,25\n;;;\n", "cp1252"),
+        (
+            "Assets,,,\n,,,\n"
+            'ID,Age,Failure Cost,Lifetime shape\n007,12.5,"$7,250.00",\n008,3, ,3.25',
+            "utf-8",
+        ),
+    ],
+)
+def test_however_it_was_saved(saved, text, encoding):
+    register = read_register(AGE, saved(text, encoding))
+    assert register.ages.tolist() == [12.5, 3]
+    np.testing.assert_array_equal(register.numbers["failure_cost"], [7250, np.nan])
+    np.testing.assert_array_equal(register.numbers["lifetime.shape"], [np.nan, 3.25])
+    assert (register.faults, register.warnings) == ({}, ())
+
+
+@pytest.mark.parametrize(
+    ("header", "meant"),
+    [
+        ("failur_cost", "failure_cost"),
+        ("cost of failure", "failure_cost"),
+        ("failurecost", "failure_cost"),
+        ("shape", "lifetime.shape"),
+        ("Weibull scale", "lifetime.scale"),
+        ("lifetime.shpe", "lifetime.shape"),
+        ("Lifetime (years)", "lifetime"),
+        ("age_years", "age"),
+    ],
+)
+def test_a_near_miss_is_not_used_and_draws_a_warning(header, meant):
+    with pytest.warns(UserWarning, match=f"is not used. Did you mean '{meant}'"):
+        plan = rc.plan_fleet(AGE, {header: [3], "age": [0]})
+    assert plan.decision[0] == rc.load(AGE).optimize().decision
+
+
+def test_ordinary_columns_draw_no_warning():
+    names = "id age model site voltage stage name type installed cost kind family notes"
+    assert read_register(AGE, {name: [1] for name in names.split()}).warnings == ()
+    assert read_register(AGE, {"age": [1], "location": ["Dock 4"]}).warnings == ()
+
+
+def test_units_in_a_header():
+    (warning,) = read_register(AGE, {"Age (months)": [1]}).warnings
+    assert warning.startswith("column 'Age (months)' is read as age, unconverted")
+    with pytest.raises(rc.InputError, match="shares or per cent"):
+        read_register(AGE, {"Discount rate (%)": [5]})
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"age": ["10 months", "6 months"]}, "read as age, unconverted"),
+        ({"age": [1998, 2005, 2011]}, "looks like calendar years"),
+        ({"age": [1, 2], "Qty": [1, 20]}, "each row counts as one asset"),
+        ({"age": [1, 2], "model": ["age", "block"]}, "solved with the scenario's model"),
+    ],
+)
+def test_a_column_that_may_mean_something_else_draws_a_warning(columns, words):
+    (warning,) = read_register(AGE, columns).warnings
+    assert words in warning
+
+
+def test_two_columns_for_one_parameter():
+    with pytest.raises(rc.InputError, match="'Age' and 'AGE' both give age"):
+        read_register(AGE, {"Age": [1], "AGE": [2]})
+    assert read_register(AGE, {"Age (at purchase)": [1], "age": [2]}).ages.tolist() == [2]
+
+
+def test_a_row_of_totals_is_no_asset(saved):
+    plan = rc.plan_fleet(AGE, saved(CLEAN + "Total,,12250,\n"))
+    assert plan.error.tolist() == [None, None, "'Total' marks a row of totals, not an asset"]
+    assert list(read_register(AGE, saved(CLEAN + "Total costs,,12250,\n")).faults) == [2]
+    assert not read_register(AGE, saved(CLEAN + "Total Energies 4,5,12250,\n")).faults
+
+
+@pytest.mark.parametrize(
+    ("register", "message"),
+    [
+        ({"age": []}, "no assets"),
+        ({}, "it has none"),
+        ({"age": [1], "id": [1, 2]}, "equal length"),
+        ({"age": 3}, "a value for each asset"),
+        ([1, 2], "must be a path"),
+    ],
+)
+def test_what_is_no_register(register, message):
+    with pytest.raises(rc.InputError, match=message):
+        rc.plan_fleet(AGE, register)
+
+
+def test_the_plan_keeps_the_users_columns(saved, tmp_path):
+    text = "id,Cost,plan_cost,age,failure_cost\n007,1.50,=1+1,2,x\n1e3,é,,99,6000.0\n"
+    plan = rc.plan_fleet(AGE, saved(text))
+    plan.write(tmp_path / "plan.csv")
+    header, bad, good = rows_of(tmp_path / "plan.csv")
+    assert header[5:] == ["decision", "kind", "plan_plan_cost", "saving", "due_in", "error"]
+    assert bad[:10] == ["007", "1.50", "'=1+1", "2", "x", "", "failed", "", "", ""]
+    assert bad[10] == "failure_cost: 'x' is not a number"
+    assert good[:5] == ["1e3", "é", "", "99", "6000.0"]
+    assert (float(good[5]), good[6], good[9:]) == (plan.decision[1], "interior", ["0", ""])
+
+
+def test_from_a_workbook_to_a_workbook(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "assets.xlsx") as book:
+        book.add_worksheet("Read me").write(0, 0, "Notes on the register")
+        sheet = book.add_worksheet("Assets")
+        sheet.write(0, 0, "Asset register")
+        sheet.write_row(2, 0, ["id", "age", "failure_cost", "bought"])
+        for row, cells in enumerate([["007", 2.5, 7250], [8, "3", None], [9, 1]], start=3):
+            sheet.write_row(row, 0, cells)
+        sheet.write_formula(5, 2, "=NA()", None, "#N/A")
+        sheet.write_datetime(3, 3, datetime.date(2020, 5, 1), book.add_format({"num_format": 14}))
+        sheet.write_string(4, 3, "=A1")
+    plan = rc.plan_fleet(AGE, tmp_path / "assets.xlsx")
+    assert plan.decision[0] == pytest.approx(
+        rc.load({**AGE, "failure_cost": 7250}).optimize().decision
+    )
+    assert plan.error.tolist() == [None, None, "failure_cost: '#N/A' is not a number"]
+    plan.write(tmp_path / "plan.xlsx")
+    book = python_calamine.CalamineWorkbook.from_path(tmp_path / "plan.xlsx")
+    _, first, second, _ = book.get_sheet_by_index(0).to_python()
+    assert first[:4] == ["007", 2.5, 7250, datetime.date(2020, 5, 1)]
+    assert first[4:6] == [pytest.approx(plan.decision[0], rel=1e-15), "interior"]
+    assert second[:4] == [8, "3", "", "=A1"]
+
+
+def test_columns_from_python_are_written_too(tmp_path):
+    register = {
+        "id": np.array(["007", "008"]),
+        "bought": np.array(["2020-05-01", "NaT"], dtype="datetime64[ns]"),
+        "age": np.array([1, 2]),
+        "failure_cost": [np.float32(4000), None],
+    }
+    rc.plan_fleet(AGE, register).write(tmp_path / "plan.csv")
+    _, first, second = rows_of(tmp_path / "plan.csv")
+    assert first[:4] == ["007", "2020-05-01 00:00:00", "1", "4000"]
+    assert second[:4] == ["008", "", "2", ""]
+
+
+def test_the_register_is_never_overwritten(saved, tmp_path):
+    path = saved(CLEAN)
+    (tmp_path / "soft.csv").symlink_to(path)
+    (tmp_path / "hard.csv").hardlink_to(path)
+    plan = rc.plan_fleet(AGE, path)
+    for write in (plan.write, rc.forecast(plan).write):
+        for name in ("assets.csv", "soft.csv", "hard.csv"):
+            with pytest.raises(rc.InputError, match="is the register itself"):
+                write(tmp_path / name)
+    assert path.read_text() == CLEAN
