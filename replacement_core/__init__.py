@@ -20,6 +20,7 @@ from replacement_core.lifetimes import (
     DiscreteWeibull,
     Discretized,
     Exponential,
+    Failures,
     Gamma,
     Geometric,
     Gompertz,
@@ -34,15 +35,16 @@ from replacement_core.lifetimes import (
     renewal_density,
     renewal_function,
 )
-from replacement_core.model import Decision, Kind, Priority, ReplacementModel, Result, Simulation
+from replacement_core.model import Decision, Priority, ReplacementModel
 from replacement_core.numerics import xp
+from replacement_core.numerics.arrays import Numeric
 from replacement_core.opportunities import (
     GeometricOpportunity,
     Opportunity,
     PoissonOpportunity,
     WaitOpportunity,
 )
-from replacement_core.parameters import Numeric, Parameterized
+from replacement_core.parameters import Parameterized
 from replacement_core.registry import (
     ModelDescription,
     PluginReport,
@@ -57,6 +59,8 @@ from replacement_core.registry import (
     register,
     unregister,
 )
+from replacement_core.solve.result import Kind, Result
+from replacement_core.solve.simulation import Simulation
 
 if TYPE_CHECKING:
     from replacement_core.fitting import Fit, fit, fit_file
@@ -103,6 +107,7 @@ __all__ = [
     "DiscreteWeibull",
     "Discretized",
     "Exponential",
+    "Failures",
     "Fit",
     "FleetPlan",
     "FleetTotal",

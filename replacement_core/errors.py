@@ -45,6 +45,11 @@ def unknown_name(what: str, name: object, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {what} {brief(name)}.{hint} Known: {listed}.")
 
 
+def failure(error: Exception) -> str:
+    """Why a computation failed. An error that is not ours is named by its type."""
+    return str(error) if isinstance(error, ReplacementError) else f"{type(error).__name__}: {error}"
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:

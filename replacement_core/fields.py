@@ -6,7 +6,7 @@ columns follow from that.
 
 from typing import Any
 
-from replacement_core.lifetimes import Lifetime
+from replacement_core.lifetimes import LIFETIME, as_lifetime
 from replacement_core.model.priority import EVENTS, PriorityDomain
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import (
@@ -45,7 +45,7 @@ def probabilities(meaning: str) -> Any:
 
 def lifetime(meaning: str = "the law of a unit's age at failure") -> Any:
     """A `Lifetime`, or a frozen `scipy.stats` law."""
-    return declare(meaning, Part(Lifetime, "lifetime"))
+    return declare(meaning, LIFETIME)
 
 
 def opportunity(meaning: str = "how opportunities for a cheaper replacement arrive") -> Any:
@@ -62,12 +62,12 @@ def priority(*events: str) -> Any:
 
 def part(meaning: str, cls: type[Parameterized]) -> Any:
     """An object whose own fields are declared like these."""
-    return declare(meaning, Part(cls, cls.__name__.lower()))
+    return declare(meaning, Part(cls, cls.__name__.lower(), as_lifetime))
 
 
 def items(meaning: str, cls: type[Parameterized]) -> Any:
     """A list, empty by default, of such objects."""
-    return declare(meaning, Parts(Part(cls, cls.__name__.lower())), ())
+    return declare(meaning, Parts(Part(cls, cls.__name__.lower(), as_lifetime)), ())
 
 
 def discount_rate() -> Any:

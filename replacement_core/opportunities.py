@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 import attrs
 
 from replacement_core.errors import UnsupportedError
-from replacement_core.lifetimes import Exponential, Geometric, Lifetime
-from replacement_core.parameters import Numeric, Parameterized, Part, declare, number
+from replacement_core.lifetimes import LIFETIME, Exponential, Geometric, Lifetime
+from replacement_core.numerics.arrays import Numeric
+from replacement_core.parameters import Parameterized, declare, number
 
 
 class Opportunity(Parameterized, abc.ABC):
@@ -75,7 +76,7 @@ class WaitOpportunity(Opportunity):
     family = "wait"
     supports_mpmath = True
 
-    law: Lifetime = declare("the law of the wait", Part(Lifetime, "lifetime"))
+    law: Lifetime = declare("the law of the wait", LIFETIME)
 
     def wait_law(self) -> Lifetime:
         return self.law

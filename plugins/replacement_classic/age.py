@@ -8,6 +8,7 @@ The opportunistic policy is the average of these over the age T + W, where W is 
 """
 
 import math
+from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -148,7 +149,9 @@ class OpportunisticAge(rc.ReplacementModel):
         return rising | (self.failure_cost <= self.opportunistic_cost)
 
     def shares(self, x: Numeric) -> dict[str, Numeric]:
-        taken = xp.times(self.lifetime.sf(x), attrs.evolve(self, discount_rate=0)._taken(x))
+        taken = xp.times(
+            self.lifetime.sf(x), self._met(x, lambda w: self.lifetime.conditional_sf(w, x))
+        )
         return {"failure": 1 - taken, "opportunity": taken}
 
     def outlasting(self, x: Numeric) -> Numeric:
@@ -168,10 +171,13 @@ class OpportunisticAge(rc.ReplacementModel):
         return self.discount(w) * self.lifetime.conditional_sf(w, x)
 
     def _taken(self, x: Numeric) -> Numeric:
-        wait = self.opportunity.wait
-        return self.integrate(lambda w: self._alive(x, w), 0, math.inf, against=wait.cdf, age=x)
+        return self._met(x, lambda w: self._alive(x, w))
 
-    def _failing(self, x: Numeric, weight: Numeric) -> Numeric:
+    def _met(self, x: Numeric, running: Callable[[Numeric], Numeric]) -> Numeric:
+        """The chance that the opportunity finds the unit `running`."""
+        return self.integrate(running, 0, math.inf, against=self.opportunity.wait.cdf, age=x)
+
+    def _failing(self, x: Numeric, weight: Callable[[Numeric], Numeric]) -> Numeric:
         return self.integrate(
             lambda w: self.discount(w) * weight(w),
             0,

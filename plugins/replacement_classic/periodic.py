@@ -9,7 +9,6 @@ minimally repaired.
 """
 
 import abc
-from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -23,31 +22,23 @@ _WEAR_OUT = {"family": "weibull", "shape": 2.5, "scale": 1000}
 
 @attrs.frozen(kw_only=True)
 class _Periodic(rc.ReplacementModel):
-    _repairs_failures: ClassVar[bool] = False
-
     lifetime: rc.Lifetime = rc.fields.lifetime()
     preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
     discount_rate: Numeric = rc.fields.discount_rate()
 
+    @property
     @abc.abstractmethod
-    def _cost_per_failure(self) -> Numeric: ...
-
-    @abc.abstractmethod
-    def _failures(self, t: Numeric) -> Numeric: ...
-
-    @abc.abstractmethod
-    def _failure_rate(self, t: Numeric) -> Numeric: ...
+    def _failures(self) -> rc.Failures: ...
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
-        failures = self.present_value(self._failures, x)
-        spent = self.preventive_cost * self.discount(x) + xp.times(
-            self._cost_per_failure(), failures
-        )
-        return spent, self.discounted_time(x)
+        failures = xp.times(self._failures.cost, self.present_value(self._failures.expected, x))
+        return self.preventive_cost * self.discount(x) + failures, self.discounted_time(x)
 
     def marginal_cost(self, x: Numeric) -> Numeric:
-        risk = xp.times(self._cost_per_failure(), self._failure_rate(x))
-        return risk - self.discount_rate * self.preventive_cost
+        return self._failures.cost_rate(x) - self.discount_rate * self.preventive_cost
+
+    def cost_basis(self) -> str:
+        return self._failures.basis
 
     def shares(self, x: Numeric) -> dict[str, Numeric]:
         return {"scheduled": 1.0}
@@ -56,8 +47,8 @@ class _Periodic(rc.ReplacementModel):
         self, x: float, rng: np.random.Generator, size: int
     ) -> tuple[Numeric, Numeric]:
         end = np.full(size, x)
-        failures = self.draw_failures(self.lifetime, end, rng, repaired=self._repairs_failures)
-        return self._cost_per_failure() * failures + self.preventive_cost * self.discount(x), end
+        failures = self.draw_failures(self.lifetime, end, rng, repaired=self._failures.repaired)
+        return self._failures.cost * failures + self.preventive_cost * self.discount(x), end
 
 
 @attrs.frozen(kw_only=True)
@@ -85,14 +76,9 @@ class Block(_Periodic):
         # Under a falling hazard the renewal density falls too, so U stays below C.
         return self.lifetime.decreasing_hazard()
 
-    def _cost_per_failure(self) -> Numeric:
-        return self.failure_cost
-
-    def _failures(self, t: Numeric) -> Numeric:
-        return rc.renewal_function(self.lifetime, t, allow_nan=True)
-
-    def _failure_rate(self, t: Numeric) -> Numeric:
-        return rc.renewal_density(self.lifetime, t, allow_nan=True)
+    @property
+    def _failures(self) -> rc.Failures:
+        return rc.Failures(lifetime=self.lifetime, cost=self.failure_cost)
 
 
 @attrs.frozen(kw_only=True)
@@ -102,7 +88,7 @@ class MinimalRepair(_Periodic):
     name = "minimal-repair"
     citation = _CITATION
     decision = rc.Decision(never="repair for ever")
-    supports_mpmath = _repairs_failures = True
+    supports_mpmath = True
     examples = (
         {"lifetime": _WEAR_OUT, "repair_cost": 5, "preventive_cost": 1},
         {"lifetime": _WEAR_OUT, "repair_cost": 1, "preventive_cost": 4, "discount_rate": 0.0005},
@@ -113,14 +99,6 @@ class MinimalRepair(_Periodic):
     def single_crossing(self) -> Numeric:
         return self.lifetime.increasing_hazard() | self.lifetime.decreasing_hazard()
 
-    def cost_basis(self) -> str:
-        return "each failure is minimally repaired"
-
-    def _cost_per_failure(self) -> Numeric:
-        return self.repair_cost
-
-    def _failures(self, t: Numeric) -> Numeric:
-        return self.lifetime.cumulative_hazard(t)
-
-    def _failure_rate(self, t: Numeric) -> Numeric:
-        return self.lifetime.hazard(t)
+    @property
+    def _failures(self) -> rc.Failures:
+        return rc.Failures(lifetime=self.lifetime, cost=self.repair_cost, repaired=True)

@@ -12,7 +12,6 @@ costs o; the scheduled renewal costs p. Writing v = e^(−δt):
 import abc
 import functools
 import math
-from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -27,7 +26,6 @@ class Discipline(rc.ReplacementModel):
         'Wu, Zheng, Okamura and Dohi, "Optimal Block Replacement Policies under Replacement '
         'First and Last Disciplines" (2023)'
     )
-    _repairs_failures: ClassVar[bool] = False
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
     opportunity: rc.Opportunity = rc.fields.opportunity()
@@ -35,37 +33,34 @@ class Discipline(rc.ReplacementModel):
     opportunistic_cost: Numeric = rc.fields.cost("cost of a replacement at an opportunity")
     discount_rate: Numeric = rc.fields.discount_rate()
 
+    @property
     @abc.abstractmethod
-    def _cost_per_failure(self) -> Numeric: ...
-
-    @abc.abstractmethod
-    def _failures(self, t: Numeric) -> Numeric: ...
-
-    @abc.abstractmethod
-    def _failure_rate(self, t: Numeric) -> Numeric: ...
+    def _failures(self) -> rc.Failures: ...
 
     @abc.abstractmethod
     def _renewal_time(self, x: float, opportunity: Numeric) -> Numeric: ...
+
+    def cost_basis(self) -> str:
+        return self._failures.basis
 
     def simulate_cycles(
         self, x: float, rng: np.random.Generator, size: int
     ) -> tuple[Numeric, Numeric]:
         end = self._renewal_time(x, self.opportunity.wait.sample(rng, size))
         renewal = np.where(end == x, self.preventive_cost, self.opportunistic_cost)
-        failures = self.draw_failures(self.lifetime, end, rng, repaired=self._repairs_failures)
-        return self._cost_per_failure() * failures + renewal * self.discount(end), end
+        failures = self.draw_failures(self.lifetime, end, rng, repaired=self._failures.repaired)
+        return self._failures.cost * failures + renewal * self.discount(end), end
 
     def _before_opportunity(self, t: Numeric) -> Numeric:
         return self.discount(t) * self.opportunity.wait.sf(t)
 
     def _failures_before_opportunity(self, x: Numeric) -> Numeric:
-        return self.integrate(self._before_opportunity, 0, x, against=self._failures)
+        return self.integrate(self._before_opportunity, 0, x, against=self._failures.expected)
 
     def _marginal(self, x: Numeric, switching_rate: Numeric) -> Numeric:
         """U, given the rate at which scheduled renewals turn into opportunistic ones."""
-        risk = xp.times(self._cost_per_failure(), self._failure_rate(x))
         switching = xp.times(self.opportunistic_cost - self.preventive_cost, switching_rate)
-        return risk + switching - self.discount_rate * self.preventive_cost
+        return self._failures.cost_rate(x) + switching - self.discount_rate * self.preventive_cost
 
 
 class First(Discipline):
@@ -80,12 +75,15 @@ class First(Discipline):
         spent = (
             self.preventive_cost * self._before_opportunity(x)
             + self.opportunistic_cost * wait.discounted_cdf(x, self.discount_rate)
-            + xp.times(self._cost_per_failure(), self._failures_before_opportunity(x))
+            + xp.times(self._failures.cost, self._failures_before_opportunity(x))
         )
         return spent, wait.restricted_mean(x, self.discount_rate)
 
     def marginal_cost(self, x: Numeric) -> Numeric:
         return self._marginal(x, self.opportunity.wait.hazard(x))
+
+    def failure_only_cost(self) -> Numeric:
+        return self._failures.only_cost(self.discount_rate)
 
     def shares(self, x: Numeric) -> dict[str, Numeric]:
         wait = self.opportunity.wait
@@ -101,13 +99,13 @@ class Last(Discipline):
 
         failures, length, taken = self._until_opportunity
         failures_later = failures - self._failures_before_opportunity(x)
-        failures = self.present_value(self._failures, x) + xp.where(
+        failures = self.present_value(self._failures.expected, x) + xp.where(
             failures < math.inf, failures_later, failures
         )
         spent = (
             self.preventive_cost * self.discount(x) * wait.cdf(x)
             + self.opportunistic_cost * xp.maximum(taken - wait.discounted_cdf(x, rate), 0)
-            + xp.times(self._cost_per_failure(), failures)
+            + xp.times(self._failures.cost, failures)
         )
         return spent, self.discounted_time(x) + (length - wait.restricted_mean(x, rate))
 

@@ -32,34 +32,21 @@ class _Replaced(Discipline):
 
     failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
 
-    def _cost_per_failure(self) -> Numeric:
-        return self.failure_cost
-
-    def _failures(self, t: Numeric) -> Numeric:
-        return rc.renewal_function(self.lifetime, t, allow_nan=True)
-
-    def _failure_rate(self, t: Numeric) -> Numeric:
-        return rc.renewal_density(self.lifetime, t, allow_nan=True)
+    @property
+    def _failures(self) -> rc.Failures:
+        return rc.Failures(lifetime=self.lifetime, cost=self.failure_cost)
 
 
 @attrs.frozen(kw_only=True)
 class _Repaired(Discipline):
     examples = _examples("repair_cost")
-    supports_mpmath = _repairs_failures = True
+    supports_mpmath = True
 
     repair_cost: Numeric = rc.fields.cost("cost of a minimal repair")
 
-    def cost_basis(self) -> str:
-        return "each failure is minimally repaired"
-
-    def _cost_per_failure(self) -> Numeric:
-        return self.repair_cost
-
-    def _failures(self, t: Numeric) -> Numeric:
-        return self.lifetime.cumulative_hazard(t)
-
-    def _failure_rate(self, t: Numeric) -> Numeric:
-        return self.lifetime.hazard(t)
+    @property
+    def _failures(self) -> rc.Failures:
+        return rc.Failures(lifetime=self.lifetime, cost=self.repair_cost, repaired=True)
 
 
 @attrs.frozen(kw_only=True)

@@ -10,6 +10,7 @@ life of all units together is μ − A. So
 The paper's optimality conditions are U A − B ≥ 0, rearranged.
 """
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
@@ -27,6 +28,7 @@ _EXAMPLE = {
     "salvage_rate": 6,
 }
 _MOST_ROUNDS = 100
+_LAST_GAIN = 1e-12  # of the price: a round that adds less has only rounded differently
 
 
 @attrs.frozen(kw_only=True)
@@ -63,7 +65,7 @@ class WarrantyAge(rc.ReplacementModel):
         life, covered = self.lifetime, xp.minimum(x, self.warranty_period)
         length = life.restricted_mean(x)
         refunds = self.sum(lambda n: self._refund(n) * life.pdf(n), 1, covered)
-        salvage = xp.times(self.salvage_rate, life.mean() - length)
+        salvage = xp.times(self.salvage_rate, self._mean_life - length)
         return self.purchase_cost + self.downtime_cost * life.cdf(x) - refunds - salvage, length
 
     def marginal_cost(self, x: Numeric) -> Numeric:
@@ -82,7 +84,7 @@ class WarrantyAge(rc.ReplacementModel):
         return {"failure": self.lifetime.cdf(x), "scheduled": self.lifetime.sf(x)}
 
     def degenerate(self) -> Numeric:
-        return self.purchase_cost <= xp.times(self.salvage_rate, self.lifetime.mean())
+        return self.purchase_cost <= xp.times(self.salvage_rate, self._mean_life)
 
     def cost_basis(self) -> str:
         return "purchase and downtime, less refunds and salvage"
@@ -119,10 +121,14 @@ class WarrantyAge(rc.ReplacementModel):
         for _ in range(_MOST_ROUNDS):
             spent, length = self.cycle(np.where(solved, best.decision, 1.0))
             previous, worth = worth, np.where(solved, np.maximum(without * length - spent, 0), 0)
-            if np.all(worth <= previous + 1e-12 * self.purchase_cost):
+            if np.all(worth <= previous + _LAST_GAIN * self.purchase_cost):
                 return np.where(solved, worth, np.nan)
             best = _Surcharged(**attrs.asdict(self, recurse=False), surcharge=worth).optimize()
         raise rc.ConvergenceError("the worth of the warranty did not converge")
+
+    @functools.cached_property
+    def _mean_life(self) -> Numeric:
+        return self.lifetime.restricted_mean(math.inf)
 
     def _refund(self, n: Numeric) -> Numeric:
         left = xp.maximum(self.warranty_period - (n - 1), 0)

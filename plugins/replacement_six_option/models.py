@@ -142,6 +142,10 @@ class SixOption(rc.ReplacementModel):
     def outlasting(self, x: Numeric) -> Numeric:
         return self.lifetime.sf(x) * self.opportunity.wait.sf(x - self.opportunity_age)
 
+    def failure_only_cost(self) -> Numeric:
+        failures = rc.Failures(lifetime=self.lifetime, cost=self.failure_cost)
+        return failures.only_cost(self.force_of_interest)
+
     def simulate_cycles(
         self, x: float, rng: np.random.Generator, size: int
     ) -> tuple[Numeric, Numeric]:
@@ -221,10 +225,8 @@ class _BestForEachStart(rc.ReplacementModel):
         return np.reshape(best.cost, np.broadcast_shapes(self.asset_shape, np.shape(x))), 1.0
 
     def limit(self) -> Numeric:
-        life, force = self.policy.lifetime, self.policy.force_of_interest
-        spent = self.policy.failure_cost * life.discounted_cdf(math.inf, force)
-        rate = spent / life.restricted_mean(math.inf, force)
-        return rate / np.where(force > 0, 1 - self.policy.discount_factor, 1)
+        loss = 1 - self.policy.discount_factor
+        return self.policy.failure_only_cost() / np.where(loss > 0, loss, 1)
 
     def outlasting(self, x: Numeric) -> Numeric:
         return self.policy.lifetime.sf(x)

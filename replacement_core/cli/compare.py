@@ -8,13 +8,8 @@ from replacement_core.cli.options import plot_option, save_plot
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option, warn
 from replacement_core.cli.scenario import ScenarioCommand, all_parameters
 from replacement_core.io.scenarios import Scenario
-from replacement_core.report.wording import (
-    capitalized,
-    number,
-    objective_name,
-    percent,
-    recommendation,
-)
+from replacement_core.numerics.formatting import number, percent
+from replacement_core.report.wording import capitalized, objective_name, recommendation
 from replacement_core.studies.comparison import Ranking, compare
 
 

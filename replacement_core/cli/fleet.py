@@ -16,8 +16,10 @@ from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.fleet.plan import FleetPlan, solve_register
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
-from replacement_core.model import Kind, ReplacementModel
-from replacement_core.report.wording import capitalized, number, objective_name, percent
+from replacement_core.model import ReplacementModel
+from replacement_core.numerics.formatting import number, percent
+from replacement_core.report.wording import capitalized, objective_name
+from replacement_core.solve.result import Kind
 
 
 @click.command("fleet", cls=ScenarioCommand)

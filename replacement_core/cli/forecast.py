@@ -20,8 +20,8 @@ from replacement_core.fleet.forecasts import Forecast, check_forecast, forecast
 from replacement_core.fleet.plan import solve_register
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
+from replacement_core.numerics.formatting import number
 from replacement_core.report.forecast_plot import plot_forecast
-from replacement_core.report.wording import number
 
 
 @click.command("forecast", cls=ScenarioCommand)

@@ -13,16 +13,10 @@ from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, 
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.io.scenarios import Scenario
-from replacement_core.model import Kind, Result
-from replacement_core.report.wording import (
-    number,
-    objective_name,
-    per_time,
-    percent,
-    recommendation,
-)
-from replacement_core.solve.result import NEAR
-from replacement_core.studies.comparison import share_saved
+from replacement_core.numerics.formatting import number, percent
+from replacement_core.report.wording import objective_name, per_time, recommendation
+from replacement_core.solve.objective import share_saved
+from replacement_core.solve.result import NEAR, Kind, Result
 
 MAX_ASSETS = 10_000
 

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from replacement_core.io.tables.text import printable
-from replacement_core.solve.result import json_value
+from replacement_core.numerics.formatting import json_value
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 

@@ -13,9 +13,9 @@ from replacement_core.cli.output import echo, echo_table, echo_text, warn
 from replacement_core.errors import ConvergenceError, InputError, brief
 from replacement_core.io.scenarios import Scenario, format_value, parse_value
 from replacement_core.lifetimes import Lifetime
-from replacement_core.model import Kind, Result
+from replacement_core.numerics.formatting import number, percent
 from replacement_core.parameters import parameters_of
-from replacement_core.report.wording import number, percent
+from replacement_core.solve.result import Kind, Result
 
 if TYPE_CHECKING:
     from replacement_core.studies.uncertainty import Uncertainty

@@ -7,7 +7,7 @@ from decimal import Decimal
 import click
 
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
-from replacement_core.report.wording import number
+from replacement_core.numerics.formatting import number
 from replacement_core.studies.reproduction import Recomputed, Reproduction, reproduce
 
 _STATUSES = {

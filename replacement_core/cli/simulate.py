@@ -11,9 +11,11 @@ from replacement_core.cli.output import echo_json, echo_table, echo_text, json_o
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import ConvergenceError, InputError
 from replacement_core.io.scenarios import Scenario
-from replacement_core.model import Kind, ReplacementModel, Simulation
-from replacement_core.report.wording import capitalized, number, objective_name
-from replacement_core.solve.simulation import CYCLES
+from replacement_core.model import ReplacementModel
+from replacement_core.numerics.formatting import number
+from replacement_core.report.wording import capitalized, objective_name
+from replacement_core.solve.result import Kind
+from replacement_core.solve.simulation import CYCLES, Simulation
 
 
 @click.command("simulate", cls=ScenarioCommand)

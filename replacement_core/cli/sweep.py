@@ -13,7 +13,7 @@ from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios import Scenario, format_value
 from replacement_core.io.scenarios.ranges import parse_series
 from replacement_core.io.tables.text import printable
-from replacement_core.report.wording import number, percent
+from replacement_core.numerics.formatting import number, percent
 from replacement_core.studies.sweeps import MAX_POINTS, Sweep, point_text, sweep
 
 

@@ -204,7 +204,7 @@ class Fit:
     def _chose_a_hump(self) -> bool:
         """Whether the ranking chose a hazard that rises at first, and falls to 0 in the end."""
         life = self.lifetime
-        return bool(self._rivals and life._final_hazard() == 0 and not life.decreasing_hazard())
+        return bool(self._rivals and life.hazard(math.inf) == 0 and not life.decreasing_hazard())
 
     @property
     def _aic(self) -> float:

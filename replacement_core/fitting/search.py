@@ -1,5 +1,6 @@
 """The maximum of the likelihood in one family, or the reason why there is none."""
 
+import inspect
 import itertools
 import math
 
@@ -10,8 +11,7 @@ from replacement_core.fitting.likelihood import Sample, Surface
 from replacement_core.fitting.newton import Peak, climb, confirmed
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.space import Space, coordinate
-from replacement_core.fitting.weibull import fit_weibull
-from replacement_core.lifetimes import DiscreteWeibull, Lifetime, Weibull
+from replacement_core.lifetimes import DiscreteWeibull, Lifetime
 from replacement_core.parameters import Number
 
 _CLIMBS = 3
@@ -49,8 +49,14 @@ def refuse_hopeless(records: Records, *, parameters: int, discrete: bool) -> Non
 
 def maximise(records: Records, space: Space) -> tuple[Lifetime, float]:
     """The best lifetime of the space and its log-likelihood."""
-    if space.family is Weibull and not space.fixed and (found := fit_weibull(records)):
-        return found
+    if (
+        not space.fixed
+        and inspect.ismethod(space.family.quick_fit)
+        and isinstance(vars(space.family).get("quick_fit"), classmethod)
+    ):
+        found = space.family.quick_fit(records.lower, records.upper, records.entry, records.count)
+        if found:
+            return found
     sample = Sample.of(records, discrete=space.family.discrete)
     condensed = sample.condensed()
     peak = _highest_peak(Surface(condensed, space))

@@ -15,10 +15,9 @@ from replacement_core.io.scenarios import Scenario
 from replacement_core.io.scenarios.building import build
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import REQUIRED, Number, Part
+from replacement_core.solve.objective import NO_DISCOUNT
 
 Rows: TypeAlias = NDArray[np.intp]
-
-_UNDISCOUNTED = {"discount_rate": 0, "discount_factor": 1}
 
 
 @attrs.frozen(eq=False)
@@ -75,7 +74,7 @@ def _by_choices(register: Register, rows: Rows) -> Iterator[Rows]:
         refined = sorts * len(column.values) + column.codes[rows]
         sorts = np.unique(refined, return_inverse=True)[1]
     # Discounting turns closed forms into integrals for a whole array, so such rows go apart.
-    for name, neutral in _UNDISCOUNTED.items():
+    for name, neutral in NO_DISCOUNT.items():
         if name in register.numbers:
             values = register.numbers[name][rows]
             sorts = 3 * sorts + np.isnan(values) + 2 * (values == neutral)

@@ -12,8 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from replacement_core.errors import InputError, ReplacementError, brief, import_extra
-from replacement_core.report.wording import failure
+from replacement_core.errors import InputError, ReplacementError, brief, failure, import_extra
 
 Progress: TypeAlias = Callable[[int, int], None]
 """Told how many assets are done, and how many there are."""

@@ -12,7 +12,7 @@ from replacement_core import registry
 from replacement_core.errors import InputError, UnsupportedError, brief
 from replacement_core.fleet.batches import Batch, batches_of, distinct
 from replacement_core.fleet.execution import Progress, chunks, completed
-from replacement_core.fleet.plan import FleetPlan
+from replacement_core.fleet.plan import FleetPlan, summed_cautions
 from replacement_core.fleet.renewals import (
     MOST_STEPS,
     TOTALS,
@@ -23,8 +23,9 @@ from replacement_core.io.registers.reading import Floats, Register
 from replacement_core.io.tables import write_table
 from replacement_core.io.tables.text import FilePath
 from replacement_core.model import ReplacementModel
-from replacement_core.parameters import Number, assets
-from replacement_core.solve.result import json_value
+from replacement_core.numerics.formatting import json_value
+from replacement_core.parameters import Number, assets, overrides
+from replacement_core.solve.protocol import name_of, stated
 
 MAX_PERIODS = 1_000
 
@@ -53,6 +54,8 @@ class Forecast:
     left_out: dict[str, int]
     """How many are not, for each reason."""
     _register: Register = attrs.field(repr=False)
+    cautions: tuple[str, ...] = ()
+    """Those of the plan that is followed, in brief."""
 
     def columns(self) -> dict[str, Any]:
         """The table, with the periods numbered from 1."""
@@ -70,7 +73,7 @@ class Forecast:
         columns = json_value(self.columns())
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         summary = {"assets": self.assets, "left_out": self.left_out, "baseline": self.baseline}
-        return {**summary, "periods": rows}
+        return {**summary, "periods": rows, "cautions": list(self.cautions)}
 
 
 def check_forecast(model: type[ReplacementModel], periods: int, period_length: float) -> None:
@@ -78,7 +81,7 @@ def check_forecast(model: type[ReplacementModel], periods: int, period_length: f
     if not _offers_forecast(model):
         able = [name for name, cls in registry.models().items() if _offers_forecast(cls)]
         raise UnsupportedError(
-            f"the model {getattr(model, 'name', model.__name__)!r} offers no forecast. "
+            f"the model {name_of(model)!r} offers no forecast. "
             f"Those that do: {', '.join(able) or 'none'}."
         )
     for name, value, domain in (
@@ -99,12 +102,12 @@ def forecast(
 ) -> Forecast:
     """Expected replacements, failures and spend from today's ages, later renewals included.
 
-    `period_length` is in the lifetime's unit. An asset that is overdue is replaced today, which
+    `period_length` is in the lifetime's unit. An asset that is due now is replaced today, which
     counts in the first period. The model must offer `outlook`.
     """
     if not isinstance(plan, FleetPlan):
         raise InputError(f"forecast takes what plan_fleet returned, got {brief(plan)}")
-    register = plan._register
+    register = plan._register  # noqa: SLF001 (the fleet's own, and no public name)
     check_forecast(register.scenario.model_class, periods, period_length)
     periods, length = int(periods), float(period_length)
     planned = ~np.isnan(plan.cost)
@@ -113,7 +116,7 @@ def forecast(
     def tasks() -> Iterator[tuple[tuple[int, int], tuple[Any, ...]]]:
         for number, rows in enumerate(chunks(len(plan))):
             batches = batches_of(register, rows[usable[rows]])[0]
-            groups = [_Group.of(batch, plan.decision, register.ages) for batch in batches]
+            groups = [_Group.of(batch, plan, register.ages) for batch in batches]
             yield (number, len(rows)), (groups, periods, length)
 
     sums, counted, done = {}, 0, 0
@@ -145,11 +148,12 @@ def forecast(
         assets=counted,
         left_out=left_out,
         register=register,
+        cautions=summed_cautions(plan),
     )
 
 
 def _offers_forecast(model: type[ReplacementModel]) -> bool:
-    return model.outlook is not ReplacementModel.outlook
+    return overrides(model, "outlook")
 
 
 @attrs.frozen(eq=False)
@@ -158,14 +162,20 @@ class _Group:
 
     model: ReplacementModel
     decisions: Floats
+    first_decisions: Floats
+    """For the unit now in service, which may be worth keeping past the decision."""
     ages: Floats
     counts: Any
 
     @classmethod
-    def of(cls, batch: Batch, decisions: Floats, ages: Floats) -> "_Group":
+    def of(cls, batch: Batch, plan: FleetPlan, ages: Floats) -> "_Group":
         first, sorts = distinct([batch.assets.astype(float), ages[batch.rows]], len(batch.rows))
         rows, model = batch.rows[first], assets.take(batch.model, batch.assets[first])
-        return cls(model, decisions[rows], ages[rows], np.bincount(sorts))
+        decisions, due_in, step = plan.decision[rows], plan.due_in[rows], stated(model, "time_step")
+        later = (ages[rows] + due_in) / step
+        kept = (due_in > 0) & (ages[rows] > decisions * step)
+        own = np.where(kept, np.rint(later) if model.decision.integer else later, decisions)
+        return cls(model, decisions, own, ages[rows], np.bincount(sorts))
 
 
 def _summed(groups: Sequence[_Group], periods: int, length: float) -> tuple[Floats, int]:
@@ -179,8 +189,9 @@ def _summed(groups: Sequence[_Group], periods: int, length: float) -> tuple[Floa
         for first in range(0, len(group.ages), size):
             rows = slice(first, first + size)
             model, ages = assets.take(group.model, rows), group.ages[rows]
-            policies = group.decisions[rows], np.full(len(ages), math.inf)
-            each = np.array([expected_totals(model, x, ages, periods, length) for x in policies])
+            never = np.full(len(ages), math.inf)
+            policies = (group.first_decisions[rows], group.decisions[rows]), (never, never)
+            each = np.array([expected_totals(model, *x, ages, periods, length) for x in policies])
             sound = np.isfinite(each).all(axis=(0, 1, 2))
             total += (each[..., sound] * group.counts[rows][sound]).sum(axis=-1)
             counted += int(group.counts[rows][sound].sum())

@@ -1,6 +1,8 @@
 """The plan for a fleet, and the way from a register to it."""
 
+import collections
 import functools
+import itertools
 import math
 import warnings
 from collections.abc import Iterator
@@ -14,16 +16,19 @@ from numpy.typing import NDArray
 from replacement_core.errors import InputError, ReplacementError, brief
 from replacement_core.fleet.batches import Batch, Rows, batches_of, one_asset
 from replacement_core.fleet.execution import Progress, chunks, completed
-from replacement_core.fleet.solving import CODES, KINDS, solve_models, unsolved
+from replacement_core.fleet.solving import Units, solve_units, unsolved
 from replacement_core.io.registers.reading import Floats, Register, RegisterLike, read_register
 from replacement_core.io.scenarios import ScenarioLike
 from replacement_core.io.tables import write_table
 from replacement_core.io.tables.text import FilePath
-from replacement_core.model import Kind
-from replacement_core.solve.result import json_value
+from replacement_core.numerics.formatting import json_value
+from replacement_core.solve.cautions import no_cautions
+from replacement_core.solve.protocol import name_of
+from replacement_core.solve.result import KINDS, Kind
 
 _ADDED = ("decision", "kind", "cost", "saving", "due_in", "error")
 _SAMPLED_ROWS = 20
+_CAUTIONS_SHOWN = 3
 
 
 @attrs.frozen(kw_only=True)
@@ -48,12 +53,18 @@ class FleetPlan:
     cost: Floats
     saving: Floats
     due_in: Floats
-    """Time left, in the lifetime's unit: 0 if overdue, `inf` for never, NaN if it is not known."""
+    """Time left, in the lifetime's unit: 0 if due now, `inf` for never, NaN if it is not known."""
     error: NDArray[Any]
     """Why a row's kind is `failed`; None elsewhere."""
     totals: tuple[FleetTotal, ...]
     """One for each objective in the fleet: a present value cannot be added to a cost rate."""
     _register: Register = attrs.field(repr=False)
+    cautions: NDArray[Any] = attrs.field()
+    """For each row, the `cautions` of its result."""
+
+    @cautions.default
+    def _no_cautions(self) -> NDArray[Any]:
+        return no_cautions(len(self.cost))
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -69,28 +80,42 @@ class FleetPlan:
         self._register.check_output(path, rows=len(self))
         taken = {name.strip().casefold() for name in table.header}
         header = list(table.header)
-        for name in _ADDED:
+        for name in (*_ADDED, "cautions"):
             while name in taken:
                 name = f"plan_{name}"
             header.append(name)
-        added = (getattr(self, name) for name in _ADDED)
+        added = [getattr(self, name) for name in _ADDED]
+        added.append(list(map(" ".join, self.cautions.tolist())))
         write_table(path, header, [*table.columns, *added], like=table)
 
     def to_dict(self) -> dict[str, Any]:
         """The summary, as data that strict JSON can hold."""
-        cls = self._register.scenario.model_class
         return {
-            "model": getattr(cls, "name", cls.__name__),
+            "model": name_of(self._register.scenario.model_class),
             "assets": len(self),
             "kinds": dict(self._counts),
             "due_now": int(np.count_nonzero(self.due_in == 0)),
             "totals": [json_value(attrs.asdict(total)) for total in self.totals],
+            "cautions": list(summed_cautions(self)),
         }
 
     @functools.cached_property
     def _counts(self) -> dict[str, int]:
         kinds = self.kind.tolist()
         return {str(kind): count for kind in Kind if (count := kinds.count(kind))}
+
+
+def summed_cautions(plan: FleetPlan) -> tuple[str, ...]:
+    """The commonest cautions, each with the number of assets that it concerns."""
+    cautioned = list(filter(None, plan.cautions.tolist()))
+    counts = collections.Counter(itertools.chain.from_iterable(cautioned))
+    lines = [
+        f"{count:,} of {len(plan):,} assets: {sentence}"
+        for sentence, count in counts.most_common(_CAUTIONS_SHOWN)
+    ]
+    if len(counts) > _CAUTIONS_SHOWN:
+        lines.append(f"In all, {len(cautioned):,} assets have a caution; the plan gives each one.")
+    return tuple(lines)
 
 
 def plan_fleet(
@@ -128,27 +153,34 @@ def solve_register(
     _check_scenario(register, lower, upper)
     size, done = len(register), 0
     figures, errors = unsolved(size), np.full(size, None, dtype=object)
+    due_in, cautions = np.full(size, math.nan), no_cautions(size)
 
     def tasks() -> Iterator[tuple[tuple[int, list[Batch]], tuple[Any, ...]]]:
         for rows in chunks(size):
             batches, refused = batches_of(register, rows)
             errors[list(refused)] = list(refused.values())
-            yield (len(rows), batches), ([batch.model for batch in batches], lower, upper)
+            units = [Units(one.model, one.assets, register.ages[one.rows]) for one in batches]
+            yield (len(rows), batches), (units, lower, upper)
 
-    for (count, batches), answers in completed(solve_models, tasks(), executor):
+    for (count, batches), answers in completed(solve_units, tasks(), executor):
         for batch, answer in zip(batches, answers, strict=True):
             figures[batch.rows] = answer.figures[batch.assets]
+            due_in[batch.rows] = answer.due_in
+            for row, asset in zip(batch.rows, batch.assets, strict=True) if answer.cautions else ():
+                cautions[row] = answer.cautions.get(asset, ())
             if answer.errors:
                 errors[batch.rows] = list(map(answer.errors.get, batch.assets.tolist()))
         done += count
         if progress:
             progress(done, size)
 
-    due_at = figures["due_at"]
-    due_in = np.where(due_at == math.inf, due_at, np.maximum(due_at - register.ages, 0))
-    due_in[figures["kind"] == CODES[Kind.DEGENERATE]] = math.nan
     columns = {name: figures[name].copy() for name in ("decision", "cost", "saving")}
-    columns |= {"kind": KINDS[figures["kind"]], "due_in": due_in, "error": errors}
+    columns |= {
+        "kind": KINDS[figures["kind"]],
+        "due_in": due_in,
+        "error": errors,
+        "cautions": cautions,
+    }
     for column in columns.values():
         column.flags.writeable = False
     return FleetPlan(**columns, totals=tuple(_totals(figures)), register=register)
@@ -197,7 +229,8 @@ def _row_fault(
     batches, refused = batches_of(register, row)
     if refused:
         return refused[row.item()]
-    return solve_models([batches[0].model], lower, upper)[0].errors.get(0)
+    units = Units(batches[0].model, batches[0].assets, np.full(1, math.nan))
+    return solve_units([units], lower, upper)[0].errors.get(0)
 
 
 def _fails(register: Register, lower: float | None, upper: float | None) -> bool:

@@ -5,7 +5,7 @@ up to the next surprise a chain. Its expected totals after a time kT + r are in 
 
     K(kT + r) = (1 + s + … + s^(k−1)) outlook(0, T) + s^k outlook(0, r),
 
-and the first chain, which starts from today's age, is that with a shorter cycle in front. Each
+and the first chain, which starts from today's age, is that with the present cycle in front. Each
 surprise starts a new chain, so the surprises Φ and any other total N obey
 
     Φ(t) = first(t) + ∫ K(t − u) dΦ(u),    N(t) = first(t) + ∫ K(t − u) dΦ(u),
@@ -24,9 +24,12 @@ import scipy.fft
 
 from replacement_core.errors import PluginError
 from replacement_core.model import ReplacementModel
-from replacement_core.parameters import Numeric, assets
-from replacement_core.solve.problem import evaluate, stated
-from replacement_core.solve.result import undiscounted
+from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.parameters import assets, member
+from replacement_core.solve.laws import laws_of
+from replacement_core.solve.objective import undiscounted
+from replacement_core.solve.protocol import evaluate, stated
+from replacement_core.solve.ties import CLEAR
 
 TOTALS = ("failures", "preventive", "spend")
 MOST_STEPS = 2**20
@@ -37,25 +40,30 @@ _CHEAP_POINTS, _MOST_DOUBLINGS = 2**18, 6
 _POINTS_PER_BLOCK = 16_384  # keeps the arrays in the processor's cache
 _WRAPPED = 1e-10  # the damping over one length of the transform
 _SLACK = 1e-9  # in steps: rounding must not push a wave that is due at a period's end past it
+_LEAST_LOG = -700  # keeps 0 × log 0 from becoming NaN
 _QUANTILE_HAZARDS = -np.log([0.9, 0.75, 0.5, 0.25])
 
 
 def expected_totals(
-    model: ReplacementModel, x: Numeric, ages: Numeric, periods: int, length: float
-) -> Numeric:
+    model: ReplacementModel, first_x: Array, x: Array, ages: Array, periods: int, length: float
+) -> Array:
     """`TOTALS` by period and by asset, for a flat model with a decision and an age for each.
 
-    They are NaN for an asset whose cycles are too short to follow so far.
+    The cycle under way follows `first_x`. They are NaN for an asset whose cycles are too short to
+    follow so far.
     """
     totals = np.full((len(TOTALS), periods, len(ages)), np.nan)
     ages = np.floor(ages) if model.discrete else ages
     with np.errstate(all="ignore"):
         cycle = _Cycle.of(model, x)
-        steps = _steps_per_period(cycle, ages, periods, length)
+        own = cycle if np.array_equal(first_x, x) else _Cycle.of(model, first_x)
+        steps = _steps_per_period(own, cycle, ages, periods, length)
         for count in np.unique(steps[steps * periods <= MOST_STEPS]).astype(int).tolist():
             rows = np.flatnonzero(steps == count)
             for block in np.array_split(rows, _blocks(len(rows), count * periods)):
-                running = _running_totals(cycle.take(block), ages[block], periods, count, length)
+                running = _running_totals(
+                    own.take(block), cycle.take(block), ages[block], periods, count, length
+                )
                 totals[..., block] = np.diff(running, axis=1, prepend=0)
     return totals
 
@@ -66,7 +74,7 @@ def check_outlook(model: ReplacementModel, x: float) -> None:
         deadline = _Cycle.of(model, np.array([x])).deadline
         given = _ask(model, x, 0.0, deadline)[-1].item() if deadline < math.inf else math.nan
         spent = float(evaluate(undiscounted(model), "cycle", x)[0])
-    if abs(given - spent) > 1e-6 * max(abs(spent), abs(given)):
+    if abs(given - spent) > CLEAR * max(abs(spent), abs(given)):
         raise PluginError(
             f"{type(model).__name__}.outlook spends {given:g} in a cycle, but its cycle costs "
             f"{spent:g}, so it cannot give a forecast"
@@ -77,10 +85,10 @@ def _blocks(size: int, points: int) -> int:
     return min(size, -(-size * points // _POINTS_PER_BLOCK))
 
 
-def _ask(model: ReplacementModel, x: Numeric, start: Numeric, end: Numeric) -> Numeric:
+def _ask(model: ReplacementModel, x: Numeric, start: Numeric, end: Numeric) -> Array:
     """The chance that the cycle has ended, then `TOTALS`, along a new first axis."""
 
-    def listed(outlook: dict[str, Numeric]) -> list[Numeric]:
+    def listed(outlook: dict[str, Array]) -> list[Array]:
         try:
             totals = [outlook[name] for name in TOTALS]
         except (KeyError, TypeError):
@@ -90,11 +98,13 @@ def _ask(model: ReplacementModel, x: Numeric, start: Numeric, end: Numeric) -> N
         return [outlook["ended"] if "ended" in outlook else totals[0] + totals[1], *totals]
 
     if not model.scalar:
-        found = listed(model.outlook(x, start, end))
+        found = listed(member(model, "outlook")(x, start, end))
         return np.array(np.broadcast_arrays(*found, x, start, end)[:-3], dtype=float)
     points = np.broadcast(x, start, end)
     ones = [assets.take(model, row) for row in range(points.shape[-1])]
-    found = [listed(ones[i % len(ones)].outlook(*point)) for i, point in enumerate(points)]
+    found = [
+        listed(member(ones[i % len(ones)], "outlook")(*point)) for i, point in enumerate(points)
+    ]
     return np.array(found, dtype=float).T.reshape(-1, *points.shape)
 
 
@@ -103,12 +113,12 @@ class _Cycle:
     """Assets under their decisions, with assets on the last axis of every array."""
 
     model: ReplacementModel
-    x: Numeric
-    deadline: Numeric
+    x: Array
+    deadline: Array
     """The age T at which a cycle ends for certain; `inf` if there is none."""
 
     @classmethod
-    def of(cls, model: ReplacementModel, x: Numeric) -> Self:
+    def of(cls, model: ReplacementModel, x: Array) -> Self:
         due = x * stated(model, "time_step")
         certain = False
         if np.any(finite := due < math.inf):
@@ -116,18 +126,18 @@ class _Cycle:
             certain = finite & (_ask(model, x, age, age)[0] >= 1)
         return cls(model=model, x=x, deadline=np.where(certain, due, math.inf))
 
-    def take(self, rows: Numeric) -> Self:
+    def take(self, rows: Array) -> Self:
         model = assets.take(self.model, rows)
         return attrs.evolve(self, model=model, x=self.x[rows], deadline=self.deadline[rows])
 
-    def outlook(self, start: Numeric, end: Numeric) -> Numeric:
+    def outlook(self, start: Numeric, end: Array) -> Array:
         return _ask(self.model, self.x, start, end)
 
-    def last_age(self) -> Numeric:
+    def last_age(self) -> Array:
         """The last age before the deadline."""
         return self.deadline - 1 if self.model.discrete else np.nextafter(self.deadline, 0)
 
-    def to_deadline(self, start: Numeric) -> tuple[Numeric, Numeric, Numeric]:
+    def to_deadline(self, start: Array) -> tuple[Array, Array, Array]:
         """The totals just before the deadline, their jump at it, and the chance of reaching it.
 
         Reaching it is no surprise, so the first of the totals does not jump.
@@ -140,18 +150,20 @@ class _Cycle:
         return before, jump, 1 - before[0]
 
 
-def _steps_per_period(cycle: _Cycle, ages: Numeric, periods: int, length: float) -> Numeric:
+def _steps_per_period(
+    own: _Cycle, cycle: _Cycle, ages: Array, periods: int, length: float
+) -> Array:
     """A power of two that makes a step short beside the cycle and beside the life's spread."""
     if cycle.model.discrete:
         return np.full(len(ages), length)
     scale = cycle.deadline
-    for law, counts_age in cycle.model._laws:
+    for law, counts_age in laws_of(cycle.model):
         infant, early, median, late = map(law.age_at, _QUANTILE_HAZARDS)
         spread = np.fmin(median, late - early)
-        rate = np.where(counts_age & (ages < cycle.deadline), law.hazard(ages), 0)
+        rate = np.where(counts_age & (ages < own.deadline), law.hazard(ages), 0)
         sudden = np.fmin(1 / rate, 10 * infant)
         scale = np.fmin(scale, np.clip(sudden, spread / _REFINEMENT, spread))
-    if not cycle.model._laws:
+    if not laws_of(cycle.model):
         scale = np.fmin(scale, length)
     steps = 2 ** np.maximum(np.ceil(np.log2(_STEPS_PER_LIFE * length / scale)), 0)
     # The grid's errors cancel among many different assets. A few can afford a finer grid.
@@ -160,8 +172,8 @@ def _steps_per_period(cycle: _Cycle, ages: Numeric, periods: int, length: float)
 
 
 def _running_totals(
-    cycle: _Cycle, ages: Numeric, periods: int, steps: int, length: float
-) -> Numeric:
+    own: _Cycle, cycle: _Cycle, ages: Array, periods: int, steps: int, length: float
+) -> Array:
     """`TOTALS` from today to the end of each period."""
     step = length / steps
     times = np.arange(1.0, periods * steps + 1)[:, None] * step
@@ -171,36 +183,37 @@ def _running_totals(
     if np.all(cycle.deadline == math.inf):
         first, kernel = cycle.outlook(ages, ages + times), cycle.outlook(0.0, lags)
     else:
-        first, kernel = _chains(cycle, ages, times, lags, width, _SLACK * step)
+        first, kernel = _chains(own, cycle, ages, times, lags, width, _SLACK * step)
     ends: Any = slice(steps - 1, None, steps)
     return first[1:, ends] + _later_chains(first[0], kernel)[:, ends]
 
 
 def _chains(
-    cycle: _Cycle, ages: Numeric, times: Numeric, lags: Numeric, width: float, slack: float
-) -> tuple[Numeric, Numeric]:
+    own: _Cycle, cycle: _Cycle, ages: Array, times: Array, lags: Array, width: float, slack: float
+) -> tuple[Array, Array]:
     """The first chain's totals at `times`, and a new chain's averaged over `width` round `lags`."""
     # Without a deadline, one past the horizon will do.
     span = np.where(cycle.deadline < math.inf, cycle.deadline, 2 * times[-1])
     last = cycle.last_age()
     before, jump, lasting = cycle.to_deadline(np.zeros(len(ages)))
-    decay = np.maximum(np.log(lasting), -700)
+    decay = np.maximum(np.log(lasting), _LEAST_LOG)
 
-    def repeats(count: Numeric) -> tuple[Numeric, Numeric]:
+    def repeats(count: Array) -> tuple[Array, Array]:
         """The expected number of whole cycles among the first `count`, and the chance of all."""
         lost = np.expm1(count * decay)
         return np.where(decay < 0, lost / np.expm1(decay), count), 1 + lost
 
-    # A unit that is overdue is replaced today.
-    ages = np.minimum(ages, cycle.deadline)
-    own_before, own_jump, own_lasting = cycle.to_deadline(ages)
-    since = times - (cycle.deadline - ages)
+    # A unit that is past its own deadline is replaced today.
+    ages = np.minimum(ages, own.deadline)
+    own_before, own_jump, own_lasting = own.to_deadline(ages)
+    since = times - (own.deadline - ages)
     renewed = since >= -slack
     count = np.floor((np.maximum(since, 0) + slack) / span)
     whole, chance = repeats(count)
     start = np.where(renewed, 0, ages)
     end = np.where(renewed, np.maximum(since - count * span, 0), ages + times)
-    first = cycle.outlook(start, np.minimum(end, last))
+    x, stop = np.where(renewed, cycle.x, own.x), np.where(renewed, last, own.last_age())
+    first = _ask(cycle.model, x, start, np.minimum(end, stop))
     first *= np.where(renewed, own_lasting * chance, 1)
     first += (own_before + own_jump)[:, None] * renewed
     first += (before + jump)[:, None] * (own_lasting * whole)
@@ -219,14 +232,14 @@ def _chains(
     return first, kernel
 
 
-def _later_chains(first: Numeric, kernel: Numeric) -> Numeric:
+def _later_chains(first: Array, kernel: Array) -> Array:
     """The running `TOTALS` of all the chains after the first, whose surprises are `first`."""
     size = len(first)
     length = scipy.fft.next_fast_len(2 * size, real=True)
     # The series have no end, so they are damped before the transform wraps them round.
     damping = _WRAPPED ** (np.arange(size)[:, None] / length)
 
-    def transformed(running: Numeric) -> Numeric:
+    def transformed(running: Array) -> Array:
         return scipy.fft.rfft(np.diff(running, axis=-2, prepend=0) * damping, length, axis=-2)
 
     spectra = transformed(kernel)

@@ -7,52 +7,66 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import UnsupportedError
+from replacement_core.errors import UnsupportedError, failure
 from replacement_core.fleet.batches import Rows
 from replacement_core.io.registers.reading import Floats
-from replacement_core.model import Kind, ReplacementModel, Result
+from replacement_core.model import ReplacementModel
 from replacement_core.parameters import assets
-from replacement_core.report.wording import failure
-from replacement_core.solve.problem import overrides, stated
+from replacement_core.solve.in_service import time_left
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.ranges import search_range
+from replacement_core.solve.result import CODES, Kind, Result
 
-KINDS = np.array(list(Kind), dtype=object)
-CODES = {kind: code for code, kind in enumerate(Kind)}
+_Limits = tuple[float | None, float | None]
+_NEARLY_ALL = 1 - 1e-6  # past this saving, 1 − saving has lost six digits
 
 FIGURES = np.dtype(
-    [(name, float) for name in ("decision", "cost", "saving", "baseline", "due_at")]
+    [(name, float) for name in ("decision", "cost", "saving", "baseline")]
     + [("kind", np.int8), ("discounted", bool)]
 )
-"""`baseline` is the cost of the decision `inf`, and `due_at` the decision in units of time."""
+"""`baseline` is the cost of the decision `inf`."""
+
+
+@attrs.frozen(eq=False)
+class Units:
+    """A model, and for each unit in service its asset in the model and its age."""
+
+    model: ReplacementModel
+    assets: Rows
+    ages: Floats
 
 
 @attrs.frozen(eq=False)
 class Solved:
+    """`figures`, `errors` and `cautions` are by asset, and `due_in` is by unit."""
+
     figures: NDArray[np.void]
-    errors: dict[int, str]
+    due_in: Floats
+    errors: dict[int, str] = attrs.field(factory=dict)
+    cautions: dict[int, tuple[str, ...]] = attrs.field(factory=dict)
 
 
 def unsolved(size: int) -> NDArray[np.void]:
-    return np.full(size, np.array((*[math.nan] * 5, CODES[Kind.FAILED], False), dtype=FIGURES))
+    return np.full(size, np.array((*[math.nan] * 4, CODES[Kind.FAILED], False), dtype=FIGURES))
 
 
-def solve_models(
-    models: Sequence[ReplacementModel], lower: float | None, upper: float | None
-) -> list[Solved]:
+def solve_units(groups: Sequence[Units], lower: float | None, upper: float | None) -> list[Solved]:
     answers = []
-    for model in models:
-        size = math.prod(model.asset_shape)
-        answers.append(Solved(unsolved(size), {}))
-        _solve(model, np.arange(size), (lower, upper), answers[-1])
+    for units in groups:
+        size = math.prod(units.model.asset_shape)
+        answers.append(Solved(unsolved(size), np.full(len(units.ages), np.nan)))
+        _solve(units, np.arange(size), (lower, upper), answers[-1])
     return answers
 
 
-def _solve(
-    model: ReplacementModel, rows: Rows, limits: tuple[float | None, float | None], into: Solved
-) -> None:
+def _solve(units: Units, rows: Rows, limits: _Limits, into: Solved) -> None:
     """Solve the rows as one array. If one of them raises, find it by halving."""
     alone = len(rows) == 1
     try:
-        _store(assets.take(model, rows[0] if alone else rows).optimize(*limits), rows, into.figures)
+        result = assets.take(units.model, rows[0] if alone else rows).optimize(*limits)
+        _store(result, rows, into.figures)
+        cautions = [result.cautions] if alone else result.cautions.tolist()
+        _store_due(result, rows, limits, units, into)
     except (UnsupportedError, MemoryError):
         raise
     except Exception as error:  # a plugin's formula may fail in any way for one asset
@@ -62,33 +76,37 @@ def _solve(
             return
         parts = np.array_split(rows, 2)
     else:
+        if any(cautions):
+            into.cautions.update(zip(rows.tolist(), cautions, strict=True))
         # An array marks what did not converge; alone, the asset is solved or its error has words.
         failed = rows[into.figures["kind"][rows] == CODES[Kind.FAILED]]
         parts = [] if alone else list(failed[:, None])
     for part in parts:
-        _solve(model, part, limits, into)
+        _solve(units, part, limits, into)
 
 
 def _store(result: Result, rows: Rows, figures: NDArray[np.void]) -> None:
     for name in ("decision", "cost", "saving"):
         figures[name][rows] = getattr(result, name)
     figures["baseline"][rows] = _baseline(result)
-    figures["due_at"][rows] = _due_at(result)
     figures["kind"][rows] = list(map(CODES.__getitem__, np.atleast_1d(result.kind).tolist()))
     figures["discounted"][rows] = result.model.force_of_interest > 0
 
 
-def _due_at(result: Result) -> Floats:
-    """A whole number in continuous time may count failures, unless the model says what it lasts."""
-    model, decision = result.model, np.asarray(result.decision, dtype=float)
-    if model.decision.integer and not model.discrete and not overrides(model, "time_step"):
-        return np.where(decision == math.inf, decision, math.nan)
-    return np.asarray(decision * stated(model, "time_step"))
+def _store_due(result: Result, rows: Rows, limits: _Limits, units: Units, into: Solved) -> None:
+    """Units of one asset share the search for its later dips, whatever their ages."""
+    places = np.full(len(into.figures), -1)
+    places[rows] = np.arange(len(rows))
+    places = places[units.assets]
+    these = places >= 0
+    problem = Problem.of(result.model, np.shape(result.cost), *search_range(result.model, *limits))
+    best, rate = np.ravel(result.decision), np.ravel(result.cost_rate)
+    into.due_in[these] = time_left(problem, best, rate, places[these], units.ages[these])
 
 
 def _baseline(result: Result) -> Floats:
     cost, saving = np.asarray(result.cost), np.asarray(result.saving)
     # The saving gives it without more work, unless it is nearly total or the cost is a gain.
-    if np.any(((cost < 0) & (saving != 0) & ~np.isnan(saving)) | (saving > 1 - 1e-6)):
+    if np.any(((cost < 0) & (saving != 0) & ~np.isnan(saving)) | (saving > _NEARLY_ALL)):
         return np.asarray(result.model.cost(math.inf))
     return np.asarray(cost / (1 - saving))

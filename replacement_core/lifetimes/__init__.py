@@ -1,6 +1,6 @@
 """The `Lifetime` interface and the core's families."""
 
-from replacement_core.lifetimes.base import Lifetime
+from replacement_core.lifetimes.base import Lifetime, label_of
 from replacement_core.lifetimes.combined import Competing, Mixture
 from replacement_core.lifetimes.continuous import (
     Exponential,
@@ -17,8 +17,10 @@ from replacement_core.lifetimes.discrete import (
     NegativeBinomial,
     TableLifetime,
 )
+from replacement_core.lifetimes.failures import Failures
 from replacement_core.lifetimes.renewal import renewal_density, renewal_function
 from replacement_core.lifetimes.scipy_law import ScipyLifetime
+from replacement_core.lifetimes.scipy_objects import LIFETIME, as_lifetime
 
 FAMILIES: tuple[type[Lifetime], ...] = (
     Weibull,
@@ -39,10 +41,12 @@ FAMILIES: tuple[type[Lifetime], ...] = (
 
 __all__ = [
     "FAMILIES",
+    "LIFETIME",
     "Competing",
     "DiscreteWeibull",
     "Discretized",
     "Exponential",
+    "Failures",
     "Gamma",
     "Geometric",
     "Gompertz",
@@ -54,6 +58,8 @@ __all__ = [
     "ScipyLifetime",
     "TableLifetime",
     "Weibull",
+    "as_lifetime",
+    "label_of",
     "renewal_density",
     "renewal_function",
 ]

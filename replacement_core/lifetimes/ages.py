@@ -5,15 +5,20 @@ before the start, infinite ages, lists and NumPy's warnings are dealt with here.
 """
 
 import functools
+import inspect
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from replacement_core.errors import InputError, UnsupportedError, brief
+from replacement_core.errors import InputError, PluginError, UnsupportedError, brief
 from replacement_core.numerics import xp
-from replacement_core.parameters import Numeric, assets
+from replacement_core.numerics.arrays import Array, floats
+from replacement_core.parameters import assets, member
+from replacement_core.parameters.precise import float_only_part, holds_precise, in_mpmath
+
+_Law = TypeVar("_Law", bound=assets.HasAssets)
 
 # Each function's value before age 0 and at infinity; the last hazard is the lifetime's own.
 _ENDS = {
@@ -23,49 +28,52 @@ _ENDS = {
     "pdf": (0.0, 0.0),
     "hazard": (0.0, None),
 }
+_guards: set[object] = set()
 
 
-def guard_functions(cls: type, *, looping: bool) -> None:
+def guard_functions(cls: Any) -> None:
     """Put the guard round each function of age that `cls` itself defines."""
     for name in _ENDS.keys() & vars(cls).keys():
-        formula = getattr(vars(cls)[name], "_formula", vars(cls)[name])
-        if getattr(formula, "__isabstractmethod__", False):
-            continue
-        # attrs builds a slotted class anew, and cannot see through the guard to mend super().
-        names = formula.__code__.co_freevars
-        if "__class__" in names and vars(cls)[name] is not formula:
-            formula.__closure__[names.index("__class__")].cell_contents = cls
-        setattr(cls, name, _guarded(formula, *_ENDS[name], looping))
+        formula = vars(cls)[name]
+        if not inspect.isfunction(formula):
+            raise PluginError(f"{cls.__name__}.{name} must be a method; rename the parameter")
+        if formula not in _guards:
+            guard = _guarded(formula, *_ENDS[name], cls.scalar)
+            _guards.add(guard)
+            setattr(cls, name, guard)
 
 
-def in_common_arithmetic(lifetime: Any, age: Any) -> tuple[Any, Numeric]:
+def in_common_arithmetic(lifetime: _Law, age: object) -> tuple[_Law, Any]:
     """Both in mpmath if either is, and otherwise the age as an array of floats."""
-    if lifetime._precise:
+    if holds_precise(lifetime):
         return lifetime, xp.to_precise(age)
     if xp.is_precise(age):
-        if not lifetime._all_support_mpmath() or lifetime.asset_shape:
+        if float_only_part(lifetime) or lifetime.asset_shape:
             raise UnsupportedError(f"this {type(lifetime).__name__} cannot work in mpmath")
-        return assets.precise(lifetime), age
+        return in_mpmath(lifetime), age
     try:
-        return lifetime, np.asarray(age, dtype=float)
+        return lifetime, floats(age)
     except (TypeError, ValueError):
         raise InputError(f"an age must be a number, got {brief(age)}") from None
 
 
 def _guarded(
-    formula: Callable[..., Numeric], early: float, late: float | None, looping: bool
-) -> Callable[..., Numeric]:
-    def on_arrays(lifetime: Any, age: Numeric) -> Numeric:
+    formula: Callable[..., Any], early: float, late: float | None, looping: bool
+) -> Callable[..., Any]:
+    def on_arrays(lifetime: Any, age: Array) -> Array:
         if looping:
             return assets.looped(lifetime, formula, age)[0]
         try:
-            return np.asarray(formula(lifetime, age[()]), dtype=float)
+            return floats(formula(lifetime, age[()]))
         except (TypeError, ValueError) as error:
             assets.refuse_scalar_code(error, formula.__qualname__)
             raise
 
+    def at_infinity(lifetime: object) -> Any:
+        return member(lifetime, "final_hazard")() if late is None else late
+
     @functools.wraps(formula)
-    def function(self: Any, t: Numeric) -> Numeric:
+    def function(self: Any, t: object) -> Any:
         self, age = in_common_arithmetic(self, t)
         first = 1 if self.discrete else 0
         if self.discrete:
@@ -73,8 +81,7 @@ def _guarded(
         if xp.is_precise(age):
             if first <= age < math.inf:
                 return xp.to_precise(formula(self, age))
-            end = early if age < first else self._final_hazard() if late is None else late
-            return xp.to_precise(end)
+            return xp.to_precise(early if age < first else at_infinity(self))
         with np.errstate(all="ignore"):
             least, most = (
                 (age.item(),) * 2 if age.size == 1 else (age.min(initial=1), age.max(initial=1))
@@ -84,9 +91,7 @@ def _guarded(
             inside = (age >= first) & (age < math.inf)
             value = np.where(inside, on_arrays(self, np.where(inside, age, first)), np.nan)
             if xp.any_of(age == math.inf):
-                end = self._final_hazard() if late is None else late
-                value = np.where(age == math.inf, end, value)
+                value = np.where(age == math.inf, at_infinity(self), value)
             return np.where(age < first, early, value)[()]
 
-    function._formula = formula  # type: ignore[attr-defined]
     return function

@@ -2,17 +2,20 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.lifetimes.base import Lifetime
-from replacement_core.numerics import quadrature, xp
-from replacement_core.parameters import Numeric, Part, Parts, Probabilities, declare
+from replacement_core.lifetimes.base import Lifetime, label_of
+from replacement_core.lifetimes.fallbacks import kinks_of, landmarks_of
+from replacement_core.lifetimes.scipy_objects import LIFETIME
+from replacement_core.numerics import xp
+from replacement_core.numerics.arrays import Array, Numeric, stacked
+from replacement_core.parameters import Parts, Probabilities, declare, member
 
-_COMPONENTS = Parts(Part(Lifetime, "lifetime"), shortest=1)
+_COMPONENTS = Parts(LIFETIME, shortest=1)
 
 
 def _all(flags: Iterable[Numeric]) -> Numeric:
@@ -20,8 +23,8 @@ def _all(flags: Iterable[Numeric]) -> Numeric:
 
 
 class _Combination(Lifetime):
-    supports_mpmath = _smooth_mass = True
-    components: tuple[Lifetime, ...]
+    supports_mpmath = True
+    components: Sequence[Lifetime]
 
     @property
     def discrete(self) -> bool:  # type: ignore[override]
@@ -29,17 +32,17 @@ class _Combination(Lifetime):
 
     def validate(self) -> None:
         if any(part.discrete != self.discrete for part in self.components):
-            listed = ", ".join(part._label() for part in self.components)
+            listed = ", ".join(label_of(part) for part in self.components)
             raise InputError(f"components must be all discrete or all continuous, got {listed}")
 
     def decreasing_hazard(self) -> Numeric:
         return _all(part.decreasing_hazard() for part in self.components)
 
-    def _find_landmarks(self) -> Numeric:
-        return quadrature.stacked([part._landmarks for part in self.components], self.asset_shape)
+    def landmarks(self) -> Array:
+        return stacked([landmarks_of(part) for part in self.components], self.asset_shape)
 
-    def _kinks(self) -> Numeric:
-        return quadrature.stacked([part._kinks() for part in self.components], self.asset_shape)
+    def kinks(self) -> Array:
+        return stacked([kinks_of(part) for part in self.components], self.asset_shape)
 
     def _draws(self, rng: np.random.Generator, size: int) -> Numeric:
         return np.array([part.sample(rng, size) for part in self.components])
@@ -51,7 +54,7 @@ class Mixture(_Combination):
 
     family = "mixture"
 
-    components: tuple[Lifetime, ...] = declare("the lifetime of each population", _COMPONENTS)
+    components: Sequence[Lifetime] = declare("the lifetime of each population", _COMPONENTS)
     weights: Numeric = declare("the share of each population", Probabilities())
 
     def validate(self) -> None:
@@ -84,7 +87,7 @@ class Mixture(_Combination):
 
     def mean(self) -> Numeric:
         with np.errstate(invalid="ignore"):
-            return self._average(lambda part: part.mean()) + 0
+            return self._average(lambda part: member(part, "mean")()) + 0
 
     def sample(self, rng: np.random.Generator, size: int) -> Numeric:
         if self.asset_shape:
@@ -108,12 +111,14 @@ class Mixture(_Combination):
         least = functools.reduce(xp.minimum, exponents)
         return least, [xp.where(e == least, 1, xp.exp(least - e)) for e in exponents]
 
-    def _restricted_mean(self, t: Numeric) -> Numeric:
+    def mean_up_to(self, t: Numeric) -> Numeric:
         return self._average(lambda part: part.restricted_mean(t))
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         pairs = zip(self._shares, self.components, strict=True)
-        limits = (xp.where(share > 0, part._final_hazard(), math.inf) for share, part in pairs)
+        limits = (
+            xp.where(share > 0, member(part, "final_hazard")(), math.inf) for share, part in pairs
+        )
         return functools.reduce(xp.minimum, limits)
 
 
@@ -123,7 +128,7 @@ class Competing(_Combination):
 
     family = "competing"
 
-    components: tuple[Lifetime, ...] = declare("the lifetime under each mode", _COMPONENTS)
+    components: Sequence[Lifetime] = declare("the lifetime under each mode", _COMPONENTS)
 
     def sf(self, t: Numeric) -> Numeric:
         return math.prod(part.sf(t) for part in self.components)
@@ -146,8 +151,8 @@ class Competing(_Combination):
     def _joined(self, hazards: Iterable[Numeric]) -> Numeric:
         return functools.reduce(_either, hazards) if self.discrete else sum(hazards)
 
-    def _final_hazard(self) -> Numeric:
-        return self._joined(part._final_hazard() for part in self.components)
+    def final_hazard(self) -> Numeric:
+        return self._joined(member(part, "final_hazard")() for part in self.components)
 
 
 def _either(chance: Numeric, other: Numeric) -> Numeric:

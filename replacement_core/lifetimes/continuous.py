@@ -3,24 +3,33 @@
 import functools
 import math
 from collections.abc import Callable
+from typing import Self
 
 import attrs
 import numpy as np
 import scipy.special
 
 from replacement_core.lifetimes.base import Lifetime
+from replacement_core.lifetimes.weibull_fit import fit_weibull
 from replacement_core.numerics import special, xp
-from replacement_core.parameters import Numeric, number
+from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.parameters import number
 
 _SCALE = "characteristic life, in any unit of time"
 
 
+class _ClosedForm(Lifetime):
+    supports_mpmath = True
+
+    def simple_density(self) -> Numeric:
+        return True
+
+
 @attrs.frozen(kw_only=True)
-class Weibull(Lifetime):
+class Weibull(_ClosedForm):
     """S(t) = exp(−((t − location)/scale)^shape)."""
 
     family = "weibull"
-    supports_mpmath = _simple_density = True
 
     shape: Numeric = number("above 1 for wear-out, below 1 for early failures", above=0)
     scale: Numeric = number(_SCALE, above=0)
@@ -63,24 +72,30 @@ class Weibull(Lifetime):
             t = xp.maximum(t - self.location, 0)
         return t / self.scale
 
-    def _restricted_mean(self, t: Numeric) -> Numeric:
+    def mean_up_to(self, t: Numeric) -> Numeric:
         used = self.cumulative_hazard(t)
         value = self.location + self._mean_wear * special.gamma_lower(1 / self.shape, used)
         return xp.where(early, t, value) if xp.any_of(early := used < 1e-300) else value
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return self.shape / self.scale * xp.power(math.inf, self.shape - 1)
 
-    def _standardized(self) -> tuple[Lifetime, Numeric]:
+    def standardized(self) -> tuple[Lifetime, Numeric]:
         return attrs.evolve(self, scale=1, location=self.location / self.scale), self.scale
+
+    @classmethod
+    def quick_fit(
+        cls, lower: Array, upper: Array, entry: Array, count: Array
+    ) -> tuple[Self, float] | None:
+        found = fit_weibull(lower, upper, entry, count)
+        return found and (cls(shape=found[0], scale=found[1]), found[2])
 
 
 @attrs.frozen(kw_only=True)
-class Exponential(Lifetime):
+class Exponential(_ClosedForm):
     """S(t) = exp(−t/scale): no ageing."""
 
     family = "exponential"
-    supports_mpmath = _simple_density = True
 
     scale: Numeric = number("mean life", above=0)
 
@@ -105,13 +120,13 @@ class Exponential(Lifetime):
     def decreasing_hazard(self) -> Numeric:
         return True
 
-    def _restricted_mean(self, t: Numeric) -> Numeric:
+    def mean_up_to(self, t: Numeric) -> Numeric:
         return self.scale * self.cdf(t)
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return 1 / self.scale
 
-    def _standardized(self) -> tuple[Lifetime, Numeric]:
+    def standardized(self) -> tuple[Lifetime, Numeric]:
         return Gamma(shape=1, scale=1), self.scale
 
 
@@ -125,11 +140,10 @@ def _gamma_tail_ratio(shape: Numeric, x: Numeric) -> Numeric:
 
 
 @attrs.frozen(kw_only=True)
-class Gamma(Lifetime):
+class Gamma(_ClosedForm):
     """The gamma law, with mean shape × scale; its hazard tends to 1/scale."""
 
     family = "gamma"
-    supports_mpmath = _simple_density = True
 
     shape: Numeric = number("above 1 for wear-out, below 1 for early failures", above=0)
     scale: Numeric = number("mean life divided by the shape", above=0)
@@ -185,17 +199,17 @@ class Gamma(Lifetime):
     def decreasing_hazard(self) -> Numeric:
         return self.shape <= 1
 
-    def _restricted_mean(self, t: Numeric) -> Numeric:
+    def mean_up_to(self, t: Numeric) -> Numeric:
         return t * self.sf(t) + self.mean() * special.gamma_lower(self.shape + 1, t / self.scale)
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return 1 / self.scale + 0 * self.shape
 
-    def _standardized(self) -> tuple[Lifetime, Numeric]:
+    def standardized(self) -> tuple[Lifetime, Numeric]:
         return attrs.evolve(self, scale=1), self.scale
 
-    def _later_renewal_density(self) -> Callable[[Numeric], Numeric] | None:
-        def density(times: Numeric) -> Numeric:
+    def later_renewal_density(self) -> Callable[[Array], Array] | None:
+        def density(times: Array) -> Array:
             # The nth renewal is gamma with n times the shape; only those near t count.
             x = times / self.scale
             reach = 12 * math.sqrt(x.max()) + 40
@@ -208,11 +222,10 @@ class Gamma(Lifetime):
 
 
 @attrs.frozen(kw_only=True)
-class LogNormal(Lifetime):
+class LogNormal(_ClosedForm):
     """The logarithm of the life is normal; the hazard rises and then falls."""
 
     family = "lognormal"
-    supports_mpmath = _simple_density = True
 
     mu: Numeric = number("mean of the logarithm of the life", at_least=-700, at_most=700)
     sigma: Numeric = number("standard deviation of the logarithm of the life", above=0)
@@ -241,23 +254,22 @@ class LogNormal(Lifetime):
     def _score(self, t: Numeric) -> Numeric:
         return (xp.log(t) - self.mu) / self.sigma
 
-    def _restricted_mean(self, t: Numeric) -> Numeric:
+    def mean_up_to(self, t: Numeric) -> Numeric:
         share = special.normal_log_cdf(self._score(t) - self.sigma)
         return t * self.sf(t) + xp.exp(self.mu + self.sigma**2 / 2 + share)
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return 0.0
 
-    def _standardized(self) -> tuple[Lifetime, Numeric]:
+    def standardized(self) -> tuple[Lifetime, Numeric]:
         return attrs.evolve(self, mu=0), np.exp(self.mu)
 
 
 @attrs.frozen(kw_only=True)
-class LogLogistic(Lifetime):
+class LogLogistic(_ClosedForm):
     """S(t) = 1/(1 + (t/scale)^shape): a heavy tail, with an infinite mean if shape ≤ 1."""
 
     family = "loglogistic"
-    supports_mpmath = _simple_density = True
 
     shape: Numeric = number("the larger, the closer lives lie to the median", above=0)
     scale: Numeric = number("median life", above=0)
@@ -286,19 +298,18 @@ class LogLogistic(Lifetime):
     def decreasing_hazard(self) -> Numeric:
         return self.shape <= 1
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return 0.0
 
-    def _standardized(self) -> tuple[Lifetime, Numeric]:
+    def standardized(self) -> tuple[Lifetime, Numeric]:
         return attrs.evolve(self, scale=1), self.scale
 
 
 @attrs.frozen(kw_only=True)
-class Gompertz(Lifetime):
+class Gompertz(_ClosedForm):
     """S(t) = exp(−shape (e^(rate·t) − 1)): the hazard grows exponentially."""
 
     family = "gompertz"
-    supports_mpmath = _simple_density = True
 
     shape: Numeric = number("the hazard of a new unit, divided by the rate", above=0)
     rate: Numeric = number("growth rate of the hazard, per unit of time", above=0)
@@ -318,8 +329,8 @@ class Gompertz(Lifetime):
     def increasing_hazard(self) -> Numeric:
         return True
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return math.inf
 
-    def _standardized(self) -> tuple[Lifetime, Numeric]:
+    def standardized(self) -> tuple[Lifetime, Numeric]:
         return attrs.evolve(self, rate=1), 1 / self.rate

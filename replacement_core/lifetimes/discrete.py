@@ -7,21 +7,33 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.lifetimes.base import Lifetime
-from replacement_core.numerics import quadrature, special, xp
-from replacement_core.parameters import Numeric, Part, Probabilities, declare, number
+from replacement_core.lifetimes.base import Lifetime, label_of
+from replacement_core.lifetimes.fallbacks import ladder_ages, landmarks_of
+from replacement_core.lifetimes.scipy_objects import LIFETIME
+from replacement_core.numerics import special, xp
+from replacement_core.numerics.arrays import Array, Numeric, aligned
+from replacement_core.parameters import Probabilities, declare, member, number
 
 
 def _first_period_from(age: Numeric) -> Numeric:
     return np.maximum(np.ceil(age), 1)
 
 
+class _SmoothMass(Lifetime):
+    discrete = supports_mpmath = True
+
+    def simple_density(self) -> Numeric:
+        return True
+
+    def landmarks(self) -> Array:
+        return ladder_ages(self)
+
+
 @attrs.frozen(kw_only=True)
-class DiscreteWeibull(Lifetime):
+class DiscreteWeibull(_SmoothMass):
     """S(n) = q^(n^shape), the law of Nakagawa and Osaki."""
 
     family = "discrete-weibull"
-    discrete = supports_mpmath = _smooth_mass = _simple_density = True
 
     q: Numeric = number("chance of surviving the first period", above=0, below=1)
     shape: Numeric = number("above 1 for wear-out, below 1 for early failures", above=0)
@@ -46,16 +58,15 @@ class DiscreteWeibull(Lifetime):
     def decreasing_hazard(self) -> Numeric:
         return self.shape <= 1
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return -xp.expm1(xp.log(self.q) * xp.power(math.inf, self.shape - 1))
 
 
 @attrs.frozen(kw_only=True)
-class Geometric(Lifetime):
+class Geometric(_SmoothMass):
     """S(n) = (1 − p)^n: no ageing."""
 
     family = "geometric"
-    discrete = supports_mpmath = _smooth_mass = _simple_density = True
 
     p: Numeric = number("chance of failing in each period", above=0, at_most=1)
 
@@ -81,10 +92,10 @@ class Geometric(Lifetime):
     def decreasing_hazard(self) -> Numeric:
         return True
 
-    def _restricted_mean(self, t: Numeric) -> Numeric:
+    def mean_up_to(self, t: Numeric) -> Numeric:
         return self.cdf(t) / self.p
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return self.p
 
 
@@ -102,11 +113,10 @@ def _binomial_tail(shape: Numeric, p: Numeric, n: Numeric) -> Numeric:
 
 
 @attrs.frozen(kw_only=True)
-class NegativeBinomial(Lifetime):
+class NegativeBinomial(_SmoothMass):
     """One more than SciPy's nbinom(shape, p); shape 2 has the mass n p² (1 − p)^(n − 1)."""
 
     family = "negative-binomial"
-    discrete = supports_mpmath = _smooth_mass = _simple_density = True
 
     shape: Numeric = number("above 1 for wear-out, below 1 for early failures", above=0)
     p: Numeric = number("the hazard that an old unit approaches", above=0, below=1)
@@ -144,11 +154,11 @@ class NegativeBinomial(Lifetime):
     def decreasing_hazard(self) -> Numeric:
         return self.shape <= 1
 
-    def _restricted_mean(self, t: Numeric) -> Numeric:
+    def mean_up_to(self, t: Numeric) -> Numeric:
         earlier = special.beta_lower(self.shape + 1, xp.maximum(t - 1, 1), self.p)
         return t * self.sf(t) + self.cdf(t) + (self.mean() - 1) * xp.where(t > 1, earlier, 0)
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return self.p
 
 
@@ -194,13 +204,13 @@ class TableLifetime(Lifetime):
             return column[int(place)]
         return column[(*np.indices(column.shape[:-1], sparse=True), place.astype(int))]
 
-    def _find_landmarks(self) -> Numeric:
-        return quadrature.aligned(np.arange(1.0, self.pmf.shape[-1] + 1), len(self.asset_shape))
+    def landmarks(self) -> Array:
+        return aligned(np.arange(1.0, self.pmf.shape[-1] + 1), len(self.asset_shape))
 
-    def _kinks(self) -> Numeric:
-        return self._landmarks
+    def kinks(self) -> Array:
+        return landmarks_of(self)
 
-    def _final_hazard(self) -> Numeric:
+    def final_hazard(self) -> Numeric:
         return 1.0
 
 
@@ -211,12 +221,12 @@ class Discretized(Lifetime):
     family = "discretized"
     discrete = supports_mpmath = True
 
-    lifetime: Lifetime = declare("the continuous lifetime", Part(Lifetime, "lifetime"))
+    lifetime: Lifetime = declare("the continuous lifetime", LIFETIME)
     step: Numeric = number("length of a period, in the lifetime's unit", above=0)
 
     def validate(self) -> None:
         if self.lifetime.discrete:
-            raise InputError(f"lifetime must be continuous, got {self.lifetime._label()}")
+            raise InputError(f"lifetime must be continuous, got {label_of(self.lifetime)}")
 
     def sf(self, t: Numeric) -> Numeric:
         return self.lifetime.sf(t * self.step)
@@ -241,12 +251,12 @@ class Discretized(Lifetime):
     def decreasing_hazard(self) -> Numeric:
         return self.lifetime.decreasing_hazard()
 
-    def _find_landmarks(self) -> Numeric:
-        ages = quadrature.aligned(self.lifetime._landmarks, len(self.asset_shape))
+    def landmarks(self) -> Array:
+        ages = aligned(landmarks_of(self.lifetime), len(self.asset_shape))
         return _first_period_from(ages / self.step)
 
-    def _kinks(self) -> Numeric:
-        return self._landmarks
+    def kinks(self) -> Array:
+        return landmarks_of(self)
 
-    def _final_hazard(self) -> Numeric:
-        return -xp.expm1(-self.lifetime._final_hazard() * self.step)
+    def final_hazard(self) -> Numeric:
+        return -xp.expm1(-member(self.lifetime, "final_hazard")() * self.step)

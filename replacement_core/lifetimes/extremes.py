@@ -8,13 +8,14 @@ import math
 import attrs
 import numpy as np
 
+from replacement_core.numerics.arrays import Function, Numeric
 from replacement_core.numerics.inversion import first_reaching
-from replacement_core.numerics.rules import Function
-from replacement_core.parameters import Numeric
 
 LAST_SEEN = 660.0
 """An H at which S still has all its digits."""
-_FIRST_SEEN = 1e-8
+_FIRST_SEEN = 1e-8  # an H that 1 − S still gives to eight digits
+_SAME_EXPONENT = 1e-10  # a power law that is followed less closely cannot be carried far
+_CONSTANT_HAZARD = 1e-4  # an early exponent this near 1 is 1, but for the rounding of S
 
 
 @attrs.frozen(kw_only=True)
@@ -40,7 +41,7 @@ def tail(seen: Function) -> PowerLaw:
     levels = [seen(last / ratio**back) for back in (3, 2, 1, 0)]
     steps = np.diff(levels, axis=0)
     earlier, exponent = np.log(steps[1:] / steps[:-1]) / np.log(ratio)
-    fits = abs(exponent - earlier) < 1e-10 * exponent
+    fits = abs(exponent - earlier) < _SAME_EXPONENT * exponent
     # Rounding must not make a constant hazard rise or fall without bound.
     exponent = np.where(fits, np.round(exponent, 12), np.nan)
     rise = np.where(fits, steps[-1] / (1 - ratio**-exponent), np.nan)
@@ -52,6 +53,6 @@ def head(seen: Function) -> PowerLaw:
     age = first_reaching(seen, _FIRST_SEEN, integer=False)
     level = seen(age)
     exponent = np.log(level / seen(age / 8)) / math.log(8)
-    exponent = np.where(abs(exponent - 1) < 1e-4, 1, exponent)
+    exponent = np.where(abs(exponent - 1) < _CONSTANT_HAZARD, 1, exponent)
     age = np.where((exponent > 0) & (exponent <= 1), age, np.nan)
     return PowerLaw(age=age, level=level, rise=level, exponent=exponent)

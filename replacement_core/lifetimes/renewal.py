@@ -3,25 +3,42 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, cast, overload
 
 import numpy as np
 
 from replacement_core.errors import ConvergenceError, InputError, UnsupportedError, brief
 from replacement_core.lifetimes.base import Lifetime
+from replacement_core.lifetimes.fallbacks import kinks_of, landmarks_of
+from replacement_core.lifetimes.scipy_objects import LIFETIME
 from replacement_core.numerics import xp
-from replacement_core.numerics.renewal import RenewalTable, discrete_renewal_density
-from replacement_core.parameters import Numeric, Part, assets
+from replacement_core.numerics.arrays import Array, Figure, Numeric
+from replacement_core.numerics.renewal import (
+    OUTLIVED,
+    SETTLED,
+    RenewalTable,
+    discrete_renewal_density,
+)
+from replacement_core.parameters import assets, member, remembered
 
 _LEVELS = np.array(
     [1e-14, 1e-10, 1e-7, 1e-5, 1e-3, 0.02, 0.15, 0.5, 1.2, 2.5, 5, 9, 15, 23, 33, 44]
 )
 _MOST_PERIODS = 2**22
+_ROUNDING = 1e-15  # a few units in a float's last place
 
 
+@overload
 def renewal_function(
-    lifetime: Any, times: Numeric, *, return_error: bool = False, allow_nan: bool = False
-) -> Numeric:
+    lifetime: Lifetime, times: Numeric, *, return_error: Literal[False] = ..., allow_nan: bool = ...
+) -> Figure: ...
+@overload
+def renewal_function(
+    lifetime: Lifetime, times: Numeric, *, return_error: Literal[True], allow_nan: bool = ...
+) -> tuple[Figure, Figure]: ...
+def renewal_function(
+    lifetime: Lifetime, times: Numeric, *, return_error: bool = False, allow_nan: bool = False
+) -> Figure | tuple[Figure, Figure]:
     """The expected number of failures by each time, when every failed unit is replaced.
 
     With `return_error`, a pair: the values, and an estimate of their absolute error. A time that
@@ -32,18 +49,18 @@ def renewal_function(
     values = _converged(law.cdf(times) + later, times, allow_nan)
     if not return_error:
         return values
-    return values, _evaluate(law, times, lambda table, t: table.error(t))[0] + 1e-15 * values
+    return values, _evaluate(law, times, lambda table, t: table.error(t))[0] + _ROUNDING * values
 
 
-def renewal_density(lifetime: Any, times: Numeric, *, allow_nan: bool = False) -> Numeric:
+def renewal_density(lifetime: Lifetime, times: Numeric, *, allow_nan: bool = False) -> Figure:
     """The rate of failures at each time; in discrete time, the chance of one in each period."""
     law, times = _checked(lifetime, times, allow_nan)
     later, scale = _evaluate(law, times, lambda table, t: table.density(t))
     return _converged(law.pdf(times) + later / scale, times, allow_nan)
 
 
-def _checked(lifetime: Any, times: Numeric, allow_nan: bool) -> tuple[Lifetime, Numeric]:
-    law = Part(Lifetime, "lifetime").convert("lifetime", lifetime)
+def _checked(lifetime: Any, times: Numeric, allow_nan: bool) -> tuple[Lifetime, Array]:
+    law = LIFETIME.convert("lifetime", lifetime)
     if xp.is_precise(times):
         raise UnsupportedError("the renewal function is numerical, and cannot work in mpmath")
     given = np.asarray(times)
@@ -52,18 +69,18 @@ def _checked(lifetime: Any, times: Numeric, allow_nan: bool) -> tuple[Lifetime, 
     return law, given.astype(float, copy=False)
 
 
-def _converged(values: Numeric, times: Numeric, allow_nan: bool) -> Numeric:
+def _converged(values: Any, times: Array, allow_nan: bool) -> Figure:
     if not allow_nan and np.isnan(values).any():
         first = np.broadcast_to(times, np.shape(values))[np.isnan(values)].min()
         raise ConvergenceError(f"the renewal equation could not be solved as far as time {first:g}")
-    return values
+    return cast(Figure, values)
 
 
 def _evaluate(
-    lifetime: Lifetime, times: Numeric, read: Callable[[Any, Numeric], Numeric]
-) -> tuple[Numeric, Numeric]:
+    lifetime: Lifetime, times: Array, read: Callable[[Any, Array], Array]
+) -> tuple[Array, Array]:
     """Read each asset's table at unit scale; assets of one shape share a table."""
-    standard, scale = lifetime._standard
+    standard, scale = _standard(lifetime)
     with np.errstate(all="ignore"):
         scaled = np.asarray(times / scale)
         if not standard.asset_shape:
@@ -78,24 +95,33 @@ def _evaluate(
         return values.reshape(scaled.shape), scale
 
 
+@remembered
+def _standard(lifetime: Lifetime) -> tuple[Lifetime, Array]:
+    law, scale = member(lifetime, "standardized")()
+    return assets.collapsed(law), scale
+
+
 def _table(lifetime: Lifetime) -> Any:
-    hashable = type(lifetime).__hash__ is not None
-    return _cached_table(lifetime) if hashable else _cached_table.__wrapped__(lifetime)
+    try:
+        hash(lifetime)
+    except TypeError:
+        return _cached_table.__wrapped__(lifetime)
+    return _cached_table(lifetime)
 
 
 @functools.lru_cache(maxsize=512)
 def _cached_table(lifetime: Lifetime) -> Any:
     if lifetime.discrete:
         return _PeriodTable(lifetime)
-    marks = np.union1d(lifetime.age_at(_LEVELS), lifetime._landmarks[1:])
-    kinks = np.unique(lifetime._kinks())
+    marks = np.union1d(lifetime.age_at(_LEVELS), landmarks_of(lifetime)[1:])
+    kinks = np.unique(kinks_of(lifetime))
     return RenewalTable(
         lifetime.cdf,
         lifetime.sf,
-        float(lifetime.mean()),
+        float(member(lifetime, "mean")()),
         marks[(marks > 0) & (marks < math.inf)],
         kinks[(kinks > 0) & (kinks < math.inf)],
-        lifetime._later_renewal_density(),
+        member(lifetime, "later_renewal_density")(),
     )
 
 
@@ -104,21 +130,22 @@ class _PeriodTable:
 
     def __init__(self, lifetime: Lifetime) -> None:
         self._lifetime = lifetime
+        self._mean = member(lifetime, "mean")()
         self._later = np.zeros(1)
 
-    def function(self, times: Numeric) -> Numeric:
+    def function(self, times: Array) -> Array:
         later, index, beyond = self._locate(times)
         totals = np.cumsum(later)
         return np.where(beyond > 0, totals[-1] + beyond * self._onward(later, times), totals[index])
 
-    def density(self, times: Numeric) -> Numeric:
+    def density(self, times: Array) -> Array:
         later, index, beyond = self._locate(times)
         return np.where(beyond > 0, self._onward(later, times), later[index])
 
-    def error(self, times: Numeric) -> Numeric:
-        return 1e-15 * (1 + np.sqrt(times)) * np.maximum(self.function(times), 1)
+    def error(self, times: Array) -> Array:
+        return _ROUNDING * (1 + np.sqrt(times)) * np.maximum(self.function(times), 1)
 
-    def _locate(self, times: Numeric) -> tuple[Numeric, Numeric, Numeric]:
+    def _locate(self, times: Array) -> tuple[Array, Array, Array]:
         reach = min(np.max(times, initial=0, where=np.isfinite(times)), _MOST_PERIODS - 1)
         later = self._later
         while len(later) <= reach and not self._settled(later):
@@ -128,12 +155,12 @@ class _PeriodTable:
         index = np.minimum(periods, len(later) - 1)
         return later, index.astype(int), periods - index
 
-    def _settled(self, later: Numeric) -> bool:
+    def _settled(self, later: Array) -> bool:
         """Whether m has been level at 1/μ for longer than a unit lives."""
         half = len(later) // 2
-        if self._lifetime.sf(half) > 1e-13:
+        if self._lifetime.sf(half) > OUTLIVED:
             return False
-        return bool(np.all(abs(later[half:] * self._lifetime.mean() - 1) < 1e-10))
+        return bool(np.all(abs(later[half:] * self._mean - 1) < SETTLED))
 
-    def _onward(self, later: Numeric, times: Numeric) -> Numeric:
-        return np.where(self._settled(later) | np.isinf(times), 1 / self._lifetime.mean(), np.nan)
+    def _onward(self, later: Array, times: Array) -> Array:
+        return np.where(self._settled(later) | np.isinf(times), 1 / self._mean, np.nan)

@@ -10,10 +10,12 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError, brief, unknown_name
+from replacement_core.lifetimes import fallbacks
 from replacement_core.lifetimes.base import Lifetime
-from replacement_core.numerics import quadrature, rules, special, xp
+from replacement_core.numerics import rules, special, xp
+from replacement_core.numerics.arrays import Array, Function, Numeric, aligned
 from replacement_core.numerics.inversion import first_reaching
-from replacement_core.parameters import Domain, Number, Numeric, Transform, declare
+from replacement_core.parameters import Domain, Number, Transform, declare
 
 # An exp-sinh rule on (0, ∞): it suits exponential and power-law tails alike.
 _STEPS = np.arange(-3.8, 3.8, 1 / 14)
@@ -21,6 +23,11 @@ _NODES = np.exp(np.pi / 2 * np.sinh(_STEPS))
 _WEIGHTS = _NODES * np.pi / 2 * np.cosh(_STEPS) / 14
 _LISTED_PERIODS = 16_384
 _MANY_AGES = 1000
+_TELLING_LIVES = 10.0 ** np.array([0, 1, 3, 10, 30, 100, 250])
+_SCIPY_ERROR = 1e-9  # what SciPy's own sums and special functions may be out by
+_ROUGH_SURVIVAL = 1e-5  # below this, 1 − F has fewer digits than a cost needs
+_LAST_EXACT_SURVIVAL = 1e-280  # the density underflows a little before S does
+_TAIL_NOISE = 1e-12  # of a logarithm that is found from differences of the log density
 
 
 def scipy_stats() -> Any:
@@ -57,6 +64,7 @@ class _LawName(Domain):
 
 class _Keywords(Domain):
     type_name = "table"
+    takes_other_keys = True
 
     def convert(self, name: str, value: Any) -> Any:
         if not isinstance(value, Mapping):
@@ -141,16 +149,12 @@ class ScipyLifetime(Lifetime):
     def hazard(self, t: Numeric) -> Numeric:
         surviving = self._call("sf", t - 1 if self.discrete else t)
         past_the_end = np.where(self._ends, 1 if self.discrete else math.inf, np.nan)
-        value = np.where(surviving > 1e-290, self.pdf(t) / surviving, past_the_end)
+        value = np.where(surviving > fallbacks.UNDERFLOWING, self.pdf(t) / surviving, past_the_end)
         tail = self._tail(t, surviving)
         return value if tail is None else np.where(np.isnan(tail[0]), value, tail[0])
 
     def mean(self) -> Numeric:
-        mean = self._call("mean")
-        # SciPy reports some infinite means as NaN, and integrates others only roughly.
-        if self._defines("_stats") or self._defines("_munp"):
-            return np.where(np.isnan(mean), math.inf, mean)[()]
-        return super().mean()
+        return self._mean
 
     def sample(self, rng: np.random.Generator, size: int) -> Numeric:
         draws = self._law.rvs(size=(size, *self.asset_shape), random_state=rng, **self.keywords)
@@ -164,23 +168,37 @@ class ScipyLifetime(Lifetime):
             ()
         ]
 
+    def final_hazard(self) -> Numeric:
+        return fallbacks.final_hazard(self, self._ends)
+
     def to_dict(self) -> dict[str, Any]:
         data = super().to_dict()
         keywords = data.pop("keywords")
         return {**data, **keywords}
-
-    @classmethod
-    def _keywords(cls, data: Mapping[str, Any]) -> dict[str, Any]:
-        own = {key: value for key, value in data.items() if key == "name"}
-        return {**own, "keywords": {key: value for key, value in data.items() if key != "name"}}
 
     @functools.cached_property
     def _law(self) -> Any:
         return getattr(scipy_stats(), self.name) if isinstance(self.name, str) else self.name
 
     @functools.cached_property
-    def _ends(self) -> Numeric:
+    def _ends(self) -> Array:
         return np.isfinite(self._call("support")[1])
+
+    @functools.cached_property
+    def _mean(self) -> Numeric:
+        """SciPy integrates some means roughly. Where there is none, a formula may give anything."""
+        if not (self._defines("_stats") or self._defines("_munp")):
+            return fallbacks.mean(self)
+        stated = self._call("mean")
+        ages = fallbacks.median(self) * aligned(_TELLING_LIVES, len(self.asset_shape))
+        # Markov's inequality: no mean is below t S(t), which grows without bound if there is none.
+        with np.errstate(all="ignore"):
+            least = np.fmax.reduce(xp.times(self.sf(ages), ages), axis=0)
+        possible = np.isnan(stated) | (stated >= least * (1 - _SCIPY_ERROR))
+        stated = np.where(np.isnan(stated), math.inf, stated)
+        return (stated if np.all(possible) else np.where(possible, stated, fallbacks.mean(self)))[
+            ()
+        ]
 
     def _defines(self, hook: str) -> bool:
         """Whether the law has a formula of its own for one of SciPy's subclassing hooks."""
@@ -188,14 +206,14 @@ class ScipyLifetime(Lifetime):
         return getattr(type(self._law), hook) is not getattr(generic, hook)
 
     @functools.cached_property
-    def _listed_survival(self) -> Numeric | None:
+    def _listed_survival(self) -> Array | None:
         """S in the early periods, for a law such as zipf, which SciPy sums term by term."""
         if not self.discrete or self._defines("_cdf") or self._defines("_sf") or np.all(self._ends):
             return None
-        periods = quadrature.aligned(np.arange(1.0, _LISTED_PERIODS + 1), len(self.asset_shape))
+        periods = aligned(np.arange(1.0, _LISTED_PERIODS + 1), len(self.asset_shape))
         terms = np.concatenate([self._call("pmf", periods), self._power_tail(periods[-1:])])
         surviving = np.cumsum(terms[::-1], axis=0)[::-1]
-        if not np.all(abs(surviving[0] - 1) < 1e-9):
+        if not np.all(abs(surviving[0] - 1) < _SCIPY_ERROR):
             raise InputError(
                 f"SciPy has no survival function for {self._law.name}, and its tail cannot be "
                 "summed here. List its masses with the family 'table'."
@@ -211,7 +229,7 @@ class ScipyLifetime(Lifetime):
             )
             return xp.times(self._call("pmf", n), n / (power - 1) - 0.5 + power / (12 * n))
 
-    def _call(self, method: str, *arguments: Numeric) -> Numeric:
+    def _call(self, method: str, *arguments: Numeric) -> Any:
         if method in ("sf", "cdf") and np.any(arguments[0]) and self._listed_survival is not None:
             age = np.asarray(arguments[0])
             place = np.minimum(age, _LISTED_PERIODS).astype(int)
@@ -226,11 +244,13 @@ class ScipyLifetime(Lifetime):
             warnings.simplefilter("ignore")
             return getattr(self._law, method)(*arguments, **self.keywords)
 
-    def _tail(self, t: Numeric, surviving: Numeric) -> tuple[Numeric, Numeric] | None:
+    def _tail(self, t: Numeric, surviving: Array) -> tuple[Array, Array] | None:
         """h and H from the log density, where S underflows or is only 1 − F; NaN elsewhere."""
-        if self.discrete or not np.any(deep := ~(surviving > 1e-5) & ~self._ends):
+        if self.discrete or not np.any(deep := ~(surviving > _ROUGH_SURVIVAL) & ~self._ends):
             return None
-        if self._has_exact_survival and not np.any(deep := deep & ~(surviving > 1e-280)):
+        if self._has_exact_survival and not np.any(
+            deep := deep & ~(surviving > _LAST_EXACT_SURVIVAL)
+        ):
             return None
         deep, ages, *values = np.broadcast_arrays(deep, t, *self.keywords.values())
         keywords = self.keywords
@@ -242,7 +262,9 @@ class ScipyLifetime(Lifetime):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             many = len(ages) > _MANY_AGES and not self.asset_shape
-            logs = rules.interpolated(log_ratio, ages, noise=1e-12) if many else log_ratio(ages)
+            logs = (
+                rules.interpolated(log_ratio, ages, noise=_TAIL_NOISE) if many else log_ratio(ages)
+            )
             found[:, deep] = np.exp(-logs), -log_density(ages) - logs
         return found[0], found[1]
 
@@ -256,7 +278,7 @@ class ScipyLifetime(Lifetime):
         return bool(np.all(falls | self._ends | np.isinf(age)))
 
 
-def _log_mills_ratio(log_density: rules.Function, ages: Numeric) -> Numeric:
+def _log_mills_ratio(log_density: Function, ages: Array) -> Array:
     """log(S/f), from the density's own decay past each age."""
     here = log_density(ages)
     width = 2e-5 * ages / (log_density(ages * (1 - 1e-5)) - log_density(ages * (1 + 1e-5)))

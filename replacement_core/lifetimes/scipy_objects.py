@@ -8,7 +8,10 @@ import numpy as np
 from replacement_core.errors import InputError, brief
 from replacement_core.lifetimes.base import Lifetime
 from replacement_core.lifetimes.scipy_law import ScipyLifetime, is_law, scipy_stats, shape_names
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Numeric
+from replacement_core.parameters import Part
+
+_JUST_BELOW, _ATOM = 1 - 1e-14, 1e-9  # no density puts so much mass in so short a span
 
 
 @attrs.frozen(kw_only=True)
@@ -19,7 +22,7 @@ class RandomVariable(Lifetime):
 
     def validate(self) -> None:
         median = self.law.median()
-        if np.ndim(median) or abs(self.law.cdf(median) - self.law.cdf(median * (1 - 1e-14))) > 1e-9:
+        if np.ndim(median) or self.law.cdf(median) - self.law.cdf(median * _JUST_BELOW) > _ATOM:
             raise InputError(
                 f"a SciPy random variable must be one continuous law, got {brief(self.law)}"
             )
@@ -41,6 +44,8 @@ class RandomVariable(Lifetime):
 
 def as_lifetime(value: Any) -> Any:
     """The lifetime for a SciPy law or random variable; anything else comes back unchanged."""
+    if isinstance(value, Lifetime) or not hasattr(value, "support"):
+        return value
     if hasattr(value, "ccdf"):
         return RandomVariable(law=value)
     law = getattr(value, "dist", value)
@@ -52,3 +57,7 @@ def as_lifetime(value: Any) -> Any:
     named = type(stock) is type(law) and (stock.a, stock.b) == (law.a, law.b)
     keywords |= getattr(value, "kwds", {})
     return ScipyLifetime(name=law.name if named else law, keywords=keywords)
+
+
+LIFETIME = Part(Lifetime, "lifetime", as_lifetime)
+"""The domain of a parameter that holds a lifetime."""

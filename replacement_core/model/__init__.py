@@ -1,8 +1,6 @@
-"""The `ReplacementModel` interface, and what goes in and comes out of it."""
+"""What a plugin states."""
 
 from replacement_core.model.base import Decision, ReplacementModel
 from replacement_core.model.priority import Priority
-from replacement_core.solve.result import Kind, Result
-from replacement_core.solve.simulation import Simulation
 
-__all__ = ["Decision", "Kind", "Priority", "ReplacementModel", "Result", "Simulation"]
+__all__ = ["Decision", "Priority", "ReplacementModel"]

@@ -8,24 +8,25 @@ time. Dividing C by the discount rate, or by 1 − α, gives the present value o
 import abc
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError
-from replacement_core.lifetimes import Lifetime
+from replacement_core.lifetimes import Lifetime, label_of
 from replacement_core.numerics import discounting, quadrature, xp
+from replacement_core.numerics.arrays import Array, Figure, Numeric
 from replacement_core.opportunities import Opportunity
-from replacement_core.parameters import Numeric, Parameterized, assets, parameters_of
-from replacement_core.solve import drawing, simulation
-from replacement_core.solve import optimum as solving
-
-if TYPE_CHECKING:
-    from replacement_core.solve.result import Result
-
-_NEGLIGIBLE = 1e-10
+from replacement_core.parameters import Parameterized, member, parameters_of
+from replacement_core.parameters.precise import holds_precise
+from replacement_core.solve import drawing, optimum, simulation
+from replacement_core.solve.laws import integration_marks, last_known_age, laws_in
+from replacement_core.solve.objective import rate_per_objective
+from replacement_core.solve.protocol import name_of
+from replacement_core.solve.result import Result
+from replacement_core.solve.ties import TIE
 
 
 @attrs.frozen(kw_only=True)
@@ -60,9 +61,9 @@ class ReplacementModel(Parameterized, abc.ABC):
 
     def __attrs_post_init__(self) -> None:
         for name in parameters_of(type(self)):
-            for law in _laws_in(getattr(self, name)):
+            for law in laws_in(getattr(self, name)):
                 if law.discrete != self.discrete:
-                    raise self._wrong_time_base(name, law)
+                    raise _wrong_time_base(self, name, law)
         super().__attrs_post_init__()
 
     # What a model states. Only `cycle` is required.
@@ -95,7 +96,7 @@ class ReplacementModel(Parameterized, abc.ABC):
         return 1.0
 
     def breakpoints(self) -> Sequence[Numeric]:
-        """Decisions at which the model's own rules change, such as the end of a warranty."""
+        """Decisions at which the model's own rules change, so that the cost may jump or bend."""
         return ()
 
     def shares(self, x: Numeric) -> dict[str, Numeric]:
@@ -104,13 +105,18 @@ class ReplacementModel(Parameterized, abc.ABC):
 
     def outlasting(self, x: Numeric) -> Numeric:
         """The chance that a cycle lasts until the decision takes effect."""
-        return self.shares(x).get("scheduled", 1.0)
+        shares: dict[str, Numeric] = member(self, "shares")(x)
+        return shares.get("scheduled", 1.0)
+
+    def failure_only_cost(self) -> Numeric:
+        """B/A if nothing is done until a failure, where the decision `inf` does more than that."""
+        return math.nan
 
     def degenerate(self) -> Numeric:
         """Whether the question has no sensible answer, for the `degenerate_reason`."""
         return False
 
-    def details(self, result: "Result") -> dict[str, Numeric]:
+    def details(self, result: Result) -> dict[str, Numeric]:
         """Further figures about an optimum, by the names in `detail_meanings`."""
         return {}
 
@@ -134,7 +140,7 @@ class ReplacementModel(Parameterized, abc.ABC):
 
         Draw them from the policy's rules, not from `cycle`, so that each checks the other.
         """
-        raise UnsupportedError(f"{self._name!r} cannot be simulated: it has no simulate_cycles")
+        raise UnsupportedError(f"{name_of(self)!r} cannot be simulated: it has no simulate_cycles")
 
     # What a formula may use.
 
@@ -150,14 +156,21 @@ class ReplacementModel(Parameterized, abc.ABC):
         return discounting.discount(self.force_of_interest, t)
 
     def discounted_time(self, t: Numeric) -> Numeric:
-        """∫₀ᵗ of the discount: t itself without discounting."""
-        return discounting.annuity(self.force_of_interest, t)
+        """∫₀ᵗ of the discount or, in periods, 1 + α + … + α^(t − 1); t without discounting."""
+        if not np.any(self.force_of_interest):
+            return t
+        return discounting.annuity(self.force_of_interest, t, rate_per_objective(self))
 
     def present_value(self, accrued: Callable[[Numeric], Numeric], t: Numeric) -> Numeric:
         """What accrues up to time t, discounted, given its running total, which starts at 0."""
         if not np.any(self.force_of_interest):
             return accrued(t)
-        return self.integrate(self.discount, 0, t, against=accrued)
+        discount = member(self, "discount")
+        if self.discrete:
+            return ReplacementModel.sum(
+                self, lambda n: discount(n) * (accrued(n) - accrued(n - 1)), 1, t
+            )
+        return ReplacementModel.integrate(self, discount, 0, t, against=accrued)
 
     def integrate(
         self,
@@ -172,19 +185,19 @@ class ReplacementModel(Parameterized, abc.ABC):
 
         Give `age` if t counts from that age of the unit. The answer is NaN if it is not reliable.
         """
-        lower = xp.to_precise(lower) if self._precise else lower
-        marks = self._marks(age)
+        lower = xp.to_precise(lower) if holds_precise(self) else lower
+        marks = integration_marks(self, age)
         total = quadrature.integral(function, lower, upper, against, marks)
         if against is None or xp.is_precise(total) or not xp.any_of(np.isnan(total)):
             return total
-        # Past a law's horizon its H is unknown, which is no loss if the function has died out.
+        # Far out a law's H may be unknown, which is no loss if the function has died out.
         with np.errstate(all="ignore"):
-            stop = self._horizon - age
+            stop = last_known_age(self) - age
             if not xp.any_of(stop < math.inf):
                 return total
             known = quadrature.integral(function, lower, np.minimum(upper, stop), against, marks)
-            faded = abs(function(stop) * against(stop)) < _NEGLIGIBLE * abs(known)
-        return xp.where(np.isnan(total) & faded, known, total)[()]
+            faded = np.abs(function(stop) * against(stop)) < TIE * np.abs(known)
+        return np.where(np.isnan(total) & faded, known, total)[()]
 
     def sum(
         self,
@@ -195,30 +208,38 @@ class ReplacementModel(Parameterized, abc.ABC):
         age: Numeric = 0.0,
     ) -> Numeric:
         """Σ term(n) from `first` to `last`, which may be `inf`; otherwise like `integrate`."""
-        first = xp.to_precise(first) if self._precise else first
-        return quadrature.series(term, first, last, self._marks(age))
+        first = xp.to_precise(first) if holds_precise(self) else first
+        return quadrature.series(term, first, last, integration_marks(self, age))
 
     def draw_failures(
         self, lifetime: Lifetime, until: Numeric, rng: np.random.Generator, *, repaired: bool
-    ) -> Numeric:
+    ) -> Array:
         """For each simulated cycle, the discounted number of failures up to its time `until`.
 
         A failed unit is minimally `repaired`, or else replaced by a new one.
         """
-        worth = self.discount if self.force_of_interest else None
+        worth = member(self, "discount") if self.force_of_interest else None
         return drawing.draw_failures(lifetime, until, rng, repaired=repaired, worth=worth)
 
     # What users call.
 
-    def cost(self, x: Numeric) -> Numeric:
+    def cost(self, x: Numeric) -> Figure:
         """The objective at any decisions: cost per unit of time, or the present value."""
-        return solving.objective_at(self, x)
+        return optimum.objective_at(self, x)
 
     def optimize(
-        self, lower: Numeric = None, upper: Numeric = None, digits: int | None = None
-    ) -> "Result":
-        """The global optimum, within `lower` and `upper` if given; with `digits`, in mpmath."""
-        return solving.optimize(self, lower, upper, digits)
+        self,
+        lower: Numeric | None = None,
+        upper: Numeric | None = None,
+        digits: int | None = None,
+        *,
+        age: Numeric | None = None,
+    ) -> Result[Self]:
+        """The global optimum, within `lower` and `upper` if given; with `digits`, in mpmath.
+
+        With the `age` of a unit in service, the result's `due_in` says when to replace that one.
+        """
+        return optimum.optimize(self, lower, upper, digits, age)
 
     def simulate(
         self, decision: Numeric, *, cycles: int = simulation.CYCLES, seed: int | None = None
@@ -228,62 +249,17 @@ class ReplacementModel(Parameterized, abc.ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario that `load` turns back into this model."""
-        return {"model": self._name, **super().to_dict()}
-
-    @property
-    def _name(self) -> str:
-        return getattr(type(self), "name", type(self).__name__)
-
-    @functools.cached_property
-    def _precise(self) -> bool:
-        return assets.holds_precise(self)
-
-    @functools.cached_property
-    def _laws(self) -> list[tuple[Lifetime, bool]]:
-        """Every law in the model, and whether it counts the unit's age, as a wait does not."""
-        laws = [
-            (law, not isinstance(part, Opportunity))
-            for part in self._parts()
-            for law in _laws_in(part)
-        ]
-        return sorted(laws, key=lambda pair: not pair[1])
-
-    @functools.cached_property
-    def _horizon(self) -> Numeric:
-        """The age past which the cumulative hazard of some lifetime is not known."""
-        horizons = (law._horizon() for law, ages in self._laws if ages)
-        return functools.reduce(np.minimum, horizons, math.inf)
-
-    def _marks(self, age: Numeric) -> list[Numeric]:
-        marks = discounting.discount_marks(self.force_of_interest)
-        for law, ages in self._laws:
-            listed = law._landmarks
-            if ages and xp.is_precise(age):  # a kink must be cut at to every digit
-                listed = np.array([xp.to_precise(mark) - age for mark in listed.ravel()])
-            elif ages and np.any(age):
-                with np.errstate(invalid="ignore"):
-                    listed = quadrature.aligned(listed, max(np.ndim(age), listed.ndim - 1)) - age
-            marks.append(listed)
-        return marks
-
-    def _wrong_time_base(self, name: str, law: Lifetime) -> InputError:
-        base = "discrete" if self.discrete else "continuous"
-        remedy = ""
-        if self.discrete and name == "lifetime":
-            remedy = " To count it in periods, wrap it in the family 'discretized'."
-        given = law._label()
-        if isinstance(getattr(self, name), Opportunity):
-            given = f"a {'discrete' if law.discrete else 'continuous'} one"
-        return InputError(
-            f"{name} must be {base} for the model {self._name!r}, got {given}.{remedy}"
-        )
+        return {"model": name_of(self), **super().to_dict()}
 
 
-def _laws_in(value: object) -> Iterator[Lifetime]:
-    if isinstance(value, Lifetime):
-        yield value
-    elif isinstance(value, Opportunity):
-        yield value.wait
-    elif isinstance(value, tuple | Parameterized):
-        for part in value if isinstance(value, tuple) else value._parts():
-            yield from _laws_in(part)
+def _wrong_time_base(model: ReplacementModel, name: str, law: Lifetime) -> InputError:
+    base = "discrete" if model.discrete else "continuous"
+    remedy = ""
+    if model.discrete and name == "lifetime":
+        remedy = " To count it in periods, wrap it in the family 'discretized'."
+    given = label_of(law)
+    if isinstance(getattr(model, name), Opportunity):
+        given = f"a {'discrete' if law.discrete else 'continuous'} one"
+    return InputError(
+        f"{name} must be {base} for the model {name_of(model)!r}, got {given}.{remedy}"
+    )

@@ -7,13 +7,14 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.numerics.arrays import Numeric
 from replacement_core.parameters import (
     Domain,
-    Numeric,
     Parameterized,
     Probabilities,
     Transform,
     declare,
+    transformed,
 )
 
 EVENTS = ("failure", "scheduled", "opportunity")
@@ -133,4 +134,4 @@ class PriorityDomain(Domain):
         return dict(zip(names, np.moveaxis(value.weights, -1, 0).tolist(), strict=True))
 
     def transform(self, value: Any, function: Transform) -> Any:
-        return value._transformed(function)
+        return transformed(value, function)

@@ -1,16 +1,16 @@
 """Inverting and differentiating a non-decreasing function of age that has no closed form."""
 
-import mpmath
 import numpy as np
 
 from replacement_core.numerics import xp
-from replacement_core.numerics.rules import EPSILON, Function
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Array, Function, Numeric
+from replacement_core.numerics.precision import mp
+from replacement_core.numerics.rules import EPSILON
 
 _INFINITY_BITS = np.float64(np.inf).view(np.int64)
 
 
-def first_reaching(function: Function, level: Numeric, *, integer: bool) -> Numeric:
+def first_reaching(function: Function, level: Numeric, *, integer: bool) -> Array:
     """The least t > 0 with function(t) ≥ level; `inf` if there is none.
 
     Positive floats are ordered like their bits, so 63 bisections find it at any scale.
@@ -30,7 +30,7 @@ def first_reaching(function: Function, level: Numeric, *, integer: bool) -> Nume
 def slope(function: Function, at: Numeric) -> Numeric:
     """The derivative at an age, by differences whose step follows the function's own scale."""
     if xp.is_precise(at):
-        return mpmath.diff(function, at, h=(at or 1) * mpmath.eps, direction=1)
+        return mp.diff(function, at, h=(at or 1) * mp.eps, direction=1)
     at = np.maximum(at, 1e-290)
 
     def difference(step: Numeric) -> Numeric:

@@ -12,8 +12,8 @@ from typing import TypeAlias
 import numpy as np
 
 from replacement_core.numerics import precise_quadrature, xp
-from replacement_core.numerics.rules import DEGREE, Function, IntegralRule, SumRule, interpolated
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Array, Function, Numeric, stacked
+from replacement_core.numerics.rules import DEGREE, IntegralRule, SumRule, interpolated
 
 Rule: TypeAlias = IntegralRule | SumRule
 
@@ -34,7 +34,7 @@ def integral(
     lower: Numeric,
     upper: Numeric,
     against: Function | None = None,
-    marks: Sequence[Numeric] = (),
+    marks: Sequence[Array] = (),
 ) -> Numeric:
     """∫ weight dΦ from `lower` to `upper`, which may be infinite; Φ is `against`, or t.
 
@@ -48,7 +48,7 @@ def integral(
         return _accumulate(IntegralRule(weight, against), lower, upper, marks, shapes)
 
 
-def series(term: Function, first: Numeric, last: Numeric, marks: Sequence[Numeric] = ()) -> Numeric:
+def series(term: Function, first: Numeric, last: Numeric, marks: Sequence[Array] = ()) -> Numeric:
     """Σ term(n) for n from `first` to `last`, which may be infinite."""
     if xp.is_precise(first, last):
         return precise_quadrature.series(term, first, last, _flat(marks))
@@ -57,19 +57,7 @@ def series(term: Function, first: Numeric, last: Numeric, marks: Sequence[Numeri
         return _accumulate(SumRule(term), first - 1, np.floor(last), marks, [np.shape(term(first))])
 
 
-def stacked(marks: Sequence[Numeric], shape: tuple[int, ...]) -> Numeric:
-    """Lists of marks joined along their first axis, with the others broadcast to `shape`."""
-    return np.concatenate(
-        [np.broadcast_to(aligned(m, len(shape)), (len(m), *shape)) for m in marks]
-    )
-
-
-def aligned(marks: Numeric, ndim: int) -> Numeric:
-    """A list of marks, padded after its first axis to broadcast with `ndim` dimensions."""
-    return marks.reshape(len(marks), *[1] * (ndim + 1 - marks.ndim), *marks.shape[1:])
-
-
-def _flat(marks: Sequence[Numeric]) -> list[float]:
+def _flat(marks: Sequence[Array]) -> list[float]:
     return sorted({mark for listed in marks for mark in listed.ravel().tolist() if mark < math.inf})
 
 
@@ -77,9 +65,9 @@ def _accumulate(
     rule: Rule,
     lower: Numeric,
     upper: Numeric,
-    marks: Sequence[Numeric],
+    marks: Sequence[Array],
     shapes: list[tuple[int, ...]],
-) -> Numeric:
+) -> Array:
     """Fold the axes on which only `upper` varies into one list of limits per integrand."""
     own = np.broadcast_shapes(np.shape(lower), *shapes, *(m.shape[1:] for m in marks))
     shape = np.broadcast_shapes(own, np.shape(upper))
@@ -119,12 +107,12 @@ def _accumulate(
 
 def _with_tail(
     rule: Rule,
-    start: Numeric,
-    limits: Numeric,
-    endless: Numeric,
-    cuts: Numeric,
+    start: Array,
+    limits: Array,
+    endless: Array,
+    cuts: Array,
     own: tuple[int, ...],
-) -> Numeric:
+) -> Array:
     """Past the last mark, double the range until a geometric series bounds what is left."""
     far = cuts.max(axis=0)
     far = np.where(far > start[0], far, np.maximum(2 * abs(far), DEGREE))
@@ -161,13 +149,13 @@ def _with_tail(
 
 def _running_totals(
     rule: Rule,
-    start: Numeric,
-    limits: Numeric,
-    cuts: Numeric,
+    start: Array,
+    limits: Array,
+    cuts: Array,
     own: tuple[int, ...],
     baseline: Numeric = 0.0,
     running: bool = True,
-) -> Numeric:
+) -> Array:
     """The totals from `start` to each of `limits`, with a column for each integrand."""
     top = limits.max(axis=0)
     inside = (cuts > start) & (cuts < top)
@@ -192,12 +180,12 @@ def _running_totals(
 
 def _panel_sums(
     rule: Rule,
-    low: Numeric,
-    high: Numeric,
-    next_limit: Numeric,
+    low: Array,
+    high: Array,
+    next_limit: Array,
     own: tuple[int, ...],
     baseline: Numeric,
-) -> tuple[Numeric, Numeric]:
+) -> tuple[Array, Array]:
     """Each panel's value, and the error that splitting it could not remove."""
     shape, size = low.shape, low.size
     columns = np.arange(shape[1])
@@ -239,7 +227,7 @@ def _panel_sums(
     return sums.reshape(shape), doubts.reshape(shape)
 
 
-def _estimate(rule: Rule, low: Numeric, high: Numeric, own: tuple[int, ...]) -> Numeric:
+def _estimate(rule: Rule, low: Array, high: Array, own: tuple[int, ...]) -> Array:
     found = np.empty((2, *low.shape))
     step = max(1, _PANELS_PER_BLOCK // low.shape[1])
     for first in range(0, len(low), step):

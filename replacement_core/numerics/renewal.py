@@ -18,8 +18,12 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from replacement_core.numerics import rules
-from replacement_core.numerics.rules import Function
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Array, Function
+
+SETTLED = 1e-10
+"""How near to 1/μ the density must stay, as a share of it, to be taken as level."""
+OUTLIVED = 1e-13
+"""A survival so small that older units cannot unsettle it again."""
 
 _TERMS = 16
 _RADAU = np.sort(legendre.legroots([0] * (_TERMS - 1) + [-1, 1]).real)
@@ -29,7 +33,6 @@ _FRACTIONS = rules.NODES[:, None]
 
 _FUNCTION_TOLERANCE = 2e-12
 _DENSITY_TOLERANCE = 1e-9
-_SETTLED = 1e-10
 _MOST_PANELS = 6000
 _MOST_LIVES = 1e20
 _NEGLIGIBLE_SURVIVAL = 1e-19
@@ -47,8 +50,8 @@ class RenewalTable:
         cdf: Function,
         sf: Function,
         mean: float,
-        marks: Numeric,
-        kinks: Numeric,
+        marks: Array,
+        kinks: Array,
         exact_density: Function | None = None,
     ) -> None:
         self._cdf, self._sf, self._mean, self._exact_density = cdf, sf, mean, exact_density
@@ -69,7 +72,7 @@ class RenewalTable:
         self._roughening = 1.0
         self._lock = threading.Lock()
 
-    def function(self, times: Numeric) -> Numeric:
+    def function(self, times: Array) -> Array:
         """R at each time; NaN past the limit on work."""
         panel, x, beyond = self._locate(times)
         inside = np.maximum(rules.polynomial(self._function, panel, x), 0) * (times > 0)
@@ -79,20 +82,20 @@ class RenewalTable:
         known = self._settled or np.isinf(times)
         return np.where(beyond, np.where(known, onward, np.nan), inside)
 
-    def density(self, times: Numeric) -> Numeric:
+    def density(self, times: Array) -> Array:
         """r at each time; NaN past the limit on work."""
         panel, x, beyond = self._locate(times)
         onward = np.where(self._settled | np.isinf(times), 1 / self._mean, np.nan)
         inside = np.maximum(rules.polynomial(self._density, panel, x), 0)
         return np.where(beyond, onward, inside)
 
-    def error(self, times: Numeric) -> Numeric:
+    def error(self, times: Array) -> Array:
         """An estimate of the error in R, on the safe side."""
         panel, _, beyond = self._locate(times)
-        onward = np.where(beyond, _SETTLED * (times - self._edges[-1]) / self._mean, 0)
+        onward = np.where(beyond, SETTLED * (times - self._edges[-1]) / self._mean, 0)
         return np.array(self._errors)[panel + 1] + onward + 1e-14 * self.function(times)
 
-    def _locate(self, times: Numeric) -> tuple[Numeric, Numeric, Numeric]:
+    def _locate(self, times: Array) -> tuple[Array, Array, Array]:
         reach = 0 if self._settled else np.max(times, initial=0, where=np.isfinite(times))
         with self._lock:
             while self._edges[-1] <= reach and not self._settled and self._add_panel():
@@ -102,7 +105,7 @@ class RenewalTable:
         x = (times - edges.take(panel)) * (2 / np.diff(edges)).take(panel) - 1
         return panel, x, times > edges[-1]
 
-    def _resolved(self, mesh: Numeric) -> Numeric:
+    def _resolved(self, mesh: Array) -> Array:
         """`mesh`, split until F and S are polynomials on each of its cells."""
         for _ in range(60):
             low, high = mesh[:-1], mesh[1:]
@@ -161,19 +164,19 @@ class RenewalTable:
         self._store(high, density, function, error)
         return True
 
-    def _store(self, high: float, density: Numeric, function: Numeric, error: float) -> None:
+    def _store(self, high: float, density: Array, function: Array, error: float) -> None:
         self._density = np.column_stack([self._density, density])
         self._function = np.column_stack([self._function, function])
         self._totals.append(function.sum())
         self._errors.append(self._errors[-1] + error)
         self._edges = np.append(self._edges, high)
-        if not abs(density[0] * self._mean - 1) + abs(density[1:]).sum() * self._mean < _SETTLED:
+        if not abs(density[0] * self._mean - 1) + abs(density[1:]).sum() * self._mean < SETTLED:
             self._unsettled_until = high
         # m is an average of its own past, so once it is level over a whole life it stays level.
         life = min(self._last_mark, high / 2)
-        self._settled = high - self._unsettled_until >= life and float(self._sf(life)) < 1e-13
+        self._settled = high - self._unsettled_until >= life and float(self._sf(life)) < OUTLIVED
 
-    def _collocate(self, low: float, high: float, times: Numeric) -> Numeric:
+    def _collocate(self, low: float, high: float, times: Array) -> Array:
         """The coefficients of r on a new panel.
 
         Each convolution is folded at t/2, so that both of its ends are approached by a small
@@ -218,13 +221,13 @@ class RenewalTable:
         return np.linalg.solve(matrix, rest)
 
 
-def discrete_renewal_density(mass: Numeric) -> Numeric:
+def discrete_renewal_density(mass: Array) -> Array:
     """The chance of a renewal in each period, from the masses at 0, 1, 2, …
 
     It is the power series 1/(1 − f), inverted by Newton's method with fast convolutions.
     """
 
-    def convolve(left: Numeric, right: Numeric, size: int) -> Numeric:
+    def convolve(left: Array, right: Array, size: int) -> Array:
         if size <= 512:
             return np.convolve(left, right)[:size]
         length = 1 << (2 * size - 1).bit_length()

@@ -4,17 +4,13 @@ Nodes lie along the first axis; the other axes are panels and assets.
 """
 
 import functools
-from collections.abc import Callable
-from typing import TypeAlias
 
 import attrs
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 from scipy import special
 
-from replacement_core.parameters import Numeric
-
-Function: TypeAlias = Callable[[Numeric], Numeric]
+from replacement_core.numerics.arrays import Array, Function
 
 DEGREE = 16
 EPSILON = float(np.finfo(float).eps)
@@ -28,7 +24,7 @@ _TO_POWERS = np.column_stack(
 )
 
 
-def _stieltjes_matrix() -> Numeric:
+def _stieltjes_matrix() -> Array:
     """W such that w W Φ is the exact ∫ w dΦ of the polynomials through the nodes."""
     points, weights = legendre.leggauss(DEGREE + 1)
     values = chebyshev.chebval(points, _TO_COEFFICIENTS)
@@ -40,18 +36,18 @@ STIELTJES = _stieltjes_matrix()
 WEIGHTS = STIELTJES @ NODES
 
 
-def apply(matrix: Numeric, values: Numeric) -> Numeric:
+def apply(matrix: Array, values: Array) -> Array:
     """`matrix` times `values` along the axis of the nodes."""
     product = matrix @ values.reshape(len(values), -1)
     return product.reshape(matrix.shape[:-1] + values.shape[1:])
 
 
-def roughness(values: Numeric) -> Numeric:
+def roughness(values: Array) -> Array:
     """The size of the last Chebyshev coefficients: how far a polynomial is from `values`."""
     return abs(apply(_TO_COEFFICIENTS[-3:], values)).max(axis=0)
 
 
-def polynomial(coefficients: Numeric, panel: Numeric, x: Numeric) -> Numeric:
+def polynomial(coefficients: Array, panel: Array, x: Array) -> Array:
     """Chebyshev series, with each x on the panel that `panel` names.
 
     Their coefficients fall quickly, so plain powers, which are twice as fast, lose nothing.
@@ -65,7 +61,7 @@ def polynomial(coefficients: Numeric, panel: Numeric, x: Numeric) -> Numeric:
     return value
 
 
-def interpolated(function: Function, points: Numeric, noise: float = 0.0) -> Numeric:
+def interpolated(function: Function, points: Array, noise: float = 0.0) -> Array:
     """A dear function at many positive points, read off polynomials wherever those fit it."""
     logs = np.log(points)
     first, span = logs.min(), max(np.ptp(logs), 1e-3)
@@ -91,7 +87,7 @@ class IntegralRule:
     weight: Function
     against: Function | None
 
-    def estimate(self, low: Numeric, high: Numeric) -> tuple[Numeric, Numeric]:
+    def estimate(self, low: Array, high: Array) -> tuple[Array, Array]:
         fractions = NODES.reshape(-1, *[1] * low.ndim)
         # Geometric spacing makes powers of t smooth, near 0 and in a heavy tail.
         geometric = (low > 0) & (high > 1.5 * low)
@@ -133,13 +129,13 @@ class IntegralRule:
         return np.where(idle | pole | faded, 0, value), np.where(pole | faded, doubt, error)
 
     @staticmethod
-    def split(low: Numeric, high: Numeric) -> Numeric:
+    def split(low: Array, high: Array) -> Array:
         middle = np.where(high > 4 * low, np.sqrt(abs(low)) * np.sqrt(abs(high)), (low + high) / 2)
         return np.where(low == 0, high / 256, np.where(low < 0, (low + high) / 2, middle))
 
 
 @functools.cache
-def _euler_maclaurin() -> Numeric:
+def _euler_maclaurin() -> Array:
     """Row j holds what multiplies step**(2j) in the trapezoid sum of each Chebyshev polynomial."""
     basis = np.eye(DEGREE + 1)
     ends = np.array([-1.0, 1.0])
@@ -152,7 +148,7 @@ def _euler_maclaurin() -> Numeric:
 
 
 @functools.lru_cache(maxsize=8192)
-def _summation_rule(count: float) -> Numeric:
+def _summation_rule(count: float) -> Array:
     """For `count` terms: the offsets to sample, their weights, and three rows for the error."""
     index = np.arange(DEGREE + 1.0)
     if count <= DEGREE + 1:
@@ -172,7 +168,7 @@ class SumRule:
 
     term: Function
 
-    def estimate(self, low: Numeric, high: Numeric) -> tuple[Numeric, Numeric]:
+    def estimate(self, low: Array, high: Array) -> tuple[Array, Array]:
         counts, which = np.unique(high - low, return_inverse=True)
         rules = np.stack([_summation_rule(count) for count in counts.tolist()], axis=-1)
         which = which.reshape(low.shape)
@@ -185,6 +181,6 @@ class SumRule:
         return value, np.where(np.isfinite(value), error, 0)
 
     @staticmethod
-    def split(low: Numeric, high: Numeric) -> Numeric:
+    def split(low: Array, high: Array) -> Array:
         middle = np.where(high > 4 * low, np.sqrt(abs(low) + 16) * np.sqrt(high), (low + high) / 2)
         return np.floor(np.minimum(middle, (low + high) / 2))

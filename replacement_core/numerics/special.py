@@ -3,12 +3,12 @@
 import itertools
 from collections.abc import Callable
 
-import mpmath
 import numpy as np
 from scipy import special
 
 from replacement_core.numerics import xp
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Numeric, Precise
+from replacement_core.numerics.precision import mp
 
 # Below this survival probability the tail series reach full precision.
 DEEP_TAIL = 1e-30
@@ -26,45 +26,45 @@ def _float_beta_upper(a: Numeric, b: Numeric, x: Numeric) -> Numeric:
     return special.betaincc(a, b, x) if xp.any_of(x < 1e-2) else special.betainc(b, a, 1 - x)
 
 
-def _precise_gamma_lower(a: Numeric, x: Numeric) -> Numeric:
+def _precise_gamma_lower(a: Precise, x: Precise) -> Precise:
     if x > a:
         return 1 - gamma_upper(a, x)
-    return mpmath.gammainc(a, 0, x, regularized=True)
+    return mp.gammainc(a, 0, x, regularized=True)
 
 
-def _precise_beta_lower(a: Numeric, b: Numeric, x: Numeric) -> Numeric:
+def _precise_beta_lower(a: Precise, b: Precise, x: Precise) -> Precise:
     """By the continued fraction, since mpmath.betainc's series cancels when a or b is large."""
     if x * (a + b + 2) > a + 1:
         return 1 - _precise_beta_lower(b, a, 1 - x)
-    with mpmath.extradps(10):
-        fraction, above, below = mpmath.mpf(1), mpmath.mpf(1), mpmath.mpf(0)
+    with mp.extradps(10):
+        fraction, above, below = mp.mpf(1), mp.mpf(1), mp.mpf(0)
         for index in itertools.count(1):
             m = index // 2
             top = -(a + m) * (a + b + m) if index % 2 else m * (b - m)
             term = top * x / ((a + index - 1) * (a + index))
             above, below = 1 + term / above, 1 / (1 + term * below)
             fraction *= above * below
-            if abs(above * below - 1) < 1000 * mpmath.eps:
+            if abs(above * below - 1) < 1000 * mp.eps:
                 break
-        return x**a * (1 - x) ** b / (a * mpmath.beta(a, b) * fraction)
+        return x**a * (1 - x) ** b / (a * mp.beta(a, b) * fraction)
 
 
-log_gamma = xp.dispatch(special.gammaln, mpmath.loggamma)
+log_gamma = xp.dispatch(special.gammaln, lambda x: mp.loggamma(x))
 gamma_lower = xp.dispatch(special.gammainc, _precise_gamma_lower)
 gamma_upper = xp.dispatch(
-    special.gammaincc, lambda a, x: mpmath.gammainc(a, x, mpmath.inf, regularized=True)
+    special.gammaincc, lambda a, x: mp.gammainc(a, x, mp.inf, regularized=True)
 )
-log_beta = xp.dispatch(_float_log_beta, lambda a, b: mpmath.log(mpmath.beta(a, b)))
+log_beta = xp.dispatch(_float_log_beta, lambda a, b: mp.log(mp.beta(a, b)))
 beta_lower = xp.dispatch(special.betainc, _precise_beta_lower)
 beta_upper = xp.dispatch(_float_beta_upper, lambda a, b, x: _precise_beta_lower(b, a, 1 - x))
-normal_cdf = xp.dispatch(special.ndtr, mpmath.ncdf)
+normal_cdf = xp.dispatch(special.ndtr, lambda z: mp.ncdf(z))
 normal_log_cdf = xp.dispatch(
     special.log_ndtr,
-    lambda z: mpmath.log1p(-mpmath.ncdf(-z)) if z > 0 else mpmath.log(mpmath.ncdf(z)),
+    lambda z: mp.log1p(-mp.ncdf(-z)) if z > 0 else mp.log(mp.ncdf(z)),
 )
 normal_hazard = xp.dispatch(
     lambda z: np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2)),
-    lambda z: z if z == mpmath.inf else mpmath.npdf(z) / mpmath.ncdf(-z),
+    lambda z: z if z == mp.inf else mp.npdf(z) / mp.ncdf(-z),
 )
 
 

@@ -5,11 +5,12 @@ A formula written with these functions and the ordinary operators serves all thr
 
 import math
 from collections.abc import Callable
+from typing import Any, Protocol, cast
 
-import mpmath
 import numpy as np
 
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Numeric, Precise
+from replacement_core.numerics.precision import NUMBER_TYPES, mp
 
 __all__ = [
     "divide",
@@ -29,8 +30,8 @@ __all__ = [
 _LARGEST_EXPONENT = 1e100
 
 
-def is_precise(*values: Numeric) -> bool:
-    return mpmath.mpf in map(type, values)
+def is_precise(*values: object) -> bool:
+    return not NUMBER_TYPES.isdisjoint(map(type, values))
 
 
 def any_of(value: Numeric) -> bool:
@@ -38,44 +39,46 @@ def any_of(value: Numeric) -> bool:
     return bool(value.any() if isinstance(value, np.ndarray) else value)
 
 
-def to_precise(value: Numeric) -> Numeric:
+def to_precise(value: Any) -> Precise:
     """An mpmath number; a float is read as the shortest decimal that stands for it."""
     if is_precise(value):
-        return value
+        return mp.convert(value)
     number = float(value)
-    return mpmath.mpf(number) if number.is_integer() else mpmath.mpf(repr(number))
+    return mp.mpf(number if number.is_integer() else repr(number))
 
 
-def dispatch(
-    on_floats: Callable[..., Numeric], on_precise: Callable[..., Numeric]
-) -> Callable[..., Numeric]:
+class Formula(Protocol):
+    def __call__(self, *values: Numeric) -> Numeric: ...
+
+
+def dispatch(on_floats: Callable[..., Numeric], on_precise: Callable[..., Precise]) -> Formula:
     def function(*values: Numeric) -> Numeric:
         if is_precise(*values):
-            return on_precise(*map(to_precise, values))
+            return cast(Numeric, on_precise(*map(to_precise, values)))
         return on_floats(*values)
 
     return function
 
 
-def _tamed(exponent: Numeric) -> Numeric:
-    return exponent * mpmath.inf if abs(exponent) > _LARGEST_EXPONENT else exponent
+def _tamed(exponent: Precise) -> Precise:
+    return exponent * mp.inf if abs(exponent) > _LARGEST_EXPONENT else exponent
 
 
-def _precise_divide(top: Numeric, bottom: Numeric) -> Numeric:
-    return top * mpmath.inf if bottom == 0 else top / bottom
+def _precise_divide(top: Precise, bottom: Precise) -> Precise:
+    return top * mp.inf if bottom == 0 else top / bottom
 
 
-def _precise_power(base: Numeric, exponent: Numeric) -> Numeric:
+def _precise_power(base: Precise, exponent: Precise) -> Precise:
     if exponent == 0 or base == 1:
-        return mpmath.mpf(1)
-    return mpmath.inf if base == 0 and exponent < 0 else base**exponent
+        return mp.mpf(1)
+    return mp.inf if base == 0 and exponent < 0 else base**exponent
 
 
-exp = dispatch(np.exp, lambda x: mpmath.exp(_tamed(x)))
-expm1 = dispatch(np.expm1, lambda x: mpmath.expm1(_tamed(x)))
-log = dispatch(np.log, mpmath.log)
-log1p = dispatch(np.log1p, lambda x: x if x == math.inf else mpmath.log1p(x))
-floor = dispatch(np.floor, mpmath.floor)
+exp = dispatch(np.exp, lambda x: mp.exp(_tamed(x)))
+expm1 = dispatch(np.expm1, lambda x: mp.expm1(_tamed(x)))
+log = dispatch(np.log, lambda x: mp.log(x))
+log1p = dispatch(np.log1p, lambda x: x if x == math.inf else mp.log1p(x))
+floor = dispatch(np.floor, lambda x: mp.floor(x))
 minimum = dispatch(np.minimum, min)
 maximum = dispatch(np.maximum, max)
 power = dispatch(lambda base, exponent: np.power(base, exponent, dtype=float), _precise_power)
@@ -85,7 +88,7 @@ divide = dispatch(np.divide, _precise_divide)
 def where(condition: Numeric, if_true: Numeric, if_false: Numeric) -> Numeric:
     """`if_true` where the condition holds, and `if_false` elsewhere."""
     if is_precise(if_true, if_false):
-        return to_precise(if_true if condition else if_false)
+        return cast(Numeric, to_precise(if_true if condition else if_false))
     return np.where(condition, if_true, if_false)
 
 

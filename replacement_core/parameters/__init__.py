@@ -14,22 +14,17 @@ from replacement_core.parameters.declarations import (
     lacks_decorator,
     number,
     parameters_of,
+    parts_of,
+    transformed,
 )
-from replacement_core.parameters.domains import (
-    Domain,
-    Number,
-    Numeric,
-    Part,
-    Parts,
-    Probabilities,
-    Transform,
-)
+from replacement_core.parameters.domains import Domain, Number, Probabilities, Transform
+from replacement_core.parameters.members import member, overrides, remembered
+from replacement_core.parameters.parts import Part, Parts
 
 __all__ = [
     "REQUIRED",
     "Domain",
     "Number",
-    "Numeric",
     "Parameter",
     "Parameterized",
     "Part",
@@ -40,6 +35,11 @@ __all__ = [
     "comparable",
     "declare",
     "lacks_decorator",
+    "member",
     "number",
+    "overrides",
     "parameters_of",
+    "parts_of",
+    "remembered",
+    "transformed",
 ]

@@ -1,49 +1,52 @@
-"""Views of a parameterized object: as a row of assets, some of them, or in mpmath."""
+"""A parameterized object as a row of assets, or as some of them."""
 
-import contextlib
 import re
-from collections.abc import Callable, Iterator
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
 
-import mpmath
 import numpy as np
 
 from replacement_core.errors import UnsupportedError
-from replacement_core.numerics import xp
-from replacement_core.parameters import Numeric, Parameterized
-from replacement_core.parameters.domains import in_precise_work
+from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.parameters.declarations import transformed
 
 _MATH_DOMAIN = re.compile("math domain|expected a")
 _SCALAR_CODE = re.compile("to Python scalars|truth value of an array|to a scalar index")
 
-P = TypeVar("P", bound=Parameterized)
+
+class HasAssets(Protocol):
+    @property
+    def asset_shape(self) -> tuple[int, ...]: ...
+
+
+P = TypeVar("P", bound=HasAssets)
 
 
 def flattened(thing: P, shape: tuple[int, ...]) -> P:
     """`thing` with its arrays broadcast to `shape` and laid in one row. Scalars stay scalars."""
 
-    def flatten(value: Numeric, list_axes: int) -> Numeric:
+    def flatten(value: Any, list_axes: int) -> Any:
         if getattr(value, "ndim", 0) <= list_axes:
             return value
         lists = value.shape[value.ndim - list_axes :]
         return np.broadcast_to(value, shape + lists).reshape(-1, *lists)
 
-    return thing._transformed(flatten)
+    return transformed(thing, flatten)
 
 
-def take(thing: P, rows: Numeric) -> P:
+def take(thing: P, rows: int | slice | list[int] | Array) -> P:
     """Some assets of a flattened `thing`; an integer gives that asset, with plain floats."""
 
-    def select(value: Numeric, list_axes: int) -> Numeric:
+    def select(value: Any, list_axes: int) -> Any:
         if getattr(value, "ndim", 0) <= list_axes:
             return value
         chosen = value[rows]
         return chosen if chosen.ndim else chosen.item()
 
-    return thing._transformed(select)
+    return transformed(thing, select)
 
 
-def handed_back(shape: tuple[int, ...], *rows: Numeric) -> list[Numeric]:
+def handed_back(shape: tuple[int, ...], *rows: Array) -> list[Any]:
     """Rows of results as read-only arrays in the assets' shape; for one asset, as plain values."""
     arrays = [row.reshape(shape) for row in rows]
     for array in arrays:
@@ -54,54 +57,15 @@ def handed_back(shape: tuple[int, ...], *rows: Numeric) -> list[Numeric]:
 def collapsed(thing: P) -> P:
     """`thing` with each array whose entries are all alike replaced by that number."""
 
-    def collapse(value: Numeric, list_axes: int) -> Numeric:
+    def collapse(value: Any, list_axes: int) -> Any:
         if list_axes or not getattr(value, "ndim", 0) or np.any(value != value.flat[0]):
             return value
         return value.flat[0].item()
 
-    return thing._transformed(collapse)
+    return transformed(thing, collapse)
 
 
-def precise(thing: P) -> P:
-    """One asset with its numbers in mpmath, each read as the decimal that it prints as."""
-
-    def convert(value: Numeric, list_axes: int) -> Numeric:
-        if list_axes:
-            return np.array([xp.to_precise(item) for item in value], dtype=object)
-        return xp.to_precise(value)
-
-    return thing._transformed(convert)
-
-
-@contextlib.contextmanager
-def at_digits(thing: P, digits: int) -> Iterator[P]:
-    """Work on one asset in mpmath, at this precision."""
-    token = in_precise_work.set(True)
-    try:
-        with mpmath.workdps(digits):
-            yield precise(thing)
-    finally:
-        in_precise_work.reset(token)
-
-
-def floats(thing: P) -> P:
-    """The reverse of `precise`."""
-    return thing._transformed(lambda value, lists: value.astype(float) if lists else float(value))
-
-
-def holds_precise(thing: Parameterized) -> bool:
-    """Whether the numbers of `thing` are mpmath's."""
-    found = []
-
-    def note(value: Numeric, list_axes: int) -> Numeric:
-        found.append(xp.is_precise(value.flat[0] if list_axes else value))
-        return value
-
-    thing._transformed(note)
-    return any(found)
-
-
-def looped(thing: P, formula: Callable[[P, float], Numeric], at: Numeric) -> tuple[Numeric, ...]:
+def looped(thing: P, formula: Callable[[P, float], object], at: Numeric) -> tuple[Array, ...]:
     """A formula for one asset and one number, applied to arrays of both.
 
     It may give several numbers, or none where its arithmetic breaks down: they are then NaN.

@@ -1,19 +1,24 @@
 """Declared fields, and the base of the classes that are made of them."""
 
+import contextvars
 import functools
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import attrs
 import numpy as np
 
 from replacement_core.errors import InputError, PluginError, unknown_name
-from replacement_core.parameters.domains import Domain, Number, Numeric, Transform
+from replacement_core.numerics import precision
+from replacement_core.parameters.domains import Domain, Number, Transform
 
 _DECLARATION = "replacement_core"
 _UNCOLLECTED = type(attrs.field())
 REQUIRED: Any = attrs.NOTHING
+
+_Thing = TypeVar("_Thing")
+_copied = contextvars.ContextVar[object]("copied", default=None)
 
 
 @attrs.frozen(kw_only=True)
@@ -49,15 +54,17 @@ def comparable(value: Any) -> Any:
     return value
 
 
+def _convert(value: Any, owner: object, field: Any) -> Any:
+    if type(owner) is _copied.get():
+        return value
+    return field.metadata[_DECLARATION][1].convert(field.name, value)
+
+
 def declare(meaning: str, domain: Domain, default: Any = REQUIRED) -> Any:
     """An attrs field that checks its value against `domain`."""
-
-    def convert(value: Any, field: Any) -> Any:
-        return domain.convert(field.name, value)
-
     return attrs.field(
         default=default,
-        converter=attrs.Converter(convert, takes_field=True),
+        converter=attrs.Converter(_convert, takes_self=True, takes_field=True),
         eq=comparable,
         metadata={_DECLARATION: (meaning, domain)},
     )
@@ -144,7 +151,7 @@ class Parameterized:
         """The shape to which the parameters broadcast; `()` for one asset."""
         shapes: dict[str, list[tuple[int, ...]]] = {}
 
-        def note(name: str, value: Numeric, list_axes: int) -> Numeric:
+        def note(name: str, value: Any, list_axes: int) -> Any:
             if getattr(value, "ndim", 0) > list_axes:
                 shapes.setdefault(name, []).append(value.shape[: value.ndim - list_axes])
             return value
@@ -164,36 +171,43 @@ class Parameterized:
             for name, parameter in parameters_of(type(self)).items()
         }
 
-    @classmethod
-    def _keywords(cls, data: Mapping[str, Any]) -> dict[str, Any]:
-        """The constructor's keywords for the keys of a scenario."""
-        return dict(data)
 
-    @classmethod
-    def _coerce(cls, value: Any) -> Any:
-        """Turn another spelling of an instance into one; return anything else unchanged."""
-        return value
+def parts_of(thing: object) -> Iterator[Parameterized]:
+    """The parameters that are themselves made of parameters."""
+    for name in parameters_of(type(thing)):
+        value = getattr(thing, name)
+        for item in value if isinstance(value, tuple) else (value,):
+            if isinstance(item, Parameterized):
+                yield item
 
-    def _all_support_mpmath(self) -> bool:
-        return self.supports_mpmath and all(part._all_support_mpmath() for part in self._parts())
 
-    def _parts(self) -> Iterator["Parameterized"]:
-        for name in parameters_of(type(self)):
-            value = getattr(self, name)
-            for item in value if isinstance(value, tuple) else (value,):
-                if isinstance(item, Parameterized):
-                    yield item
+def transformed(thing: _Thing, function: Transform) -> _Thing:
+    """A copy with every number mapped, and not converted again. Unchanged parts are shared."""
+    cls: Any = type(thing)
+    changes = {}
+    for name, parameter in parameters_of(cls).items():
+        old = getattr(thing, name)
+        if (new := parameter.domain.transform(old, function)) is not old:
+            changes[name] = new
+    if not changes:
+        return thing
+    if _derives_values(cls):
+        token = _copied.set(cls)
+        try:
+            return attrs.evolve(thing, **changes)  # type: ignore[misc]
+        except TypeError:
+            if not precision.is_working():  # else they are derived in floats, and stay as they are
+                raise
+        finally:
+            _copied.reset(token)
+    copy: _Thing = object.__new__(cls)
+    for field in attrs.fields(cls):
+        object.__setattr__(copy, field.name, changes.get(field.name, getattr(thing, field.name)))
+    return copy
 
-    def _transformed(self, function: Transform) -> Self:
-        """A copy with every number mapped, not validated again. Unchanged parts are shared."""
-        changes = {}
-        for name, parameter in parameters_of(type(self)).items():
-            old = getattr(self, name)
-            if (new := parameter.domain.transform(old, function)) is not old:
-                changes[name] = new
-        if not changes:
-            return self
-        copy = object.__new__(type(self))
-        for field in attrs.fields(type(self)):  # type: ignore[arg-type]
-            object.__setattr__(copy, field.name, changes.get(field.name, getattr(self, field.name)))
-        return copy
+
+@functools.cache
+def _derives_values(cls: Any) -> bool:
+    """Whether a constructor works out values from the parameters, so that a copy must too."""
+    own_setup = not cls.__attrs_post_init__.__module__.startswith(f"{_DECLARATION}.")
+    return own_setup or not all(field.init for field in attrs.fields(cls))

@@ -1,32 +1,28 @@
 """The values that a parameter may take: how they are checked, described and stored."""
 
-import contextvars
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import attrs
-import mpmath
 import numpy as np
 
 from replacement_core.errors import InputError, brief
+from replacement_core.numerics import precision, xp
+from replacement_core.numerics.arrays import Array
 
-Numeric: TypeAlias = Any
-"""A float, an array that broadcasts over assets, or an mpmath number."""
-
-Transform: TypeAlias = Callable[[Numeric, int], Numeric]
+Transform: TypeAlias = Callable[[Any, int], Any]
 """Maps a numeric value, given how many of its last axes are lists rather than assets."""
 
-_SUM_TOLERANCE = 1e-9
-
-in_precise_work = contextvars.ContextVar("in_precise_work", default=False)
-"""Set while a formula runs in mpmath, so that the objects it builds keep their digits."""
+_SUM_TOLERANCE = 1e-9  # shares such as thirds are typed to ten digits or so
 
 
 class Domain:
     """The values that a parameter may take, and how they are stored."""
 
     type_name: str
+    takes_other_keys = False
+    """Whether a scenario spreads this table's entries among the other parameters."""
 
     def convert(self, name: str, value: Any) -> Any:
         raise NotImplementedError
@@ -43,7 +39,7 @@ class Domain:
     def refuse(self, name: str, value: object, where: str = "") -> InputError:
         return InputError(f"{name} must be {self.describe()}, got {brief(value)}{where}")
 
-    def floats(self, name: str, value: Any) -> Numeric:
+    def floats(self, name: str, value: Any) -> Array:
         """A read-only copy of `value` as floats; text and booleans are not numbers."""
         try:
             given = np.asarray(value)
@@ -73,7 +69,7 @@ class Number(Domain):
     def type_name(self) -> str:  # type: ignore[override]
         return "integer" if self.integer else "number"
 
-    def contains(self, value: Numeric) -> Numeric:
+    def contains(self, value: Any) -> Any:
         above = value > self.low if self.low_open else value >= self.low
         below = value < self.high if self.high_open else value <= self.high
         inside = above & below & (abs(value) < math.inf)
@@ -82,8 +78,8 @@ class Number(Domain):
     def convert(self, name: str, value: Any) -> Any:
         if type(value) is float and not self.integer and self.contains(value):
             return value
-        if type(value) is mpmath.mpf and in_precise_work.get() and self.contains(value):
-            return value
+        if xp.is_precise(value) and precision.is_working() and self.contains(value):
+            return value  # an object that a formula builds keeps its digits
         numbers = self.floats(name, value)
         with np.errstate(invalid="ignore"):
             inside = self.contains(numbers if numbers.ndim else float(numbers))
@@ -141,57 +137,3 @@ class Probabilities(Domain):
 
     def transform(self, value: Any, function: Transform) -> Any:
         return function(value, 1)
-
-
-@attrs.frozen
-class Part(Domain):
-    """An object with parameters of its own, such as a lifetime."""
-
-    cls: type[Any]
-    type_name: str
-
-    def convert(self, name: str, value: Any) -> Any:
-        is_table = isinstance(value, Mapping)
-        if is_table and attrs.has(self.cls):
-            return self.cls(**value)
-        part = self.cls._coerce(value)
-        if not isinstance(part, self.cls):
-            remedy = ". Give an object here, or hand the whole scenario to `load`." * is_table
-            if isinstance(getattr(value, self.type_name, None), self.cls):
-                remedy = f". Give its `.{self.type_name}`."
-            raise self.refuse(name, value, remedy)
-        return part
-
-    def describe(self) -> str:
-        return f"{'an' if self.type_name[0] in 'aeiou' else 'a'} {self.type_name}"
-
-    def to_data(self, value: Any) -> Any:
-        return value.to_dict()
-
-    def transform(self, value: Any, function: Transform) -> Any:
-        return value._transformed(function)
-
-
-@attrs.frozen
-class Parts(Domain):
-    """A list of objects with parameters of their own."""
-
-    part: Part
-    shortest: int = 0
-    longest: int = 100
-    type_name = "list"
-
-    def convert(self, name: str, value: Any) -> Any:
-        if not isinstance(value, list | tuple) or not self.shortest <= len(value) <= self.longest:
-            raise self.refuse(name, value)
-        return tuple(self.part.convert(f"{name}[{i}]", item) for i, item in enumerate(value))
-
-    def describe(self) -> str:
-        return f"a list of {self.shortest} to {self.longest} items, each {self.part.describe()}"
-
-    def to_data(self, value: Any) -> Any:
-        return [item.to_dict() for item in value]
-
-    def transform(self, value: Any, function: Transform) -> Any:
-        items = tuple(item._transformed(function) for item in value)
-        return value if all(new is old for new, old in zip(items, value, strict=True)) else items

@@ -8,16 +8,11 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.model import Kind, Result
+from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.figures import BLUE, GREEN, GREY, ORANGE, VERMILION, literal, tidy
-from replacement_core.report.wording import (
-    capitalized,
-    number,
-    objective_name,
-    percent,
-    recommendation,
-)
-from replacement_core.solve.result import NEAR
+from replacement_core.report.wording import capitalized, objective_name, recommendation
+from replacement_core.solve.protocol import stated
+from replacement_core.solve.result import NEAR, Kind, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +29,7 @@ def draw_cost_curve(axes: "Axes", result: Result, at: float | None) -> None:
     if result.kind == Kind.DEGENERATE:
         raise InputError("a degenerate result has no cost curve; give a lower limit")
     best, cost = float(result.decision), float(result.cost)
-    least, greatest = map(float, model.bounds())
+    least, greatest = map(float, stated(model, "bounds"))
     right = min(_right_edge(result, least, at), greatest)
     x = np.linspace(least, right, _POINTS)
     x = np.union1d(np.round(x) if model.decision.integer else x, [best] if best < math.inf else [])
@@ -98,7 +93,7 @@ def _right_edge(result: Result, least: float, at: float | None) -> float:
         reach = [least + 6 * (high - least)] if least < high < math.inf else []
         # A cycle of no length sets no scale, but the cycle of the last decision does.
         length = result.cycle_length or attrs.evolve(result, decision=math.inf).cycle_length
-        reach.append(least + 3 * length / float(result.model.time_step()))
+        reach.append(least + 3 * length / float(stated(result.model, "time_step")))
     elif high < math.inf:
         reach = [2.5 * best, 1.5 * high]
     else:

@@ -6,6 +6,7 @@ import numpy as np
 
 from replacement_core.fleet.forecasts import Forecast
 from replacement_core.io.tables.text import FilePath
+from replacement_core.numerics.formatting import number
 from replacement_core.report.figures import (
     BLUE,
     GREY,
@@ -15,7 +16,7 @@ from replacement_core.report.figures import (
     save_figure,
     tidy,
 )
-from replacement_core.report.wording import capitalized, number
+from replacement_core.report.wording import capitalized
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,7 @@ import numpy as np
 
 from replacement_core.errors import InputError, brief
 from replacement_core.io.tables.text import FilePath
-from replacement_core.model import Kind, Result
+from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.cost_plot import draw_cost_curve
 from replacement_core.report.figures import (
     BLUE,
@@ -21,14 +21,9 @@ from replacement_core.report.figures import (
     save_figure,
     tidy,
 )
-from replacement_core.report.wording import (
-    capitalized,
-    number,
-    objective_name,
-    percent,
-    recommendation,
-)
-from replacement_core.solve.result import rate_per_objective
+from replacement_core.report.wording import capitalized, objective_name, recommendation
+from replacement_core.solve.objective import rate_per_objective
+from replacement_core.solve.result import Kind, Result
 from replacement_core.studies.comparison import Comparison, Ranking
 from replacement_core.studies.sweeps import Sweep, point_text
 

@@ -1,14 +1,6 @@
-"""The global minimum of a ratio C = B/A over a range of integer or continuous decisions.
+"""The global minimum of a ratio C = B/A over whole or real decisions, and what is said of it.
 
-`search` chooses the method: `crossing` alone where the marginal cost is known to cross C once,
-and otherwise `scan`, which finds every dip. `precise` settles what floats cannot.
+`optimum` takes a user's call to `search`, which chooses the method: `crossing` alone where the
+marginal cost U is known to cross C once, and otherwise `scan`, which finds every dip. `precise`
+settles what floats cannot. A model is seen only as `protocol.Model`.
 """
-
-from replacement_core.solve.doubling import saturation
-from replacement_core.solve.limits import cost_at
-from replacement_core.solve.near import near_optimal_range
-from replacement_core.solve.precise import in_digits
-from replacement_core.solve.search import minimize
-from replacement_core.solve.ties import Problem
-
-__all__ = ["Problem", "cost_at", "in_digits", "minimize", "near_optimal_range", "saturation"]

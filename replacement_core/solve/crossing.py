@@ -6,36 +6,40 @@ any time scale. Where the rise is not known, log(U/C) serves. A bracket and bise
 """
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
 
-from replacement_core.parameters import Numeric
-from replacement_core.solve.ties import Problem, gap_between
+from replacement_core.numerics.arrays import Array, floats
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.ties import (
+    gap_between,
+)
 
 # The error left after a secant step is at most about the product of that step and the one before.
 _LAST_STEP, _ERROR_LEFT = 1e-6, 5e-10
-_LAST_LEVEL = 1e-5
-_ROUNDING = 2e-15
+_LAST_LEVEL = 1e-5  # a small step at a larger level has met a jump, not a crossing
+_ROUNDING = 2e-15  # ten units in a float's last place
 
 
 @attrs.frozen(kw_only=True)
 class Crossing:
-    decision: Numeric
+    decision: Array
     """NaN where the search failed. For integers, the first at which C stops falling."""
-    cost: Numeric
+    cost: Array
     """C there, if `slope` is a number."""
-    slope: Numeric
+    slope: Array
     """How steeply log(U/C) crossed 0 against log x; NaN at a jump, and for integers."""
 
 
 def find_crossing(
     problem: Problem,
-    start: Numeric,
-    low: Numeric,
-    high: Numeric,
+    start: Array,
+    low: Array,
+    high: Array,
     rounds: int,
-    shortfall: Numeric = None,
+    shortfall: Array | None = None,
 ) -> Crossing:
     """Search from `start`, given that C falls at `low` and rises at `high`, which may be `inf`.
 
@@ -45,7 +49,7 @@ def find_crossing(
     rows = np.arange(problem.size)
     shift = float(problem.integer)  # lets an integer decision of 0 have a logarithm
     x, low, high = start + shift, low + shift, high + shift
-    previous = level_before = last_step = step_before = np.float64(np.nan)
+    previous = level_before = last_step = step_before = floats(np.nan)
     pending = np.ones(problem.size, dtype=bool)
     for number in range(rounds):
         cost, level, unit, rising = _look(problem, x - shift, shortfall)
@@ -82,7 +86,7 @@ def find_crossing(
             proposal = proposal.min() if 2 * rising.sum() > rising.size else proposal.max()
         previous, level_before = x, level
         x = proposal if pending.all() else np.where(pending, proposal, x)
-        step_before, last_step = last_step if number > 1 else np.float64(np.nan), size
+        step_before, last_step = last_step if number > 1 else floats(np.nan), size
         if 2 * np.count_nonzero(pending) <= len(pending):
             keep = np.flatnonzero(pending)
             problem = problem.take(keep)
@@ -95,18 +99,18 @@ def find_crossing(
     return Crossing(decision=found[0], cost=found[1], slope=found[2])
 
 
-def between(problem: Problem, low: Numeric, high: Numeric) -> Numeric:
+def between(problem: Problem, low: Array, high: Array) -> Array:
     """A decision in the middle of a bracket, on a logarithmic scale where there is one."""
     middle = np.where(low > 0, np.sqrt(low) * np.sqrt(high), high / 2)
     return np.clip(np.floor(middle), low, high) if problem.integer else middle
 
 
-def _kept(rows: Numeric, *values: Numeric) -> list[Numeric]:
+def _kept(rows: Array, *values: Any) -> list[Any]:
     """Some assets' entries of each value; one that all assets share stays as it is."""
     return [value[rows] if np.size(value) > 1 else value for value in values]
 
 
-def _look(problem: Problem, x: Numeric, shortfall: Numeric) -> tuple[Numeric, ...]:
+def _look(problem: Problem, x: Array, shortfall: Array | None) -> tuple[Any, ...]:
     """C; a level with the sign of U − C; its worth in log(U/C) near 0; and whether C rises."""
     (spent, length), marginal = problem.cycle(x), problem.marginal(x)
     cost = spent / length
@@ -118,7 +122,7 @@ def _look(problem: Problem, x: Numeric, shortfall: Numeric) -> tuple[Numeric, ..
     return cost, level, unit, level * unit >= -_ROUNDING
 
 
-def _step(level: Numeric, slope: Numeric, rising: Numeric, reach: float) -> Numeric:
+def _step(level: Array, slope: Array, rising: Array, reach: float) -> Array:
     """The secant's step in log x, or a stride toward the crossing where it has none."""
     step = -level / slope
     usable = (slope > 0) & (slope < math.inf) & np.isfinite(step)

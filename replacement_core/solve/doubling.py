@@ -1,6 +1,6 @@
 """How far to look, and where C ends up, for a problem that offers nothing but its cycle.
 
-The decision is doubled until the fate of C is plain, and no further: a sum over periods grows
+The decision is doubled until the limit of C is plain, and no further: a sum over periods grows
 slow, and a general-purpose quadrature over a vast range misses its integrand.
 """
 
@@ -8,26 +8,33 @@ import math
 
 import numpy as np
 
-from replacement_core.parameters import Numeric
-from replacement_core.solve.ties import Problem, per_asset, tied
+from replacement_core.numerics.arrays import Array
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.ties import CLEAR, TIE, tied
 
-_SATURATED = 1e-11
+_UNCHANGED = TIE / 10  # so that all later doublings together stay within a tie
+_MOVED = 1e-3  # a change that shows the problem's time scale to have been reached
+_NEARLY_ZERO = 1e-12  # an extrapolated limit this small beside the last term is its rounding
+_STEADY = 0.999  # steps that shrink no faster than this add up to infinity
 # Without a lifetime to set the scale, continuous decisions are sought over this range at least.
 _BLIND_START, _BLIND_HORIZON = 1e-9, 1e12
 _INTEGER_HORIZON, _INTEGER_PATIENCE = 4096.0, 2.0**22
+_OUT_OF_SCALE = 1e30  # times the horizon: no time scale of the problem lies beyond
 _LARGEST = 1e300
 _REMEMBERED = 5
 
 
-def first_decision(problem: Problem) -> Numeric:
+def first_decision(problem: Problem) -> Array:
     small = 1.0 if problem.integer else np.nan_to_num(problem.typical() / 1024, nan=_BLIND_START)
-    return np.maximum(problem.domain()[0], small)
+    return np.asarray(np.maximum(problem.domain()[0], small))
 
 
-def march(problem: Problem) -> tuple[Numeric, Numeric]:
+def double_until_plain(problem: Problem) -> tuple[Array, Array]:
     """The last decision worth looking at, and the limit of C; NaN if it shows none."""
-    end = per_asset(problem, first_decision(problem))
-    horizon = per_asset(problem, _horizon(problem))
+    end = problem.per_asset(first_decision(problem))
+    # No trend counts until the remembered cycles all follow the model's last rule.
+    settled = problem.per_asset(2**_REMEMBERED * _last_finite(problem.breakpoints()))
+    horizon = problem.per_asset(_horizon(problem))
     limit = np.full(problem.size, np.nan)
     first = _cycle(problem, end)
     recent = np.full((_REMEMBERED, 2, problem.size), np.nan)
@@ -37,78 +44,83 @@ def march(problem: Problem) -> tuple[Numeric, Numeric]:
         x = 2 * end[rows]
         cycles = np.concatenate([recent[1:, :, rows], [_cycle(problem.take(rows), x)]])
         broken = _has_broken_down(problem, cycles, first[:, rows]) | (x > _LARGEST)
-        fate = _fate(problem, cycles, first[:, rows], x, horizon[rows])
-        limit[rows] = np.where(broken, _last_trend(cycles), fate)
+        plain = _plain_limit(problem, cycles, first[:, rows], x, horizon[rows])
+        plain[x < settled[rows]] = np.nan
+        limit[rows] = np.where(broken, _last_trend(cycles), plain)
         end[rows], recent[:, :, rows] = np.where(broken, x / 2, x), cycles
-        rows = rows[~broken & np.isnan(fate)]
+        rows = rows[~broken & np.isnan(plain)]
     return end, limit
 
 
-def saturation(problem: Problem) -> Numeric:
-    """A decision as good as infinite for a cycle that stays finite; `inf` for one that does not."""
+def as_good_as_infinite(problem: Problem) -> Array:
+    """A decision that stands for `inf` if the cycle stays finite; `inf` if it does not."""
     with np.errstate(all="ignore"):
-        end = march(problem)[0]
+        end = double_until_plain(problem)[0]
         before = np.maximum(end / 2, first_decision(problem))
-        steady = tied(problem.cycle(end)[1], problem.cycle(before)[1], 1e-6)
+        steady = tied(problem.cycle(end)[1], problem.cycle(before)[1], CLEAR)
     return np.where(steady, end, math.inf)
 
 
-def extrapolate(costs: Numeric) -> tuple[Numeric, Numeric]:
+def extrapolate(costs: Array) -> tuple[Array, Array]:
     """Aitken's limit of a sequence, and its last change as a share of the last term."""
     steps = np.diff(costs[-4:], axis=0)
     ratios = steps[1:] / steps[:-1]
     limits = np.where(steps[1:] == 0, costs[-2:], costs[-2:] + steps[1:] * ratios / (1 - ratios))
     change = np.where((abs(ratios) >= 1).any(axis=0), math.inf, abs(limits[1] - limits[0]))
-    negligible = abs(limits[1]) <= 10 * change + 1e-12 * abs(costs[-1])
+    negligible = abs(limits[1]) <= 10 * change + _NEARLY_ZERO * abs(costs[-1])
     return np.where(negligible, 0, limits[1]), np.where(change == 0, 0, change / abs(costs[-1]))
 
 
-def _cycle(problem: Problem, x: Numeric) -> Numeric:
-    return np.array([per_asset(problem, part) for part in problem.cycle(x)])
+def _cycle(problem: Problem, x: Array) -> Array:
+    return np.array([problem.per_asset(part) for part in problem.cycle(x)])
 
 
-def _horizon(problem: Problem) -> Numeric:
+def _last_finite(marks: Array) -> Array:
+    return np.asarray(np.max(marks, axis=0, initial=0, where=np.isfinite(marks)))
+
+
+def _horizon(problem: Problem) -> Array:
     """The decision up to which another dip must be expected."""
-    marks = [np.where(np.isfinite(listed), listed, 0).max(axis=0) for listed in problem.landmarks()]
+    marks = [_last_finite(listed) for listed in problem.landmarks()]
     least = _INTEGER_HORIZON if problem.integer else 0.0 if marks else _BLIND_HORIZON
-    return np.max(np.broadcast_arrays(*marks, 16 * problem.lower, least), axis=0)
+    return np.asarray(np.max(np.broadcast_arrays(*marks, 16 * problem.lower, least), axis=0))
 
 
-def _fate(
-    problem: Problem, cycles: Numeric, first: Numeric, x: Numeric, horizon: Numeric
-) -> Numeric:
+def _plain_limit(problem: Problem, cycles: Array, first: Array, x: Array, horizon: Array) -> Array:
     """The limit of C, if the latest cycles make it plain, and otherwise NaN."""
     costs = cycles[:, 0] / cycles[:, 1]
     late = x > horizon
-    # While B has not stirred, the problem's own time scale is still to come.
-    stirred = late & ((cycles[-1, 0] != first[0]) | (x > 1e30 * horizon))
-    moved = ~tied(cycles[-2], first, 1e-3).all(axis=0)
-    saturated = tied(cycles[-1], cycles[-2], _SATURATED).all(axis=0) & (moved | late)
-    level = stirred & tied(costs[-3], costs[-1], _SATURATED)
+    # While B is as it began, the problem's own time scale is still to come.
+    under_way = late & ((cycles[-1, 0] != first[0]) | (x > _OUT_OF_SCALE * horizon))
+    moved = ~tied(cycles[-2], first, _MOVED).all(axis=0) & (costs[-1] < math.inf)
+    saturated = tied(cycles[-1], cycles[-2], _UNCHANGED).all(axis=0) & (moved | late)
+    level = under_way & tied(costs[-3], costs[-1], _UNCHANGED)
 
     estimate, doubt = extrapolate(costs)
     rising = late & (np.diff(costs, axis=0) > 0).all(axis=0)
     patience = np.maximum(horizon * 2**10, _INTEGER_PATIENCE * problem.integer)
     if not problem.integer:  # a cost that heads for 0 may only be far from its time scale
-        patience = np.where(estimate == 0, 1e30 * horizon, patience)
-    settled = (rising & (doubt < 1e-10)) | (stirred & (x > patience) & (doubt < 1e-6))
-    soaring = (costs[-1] == math.inf) | (late & _diverges(costs))
-    return np.select([saturated | level, soaring, settled], [costs[-1], math.inf, estimate], np.nan)
+        patience = np.where(estimate == 0, _OUT_OF_SCALE * horizon, patience)
+    settled = (rising & (doubt < TIE)) | (under_way & (x > patience) & (doubt < CLEAR))
+    # Before the horizon, an infinite cost may only forbid a stretch of decisions.
+    endless = late & ((costs[-1] == math.inf) | _diverges(costs))
+    return np.select([saturated | level, endless, settled], [costs[-1], math.inf, estimate], np.nan)
 
 
-def _diverges(costs: Numeric) -> Numeric:
+def _diverges(costs: Array) -> Array:
     steps = np.diff(costs, axis=0)
-    return (steps > 0).all(axis=0) & (steps[1:] >= 0.999 * steps[:-1]).all(axis=0)
+    return np.asarray((steps > 0).all(axis=0) & (steps[1:] >= _STEADY * steps[:-1]).all(axis=0))
 
 
-def _has_broken_down(problem: Problem, cycles: Numeric, first: Numeric) -> Numeric:
+def _has_broken_down(problem: Problem, cycles: Array, first: Array) -> Array:
     """Whether the cost is undefined, or a cycle that had been growing has suddenly shrunk."""
     before, now = cycles[-2:, 1]
-    shrank = (before > 1.001 * first[1]) & (now < before * (1 - 1e-6))
-    return np.isnan(cycles[-1, 0] / now) | (shrank & problem.fragile)
+    shrank = (before > (1 + _MOVED) * first[1]) & (now < before * (1 - CLEAR))
+    shrank &= problem.scalar & np.isfinite(cycles[-2:, 0]).all(axis=0)
+    return np.asarray(np.isnan(cycles[-1, 0] / now) | shrank)
 
 
-def _last_trend(cycles: Numeric) -> Numeric:
+def _last_trend(cycles: Array) -> Array:
     costs = cycles[:-1, 0] / cycles[:-1, 1]
-    level = np.where(tied(costs[-2], costs[-1], 1e-6), costs[-1], np.nan)
-    return np.where(_diverges(costs), math.inf, level)
+    level = np.where(tied(costs[-2], costs[-1], CLEAR), costs[-1], np.nan)
+    return np.where(_diverges(costs) | (costs[-1] == math.inf), math.inf, level)

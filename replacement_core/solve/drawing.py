@@ -3,12 +3,13 @@
 import contextvars
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError
 from replacement_core.lifetimes import Lifetime
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Array, Function, Numeric
 
 MOST_FAILURES = 10**9
 _BLOCK = 2**19  # failures held in memory at once
@@ -35,8 +36,8 @@ def draw_failures(
     rng: np.random.Generator,
     *,
     repaired: bool,
-    worth: Callable[[Numeric], Numeric] | None,
-) -> Numeric:
+    worth: Function | None,
+) -> Array:
     """For each cycle, the `worth` of its failures in (0, until], or else their number."""
     until = np.asarray(until, dtype=float)
     if until.ndim != 1 or not np.all(until >= 0):
@@ -59,11 +60,11 @@ def draw_failures(
 
 
 def _count_arrivals(
-    draw_gaps: Callable[[int], Numeric],
-    ends: Numeric,
+    draw_gaps: Callable[[int], Any],
+    ends: Array,
     expected: float,
-    worth: Callable[[Numeric], Numeric] | None,
-) -> Numeric:
+    worth: Function | None,
+) -> Array:
     cycles = max(planned_cycles.get(), len(ends))
     if not expected * cycles <= MOST_FAILURES:
         raise InputError(

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from replacement_core.numerics.quadrature import aligned
-from replacement_core.parameters import Numeric
-from replacement_core.solve.doubling import first_decision, march
-from replacement_core.solve.ties import Problem
+from replacement_core.numerics.arrays import Array, aligned
+from replacement_core.solve.doubling import double_until_plain, first_decision
+from replacement_core.solve.problem import Problem
 
 LIVES = 4.8
 _POINTS_AT_ONCE = 100_000
@@ -18,19 +17,20 @@ _MANY_LANDMARKS = 400
 _HEAD = 10.0 ** -np.array([0.5, 1, 2, 3, 5, 8, 12, 20, 40])
 _TAIL = 2.0 ** np.array([0.2, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25, 32, 45, 70, 120])
 _STEPS_IN_A_LIFE = 10
-_NEAR_AN_END = np.array([0, 1e-6, 1e-3])
-_AT_A_KINK = 1e-5
+_NEAR_AN_END = np.array([0, 1e-6, 1e-3])  # shows which way C leaves an end
+_ACROSS = np.linspace(0, 1, 12)  # a narrow range may hold no other point
+_AT_A_KINK = 1e-5  # so close to a kink, ages differ by little more than their rounding
 _EARLY_PERIODS = np.arange(49.0)
 
 
 def chunk_size(problem: Problem, lives: float = LIVES) -> int:
     """As many assets as keep their grid at a modest size."""
-    landmarks = sum(len(listed) for listed in problem.take([0]).landmarks())
+    landmarks = sum(map(len, problem.take(slice(1)).landmarks())) if problem.size else 0
     points = 100 + _STEPS_IN_A_LIFE * lives + _STEPS_BETWEEN_LANDMARKS * landmarks
     return max(1, int(_POINTS_AT_ONCE / points))
 
 
-def decisions(problem: Problem, lives: float = LIVES) -> Numeric:
+def decisions(problem: Problem, lives: float = LIVES) -> Array:
     """Rising decisions from `lower` on, with a column for each asset, or one column for all.
 
     Even steps, for the waves of a renewal process, cover this many lives from each end.
@@ -40,7 +40,6 @@ def decisions(problem: Problem, lives: float = LIVES) -> Numeric:
     sweep, end = _sweep(problem, marks)
     points = np.nan_to_num(_joined([*map(_subdivided, marks), *kinks, *sweep]), posinf=1e300)
     if not problem.integer:
-        # So close to a kink, ages differ by little more than their rounding.
         for kink in itertools.chain(*kinks):
             points = np.where(abs(points - kink) < _AT_A_KINK * kink, kink, points)
     points = np.clip(_joined([points, *_beside_the_ends(problem, lives)]), problem.lower, end)
@@ -49,24 +48,26 @@ def decisions(problem: Problem, lives: float = LIVES) -> Numeric:
     return _distinct(_joined([points, top]))
 
 
-def _sweep(problem: Problem, marks: list[Numeric]) -> tuple[list[Numeric], Numeric]:
+def _sweep(problem: Problem, marks: list[Array]) -> tuple[list[Array], Array]:
     """Points from far below the landmarks to far above them, and the last one worth a look."""
     lower, end = problem.lower, problem.upper
-    if problem.has_marginal and marks and not problem.fragile:
+    if problem.has_marginal and marks and not problem.scalar:
         every = _joined(marks)
         first = np.where(every > 0, every, math.inf).min(axis=0)
         last = np.maximum(every.max(axis=0), lower)
         parts = [_geometric(first, last, 24), last * _column(_TAIL)]
     else:
         if np.all(problem.domain()[1] == math.inf):
-            end = np.clip(march(problem)[0], lower, end)
+            end = np.clip(double_until_plain(problem)[0], lower, end)
         first = np.clip(first_decision(problem), lower, end)
         octaves = np.max(np.log2(end / first), initial=1, where=end > 0)
         parts = [_geometric(first, end, int(min(5 * octaves + 2, 600)))]
+    if np.any(closed := problem.upper < math.inf):
+        parts.append(lower + np.where(closed, end - lower, 0) * _column(_ACROSS))
     return parts if problem.integer else [*parts, first * _column(_HEAD)], end
 
 
-def _beside_the_ends(problem: Problem, lives: float) -> Iterator[Numeric]:
+def _beside_the_ends(problem: Problem, lives: float) -> Iterator[Array]:
     """Each end of the range, and steps inward from it."""
     passed = np.arange(1, round(lives * _STEPS_IN_A_LIFE) + 1) / _STEPS_IN_A_LIFE
     even = np.nan_to_num(problem.typical()) * _column(passed)
@@ -77,26 +78,26 @@ def _beside_the_ends(problem: Problem, lives: float) -> Iterator[Numeric]:
                 yield np.where(end < math.inf, end + inward * steps, 0)
 
 
-def _column(values: Numeric) -> Numeric:
+def _column(values: Array) -> Array:
     return np.reshape(values, (-1, 1))
 
 
-def _joined(parts: list[Numeric]) -> Numeric:
+def _joined(parts: list[Array]) -> Array:
     width = max(part.shape[1] for part in parts)
     return np.concatenate([np.broadcast_to(part, (len(part), width)) for part in parts])
 
 
-def _finite(marks: Numeric) -> Numeric:
+def _finite(marks: Array) -> Array:
     known = np.isfinite(marks)
     return np.sort(np.where(known, marks, np.where(known, marks, 0).max(axis=0)), axis=0)
 
 
-def _geometric(first: Numeric, last: Numeric, count: int) -> Numeric:
+def _geometric(first: Array, last: Array, count: int) -> Array:
     fractions = _column(np.linspace(0, 1, count))
     return first ** (1 - fractions) * last**fractions
 
 
-def _subdivided(marks: Numeric) -> Numeric:
+def _subdivided(marks: Array) -> Array:
     if len(marks) > _MANY_LANDMARKS:
         return marks
     low, high = marks[:-1], marks[1:]
@@ -105,13 +106,13 @@ def _subdivided(marks: Numeric) -> Numeric:
     return np.concatenate([marks, *inner])
 
 
-def _distinct(points: Numeric) -> Numeric:
+def _distinct(points: Array) -> Array:
     """Sorted, and without the rows that repeat in every column."""
     points = np.sort(points, axis=0)
     return points[np.append(True, (points[1:] != points[:-1]).any(axis=1))]
 
 
-def _alive(problem: Problem, points: Numeric) -> Numeric:
+def _alive(problem: Problem, points: Array) -> Array:
     """Stop at the first decision that no cycle outlasts."""
     dead = problem.outlasting(points) == 0
     return np.minimum(points, np.where(dead, points, math.inf).min(axis=0))

@@ -1,18 +1,24 @@
 """The cost at the ends of the domain, where B/A may be 0/0 or ∞/∞."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from replacement_core.numerics import xp
-from replacement_core.parameters import Numeric
-from replacement_core.solve.doubling import extrapolate, march
-from replacement_core.solve.ties import Problem, at_last, cost_of, per_asset
+from replacement_core.numerics.arrays import Numeric
+from replacement_core.solve.doubling import double_until_plain, extrapolate
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.ties import (
+    at_last,
+)
 
 _HALVINGS = 100
+_BLIND_START = 1e9  # the decision from which to halve, if no lifetime sets the scale
+_SETTLED = 1e-3  # a limit that still moves by more is taken as 0 or infinite
 
 
-def cost_at(problem: Problem, x: Numeric) -> Numeric:
+def cost_at(problem: Problem, x: Numeric) -> Any:
     """C at any decisions, with its limits at 0 and at infinity."""
     endless = x == math.inf
     if not xp.any_of(endless):
@@ -24,33 +30,33 @@ def cost_at(problem: Problem, x: Numeric) -> Numeric:
     return np.where(endless, never_cost(problem), finite)
 
 
-def finite_cost(problem: Problem, x: Numeric) -> Numeric:
-    cost = cost_of(problem, x)
+def finite_cost(problem: Problem, x: Numeric) -> Any:
+    cost = problem.cost(x)
     undefined = (x == 0) & (cost != cost)
     if problem.integer or not xp.any_of(undefined):
         return cost
     return xp.where(undefined, _cost_near_zero(problem, xp.is_precise(x)), cost)
 
 
-def never_cost(problem: Problem) -> Numeric:
+def never_cost(problem: Problem) -> Any:
     """C at infinity: as the problem states it, or else as its trend shows it."""
     limit = problem.stated_limit()
     unknown = (limit != limit) & (problem.domain()[1] == math.inf)
     if xp.is_precise(limit) or not xp.any_of(unknown):
         return limit
-    limit, rows = per_asset(problem, limit), np.flatnonzero(per_asset(problem, unknown))
-    limit[rows] = march(problem.take(rows))[1]
+    limit, rows = problem.per_asset(limit), np.flatnonzero(problem.per_asset(unknown))
+    limit[rows] = double_until_plain(problem.take(rows))[1]
     return limit
 
 
-def _cost_near_zero(problem: Problem, precise: bool) -> Numeric:
+def _cost_near_zero(problem: Problem, precise: bool) -> Any:
     if problem.has_marginal:
         return problem.marginal(xp.to_precise(0) if precise else 0.0)
     if precise:
         return xp.to_precise(math.nan)
     # Halve the decision, and trust the limit at the stage where it changes least: nearer to 0
     # a cost written as 1 − S is all rounding.
-    start = np.nan_to_num(problem.typical(), nan=1e9)
+    start = np.nan_to_num(problem.typical(), nan=_BLIND_START)
     spent, length = np.broadcast_arrays(
         *problem.cycle(start * 0.5 ** np.arange(_HALVINGS)[:, None])
     )
@@ -60,7 +66,7 @@ def _cost_near_zero(problem: Problem, precise: bool) -> Numeric:
     shrinking = (length[1:-2] < 0.6 * length[:-3]) & (length[:-3] > 0)
     doubts = np.where(shrinking & ~np.isnan(doubts), doubts, math.inf)
     limit = np.take_along_axis(limits, np.argmin(doubts, axis=0)[None], axis=0)[0]
-    settled = doubts.min(axis=0) < 1e-3
+    settled = doubts.min(axis=0) < _SETTLED
     last = at_last(~np.isnan(costs), costs)
     unsettled = np.where(last > np.fmin.reduce(costs, axis=0) * 10, math.inf, 0)
     return np.where(settled, limit, unsettled)

@@ -4,30 +4,32 @@ import math
 
 import numpy as np
 
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Array
 from replacement_core.solve import grid
 from replacement_core.solve.limits import finite_cost
-from replacement_core.solve.ties import Problem, in_chunks
+from replacement_core.solve.problem import Problem
 from replacement_core.solve.zoom import is_resolved, spread
 
-_WIDTH = 1e-9
+_WIDTH = 1e-9  # of the decision: far finer than anyone reads the range
 _MOST_ROUNDS = 40
 
 
-def near_optimal_range(problem: Problem, best: Numeric, ceiling: Numeric) -> Numeric:
+def near_optimal_range(problem: Problem, best: Array, ceiling: Array) -> Array:
     """The ends of the unbroken range round `best` in which C stays at or below `ceiling`."""
     found = np.full((2, problem.size), np.nan)
     solved = np.flatnonzero(np.isfinite(ceiling))
     if solved.size:
         problem = problem.take(solved)
         with np.errstate(all="ignore"):
-            for rows, chunk in in_chunks(problem, grid.chunk_size(problem)):
+            for rows, chunk in problem.chunks(grid.chunk_size(problem)):
                 found[:, solved[rows]] = _ends(chunk, best[solved[rows]], ceiling[solved[rows]])
     return found
 
 
-def _ends(problem: Problem, best: Numeric, ceiling: Numeric) -> tuple[Numeric, Numeric]:
+def _ends(problem: Problem, best: Array, ceiling: Array) -> tuple[Array, Array]:
     points = grid.decisions(problem)
+    if len(problem.breakpoints()):
+        points = np.vstack([points + np.zeros(problem.size), _in_every_piece(problem)])
     dear = finite_cost(problem, points) > ceiling
     left = np.where(dear & (points < best), points, -math.inf).max(axis=0)
     right = np.where(dear & (points > best), points, math.inf).min(axis=0)
@@ -40,9 +42,18 @@ def _ends(problem: Problem, best: Numeric, ceiling: Numeric) -> tuple[Numeric, N
     )
 
 
+def _in_every_piece(problem: Problem) -> Array:
+    """Each breakpoint, both its sides, and some decisions from there to the next."""
+    marks = problem.breakpoints() + np.zeros(problem.size)
+    marks = np.where(marks < math.inf, marks, problem.lower)
+    points = np.vstack([*problem.beside(marks), np.ceil(marks) if problem.integer else marks])
+    inner = spread(problem, marks[:-1].ravel(), marks[1:].ravel()).reshape(-1, problem.size)
+    return np.clip(np.vstack([points, inner]), problem.lower, problem.upper)
+
+
 def _edge(
-    problem: Problem, inside: Numeric, outside: Numeric, ceiling: Numeric, *, leftward: bool
-) -> Numeric:
+    problem: Problem, inside: Array, outside: Array, ceiling: Array, *, leftward: bool
+) -> Array:
     """The last decision on the way from `inside` to `outside` that stays under the ceiling."""
     known = np.isfinite(inside) & np.isfinite(outside)
     if not known.any():

@@ -1,94 +1,87 @@
-"""From a user's call to the optimizer and back: checks, shapes, and the kind of the answer."""
+"""From a user's call to the search and back: checks, shapes, and the kind of the answer."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import Any
 
-import mpmath
 import numpy as np
 
-from replacement_core import solve as optimizer
-from replacement_core.errors import ConvergenceError, InputError, UnsupportedError, brief
-from replacement_core.numerics import xp
-from replacement_core.parameters import Number, Numeric, Parameterized, assets
-from replacement_core.solve.problem import ModelProblem, stated
-from replacement_core.solve.result import Kind, Result, objective_of_rate
-
-if TYPE_CHECKING:
-    from replacement_core.model.base import ReplacementModel
+from replacement_core.errors import ConvergenceError, InputError, PluginError, UnsupportedError
+from replacement_core.numerics import precision, xp
+from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
+from replacement_core.parameters import Number, assets, overrides
+from replacement_core.parameters.precise import float_only_part
+from replacement_core.solve import precise
+from replacement_core.solve.in_service import decides_a_time
+from replacement_core.solve.laws import last_known_age
+from replacement_core.solve.limits import cost_at
+from replacement_core.solve.objective import objective_of_rate
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.protocol import Model, evaluate, name_of, stated
+from replacement_core.solve.ranges import AGES, checked_decisions, common_shape, search_range
+from replacement_core.solve.result import CODES, KINDS, Kind, Result, SomeModel
+from replacement_core.solve.search import minimize
 
 _DIGITS = Number(low=1, high=1000, integer=True)
-_KINDS = np.array(list(Kind), dtype=object)
-_CODES = {kind: code for code, kind in enumerate(Kind)}
+_WITHIN_PERIODS = np.array([0.25, 0.75, 1.25, 1.75])[:, None]
 
 
-def checked_decisions(model: "ReplacementModel", x: Numeric) -> Numeric:
-    """Decisions as floats, refused if they lie outside the model's domain."""
-    values = _numbers("decision", x)
-    _broadcast(model, values)
-    least, greatest = stated(model, "bounds", 2)
-    valid = (values >= least) & (values <= greatest)
-    if model.decision.integer:
-        valid &= values == np.floor(values)
-    if not np.all(valid):
-        given, least, greatest = (
-            np.broadcast_to(v, valid.shape)[~valid][0] for v in (values, least, greatest)
-        )
-        noun = "a whole number" if model.decision.integer else "a number"
-        top = f" and <= {greatest:g}" if greatest < math.inf else ", or inf"
-        raise InputError(f"the decision must be {noun} >= {least:g}{top}, got {given:g}")
-    return values
-
-
-def objective_at(model: "ReplacementModel", x: Numeric) -> Numeric:
+def objective_at(model: Model, x: Numeric) -> Figure:
     values = checked_decisions(model, x)
-    least, greatest = stated(model, "bounds", 2)
-    shape = _broadcast(model, values)
+    shape, bounds = common_shape(model, values), search_range(model, None, None)
     with np.errstate(all="ignore"):
         if xp.is_precise(x):
             _require_mpmath(model)
             if shape:
                 raise UnsupportedError("a decision in mpmath needs a model of one asset")
-            with ModelProblem.of(model, (), least, greatest).at_digits(mpmath.mp.dps + 15) as exact:
-                cost = objective_of_rate(exact.model, optimizer.cost_at(exact, x))
-            return +cost
-        # The axes that only the decisions have are folded into one, so that assets are not copied.
-        own = shape[len(shape) - len(model.asset_shape) :]
+            digits = precision.callers_digits()
+            with Problem.of(model, (), *bounds).at_digits(digits + precise.GUARD_DIGITS) as exact:
+                cost = objective_of_rate(exact.model, cost_at(exact, xp.to_precise(x)))
+            return figure(precision.for_caller(cost, digits))
         if 0 in shape:
-            return np.zeros(shape)
-        problem = ModelProblem.of(model, own, least, greatest)
+            return figure(np.zeros(shape))
+        # The axes that only the decisions have are folded into one, so that assets are not copied.
+        problem = Problem.of(model, shape[len(shape) - len(model.asset_shape) :], *bounds)
         points = np.broadcast_to(values, shape).reshape(-1, problem.size)
-        rates = np.broadcast_to(optimizer.cost_at(problem, points), points.shape).reshape(shape)
-        costs = objective_of_rate(model, rates)
-    if shape:
-        return np.array(costs)
-    if math.isnan(costs):
-        raise ConvergenceError(f"the cost of {model._name!r} at {values:g} could not be computed")
-    return float(costs)
+        rates = np.broadcast_to(cost_at(problem, points), points.shape).reshape(shape)
+        costs = figure(objective_of_rate(model, rates))
+    if not shape and math.isnan(costs):
+        raise ConvergenceError(
+            f"the cost of {name_of(model)!r} at {values:g} could not be computed"
+        )
+    return costs
 
 
 def optimize(
-    model: "ReplacementModel", lower: Numeric, upper: Numeric, digits: int | None
-) -> Result:
+    model: SomeModel,
+    lower: Numeric | None,
+    upper: Numeric | None,
+    digits: int | None,
+    age: Numeric | None,
+) -> Result[SomeModel]:
     if digits is not None:
         digits = _DIGITS.convert("digits", digits)
         _require_mpmath(model)
-    low, high = _search_range(model, lower, upper)
-    shape = _broadcast(model, low, high)
-    problem = ModelProblem.of(model, shape, low, high)
+    low, high = search_range(model, lower, upper)
+    shape = common_shape(model, low, high)
+    if age is not None:
+        age = checked_age(model, age)
+        common_shape(model, low, high, age, what="limits and ages")
+    problem = Problem.of(model, shape, low, high)
     with np.errstate(all="ignore"):
+        _refuse_fractional_periods(problem)
         degenerate = np.broadcast_to(lower is None and stated(model, "degenerate"), shape).ravel()
-        decision, rate, never = _solve(problem, degenerate)
+        decision, rate, never, dip = _solve(problem, degenerate.astype(bool))
         codes = _kinds(problem, decision, rate, degenerate)
-        if not shape and codes[0] == _CODES[Kind.FAILED]:
-            raise _failure(model, rate[0])
-        failed = codes == _CODES[Kind.FAILED]
+        if not shape and codes[0] == CODES[Kind.FAILED]:
+            raise _failure(problem, rate[0])
+        failed = codes == CODES[Kind.FAILED]
         decision[failed] = rate[failed] = np.nan
         if digits is None:
             cost = objective_of_rate(problem.model, rate)
             saving = _saving(rate, never, problem.upper == math.inf)
         else:
             decision, cost, saving = _in_digits(problem, decision, rate, digits)
-    best, cost, kind, saving = assets.handed_back(shape, decision, cost, _KINDS[codes], saving)
+    best, cost, kind, saving = assets.handed_back(shape, decision, cost, KINDS[codes], saving)
     if not shape and model.decision.integer and best < math.inf:
         best = int(best)
     return Result(
@@ -100,123 +93,104 @@ def optimize(
         lower=low,
         upper=high,
         digits=digits,
+        age=age,
+        dip=dip,
     )
 
 
-def _solve(problem: ModelProblem, skipped: Numeric) -> tuple[Numeric, ...]:
+def checked_age(model: Model, age: Numeric) -> Numeric:
+    if not decides_a_time(model):
+        raise UnsupportedError(
+            f"an age tells nothing to {name_of(model)!r}, whose decision is not a time"
+        )
+    checked: Numeric = AGES.convert("age", age)
+    return checked
+
+
+def _refuse_fractional_periods(problem: Problem) -> None:
+    """In periods, a real decision is sound only if it is no time, as a threshold is not."""
+    model = problem.model
+    if problem.integer or not model.discrete:
+        return
+    if not overrides(model, "decision") or _moves_in_steps(problem):
+        raise PluginError(
+            f"{name_of(model)!r} counts time in periods, so its decision must be a whole number: "
+            "set `decision = rc.Decision(integer=True)` on the class"
+        )
+
+
+def _moves_in_steps(problem: Problem) -> bool:
+    """Whether B or A changes only from one period to the next."""
+    least, greatest = problem.domain()
+    start = np.maximum(np.floor(np.nan_to_num(problem.typical(), nan=1)), least)
+    return any(
+        np.any((early == late) & (late != next_early) & (next_early == next_late))
+        for early, late, next_early, next_late in problem.cycle(
+            np.minimum(start + _WITHIN_PERIODS, greatest)
+        )
+    )
+
+
+def _solve(problem: Problem, skipped: Array) -> Array:
     if not skipped.any():
-        return optimizer.minimize(problem)
-    found = np.full((3, problem.size), np.nan)
+        return minimize(problem)
+    found = np.full((4, problem.size), np.nan)
     found[0] = 0
     if (rows := np.flatnonzero(~skipped)).size:
-        found[:, rows] = optimizer.minimize(problem.take(rows))
-    return tuple(found)
+        found[:, rows] = minimize(problem.take(rows))
+    return found
 
 
-def _kinds(problem: ModelProblem, decision: Numeric, rate: Numeric, degenerate: Numeric) -> Numeric:
-    codes = np.full(problem.size, _CODES[Kind.INTERIOR])
-    codes[decision == problem.upper] = _CODES[Kind.AT_UPPER]
-    codes[decision == problem.lower] = _CODES[Kind.AT_LOWER]
-    codes[decision == math.inf] = _CODES[Kind.NEVER]
-    codes[np.isnan(decision) | ~np.isfinite(rate)] = _CODES[Kind.FAILED]
-    codes[degenerate] = _CODES[Kind.DEGENERATE]
+def _kinds(problem: Problem, decision: Array, rate: Array, degenerate: Array) -> Array:
+    codes = np.full(problem.size, CODES[Kind.INTERIOR])
+    codes[decision == problem.upper] = CODES[Kind.AT_UPPER]
+    codes[decision == problem.lower] = CODES[Kind.AT_LOWER]
+    codes[decision == math.inf] = CODES[Kind.NEVER]
+    codes[np.isnan(decision) | ~np.isfinite(rate)] = CODES[Kind.FAILED]
+    codes[degenerate] = CODES[Kind.DEGENERATE]
     return codes
 
 
-def _failure(model: "ReplacementModel", rate: float) -> Exception:
+def _failure(problem: Problem, rate: float) -> Exception:
+    model, name = problem.model, repr(name_of(problem.model))
     if rate == math.inf:
-        return InputError(f"the cost of {model._name!r} is infinite at every decision")
+        return InputError(f"the cost of {name} is infinite at every decision")
+    x = np.clip(np.ceil(np.nan_to_num(problem.typical(), nan=1)), problem.lower, problem.upper)
+    if (length := evaluate(model, "cycle", x)[1]) < 0:
+        return PluginError(f"the cycle of {name} has the impossible length {length:g} at {x:g}")
     remedy = ""
-    if (horizon := model._horizon) < math.inf:
+    if (horizon := last_known_age(model)) < math.inf:
         remedy = f", or a cumulative_hazard for the lifetime whose sf underflows at {horizon:.4g}"
     return ConvergenceError(
-        f"no reliable optimum was found for {model._name!r}: its cost could not be computed "
+        f"no reliable optimum was found for {name}: its cost could not be computed "
         f"accurately over the whole range of decisions. Limits (lower, upper) may help{remedy}."
     )
 
 
-def _saving(rate: Numeric, never: Numeric, unlimited: Numeric) -> Numeric:
-    saving = xp.where(rate == never, 0, xp.divide(never - rate, abs(never)))
+def _saving(rate: Any, never: Any, unlimited: Numeric) -> Any:
+    saving: Any = xp.where(rate == never, 0, xp.divide(never - rate, abs(never)))
     # An optimum that beat `inf` cannot lose to it, except by rounding.
     saving = xp.where(unlimited & (saving < 0), 0, saving)
     return xp.where(abs(saving) == math.inf, math.nan, saving)
 
 
-def _in_digits(problem: ModelProblem, decision: Numeric, rate: Numeric, digits: int) -> Numeric:
-    found = np.full((3, problem.size), mpmath.nan, dtype=object)
+def _in_digits(problem: Problem, decision: Array, rate: Array, digits: int) -> Array:
+    found = np.empty((3, problem.size), dtype=object)
     for row in range(problem.size):
-        found[0, row] = xp.to_precise(decision[row])
-        if math.isnan(rate[row]):
-            continue
-        one = problem.take([row])
-        best, exact_rate, never = optimizer.in_digits(one, decision[row], digits)
-        if mpmath.isnan(exact_rate):
-            raise ConvergenceError(f"the cost of {problem.model._name!r} has no limit in mpmath")
-        with one.at_digits(digits + 5) as exact:
-            saving = _saving(exact_rate, never, bool(np.all(one.upper == math.inf)))
-            figures = best, objective_of_rate(exact.model, exact_rate), saving
-        with mpmath.workdps(digits):
-            found[:, row] = [+figure for figure in figures]
+        figures = decision[row], math.nan, math.nan
+        if not math.isnan(rate[row]):
+            one = problem.take([row])
+            best, exact_rate, never = precise.in_digits(one, decision[row], rate[row], digits)
+            with one.at_digits(digits + precise.GUARD_DIGITS) as exact:
+                saving = _saving(exact_rate, never, bool(np.all(one.upper == math.inf)))
+                figures = best, objective_of_rate(exact.model, exact_rate), saving
+        found[:, row] = [precision.for_caller(value, digits) for value in figures]
     return found
 
 
-def _require_mpmath(model: "ReplacementModel") -> None:
-    def lacking(thing: Parameterized) -> Parameterized:
-        parts = (part for part in thing._parts() if not part._all_support_mpmath())
-        return lacking(next(parts)) if thing.supports_mpmath else thing
-
-    if not model._all_support_mpmath():
-        culprit = lacking(model)
-        name = getattr(culprit, "family", None) or getattr(culprit, "name", type(culprit).__name__)
+def _require_mpmath(model: Model) -> None:
+    if (part := float_only_part(model)) is not None:
+        name = getattr(part, "family", None) or name_of(part)
         raise UnsupportedError(
             f"digits needs formulas that run in mpmath, and those of {name!r} work only in floats"
         )
-
-
-def _numbers(name: str, value: Numeric) -> Numeric:
-    if np.shape(value) == (0,):
-        return np.zeros(0)
-    try:
-        numbers = Number().floats(name, value)
-    except InputError:
-        numbers = np.array(math.nan)
-    if np.isnan(numbers).any():
-        raise InputError(f"{name} must be a number, got {brief(value)}")
-    return numbers
-
-
-def _broadcast(model: "ReplacementModel", *values: Numeric) -> tuple[int, ...]:
-    shapes = [np.shape(value) for value in values]
-    try:
-        return np.broadcast_shapes(model.asset_shape, *shapes)
-    except ValueError:
-        raise InputError(
-            f"decisions must broadcast with the model's arrays of shape {model.asset_shape}, "
-            f"got shape {' and '.join(map(str, shapes))}"
-        ) from None
-
-
-def _search_range(
-    model: "ReplacementModel", lower: Numeric, upper: Numeric
-) -> tuple[Numeric, Numeric]:
-    low, high = stated(model, "bounds", 2)
-    if lower is None and upper is None:
-        return low, high
-    given = [
-        _numbers(name, v)
-        for name, v in (
-            ("lower", 0 if lower is None else lower),
-            ("upper", math.inf if upper is None else upper),
-        )
-    ]
-    _broadcast(model, *given)
-    Number(low=0).convert("lower", given[0])
-    low, high = np.maximum(low, given[0]), np.minimum(high, given[1])
-    if model.decision.integer:
-        low, high = np.ceil(low), np.floor(high)
-    if np.any(empty := low > high):
-        low, high = (np.broadcast_to(bound, np.shape(empty))[empty][0] for bound in (low, high))
-        raise InputError(
-            f"lower and upper leave no decision: it must be at least {low:g} and at most {high:g}"
-        )
-    return low, high

@@ -1,139 +1,116 @@
-"""A model as the optimizer sees it."""
+"""A model as the searches see it: a row of assets, each with its range of decisions."""
 
 import contextlib
 import math
-import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
 
-from replacement_core.errors import PluginError, brief
-from replacement_core.numerics import quadrature, xp
-from replacement_core.numerics.discounting import discount_marks
-from replacement_core.parameters import Numeric, assets
-
-if TYPE_CHECKING:
-    from replacement_core.model.base import ReplacementModel
+from replacement_core.lifetimes import fallbacks
+from replacement_core.numerics import xp
+from replacement_core.numerics.arrays import Array, Numeric, aligned, floats, stacked
+from replacement_core.numerics.discounting import discount, discount_marks
+from replacement_core.parameters import assets, overrides, precise
+from replacement_core.solve.laws import laws_of
+from replacement_core.solve.protocol import Model, evaluate, stated
+from replacement_core.solve.ties import gap_between
 
 # Cumulative hazards between where floats stop seeing a dip and where survival underflows.
 _DEEP_TAIL = np.array([90.0, 250.0, 590.0])
+# A model's own test for a breakpoint may be out by some roundings, but no cost moves over this.
+_BESIDE = 1e-12
 
 
-def overrides(model: "ReplacementModel", method: str) -> bool:
-    """Whether the model states something that the interface leaves optional."""
-    return sum(method in vars(cls) for cls in type(model).__mro__) > 1
+@attrs.frozen(kw_only=True, eq=False)
+class Problem:
+    """Decisions broadcast against it, with the assets on the last axis.
 
+    A formula gives arrays for arrays, and mpmath numbers for mpmath numbers.
+    """
 
-def evaluate(model: "ReplacementModel", method: str, x: Numeric) -> Any:
-    """Call a formula on arrays of decisions, looping for a scalar model."""
-    if xp.is_precise(x):
-        return _called(model, method, x)
-    if not model.scalar:
-        try:
-            return _called(model, method, np.asarray(x, dtype=float)[()])
-        except (TypeError, ValueError) as error:
-            assets.refuse_scalar_code(error, f"{type(model).__name__}.{method}")
-            raise
-
-    def formula(one: "ReplacementModel", value: float) -> Numeric:
-        whole = model.decision.integer and math.isfinite(value)
-        return _called(one, method, int(value) if whole else value)
-
-    with warnings.catch_warnings():
-        # A search visits decisions at which a general-purpose quadrature complains.
-        warnings.simplefilter("ignore")
-        columns = assets.looped(model, formula, x)
-    return (columns[0], columns[-1]) if method == "cycle" else columns[0]
-
-
-def _called(model: "ReplacementModel", method: str, x: Numeric) -> Any:
-    value = getattr(model, method)(x)
-    if method == "cycle" and not (isinstance(value, tuple | list) and len(value) == 2):
-        raise PluginError(
-            f"{type(model).__name__}.cycle must return a pair, the cycle's cost and its length, "
-            f"got {brief(value)}"
-        )
-    return value
-
-
-def stated(model: "ReplacementModel", method: str, count: int = 1) -> Any:
-    """The value of a method without arguments, looping over the assets of a scalar model."""
-    if not (model.scalar and model.asset_shape and overrides(model, method)):
-        return getattr(model, method)()
-    columns = assets.looped(model, lambda one, _: getattr(one, method)(), 0.0)
-    return columns[0] if count == 1 else columns
-
-
-@attrs.frozen(kw_only=True)
-class ModelProblem:
-    """A flattened model, with the range to search."""
-
-    model: "ReplacementModel"
+    model: Model
     size: int
-    lower: Numeric
-    upper: Numeric
-    has_marginal: bool
+    lower: Array
+    upper: Array
 
     @classmethod
-    def of(
-        cls, model: "ReplacementModel", shape: tuple[int, ...], lower: Numeric, upper: Numeric
-    ) -> "ModelProblem":
-        def flat(bound: Numeric) -> Numeric:
-            return np.broadcast_to(bound, shape).ravel() if np.ndim(bound) else np.float64(bound)
+    def of(cls, model: Model, shape: tuple[int, ...], lower: Numeric, upper: Numeric) -> Self:
+        def flat(bound: Numeric) -> Any:
+            return np.broadcast_to(bound, shape).ravel() if np.ndim(bound) else floats(bound)[()]
 
-        return cls(
-            model=assets.flattened(model, shape) if shape else model,
-            size=math.prod(shape),
-            lower=flat(lower),
-            upper=flat(upper),
-            has_marginal=overrides(model, "marginal_cost"),
-        )
+        row = assets.flattened(model, shape) if shape else model
+        return cls(model=row, size=math.prod(shape), lower=flat(lower), upper=flat(upper))
 
     @property
     def integer(self) -> bool:
         return self.model.decision.integer
 
     @property
-    def discrete(self) -> bool:
-        return self.model.discrete
-
-    @property
-    def fragile(self) -> bool:
+    def scalar(self) -> bool:
+        """Whether the formulas are plain code, which remote decisions may make slow or wrong."""
         return self.model.scalar
 
     @property
-    def supports_mpmath(self) -> bool:
-        return self.model._all_support_mpmath()
+    def has_marginal(self) -> bool:
+        return overrides(self.model, "marginal_cost")
 
-    def take(self, rows: Numeric) -> "ModelProblem":
+    @property
+    def supports_mpmath(self) -> bool:
+        return precise.float_only_part(self.model) is None
+
+    @property
+    def time_step(self) -> Numeric:
+        step: Numeric = stated(self.model, "time_step")
+        return step
+
+    def take(self, rows: slice | list[int] | Array) -> Self:
         size = len(range(self.size)[rows] if isinstance(rows, slice) else rows)
         lower, upper = (bound[rows] if bound.ndim else bound for bound in (self.lower, self.upper))
         model = assets.take(self.model, rows)
         return attrs.evolve(self, model=model, size=size, lower=lower, upper=upper)
 
+    def chunks(self, size: int) -> Iterator[tuple[slice, Self]]:
+        """The assets a few at a time, so that working memory does not grow with the fleet."""
+        for first in range(0, self.size, size):
+            rows = slice(first, first + size)
+            yield rows, self if size >= self.size else self.take(rows)
+
+    def per_asset(self, value: Numeric) -> Array:
+        """A fresh array with one entry for each asset."""
+        return np.full(self.size, value)
+
     @contextlib.contextmanager
-    def at_digits(self, digits: int) -> Iterator["ModelProblem"]:
-        with assets.at_digits(assets.take(self.model, 0), digits) as exact:
+    def at_digits(self, digits: int) -> Iterator[Self]:
+        """The same single asset in mpmath."""
+        with precise.at_digits(assets.take(self.model, 0), digits) as exact:
             yield attrs.evolve(self, model=exact)
 
-    def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
-        spent, length = evaluate(self.model, "cycle", x)
-        if xp.is_precise(x):
-            return xp.to_precise(spent), xp.to_precise(length)
-        return self._shaped(spent, x), self._shaped(length, x)
+    def cycle(self, x: Numeric) -> tuple[Any, Any]:
+        spent, length = (_shaped(part, x) for part in evaluate(self.model, "cycle", x))
+        if xp.any_of(impossible := length < 0):
+            length = xp.where(impossible, math.nan, length)
+        return spent, length
 
-    def marginal(self, x: Numeric) -> Numeric:
-        value = evaluate(self.model, "marginal_cost", x)
-        return xp.to_precise(value) if xp.is_precise(x) else self._shaped(value, x)
+    def marginal(self, x: Numeric) -> Any:
+        """U = dB/dA, or for whole decisions the ratio of the differences from x to x + 1."""
+        return _shaped(evaluate(self.model, "marginal_cost", x), x)
 
-    def stated_limit(self) -> Numeric:
-        forever = xp.to_precise(math.inf) if self.model._precise else math.inf
+    def cost(self, x: Numeric) -> Any:
+        return xp.divide(*self.cycle(x))
+
+    def cost_and_gap(self, x: Numeric) -> tuple[Any, Any]:
+        cost = self.cost(x)
+        return cost, gap_between(self.marginal(x), cost)
+
+    def stated_limit(self) -> Any:
+        """C at infinity, or NaN if it has to be found."""
+        forever = xp.to_precise(math.inf) if precise.holds_precise(self.model) else math.inf
         endless = np.asarray(self.domain()[1] == math.inf)
         limit = xp.where(endless, stated(self.model, "limit"), 0 * forever)
         unknown = (limit != limit) & endless
-        if self.fragile or not xp.any_of(unknown):
+        if self.scalar or not xp.any_of(unknown):
             return limit
         spent, length = self.cycle(forever)
         ratio = xp.divide(spent, length)
@@ -142,53 +119,67 @@ class ModelProblem:
         return xp.where(unknown, ratio, limit)
 
     def domain(self) -> tuple[Numeric, Numeric]:
-        least, greatest = stated(self.model, "bounds", 2)
+        """The least and greatest decision at which C is defined, whatever is being searched."""
+        least, greatest = stated(self.model, "bounds", several=True)
         return least, greatest
 
-    def single_crossing(self) -> Numeric:
-        return np.asarray(self.model.single_crossing(), dtype=bool)
+    def single_crossing(self) -> Array:
+        """For each asset, whether U shows every turn of C, and there is at most one."""
+        may_jump = not self.integer and len(self.breakpoints())
+        if not self.has_marginal or self.scalar or may_jump:
+            return self.per_asset(False)
+        return self.per_asset(np.asarray(stated(self.model, "single_crossing"), dtype=bool))
 
-    def outlasting(self, x: Numeric) -> Numeric:
+    def outlasting(self, x: Numeric) -> Array:
+        """The chance that a cycle goes on past x; where it is 0, later decisions are all alike."""
         if not overrides(self.model, "outlasting") and not overrides(self.model, "shares"):
             return np.ones(np.shape(x))
-        return self._shaped(evaluate(self.model, "outlasting", x), x)
+        return floats(_shaped(evaluate(self.model, "outlasting", x), x))
 
-    def influence(self, x: Numeric) -> Numeric:
-        return self.outlasting(x) * self.model.discount(x * self._step)
+    def weight_beyond(self, x: Numeric) -> Array:
+        """The discounted chance of getting past x: about how much, as a share, C can change."""
+        return self.outlasting(x) * discount(self.model.force_of_interest, x * self.time_step)
 
     def typical(self) -> Numeric:
-        if not self.model._laws:
-            return np.nan
-        return self.model._laws[0][0]._median / self._step
+        """A decision of the problem's own order of size; NaN if none is known."""
+        laws = laws_of(self.model)
+        return fallbacks.median(laws[0][0]) / self.time_step if laws else math.nan
 
-    def landmarks(self) -> list[Numeric]:
+    def landmarks(self) -> list[Array]:
+        """Lists of decisions, along the first axis, between which C holds no surprise."""
         found = []
-        for law, ages in self.model._laws:
-            deep = law.age_at(quadrature.aligned(_DEEP_TAIL, len(law.asset_shape)))
-            found.append(
-                self._decisions(quadrature.stacked([law._landmarks, deep], law.asset_shape))
-            )
-            if not ages and xp.any_of(self.lower > 1):
+        for law, counts_age in laws_of(self.model):
+            ages = [fallbacks.landmarks_of(law), fallbacks.ladder_ages(law, _DEEP_TAIL)]
+            found.append(self._decisions(stacked(ages, law.asset_shape)))
+            if not counts_age and xp.any_of(self.lower > 1):
                 found.append(found[-1] + self.lower)  # the wait may start at the least decision
         fading = discount_marks(self.model.force_of_interest) if found else []
         return found + [self._decisions(listed) for listed in fading]
 
-    def kinks(self) -> list[Numeric]:
-        found = [self._decisions(law._kinks()) for law, _ in self.model._laws]
-        if len(own := stated(self.model, "breakpoints", 2)):
-            found.append(np.array(np.broadcast_arrays(*own), dtype=float))
-        return found
+    def kinks(self) -> list[Array]:
+        """Lists of decisions at which a law is not smooth."""
+        return [self._decisions(fallbacks.kinks_of(law)) for law, _ in laws_of(self.model)]
 
-    @property
-    def _step(self) -> Numeric:
-        return stated(self.model, "time_step")
+    def breakpoints(self) -> Array:
+        """The decisions, rising along the first axis, at which C may jump; `inf` for none."""
+        if not len(own := stated(self.model, "breakpoints", several=True)):
+            return np.empty((0, 1))
+        listed = aligned(floats(np.broadcast_arrays(*own)), 1)
+        return np.sort(np.where(np.isnan(listed), math.inf, listed), axis=0)
 
-    def _decisions(self, times: Numeric) -> Numeric:
-        return quadrature.aligned(times, 1) / self._step
+    def beside(self, x: Array) -> tuple[Array, Array]:
+        """The decisions just before and just after x."""
+        if self.integer:
+            return np.ceil(x) - 1, np.floor(x) + 1
+        return x * (1 - _BESIDE), x * (1 + _BESIDE)
 
-    @staticmethod
-    def _shaped(value: Numeric, x: Numeric) -> Numeric:
-        """A formula may leave the decision out, and return a constant."""
-        value = np.asarray(value, dtype=float)
-        shape = getattr(x, "shape", ())
-        return value[()] if shape in ((), value.shape) else np.broadcast_arrays(value, x)[0]
+    def _decisions(self, times: Array) -> Array:
+        return aligned(times, 1) / self.time_step
+
+
+def _shaped(value: Numeric, x: Numeric) -> Any:
+    """A formula may leave the decision out, and return a constant."""
+    if xp.is_precise(x):
+        return xp.to_precise(value)
+    values, shape = floats(value), getattr(x, "shape", ())
+    return values[()] if shape in ((), values.shape) else np.broadcast_arrays(values, x)[0]

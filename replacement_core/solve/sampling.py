@@ -4,21 +4,28 @@ Over a stretch that ends at b, C(b) is a weighted mean of any earlier C and of U
 U stays below C(b), C falls all the way, and if U stays above it, C rises all the way.
 """
 
+from typing import Any
+
 import numpy as np
 
-from replacement_core.parameters import Numeric
-from replacement_core.solve.ties import TIE, Problem, gap_between, latest
+from replacement_core.numerics.arrays import Array
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.ties import (
+    CLEAR,
+    TIE,
+    gap_between,
+    latest,
+)
 
 _STRIDE = 8
 # For fewer assets, a second call of `cycle` takes longer than the points that it saves.
 _FEWEST_ASSETS = 16
-_CLEAR_GAP = 1e-6
 
 
-def sampled(problem: Problem, points: Numeric, marginal: Numeric) -> tuple[Numeric, ...]:
+def sampled(problem: Problem, points: Array, marginal: Array | None) -> tuple[Any, ...]:
     """The points, and B, A and U (if known) there. One that is passed over repeats the last."""
     shape = (len(points), problem.size)
-    if marginal is None or problem.fragile or problem.size < _FEWEST_ASSETS or shape[0] < _STRIDE:
+    if marginal is None or problem.scalar or problem.size < _FEWEST_ASSETS or shape[0] < _STRIDE:
         return points, *(np.broadcast_to(part, shape) for part in problem.cycle(points)), marginal
 
     rows = np.arange(len(points))
@@ -41,12 +48,12 @@ def sampled(problem: Problem, points: Numeric, marginal: Numeric) -> tuple[Numer
     return tuple(np.take_along_axis(t, kept, axis=0) for t in (points, spent, length, marginal))
 
 
-def _without_a_dip(spent: Numeric, length: Numeric, marginal: Numeric, ends: Numeric) -> Numeric:
+def _without_a_dip(spent: Array, length: Array, marginal: Array, ends: Array) -> Array:
     """For each stretch between `ends`, whether C clearly runs one way."""
     least = np.minimum(np.minimum.reduceat(marginal, ends[:-1]), marginal[ends[1:]])
     most = np.maximum(np.maximum.reduceat(marginal, ends[:-1]), marginal[ends[1:]])
     cost = spent[1:] / length[1:]
-    one_way = (gap_between(least, cost) > _CLEAR_GAP) | (gap_between(most, cost) < -_CLEAR_GAP)
+    one_way = (gap_between(least, cost) > CLEAR) | (gap_between(most, cost) < -CLEAR)
     # A jump in B, or a wrong U, shows as a rise in B that U cannot account for.
     more, longer = np.diff(spent, axis=0), np.diff(length, axis=0)
     rounding = TIE * (abs(spent[1:]) + np.maximum(abs(least), abs(most)) * length[1:])

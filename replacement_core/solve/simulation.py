@@ -8,25 +8,24 @@ error is that of the mean of K − R W, divided by the mean of W.
 import math
 import secrets
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 
 from replacement_core.errors import ConvergenceError, InputError, PluginError, brief
-from replacement_core.parameters import Number, Numeric, assets, comparable
+from replacement_core.numerics.arrays import Array, Figure, Numeric
+from replacement_core.numerics.formatting import json_value
+from replacement_core.parameters import Number, assets, comparable, member
 from replacement_core.solve import drawing
-from replacement_core.solve.optimum import checked_decisions
-from replacement_core.solve.result import json_value
-
-if TYPE_CHECKING:
-    from replacement_core.model.base import ReplacementModel
+from replacement_core.solve.protocol import Model, as_decision
+from replacement_core.solve.ranges import checked_decisions
 
 CYCLES = 100_000
 MOST_CYCLES = 10**9
 _BATCH = 2**16
-_FEWEST_TELLING = 20  # cycles, of equal influence, that a standard error must rest on
-_ROUNDING = 1e-13
+_FEWEST_TELLING = 20  # cycles, of equal weight, that a standard error must rest on
+_ROUNDING = 1e-13  # a smaller spread, as a share of the mean cost, is that of the arithmetic
 
 _ALIKE = (
     "Every cycle cost the same for its length. An event too rare to have been drawn is missing "
@@ -42,11 +41,11 @@ _DOMINATED = (
 class Simulation:
     """An estimate of the objective. With arrays of assets or decisions, each figure is an array."""
 
-    decision: Numeric = attrs.field(eq=comparable)
-    cost: Numeric = attrs.field(eq=comparable)
+    decision: Figure = attrs.field(eq=comparable)
+    cost: Figure = attrs.field(eq=comparable)
     """Cost per unit of time or, with discounting, the present value; as in `model.cost`."""
-    standard_error: Numeric = attrs.field(eq=comparable)
-    cycle_length: Numeric = attrs.field(eq=comparable)
+    standard_error: Figure = attrs.field(eq=comparable)
+    cycle_length: Figure = attrs.field(eq=comparable)
     """The mean length of the cycles drawn, not discounted."""
     warning: Any = attrs.field(eq=comparable)
     """Why the standard error is not to be trusted, or why an array holds NaN; otherwise None."""
@@ -60,9 +59,7 @@ class Simulation:
         return data
 
 
-def simulate(
-    model: "ReplacementModel", decision: Numeric, cycles: int, seed: int | None
-) -> Simulation:
+def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> Simulation:
     decisions = checked_decisions(model, decision)
     shape = np.broadcast_shapes(model.asset_shape, decisions.shape)
     cycles, seed = _checked_cycles(cycles, math.prod(shape)), _checked_seed(seed)
@@ -85,7 +82,7 @@ def simulate(
         drawing.planned_cycles.reset(token)
     at, cost, spread, length, warning = assets.handed_back(shape, decisions, *figures, warnings)
     return Simulation(
-        decision=at if shape else _as_given(model, float(at)),
+        decision=at if shape else as_decision(model, float(at)),
         cost=cost,
         standard_error=spread,
         cycle_length=length,
@@ -113,24 +110,20 @@ def _checked_seed(seed: Any) -> int:
     return int(seed)
 
 
-def _as_given(model: "ReplacementModel", x: float) -> float:
-    return int(x) if model.decision.integer and x < math.inf else x
-
-
 def _batches(
-    model: "ReplacementModel", x: float, cycles: int, seed: int
-) -> Iterator[tuple[Numeric, Numeric, Numeric]]:
+    model: Model, x: float, cycles: int, seed: int
+) -> Iterator[tuple[Array, Array, Array]]:
     """The costs, weights and lengths of one asset's cycles, some at a time."""
     rng, force = np.random.default_rng(seed), model.force_of_interest
     for drawn in range(0, cycles, _BATCH):
         size = min(_BATCH, cycles - drawn)
         costs, lengths = _checked_draws(
-            model, model.simulate_cycles(_as_given(model, x), rng, size), size
+            model, member(model, "simulate_cycles")(as_decision(model, x), rng, size), size
         )
         yield costs, -np.expm1(-force * lengths) if force else lengths, lengths
 
 
-def _checked_draws(model: "ReplacementModel", draws: Any, size: int) -> tuple[Numeric, Numeric]:
+def _checked_draws(model: Model, draws: Any, size: int) -> tuple[Array, Array]:
     hook = f"{type(model).__name__}.simulate_cycles"
     arrays = [np.asarray(v, dtype=float) for v in draws] if isinstance(draws, tuple) else []
     if len(arrays) != 2 or any(array.shape not in ((), (size,)) for array in arrays):
@@ -145,7 +138,7 @@ def _checked_draws(model: "ReplacementModel", draws: Any, size: int) -> tuple[Nu
 
 
 def _estimate(
-    batches: Iterator[tuple[Numeric, Numeric, Numeric]], cycles: int
+    batches: Iterator[tuple[Array, Array, Array]], cycles: int
 ) -> tuple[tuple[float, float, float], str | None]:
     """The ratio, its standard error and the mean length; and a warning, if one is due."""
     sums = np.zeros(7)

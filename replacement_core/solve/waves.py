@@ -4,15 +4,25 @@ import math
 
 import numpy as np
 
-from replacement_core.parameters import Numeric
-from replacement_core.solve.ties import Problem, latest
+from replacement_core.numerics.arrays import Array
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.survey import Survey
+from replacement_core.solve.ties import latest
 
 _WATCHED_LIVES = 2.4
 
 
-def swing(
-    problem: Problem, lives: float, points: Numeric, values: Numeric, tie: Numeric
-) -> Numeric:
+def may_hide_better(problem: Problem, seen: Survey, lives: float, best: Array) -> Array:
+    """For each asset, whether a wave past so many `lives` could dip below the `best` cost."""
+    # C is a running mean of U, so after n lives its waves are under 1/n of those of U.
+    values, share = (seen.costs, 2.0) if seen.slopes is None else (seen.slopes, 1 / lives)
+    depth = share * _swing(problem, lives, seen.grid, values, seen.tie)
+    later = _lives_passed(problem, seen.points) >= lives - _WATCHED_LIVES
+    least = np.fmin.reduce(np.where(later, seen.costs, math.inf), axis=0)
+    return np.asarray((depth > 0) & (least - depth < best))
+
+
+def _swing(problem: Problem, lives: float, points: Array, values: Array, tie: Array) -> Array:
     """The range of `values` where the even steps end, if they still turn back and forth; else 0."""
     passed = _lives_passed(problem, points)
     watched = (passed >= lives - _WATCHED_LIVES) & (passed <= lives)
@@ -27,11 +37,5 @@ def swing(
     return np.where(turns >= 2, np.fmax.reduce(seen, axis=0) - np.fmin.reduce(seen, axis=0), 0)
 
 
-def least_later(problem: Problem, lives: float, points: Numeric, costs: Numeric) -> Numeric:
-    """The least C seen where the even steps end, or past them."""
-    later = _lives_passed(problem, points) >= lives - _WATCHED_LIVES
-    return np.fmin.reduce(np.where(later, costs, math.inf), axis=0)
-
-
-def _lives_passed(problem: Problem, points: Numeric) -> Numeric:
-    return (points - problem.lower) / problem.typical()
+def _lives_passed(problem: Problem, points: Array) -> Array:
+    return np.asarray((points - problem.lower) / problem.typical())

@@ -5,27 +5,19 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
-import numpy as np
 
 from replacement_core import registry
-from replacement_core.errors import InputError, unknown_name
+from replacement_core.errors import InputError, failure, unknown_name
 from replacement_core.io.scenarios import ScenarioLike, read_scenario
 from replacement_core.io.scenarios.building import build, build_value
 from replacement_core.lifetimes import Lifetime
-from replacement_core.model import ReplacementModel, Result
-from replacement_core.parameters import Numeric, parameters_of
-from replacement_core.report.wording import failure
-from replacement_core.solve.result import json_value
+from replacement_core.model import ReplacementModel
+from replacement_core.numerics.formatting import json_value
+from replacement_core.parameters import member, parameters_of
+from replacement_core.solve.objective import share_saved
+from replacement_core.solve.result import Result
 
 _RUN_TO_FAILURE = "run to failure"
-
-
-def share_saved(cost: Numeric, reference: Numeric) -> Numeric:
-    """The share of `reference` that `cost` saves; NaN if that is infinite or zero."""
-    cost, reference = np.asarray(cost, dtype=float), np.asarray(reference, dtype=float)
-    with np.errstate(all="ignore"):
-        share = (reference - cost) / abs(reference)
-    return np.where(np.isfinite(share), share, math.nan)[()]
 
 
 @attrs.frozen(kw_only=True)
@@ -110,7 +102,7 @@ def compare(scenario: ScenarioLike) -> Comparison:
             raise InputError("compare takes one asset at a time, but the scenario holds arrays")
         try:
             result = model.optimize()
-            key = result.objective, model.discrete, model.cost_basis()
+            key = result.objective, model.discrete, member(model, "cost_basis")()
             results.append((key, result, float(model.cost(math.inf))))
         except Exception as error:  # one plugin's fault must not hide the other models
             failed[name] = failure(error)

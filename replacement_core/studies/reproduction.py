@@ -8,12 +8,11 @@ from typing import Any
 import attrs
 
 from replacement_core import registry
-from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.errors import InputError, brief, failure, unknown_name
 from replacement_core.io.scenarios import load
-from replacement_core.model import Result
+from replacement_core.numerics.formatting import json_value
 from replacement_core.registry import PublishedCase
-from replacement_core.report.wording import failure
-from replacement_core.solve.result import json_value
+from replacement_core.solve.result import Result
 
 # In units of the last printed digit. Papers truncate as well as round, and sum truncated series.
 COST_UNITS = 2

@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from replacement_core.errors import InputError, ReplacementError, brief
 from replacement_core.io.scenarios import Scenario, ScenarioLike, format_value, read_scenario
 from replacement_core.io.scenarios.paths import split_path
-from replacement_core.lifetimes import Lifetime
-from replacement_core.model import Kind, ReplacementModel
-from replacement_core.solve.result import json_value
+from replacement_core.lifetimes import as_lifetime
+from replacement_core.model import ReplacementModel
+from replacement_core.numerics.formatting import json_value
+from replacement_core.solve.result import Kind
 
 MAX_POINTS = 10_000
 
@@ -124,7 +125,7 @@ def point_text(value: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
-    value = Lifetime._coerce(value)
+    value = as_lifetime(value)
     if isinstance(value, type):
         return getattr(value, "name", value.__name__)
     if hasattr(value, "to_dict"):

@@ -19,8 +19,9 @@ from replacement_core.fitting.records import Floats
 from replacement_core.fitting.result import DRAWS, SEED, WearOut, normal_quantile
 from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
 from replacement_core.lifetimes import Lifetime
-from replacement_core.model import Result
-from replacement_core.solve.result import json_value
+from replacement_core.numerics.formatting import json_value
+from replacement_core.solve.protocol import stated
+from replacement_core.solve.result import Result
 
 _QUICK_DRAWS, _SCANNED_DRAWS = 1000, 200
 _MOST_UNSOLVED = 0.2
@@ -83,7 +84,7 @@ def uncertainty(
         )
 
     if draws is None:
-        draws = _QUICK_DRAWS if model.single_crossing() else _SCANNED_DRAWS
+        draws = _QUICK_DRAWS if stated(model, "single_crossing") else _SCANNED_DRAWS
     table = _outcomes(source, fits, best, (lower, upper), draws, seed)
     decisions, least, followed = table[:, ~np.isnan(table).any(axis=0)]
     unsolved = draws - len(decisions)
@@ -146,7 +147,7 @@ def _cautions(best: Result, fits: Mapping[str, Fit], never: float, unsolved: int
         fading = [
             one.lifetime.family
             for one, share in zip(fit.ranking, _shares(fit), strict=True)
-            if share > 0.02 and one.lifetime._final_hazard() == 0
+            if share > 0.02 and one.lifetime.hazard(math.inf) == 0
         ]
         if fading and never > 0.05 and fit.wear_out == WearOut.SHOWN and not fit._chose_a_hump:
             yield (
@@ -156,7 +157,7 @@ def _cautions(best: Result, fits: Mapping[str, Fit], never: float, unsolved: int
             )
     if "lifetime" in fits:
         oldest = fits["lifetime"]._records.oldest
-        if oldest < best.decision * best.model.time_step() < math.inf:
+        if oldest < best.decision * stated(best.model, "time_step") < math.inf:
             yield (
                 f"The decision lies beyond the oldest age on record ({oldest:g}), so it rests on "
                 "the fitted family's tail and not on what was observed."

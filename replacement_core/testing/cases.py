@@ -12,11 +12,14 @@ import numpy as np
 
 from replacement_core.errors import ReplacementError
 from replacement_core.lifetimes import Lifetime
-from replacement_core.model import ReplacementModel, Result
+from replacement_core.model import ReplacementModel
 from replacement_core.numerics import xp
+from replacement_core.numerics.arrays import Numeric
 from replacement_core.numerics.inversion import first_reaching
-from replacement_core.parameters import Numeric
-from replacement_core.solve.problem import evaluate, overrides
+from replacement_core.parameters import member, overrides
+from replacement_core.solve.laws import laws_of
+from replacement_core.solve.protocol import evaluate, stated
+from replacement_core.solve.result import Result
 
 # Not round, so that a probe does not land on a kink.
 _MULTIPLES = np.array([0.317, 0.713, 1.137, 1.913])
@@ -65,14 +68,19 @@ class ModelCase(Case):
     def integer(self) -> bool:
         return self.subject.decision.integer
 
+    @property
+    def bounds(self) -> tuple[Any, Any]:
+        lower, upper = stated(self.subject, "bounds", several=True)
+        return lower, upper
+
     @functools.cached_property
     def best(self) -> Result:
         # A lower limit gets an answer for a degenerate case too.
-        return self.subject.optimize(lower=self.subject.bounds()[0])
+        return self.subject.optimize(lower=self.bounds[0])
 
     @functools.cached_property
     def points(self) -> Numeric:
-        lower, upper = self.subject.bounds()
+        lower, upper = self.bounds
         scales = [*self._spans(math.log(2)), self._best_span, (upper - lower) / 2]
         scale = min((s for s in scales if 0 < s < math.inf), default=1.0)
         spans = np.ceil(max(scale, 2.5) * _MULTIPLES) if self.integer else scale * _MULTIPLES
@@ -81,14 +89,14 @@ class ModelCase(Case):
     @functools.cached_property
     def reach(self) -> float:
         """A decision past which neither a lifetime nor the optimum holds a surprise."""
-        lower = self.subject.bounds()[0]
+        lower = self.bounds[0]
         near = self.points[-1] - lower
         spans = [*(min(s, 1e3 * near) for s in self._spans(_LAST_HAZARD)), 4 * self._best_span]
         return float(self.admissible(lower + np.ceil(max(4 * near, *spans) / near) * near))
 
     def grid(self, count: int = 600) -> Numeric:
         """Dense decisions, evenly and geometrically spaced, and every early whole number."""
-        lower = self.subject.bounds()[0]
+        lower = self.bounds[0]
         count //= 4 if self.subject.scalar else 1
         near, far = self.points[-1] - lower, self.reach - lower
         spans = [np.linspace(0, span, count)[1:] for span in (2 * near, far)]
@@ -121,23 +129,23 @@ class ModelCase(Case):
         return {"the optimal cost": self.best.cost}
 
     def admissible(self, at: Numeric) -> Numeric:
-        lower, upper = self.subject.bounds()
+        lower, upper = self.bounds
         return np.clip(at, np.max(lower), np.min(upper))
 
     @functools.cached_property
     def _best_span(self) -> float:
         with contextlib.suppress(ReplacementError):  # the check of the optimum reports it
             decision = self.best.decision
-            if decision == math.inf and not self.subject._laws:
+            if decision == math.inf and not laws_of(self.subject):
                 decision = self.best.near_optimal[0]  # the only clue to the model's time scale
             if decision < math.inf:
-                return float(decision - self.subject.bounds()[0])
+                return float(decision - self.bounds[0])
         return 0.0
 
     def _spans(self, cumulative_hazard: float) -> Iterator[float]:
         """The decision that stands for the age at which the unit's lifetime has this hazard."""
-        for law, _ in self.subject._laws[:1]:
-            yield float(law.age_at(cumulative_hazard) / self.subject.time_step())
+        for law, _ in laws_of(self.subject)[:1]:
+            yield float(law.age_at(cumulative_hazard) / stated(self.subject, "time_step"))
 
 
 class LifetimeCase(Case):
@@ -165,4 +173,4 @@ class LifetimeCase(Case):
         return {name: getattr(self.subject, name)(at) for name in names}
 
     def answers(self) -> dict[str, Numeric]:
-        return {"mean": self.subject.mean(), "the median": self.subject.quantile(0.5)}
+        return {"mean": member(self.subject, "mean")(), "the median": self.subject.quantile(0.5)}

@@ -10,8 +10,9 @@ import numpy as np
 
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios.building import build
-from replacement_core.lifetimes import Exponential, Geometric, Lifetime
-from replacement_core.parameters import Number, Numeric
+from replacement_core.lifetimes import Exponential, Geometric, Lifetime, label_of
+from replacement_core.numerics.arrays import Numeric
+from replacement_core.parameters import Number
 from replacement_core.testing.cases import Case, ModelCase
 from replacement_core.testing.comparing import expect_all, expect_close
 from replacement_core.testing.reports import ConformanceError
@@ -97,7 +98,7 @@ def _nonsense(case: Case, slot: Slot) -> Iterator[tuple[Any, str]]:
         yield -1, "the negative cost -1; declare it with fields.cost"
     if isinstance(slot.value, Lifetime) and isinstance(case, ModelCase) and "." not in slot.name:
         other = Exponential(scale=2) if slot.value.discrete else Geometric(p=0.5)
-        yield other, other._label()
+        yield other, label_of(other)
 
 
 def _accepted(slot: Slot, value: Any) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Numeric
 from replacement_core.testing.reports import ConformanceError
 
 

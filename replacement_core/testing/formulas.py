@@ -7,7 +7,9 @@ import numpy as np
 
 from replacement_core.errors import InputError, PluginError
 from replacement_core.fleet.renewals import check_outlook
-from replacement_core.model import ReplacementModel, Simulation
+from replacement_core.model import ReplacementModel
+from replacement_core.parameters import member
+from replacement_core.solve.simulation import Simulation
 from replacement_core.testing.cases import ModelCase
 from replacement_core.testing.comparing import expect_all, expect_close, told_apart
 from replacement_core.testing.reports import ConformanceError
@@ -46,7 +48,7 @@ def shares(case: ModelCase) -> None:
     if not case.states("shares"):
         raise unittest.SkipTest("the model has no shares")
     for x in case.points.tolist():
-        found = case.subject.shares(int(x) if case.integer else x)
+        found = member(case.subject, "shares")(int(x) if case.integer else x)
         for name, share in found.items():
             valid = -_NOISE <= share <= 1 + _NOISE
             expect_all(valid, (f"the share {name!r}", share), "lie in [0, 1]", case.where(x))

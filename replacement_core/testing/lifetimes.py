@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Numeric
+from replacement_core.parameters import member
 from replacement_core.testing.cases import LifetimeCase
 from replacement_core.testing.comparing import expect_all, expect_close
 from replacement_core.testing.reports import ConformanceError
@@ -117,7 +118,7 @@ def _expect_whole_mean(case: LifetimeCase) -> None:
     end, surviving = ages[-1], life.sf(ages[-1])
     power = np.log2(life.sf(end // 2 if life.discrete else end / 2) / surviving)
     rest = end * surviving / (power - 1) if power > 1.001 else math.inf
-    stated = life.mean()
+    stated = member(life, "mean")()
     if not totals[-1] * (1 - 1e-6) <= stated <= (totals[-1] + 2 * rest) * (1 + 1e-6):
         raise ConformanceError(f"mean is {stated:.7g} but from sf it is {totals[-1] + rest:.7g}")
     if power < 0.999 and stated < math.inf and surviving < 1e-12:

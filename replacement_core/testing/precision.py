@@ -8,10 +8,11 @@ import itertools
 import math
 import unittest
 
-import mpmath
-
 from replacement_core.numerics import xp
-from replacement_core.parameters import Numeric, assets
+from replacement_core.numerics.arrays import Numeric
+from replacement_core.numerics.precision import mp
+from replacement_core.parameters import transformed
+from replacement_core.parameters.precise import at_digits, float_only_part, in_mpmath
 from replacement_core.testing.cases import Case
 from replacement_core.testing.comparing import expect_close
 from replacement_core.testing.reports import ConformanceError
@@ -25,17 +26,17 @@ def precision(case: Case) -> None:
     """In mpmath the formulas give what floats give, and no step is rounded to a float."""
     if not case.subject.supports_mpmath:
         raise unittest.SkipTest("supports_mpmath is not declared")
-    if not case.subject._all_support_mpmath():
+    if float_only_part(case.subject):
         raise unittest.SkipTest("a part of this example works only in floats")
     at = case.points[len(case.points) // 2]
     rough, places = case.figures(at), case.where(at)
-    with assets.at_digits(case.subject, _DIGITS) as subject:
+    with at_digits(case.subject, _DIGITS) as subject:
         point = xp.to_precise(at)
         exact = type(case)(subject).figures(point)
         for name, value in rough.items():
             found = f"{name} in mpmath", exact[name]
             expect_close(found, ("in floats it", value), places, relative=1e-7, absolute=1e-14)
-        fine = _slopes(case, point, exact, mpmath.mpf(_TINY))
+        fine = _slopes(case, point, exact, mp.mpf(_TINY))
 
         def unlike(coarse: dict[str, float]) -> list[str]:
             allowed = {name: 1e-2 * abs(coarse[name]) + 1e-3 * abs(rough[name]) for name in rough}
@@ -44,7 +45,7 @@ def precision(case: Case) -> None:
 
         # Floats are quick, and settle most cases.
         if unlike(_slopes(case, at, rough, _IN_FLOATS)):
-            coarse = _slopes(case, point, exact, mpmath.mpf(_IN_MPMATH))
+            coarse = _slopes(case, point, exact, mp.mpf(_IN_MPMATH))
             for name in unlike(coarse):
                 raise ConformanceError(
                     f"{places[0]}, {name} in mpmath has the slope {fine[name]:.4g} over a nudge "
@@ -64,7 +65,7 @@ def _slopes(case: Case, at: Numeric, before: dict[str, Numeric], step: Numeric) 
             return value
         return (xp.to_precise(value) if precise else value) * (1 - step / next(divisors))
 
-    subject = case.subject._transformed(nudge)
-    nudged = type(case)(assets.precise(subject) if precise else subject)
+    subject = transformed(case.subject, nudge)
+    nudged = type(case)(in_mpmath(subject) if precise else subject)
     after = nudged.figures(at if case.integer else at * (1 - step))
     return {name: float((after[name] - value) / step) for name, value in before.items()}

@@ -11,8 +11,7 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from replacement_core.errors import ReplacementError
-from replacement_core.report.wording import failure
+from replacement_core.errors import ReplacementError, failure
 
 Status = Literal["passed", "failed", "skipped"]
 

@@ -6,7 +6,8 @@ import unittest
 
 import numpy as np
 
-from replacement_core.parameters import Numeric
+from replacement_core.numerics.arrays import Numeric
+from replacement_core.solve.protocol import stated
 from replacement_core.testing.cases import ModelCase
 from replacement_core.testing.comparing import expect_close, told_apart
 from replacement_core.testing.reports import ConformanceError
@@ -57,7 +58,7 @@ def single_crossing(case: ModelCase) -> None:
     if not (case.states("single_crossing") and case.states("marginal_cost")):
         raise unittest.SkipTest("the model claims no single crossing")
     variants = [("", case.subject), *awkward_variants(case.subject)]
-    claimed = [(change, model) for change, model in variants if model.single_crossing()]
+    claimed = [(change, model) for change, model in variants if stated(model, "single_crossing")]
     if not claimed:
         raise unittest.SkipTest("no single crossing is claimed for this example or any like it")
     for change, model in claimed:
@@ -77,9 +78,9 @@ def single_crossing(case: ModelCase) -> None:
 def limit(case: ModelCase) -> None:
     """The cost at `inf` is where the cost is heading as the decision doubles."""
     model = case.subject
-    if model.bounds()[1] < math.inf:
+    if case.bounds[1] < math.inf:
         raise unittest.SkipTest("the decision has an upper bound")
-    stated = model.cost(math.inf)
+    at_infinity = model.cost(math.inf)
     decisions, costs = _remote_costs(case)
     if len(costs) < 3:
         raise unittest.SkipTest("the cost cannot be computed at remote decisions")
@@ -95,7 +96,7 @@ def limit(case: ModelCase) -> None:
         rest = step * max(ratio, 0) / (1 - ratio)
         heading, slack = costs[-1] + rest, slack + abs(rest) + abs(step)
     trend = f"the trend of the cost ({costs[-1]:.6g} at x = {decisions[-1]:.6g})", heading
-    expect_close(("cost(inf)", stated), trend, [""], relative=1e-6, absolute=slack)
+    expect_close(("cost(inf)", at_infinity), trend, [""], relative=1e-6, absolute=slack)
 
 
 def _remote_costs(case: ModelCase) -> tuple[list[float], list[float]]:

@@ -133,7 +133,15 @@ def test_the_plan_keeps_the_users_columns(saved, tmp_path):
     plan = rc.plan_fleet(AGE, saved(text))
     plan.write(tmp_path / "plan.csv")
     header, bad, good = rows_of(tmp_path / "plan.csv")
-    assert header[5:] == ["decision", "kind", "plan_plan_cost", "saving", "due_in", "error"]
+    assert header[5:] == [
+        "decision",
+        "kind",
+        "plan_plan_cost",
+        "saving",
+        "due_in",
+        "error",
+        "cautions",
+    ]
     assert bad[:10] == ["007", "1.50", "'=1+1", "2", "x", "", "failed", "", "", ""]
     assert bad[10] == "failure_cost: 'x' is not a number"
     assert good[:5] == ["1e3", "é", "", "99", "6000.0"]

@@ -11,7 +11,7 @@ from scipy import integrate, stats
 
 from replacement_core import lifetimes as lt
 from replacement_core.errors import InputError, UnsupportedError
-from replacement_core.parameters import Part
+from replacement_core.lifetimes import as_lifetime
 
 CONTINUOUS = [
     (lt.Weibull(shape=2.5, scale=1000), stats.weibull_min(2.5, scale=1000)),
@@ -132,7 +132,7 @@ def test_tail_equals_the_logarithm_of_survival_in_mpmath(law, age):
     ],
 )
 def test_scipy_law_keeps_its_hazard_where_survival_underflows(frozen, law, age):
-    wrapped = Part(lt.Lifetime, "lifetime").convert("lifetime", frozen)
+    wrapped = as_lifetime(frozen)
     assert frozen.sf(age) == 0
     assert wrapped.hazard(age) == close(law.hazard(age), 1e-9)
     assert wrapped.cumulative_hazard(age) == close(law.cumulative_hazard(age))
@@ -181,8 +181,8 @@ def test_super_works_in_a_slotted_family():
 
 
 def test_heavy_tails_have_their_means():
-    assert lt.ScipyLifetime(name="lomax", keywords={"c": 1.2})._numerical_mean == close(5)
-    assert lt.ScipyLifetime(name="lomax", keywords={"c": 0.9})._numerical_mean == math.inf
+    assert lt.Lifetime.mean(lt.ScipyLifetime(name="lomax", keywords={"c": 1.2})) == close(5)
+    assert lt.Lifetime.mean(lt.ScipyLifetime(name="lomax", keywords={"c": 0.9})) == math.inf
     assert lt.LogLogistic(shape=1, scale=1).restricted_mean([9, math.inf]) == close(
         [math.log(10), math.inf]
     )

@@ -13,7 +13,7 @@ from replacement_core.io.scenarios import Scenario
 from replacement_core.io.scenarios.paths import join_path, opened
 from replacement_core.io.tables import Table, cell_text, header_words
 from replacement_core.io.tables.numbers import written_unit
-from replacement_core.lifetimes import Lifetime
+from replacement_core.lifetimes import Lifetime, as_lifetime
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import (
     REQUIRED,
@@ -78,7 +78,7 @@ def _within(domain: Domain, value: Any, where: str) -> Iterator[tuple[str, Slot]
         for number, item in enumerate(value):
             yield from _within(domain.part, item, join_path(where, number))
     elif isinstance(domain, Part):
-        value = Lifetime._coerce(value)
+        value = as_lifetime(value)
         if isinstance(value, Parameterized):
             value = opened(value)
         elif not isinstance(value, Mapping):

@@ -30,8 +30,12 @@ def build(cls: type[_Built], table: Mapping[str, Any], where: str = "") -> _Buil
         for name, value in table.items()
         if name in parameters
     }
+    keywords = {**table, **built}
+    for name, parameter in parameters.items():
+        if parameter.domain.takes_other_keys:
+            others = [key for key in table if key not in parameters or key == name]
+            keywords[name] = {key: keywords.pop(key) for key in others}
     try:
-        keywords = cls._keywords({**table, **built})
         check_keywords(cls, keywords)
         return cls(**keywords)
     except InputError as error:

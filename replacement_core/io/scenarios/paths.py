@@ -1,12 +1,13 @@
 """Dotted names, such as `lifetime.shape` and `repairs.0.cost`, for values inside a scenario."""
 
+import contextlib
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError, UnsupportedError, brief
 from replacement_core.io.scenarios.syntax import MAX_DEPTH
-from replacement_core.lifetimes import Lifetime
+from replacement_core.lifetimes import Lifetime, as_lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Parameterized, Part, Parts, parameters_of
@@ -26,10 +27,15 @@ def join_path(where: str, step: object) -> str:
 
 def opened(part: Parameterized) -> dict[str, Any]:
     """An object as a table. It holds classes in place of names, so none need be registered."""
-    table = part.to_dict()
+    table = {}
     for name, parameter in parameters_of(type(part)).items():
-        if name in table and isinstance(parameter.domain, Part | Parts):
-            table[name] = getattr(part, name)
+        domain, value = parameter.domain, getattr(part, name)
+        if domain.takes_other_keys:
+            table |= value
+        else:
+            with contextlib.suppress(UnsupportedError):  # what has no plain form stays an object
+                value = value if isinstance(domain, Part | Parts) else domain.to_data(value)
+            table[name] = value
     if isinstance(part, ReplacementModel):
         table["model"] = type(part)
     elif isinstance(part, Lifetime | Opportunity):
@@ -42,7 +48,7 @@ def assigned(holder: Any, steps: Sequence[str], value: Any, where: str = "") -> 
     if not steps:
         return value
     step, inner = steps[0], join_path(where, steps[0])
-    holder = Lifetime._coerce(holder)  # a frozen scipy law
+    holder = as_lifetime(holder)  # a frozen scipy law
     if isinstance(holder, Parameterized):
         holder = opened(holder)
     if isinstance(holder, Mapping):

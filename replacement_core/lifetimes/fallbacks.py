@@ -1,0 +1,179 @@
+"""What the core works out for a lifetime that does not state it."""
+
+import math
+from typing import Any, Protocol
+
+import numpy as np
+
+from replacement_core.lifetimes import extremes
+from replacement_core.lifetimes.ages import in_common_arithmetic
+from replacement_core.numerics import quadrature, xp
+from replacement_core.numerics.arrays import Array, Function, Numeric, aligned, stacked
+from replacement_core.numerics.discounting import discount, discount_marks
+from replacement_core.numerics.inversion import first_reaching, slope
+from replacement_core.parameters import member, overrides, remembered
+from replacement_core.parameters.precise import in_floats
+
+UNDERFLOWING = 1e-290
+"""Below this a float is about to lose digits."""
+
+# Cumulative hazards at the start of the support, across the bulk of the law, and at its end.
+_LADDER = np.array([0, 1e-12, 1e-6, 1e-3, 0.05, 0.4, 1.2, 3, 8, 18, 40, math.inf])
+_FEW_PERIODS, _MOST_LISTED_PERIODS = 16, 4096
+_SMOOTH_HAZARD = 1e-11  # a sixth difference below this moves no sum by its tolerance
+_WELL_WORN = 4.0  # past this H, a difference of two starts to lose digits
+_OUTWORN = 620.0  # past this H, the unit's own S is about to underflow
+_GAUSS_NODES = (0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12))
+_ROUNDING = 4e-15  # of a difference of two values of H, as a share of them
+_REMOTE_LIVES = (1e20, 1e40)
+# Between those ages: a change this small is rounding, and one this large is a trend.
+_LEVEL, _TREND = 1e-9, 0.01
+
+
+class Law(Protocol):
+    """The part of a `Lifetime` from which the rest follows."""
+
+    @property
+    def discrete(self) -> bool: ...
+    @property
+    def asset_shape(self) -> tuple[int, ...]: ...
+    def sf(self, t: Numeric, /) -> Numeric: ...
+    def pdf(self, t: Numeric, /) -> Numeric: ...
+    def hazard(self, t: Numeric, /) -> Numeric: ...
+    def cumulative_hazard(self, t: Numeric, /) -> Numeric: ...
+    def age_at(self, cumulative_hazard: Numeric, /) -> Numeric: ...
+
+
+def has_own_tail(law: Law) -> bool:
+    """Whether the family states H, which stays known where S underflows."""
+    return overrides(law, "cumulative_hazard")
+
+
+@remembered
+def has_last_age(law: Law) -> Array:
+    """Whether S reaches 0 at a finite age, and does not merely underflow."""
+    with np.errstate(all="ignore"):
+        end = first_reaching(lambda t: -law.sf(t), 0.0, integer=law.discrete)
+        return np.asarray(np.isfinite(end) & (law.sf(np.nextafter(end, 0)) > UNDERFLOWING))
+
+
+@remembered
+def median(law: Law) -> Numeric:
+    return law.age_at(math.log(2))
+
+
+@remembered
+def landmarks_of(law: Law) -> Array:
+    return np.asarray(member(in_floats(law), "landmarks")())
+
+
+@remembered
+def kinks_of(law: Law) -> Array:
+    return np.asarray(member(in_floats(law), "kinks")())
+
+
+def last_known_age(law: Law) -> Numeric:
+    """The age past which H is not known."""
+    if law.discrete or has_own_tail(law):
+        return math.inf
+    tail = _tail(law)
+    return np.where(np.isnan(tail.exponent) & ~has_last_age(law), tail.age, math.inf)
+
+
+def cumulative_hazard(law: Law, t: Numeric) -> Numeric:
+    value = _seen_hazard(law)(t)
+    if xp.is_precise(value) or not xp.any_of(lost := value > -math.log(UNDERFLOWING)):
+        return value  # type: ignore[no-any-return]
+    onward = np.nan if law.discrete else _tail(law).cumulative_hazard(t)
+    return np.where(lost & ~has_last_age(law), onward, value)
+
+
+def continuous_hazard(law: Law, t: Numeric) -> Numeric:
+    used, own_tail, own_density = law.cumulative_hazard(t), has_own_tail(law), overrides(law, "pdf")
+    if own_density and not own_tail:
+        rate = xp.divide(law.pdf(t), xp.exp(-used))
+    else:
+        rate = slope(law.cumulative_hazard, t)
+    if not own_tail and not xp.is_precise(used):
+        if not own_density:
+            rate = np.where(t < _head(law).age, _head(law).hazard(t), rate)
+        if xp.any_of(remote := (used > extremes.LAST_SEEN) & ~has_last_age(law)):
+            rate = np.where(remote, _tail(law).hazard(t), rate)
+    return xp.where(used == math.inf, math.inf, rate)
+
+
+def hazard_ahead(law: Law, t: Numeric, age: Numeric) -> Numeric:
+    """H(age + t) − H(age), without the cancellation."""
+    used = law.cumulative_hazard(age)
+    with np.errstate(all="ignore"):
+        t = xp.maximum(t, 0)
+        ahead = law.cumulative_hazard(age + t) - used
+        if not xp.is_precise(ahead) and xp.any_of(lost := np.isnan(ahead) & (used < _OUTWORN)):
+            # H is unknown only where S has underflowed, so the unit has no chance left.
+            ahead = np.where(lost & (law.sf(age + t) < UNDERFLOWING), math.inf, ahead)
+        if not law.discrete and not xp.is_precise(ahead) and xp.any_of(used > _WELL_WORN):
+            # Gauss's rule does not cancel, and is right if it agrees with the difference.
+            early, late = (law.hazard(age + t * node) for node in _GAUSS_NODES)
+            summed = t * (early + late) / 2
+            agrees = np.abs(summed - ahead) <= _ROUNDING * (used + age * late)
+            ahead = np.where(agrees & (used > _WELL_WORN), summed, ahead)
+        if xp.any_of(used == math.inf):
+            ahead = xp.where(used == math.inf, xp.where(t > 0, math.inf, 0), ahead)
+    return ahead
+
+
+def final_hazard(law: Law, ends: Numeric) -> Numeric:
+    """The limit of the hazard, judged from its trend at remote ages; NaN if it shows none."""
+    far, farther = (law.hazard(median(law) * lives) for lives in _REMOTE_LIVES)
+    ceiling = 1.0 if law.discrete else math.inf
+    level = np.where(np.abs(farther - far) <= _LEVEL * far, farther, np.nan)
+    falling = np.where(farther < (1 - _TREND) * far, 0, level)
+    limit = np.where(farther > (1 + _TREND) * far, ceiling, falling)
+    return np.where(ends | (farther >= ceiling), ceiling, limit)
+
+
+@remembered
+def mean(law: Law) -> Numeric:
+    law, forever = in_common_arithmetic(law, math.inf)
+    return discounted_total(law, law.sf, forever, 0.0)
+
+
+def discounted_total(law: Law, function: Function, t: Numeric, rate: Numeric) -> Numeric:
+    """∫₀ᵗ e^(−rate·u) function(u) du; in discrete time, the sum over u < t."""
+
+    def discounted(u: Numeric) -> Any:
+        return discount(rate, u) * function(u)
+
+    marks = [landmarks_of(law), *discount_marks(rate)]
+    if law.discrete:
+        return quadrature.series(discounted, 0, t - 1, marks)
+    return quadrature.integral(discounted, 0, t, marks=marks)
+
+
+def ladder_ages(law: Law, levels: Array = _LADDER) -> Array:
+    """The ages, along the first axis, at which H reaches these levels."""
+    return np.asarray(law.age_at(aligned(levels, len(law.asset_shape))))
+
+
+def with_bumpy_periods(law: Law, ages: Array) -> Array:
+    """`ages`, and every period up to the last bump in the hazard; sums may step over the rest."""
+    periods = np.arange(1.0, min(np.max(ages[-2]), _MOST_LISTED_PERIODS) + 1)
+    if len(periods) > _FEW_PERIODS:
+        rates = law.hazard(aligned(periods, len(law.asset_shape)))
+        bumps = np.nonzero(~(abs(np.diff(rates, 6, axis=0)) < _SMOOTH_HAZARD))[0]
+        periods = periods[: bumps.max(initial=0) + _FEW_PERIODS]
+    return stacked([ages, periods], law.asset_shape)
+
+
+def _seen_hazard(law: Law) -> Function:
+    return lambda t: 0 - xp.log(law.sf(t))
+
+
+@remembered
+def _head(law: Law) -> extremes.PowerLaw:
+    return extremes.head(_seen_hazard(law))
+
+
+@remembered
+def _tail(law: Law) -> extremes.PowerLaw:
+    return extremes.tail(_seen_hazard(law))

@@ -1,0 +1,64 @@
+"""Parameters that are objects with parameters of their own."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+
+from replacement_core.parameters.declarations import transformed
+from replacement_core.parameters.domains import Domain, Transform
+
+
+@attrs.frozen
+class Part(Domain):
+    """One such object. `adapt` turns a foreign spelling of one, such as SciPy's, into one."""
+
+    cls: type[Any]
+    type_name: str
+    adapt: Callable[[Any], Any] = lambda value: value
+
+    def convert(self, name: str, value: Any) -> Any:
+        is_table = isinstance(value, Mapping)
+        if is_table and attrs.has(self.cls):
+            return self.cls(**value)
+        part = self.adapt(value)
+        if not isinstance(part, self.cls):
+            remedy = ". Give an object here, or hand the whole scenario to `load`." * is_table
+            if isinstance(getattr(value, self.type_name, None), self.cls):
+                remedy = f". Give its `.{self.type_name}`."
+            raise self.refuse(name, value, remedy)
+        return part
+
+    def describe(self) -> str:
+        return f"{'an' if self.type_name[0] in 'aeiou' else 'a'} {self.type_name}"
+
+    def to_data(self, value: Any) -> Any:
+        return value.to_dict()
+
+    def transform(self, value: Any, function: Transform) -> Any:
+        return transformed(value, function)
+
+
+@attrs.frozen
+class Parts(Domain):
+    """A list of such objects."""
+
+    part: Part
+    shortest: int = 0
+    longest: int = 100
+    type_name = "list"
+
+    def convert(self, name: str, value: Any) -> Any:
+        if not isinstance(value, list | tuple) or not self.shortest <= len(value) <= self.longest:
+            raise self.refuse(name, value)
+        return tuple(self.part.convert(f"{name}[{i}]", item) for i, item in enumerate(value))
+
+    def describe(self) -> str:
+        return f"a list of {self.shortest} to {self.longest} items, each {self.part.describe()}"
+
+    def to_data(self, value: Any) -> Any:
+        return [item.to_dict() for item in value]
+
+    def transform(self, value: Any, function: Transform) -> Any:
+        items = tuple(transformed(item, function) for item in value)
+        return value if all(new is old for new, old in zip(items, value, strict=True)) else items

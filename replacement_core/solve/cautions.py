@@ -1,0 +1,94 @@
+"""What is known against an answer that is right, but that someone could act on wrongly."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.formatting import number, percent
+from replacement_core.solve.doubling import as_good_as_infinite, first_decision
+from replacement_core.solve.limits import never_cost
+from replacement_core.solve.objective import rate_per_objective, share_saved
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.protocol import stated
+from replacement_core.solve.ties import CLEAR, clearly_below
+
+_MUCH_LONGER = 10  # times the dip: if the cost is no lower by then, few will wait for the limit
+
+_Found = Iterator[tuple[int, str]]
+
+
+def no_cautions(shape: int | tuple[int, ...]) -> Array:
+    cautions = np.empty(shape, dtype=object)
+    cautions.fill(())
+    return cautions
+
+
+def cautions_of(problem: Problem, best: Array, rate: Array, saving: Array, dip: Array) -> Array:
+    """A tuple of sentences for each asset, given its optimum, B/A there, and its deepest dip."""
+    cautions = no_cautions(problem.size)
+    with np.errstate(all="ignore"):
+        for row, sentence in (
+            *_remote_limits(problem, best, rate, dip),
+            *_dearer_than_doing_less(problem, rate, saving),
+            *_beside_a_jump(problem, best, rate),
+        ):
+            cautions[row] += (sentence,)
+    return cautions
+
+
+def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> _Found:
+    """`inf` wins, but only by the average over a cycle that never ends."""
+    rows = np.flatnonzero((best == math.inf) & ((rate == 0) | ~np.isnan(dip)))
+    if not rows.size:
+        return
+    some, limit, dip = problem.take(rows), rate[rows], dip[rows]
+    x = np.where(np.isnan(dip), np.maximum(first_decision(some), some.lower), dip)
+    cost = some.cost(x)
+    remote = clearly_below(limit, cost, CLEAR) & (
+        (limit == 0) | (some.cost(_MUCH_LONGER * x) > cost)
+    )
+    if not remote.any():
+        return
+    forever = as_good_as_infinite(some) if some.scalar else some.cycle(math.inf)[1]
+    for at in np.flatnonzero(remote & (forever == math.inf)):
+        advice = "For a real horizon, give an upper limit."
+        if not math.isnan(dip[at]):
+            action = problem.model.decision.advice.replace("{}", number(dip[at]))
+            advice = (
+                f"Over a practical time the cost is least at {number(cost[at])}: "
+                f"{action[:1].lower()}{action[1:]}."
+            )
+        never = problem.model.decision.never
+        yield rows[at], f"'{never}' costs {number(limit[at])} only over an endless time. {advice}"
+
+
+def _dearer_than_doing_less(problem: Problem, rate: Array, saving: Array) -> _Found:
+    """Waiting for failures costs less, or only an upper limit has ruled `inf` out."""
+    idle = problem.per_asset(stated(problem.model, "failure_only_cost"))
+    capped = (saving < -CLEAR) | (np.isnan(saving) & (problem.upper < math.inf))
+    if np.all(np.isnan(idle)) and not capped.any():
+        return
+    never = problem.per_asset(never_cost(problem) if capped.any() else math.nan)
+    unit = problem.per_asset(rate_per_objective(problem.model))
+    for rival, words in (
+        (idle, "Acting only at a failure"),
+        (np.where(capped, never, np.nan), f"Without the limit, '{problem.model.decision.never}'"),
+    ):
+        for row in np.flatnonzero(clearly_below(rival, rate, CLEAR)):
+            less = percent(share_saved(rival[row], rate[row]))
+            yield row, f"{words} would cost {number(rival[row] / unit[row])}, which is {less} less."
+
+
+def _beside_a_jump(problem: Problem, best: Array, rate: Array) -> _Found:
+    """Rounded for print, such a decision is the breakpoint itself, which costs more."""
+    if problem.integer or not len(breakpoints := problem.breakpoints()):
+        return
+    for side, word in zip(problem.beside(breakpoints), ("before", "after"), strict=True):
+        place, rows = np.nonzero((side == best) & (side != breakpoints))
+        if rows.size:
+            jumps = np.broadcast_to(breakpoints, (len(breakpoints), problem.size))[place, rows]
+            dearer = clearly_below(rate[rows], problem.take(rows).cost(jumps), CLEAR)
+            for row, jump in zip(rows[dearer], jumps[dearer], strict=True):
+                yield row, f"The cost jumps at {number(jump)}: act just {word} it, and not at it."

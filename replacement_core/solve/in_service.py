@@ -1,0 +1,130 @@
+"""When to replace a unit that is already running.
+
+Let C* be the best B/A for a new unit, and g(x) = B(x) − C* A(x). A unit at age a is best replaced
+at the x ≥ a with the least g. No g is below that of the optimum T*, so a younger unit waits for
+T*. An older one goes now, unless g dips again, as it does past a weak batch.
+"""
+
+import math
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from replacement_core.numerics import xp
+from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.parameters import overrides
+from replacement_core.solve import grid
+from replacement_core.solve.limits import never_cost
+from replacement_core.solve.pieces import between_breakpoints, on_breakpoints
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.protocol import Model
+from replacement_core.solve.survey import survey
+from replacement_core.solve.ties import CLEAR, TIE, clearly_below, gap_between, tied
+
+
+def decides_a_time(model: Model) -> bool:
+    """A whole number in continuous time may count failures, unless the model says what it lasts."""
+    return not model.decision.integer or model.discrete or overrides(model, "time_step")
+
+
+def time_left(problem: Problem, best: Array, rate: Array, assets: Array, ages: Array) -> Array:
+    """For units of these `assets` and `ages`, the time until they are due; NaN if it is unknown.
+
+    `best` and `rate` are each asset's optimum and its B/A.
+    """
+    best = np.where(np.isnan(rate), np.nan, best)
+    if not decides_a_time(problem.model):
+        return np.where(best[assets] == math.inf, math.inf, math.nan)
+    step = problem.per_asset(problem.time_step)[assets]
+    due = best[assets]
+    with np.errstate(all="ignore"):
+        now = np.ceil(ages / step) if problem.integer else ages / step
+        overdue = now > due
+        if overdue.any():
+            overdue &= ~problem.single_crossing()[assets]  # there, g only rises after T*
+        if (units := np.flatnonzero(overdue)).size:
+            rows, which = np.unique(assets[units], return_inverse=True)
+            excess = _Excess.after(problem.take(rows), best[rows], rate[rows])
+            due[units] = np.fmax(due[units], _worth_waiting_for(excess, which, now[units]))
+        return np.where(due == math.inf, due, np.maximum(due * step - ages, 0))
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class _Excess(Problem):
+    """g from T* on, as a cost with a cycle of length 1, so that a survey finds its dips."""
+
+    rate: Array
+    size_of_terms: Array
+    """Added to g, so that a tie is measured against what cancels in it."""
+
+    @classmethod
+    def after(cls, problem: Problem, best: Array, rate: Array) -> Self:
+        return cls(
+            model=problem.model,
+            size=problem.size,
+            lower=best,
+            upper=problem.upper,
+            rate=rate,
+            size_of_terms=2 * abs(problem.cycle(best)[0]),
+        )
+
+    @property
+    def supports_mpmath(self) -> bool:
+        return False
+
+    def take(self, rows: slice | list[int] | Array) -> Self:
+        some = super().take(rows)
+        return attrs.evolve(some, rate=self.rate[rows], size_of_terms=self.size_of_terms[rows])
+
+    def cycle(self, x: Numeric) -> tuple[Any, Any]:
+        spent, length = super().cycle(x)
+        excess = self.size_of_terms + spent - xp.times(self.rate, length)
+        # An endless cycle costs more than C* for ever, or `inf` would have been the optimum.
+        return np.where(length == math.inf, math.inf, excess), np.ones_like(excess)
+
+    def marginal(self, x: Numeric) -> Any:
+        """A stand-in that lies above this problem's cost just as U lies above C*."""
+        gap = self.slope(x)
+        return self.cost(x) * (1 + gap) / (1 - gap)
+
+    def slope(self, x: Numeric) -> Any:
+        return gap_between(super().marginal(x), self.rate)
+
+    def stated_limit(self) -> Any:
+        unstated = self.scalar or not np.all(self.domain()[1] == math.inf)
+        return np.array(math.nan) if unstated else self.cost(math.inf)
+
+
+def _worth_waiting_for(excess: _Excess, assets: Array, now: Array) -> Array:
+    """For each unit, the later decision that beats replacing it `now`; NaN if there is none."""
+    decisions, costs = (table[:, assets] for table in _dips(excess))
+    units, tie = excess.take(assets), CLEAR if excess.scalar else TIE
+    costs = np.where(decisions > now, costs, math.inf)
+    least = costs.min(axis=0)
+    later = np.where(tied(costs, least, tie), decisions, math.inf).min(axis=0)
+    now = np.minimum(now, units.upper)
+    at_once = units.cost(now)
+    waits = clearly_below(least, at_once, tie)
+    if excess.has_marginal:
+        # So few units get very old that g hardly moves there. Its slope still shows.
+        waits |= tied(least, at_once, tie) & (units.slope(now) < -CLEAR)
+    return np.where(waits & (least < math.inf), later, math.nan)
+
+
+def _dips(excess: _Excess) -> Array:
+    """The decisions at which g is least nearby, and g there, in a column for each asset."""
+    pieces, owner = between_breakpoints(excess)
+    never, found = excess.per_asset(never_cost(excess))[owner], on_breakpoints(excess)
+    for rows, chunk in pieces.chunks(grid.chunk_size(pieces)):
+        seen = survey(chunk, never[rows])
+        ends = attrs.evolve(seen.ends, cost=np.where(seen.ends.beaten, np.nan, seen.ends.cost))
+        some = ends + seen.dips
+        found += attrs.evolve(some, row=owner[rows][some.row])
+    order = np.argsort(found.row, kind="stable")
+    order = order[~np.isnan(found.cost + found.decision)[order]]
+    row = found.row[order]
+    place = np.arange(len(row)) - np.searchsorted(row, row)
+    table = np.full((2, place.max(initial=0) + 1, excess.size), math.inf)
+    table[:, place, row] = found.decision[order], found.cost[order]
+    return table

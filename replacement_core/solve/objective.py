@@ -1,0 +1,42 @@
+"""From the ratio B/A to what a user is told: a cost rate or a present value, and a saving."""
+
+import math
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from replacement_core.numerics import xp
+from replacement_core.numerics.arrays import Figure, Numeric, figure, floats
+from replacement_core.solve.protocol import Model
+
+NO_DISCOUNT = {"discount_rate": 0.0, "discount_factor": 1.0}
+"""The parameters that discount, each with the value at which it does not."""
+
+_Model = TypeVar("_Model", bound=Model)
+
+
+def rate_per_objective(model: Model) -> Numeric:
+    """The discount rate, or 1 − α where time runs in periods; 1 without discounting."""
+    loss = model.force_of_interest
+    if (factor := getattr(model, "discount_factor", None)) is not None:
+        loss = 1 - factor
+    elif model.discrete:
+        loss = -xp.expm1(-loss)
+    return xp.where(loss == 0, 1, loss)
+
+
+def objective_of_rate(model: Model, rate: Numeric) -> Any:
+    return rate / rate_per_objective(model)
+
+
+def undiscounted(model: _Model) -> _Model:
+    changes = {name: value for name, value in NO_DISCOUNT.items() if hasattr(model, name)}
+    return attrs.evolve(model, **changes) if np.any(model.force_of_interest) else model  # type: ignore[misc]
+
+
+def share_saved(cost: Numeric, reference: Numeric) -> Figure:
+    """The share of `reference` that `cost` saves; NaN if that is infinite or zero."""
+    with np.errstate(all="ignore"):
+        share = (floats(reference) - floats(cost)) / abs(floats(reference))
+    return figure(np.where(np.isfinite(share), share, math.nan))

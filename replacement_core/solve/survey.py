@@ -1,0 +1,170 @@
+"""One pass over a grid: bracket every dip of C, and find its bottom."""
+
+import math
+
+import attrs
+import numpy as np
+
+from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.solve import grid, precise
+from replacement_core.solve.candidates import Candidates, snapped
+from replacement_core.solve.crossing import between, find_crossing
+from replacement_core.solve.limits import finite_cost
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.sampling import sampled
+from replacement_core.solve.ties import CLEAR, TIE, at_last, clearly_below, gap_between, latest
+from replacement_core.solve.zoom import zoom
+
+_MOST_ROUNDS = 200
+# Code that is not written on the core's integrals has errors of its own, within these bounds.
+_SCALAR_TIES = 1e-9, 1e-5
+_ROUGH_COST = 1e-5  # of the usual B: below it, the rounding of 1 − S exceeds a tenth of a tie
+_WELL_WITHIN = 1e-3  # a margin that such rounding does not fill
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Survey:
+    """C at rising `points`, with a column for each asset, and the decisions that may be best."""
+
+    points: Array
+    costs: Array
+    failed: Array
+    """Where the model could not compute C."""
+    signs: Array
+    """−1 where C falls, 1 where it rises, and 0 where floats cannot tell."""
+    tie: Array
+    grid: Array
+    slopes: Array | None
+    """U, if it is known, on the whole `grid`, of which `points` may pass over some."""
+    ends: Candidates
+    dips: Candidates
+
+
+def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
+    """Look over each asset's range, given its cost at infinity."""
+    every_point, slopes = grid.decisions(problem, lives), None
+    if problem.has_marginal:
+        slopes = np.broadcast_to(problem.marginal(every_point), (len(every_point), problem.size))
+    points, spent, length, marginal = sampled(problem, every_point, slopes)
+    costs, tie = _sound_costs(problem, points, spent, length, slopes), _tie(problem, spent, length)
+    steps = np.vstack([gap_between(costs[1:], costs[:-1]), np.zeros(problem.size)])
+    steps[:-1][(costs[:-1] == math.inf) & (costs[1:] < math.inf)] = -1
+    signs = clear_signs = cost_signs = _signs(2 * steps, tie)
+    if marginal is not None:
+        gaps = np.where((costs == math.inf) & (points > 0), 1, gap_between(marginal, costs))
+        signs, clear_signs = _signs(gaps, tie), _signs(gaps, np.maximum(tie, CLEAR))
+    points = np.broadcast_to(points, costs.shape)
+
+    ends = _ends(problem, clear_signs, never)
+    brackets = _brackets(signs, by_marginal=problem.has_marginal)
+    dips = _bottoms(problem, points, brackets, by_marginal=problem.has_marginal)
+    if problem.has_marginal:
+        # U shows neither a jump nor the edge of what is allowed.
+        unseen = _apart_from(brackets, _brackets(_signs(steps, CLEAR)), len(points))
+        dips += _bottoms(problem, points, unseen)
+    # A very gentle slope shows only in a point that is cheaper than all that was found.
+    lowest = np.fmin.reduce(costs, axis=0)
+    place = np.argmin(np.where(np.isnan(costs), math.inf, costs), axis=0)
+    for fallback in (cost_signs, _dip_at(place, len(points))):
+        missed = clearly_below(lowest, (ends + dips).least_costs(problem.size), tie)
+        if missed.any():
+            dips += _bottoms(problem, points, _brackets(fallback * missed))
+    return Survey(
+        points=points,
+        costs=costs,
+        failed=np.isnan(spent / length),
+        signs=signs,
+        tie=tie,
+        grid=every_point,
+        slopes=slopes,
+        ends=ends,
+        dips=dips,
+    )
+
+
+def _signs(changes: Array, noise: Numeric) -> Array:
+    return np.where(abs(changes) > noise, np.sign(changes), 0)
+
+
+def _sound_costs(
+    problem: Problem, points: Array, spent: Array, length: Array, slopes: Array | None
+) -> Array:
+    """C, but NaN just after a free replacement at 0, where 1 − S is mere rounding."""
+    costs: Array = spent / length
+    if not (free := (spent[0] == 0) & (length[0] == 0)).any():
+        return costs
+    typical = problem.typical()
+    has_scale = ~np.isnan(typical) | (length[-1] < points[-1] / 2)
+    usual = np.fmax.reduce(np.where((points > typical) | np.isinf(spent), 0, abs(spent)), axis=0)
+    suspect = free & has_scale & (abs(spent) < _ROUGH_COST * usual)
+    if slopes is not None:  # C is then the mean of U so far, and sound if well within its range
+        least, most = np.fmin.accumulate(slopes), np.fmax.accumulate(slopes)
+        sound = clearly_below(least, costs, _WELL_WITHIN) & clearly_below(costs, most, _WELL_WITHIN)
+        suspect &= ~sound
+    return np.where(suspect, np.nan, costs)
+
+
+def _tie(problem: Problem, spent: Array, length: Array) -> Array:
+    if not problem.scalar:
+        return problem.per_asset(TIE)
+    # A longer decision cannot shorten the cycle, so any drop in A shows the size of its error.
+    length = np.where(np.isinf(spent), np.nan, length)
+    drop = np.fmax.reduce(1 - length / np.fmax.accumulate(length, axis=0), axis=0, initial=0)
+    return np.asarray(np.clip(4 * drop, *_SCALAR_TIES))
+
+
+def _ends(problem: Problem, signs: Array, never: Array) -> Candidates:
+    rows = np.arange(problem.size)
+    lower, upper = problem.per_asset(problem.lower), problem.per_asset(problem.upper)
+    top = never
+    if np.any(closed := upper < math.inf):
+        top = np.where(closed, finite_cost(problem, np.where(closed, upper, lower)), never)
+    first, last = at_last(signs[::-1] != 0, signs[::-1]), at_last(signs != 0, signs)
+    return Candidates(
+        row=np.append(rows, rows),
+        decision=np.append(lower, upper),
+        cost=np.append(problem.per_asset(finite_cost(problem, problem.lower)), top),
+        beaten=np.append(first < 0, last > 0),
+    )
+
+
+def _dip_at(place: Array, count: int) -> Array:
+    """The signs that bracket one place in each column."""
+    offsets = np.arange(count)[:, None] - np.clip(place, 1, count - 1)
+    return np.asarray((offsets == 0) * 1.0 - (offsets == -1))
+
+
+def _brackets(signs: Array, *, by_marginal: bool = False) -> Array:
+    """The row, and the first and last place, of every stretch where C falls and next rises."""
+    before = latest(signs != 0)[:-1]
+    place, row = np.nonzero((signs[1:] > 0) & (np.take_along_axis(signs, before, axis=0) < 0))
+    last = np.minimum(place + (1 if by_marginal else 2), len(signs) - 1)
+    return np.array([row, before[place, row], last])
+
+
+def _apart_from(known: Array, brackets: Array, count: int) -> Array:
+    """The brackets in which none of those `known` ends."""
+    ends = np.sort(known[0] * count + known[2])
+    first, last = np.searchsorted(ends, brackets[0] * count + brackets[1:], side="right")
+    return brackets[:, first == last]
+
+
+def _bottoms(
+    problem: Problem, points: Array, brackets: Array, *, by_marginal: bool = False
+) -> Candidates:
+    row = brackets[0]
+    decision, cost = np.full((2, len(row)), np.nan)
+    if row.size:
+        dips, (low, high) = problem.take(row), points[brackets[1:], row]
+        if by_marginal:
+            start = between(dips, low, high)
+            decision = find_crossing(dips, start, low, high, _MOST_ROUNDS).decision
+            if problem.integer:
+                decision = precise.checked_integers(dips, decision)[0]
+        if (rest := np.flatnonzero(np.isnan(decision))).size:
+            decision[rest] = zoom(dips.take(rest), low[rest], high[rest])
+        cost = dips.cost(np.where(np.isnan(decision), high, decision))
+        decision = np.where(np.isnan(cost), np.nan, decision)
+        bounds = [np.array([dips.lower]), np.array([dips.upper])]
+        decision = snapped(dips, decision, cost, [*dips.kinks(), *bounds])
+    return Candidates(row=row, decision=decision, cost=cost, beaten=np.zeros(len(row), dtype=bool))
