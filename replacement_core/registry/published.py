@@ -1,4 +1,4 @@
-"""An optimum as a paper prints it, for `reproduce` to compute again."""
+"""Figures as a paper prints them, for `reproduce` to compute again."""
 
 import math
 from decimal import Decimal
@@ -10,22 +10,38 @@ from attrs.validators import instance_of, optional
 from replacement_core.errors import InputError, brief
 
 
-def _check_figure(_case: object, field: "attrs.Attribute[Any]", text: object) -> None:
+def printed_value(text: str) -> Decimal:
+    """The figure with its digits kept: "9.30%" is 0.0930."""
+    return Decimal(text[:-1]).scaleb(-2) if text.endswith("%") else Decimal(text)
+
+
+def _is_figure(text: object) -> bool:
     try:
-        if text is None or (
-            isinstance(text, str) and not math.isnan(Decimal(text))  # Decimal counts the digits
-        ):
-            return
+        return isinstance(text, str) and not math.isnan(printed_value(text))
     except (ArithmeticError, ValueError):
-        pass
-    raise InputError(
-        f"{field.name} must be a number as text, such as '0.1080' or 'inf', got {brief(text)}"
-    )
+        return False
+
+
+def _check_figure(_case: object, field: "attrs.Attribute[Any]", text: object) -> None:
+    if text is not None and not _is_figure(text):
+        raise InputError(
+            f"{field.name} must be a number as text, such as '0.1080' or 'inf', got {brief(text)}"
+        )
+
+
+def _check_details(_case: object, _field: object, details: object) -> None:
+    if not isinstance(details, dict) or not all(
+        isinstance(name, str) and _is_figure(text) for name, text in details.items()
+    ):
+        raise InputError(
+            "details must map names to numbers as text, such as {'warranty_saving': '9.37%'}, "
+            f"got {brief(details)}"
+        )
 
 
 @attrs.frozen(kw_only=True)
 class PublishedCase:
-    """A printed optimum and the problem that it belongs to.
+    """A printed optimum, or a further figure, and the problem that it belongs to.
 
     The figures are text, so that their last digit tells how closely they must be met.
     """
@@ -42,7 +58,13 @@ class PublishedCase:
     """A short label for a known difference between the figures and the paper's own model."""
     reason: str | None = attrs.field(default=None, validator=optional(instance_of(str)))
     """What is known about `cause`, in a sentence or two."""
+    details: dict[str, str] = attrs.field(factory=dict, validator=_check_details)
+    """As printed, by their names in `Result.details`."""
+    counted_as: str | None = attrs.field(default=None, validator=optional(instance_of(str)))
+    """For a case that is not one of the optima: what such cases are, such as "table cells"."""
 
     def __attrs_post_init__(self) -> None:
-        if self.decision is None and self.cost is None:
-            raise InputError(f"published case {brief(self.name)} needs a decision or a cost")
+        if self.decision is None and self.cost is None and not self.details:
+            raise InputError(
+                f"published case {brief(self.name)} needs a decision or a cost, or details"
+            )
