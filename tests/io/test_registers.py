@@ -145,7 +145,7 @@ def test_the_plan_keeps_the_users_columns(saved, tmp_path):
     assert bad[:10] == ["007", "1.50", "'=1+1", "2", "x", "", "failed", "", "", ""]
     assert bad[10] == "failure_cost: 'x' is not a number"
     assert good[:5] == ["1e3", "é", "", "99", "6000.0"]
-    assert (float(good[5]), good[6], good[9:]) == (plan.decision[1], "interior", ["0", ""])
+    assert (float(good[5]), good[6], good[9:]) == (plan.decision[1], "interior", ["0", "", ""])
 
 
 def test_from_a_workbook_to_a_workbook(tmp_path):
