@@ -164,7 +164,7 @@ class SixOption(rc.ReplacementModel):
         known = np.isfinite(best.decision)
         inner = attrs.evolve(self, opportunity_age=np.where(known, best.decision, 0)).optimize()
         decision: Numeric = np.where(known, inner.decision, best.decision)
-        if not decision.ndim:
+        if not np.ndim(decision):
             decision = inner.decision if known else best.decision
         return JointOptimum(opportunity_age=best.decision, decision=decision, cost=best.cost)
 

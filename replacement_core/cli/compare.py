@@ -5,11 +5,25 @@ from collections.abc import Iterable
 import click
 
 from replacement_core.cli.options import plot_option, save_plot
-from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option, warn
+from replacement_core.cli.output import (
+    echo,
+    echo_cautions,
+    echo_json,
+    echo_table,
+    echo_text,
+    json_option,
+    warn,
+)
 from replacement_core.cli.scenario import ScenarioCommand, all_parameters
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.report.wording import capitalized, objective_name, recommendation
+from replacement_core.report.wording import (
+    capitalized,
+    labelled_cautions,
+    objective_name,
+    recommendation,
+)
+from replacement_core.solve.ties import TIE
 from replacement_core.studies.comparison import Ranking, compare
 
 
@@ -58,7 +72,8 @@ def _print_ranking(ranking: Ranking) -> None:
     ]
     baseline = ["(baseline)", number(ranking.baseline_cost), "", capitalized(ranking.baseline)]
     rows.insert(
-        sum(r.cost <= ranking.baseline_cost * (1 + 1e-9) for r in ranking.results), baseline
+        sum(r.cost <= ranking.baseline_cost * (1 + 10 * TIE) for r in ranking.results), baseline
     )
     echo_table(["Model", "Cost", "Saving", "Best policy"], rows, right={1, 2}, indent=2)
+    echo_cautions(labelled_cautions((r.model.name, r.cautions) for r in ranking.results))
     echo()

@@ -3,8 +3,16 @@
 from typing import Any
 
 import click
+import numpy as np
 
-from replacement_core.cli.output import echo, echo_json, echo_table, json_option, warn
+from replacement_core.cli.output import (
+    echo,
+    echo_cautions,
+    echo_json,
+    echo_table,
+    json_option,
+    warn,
+)
 from replacement_core.cli.registers import (
     opened_executor,
     opened_register,
@@ -13,7 +21,7 @@ from replacement_core.cli.registers import (
     report_rows,
 )
 from replacement_core.cli.scenario import ScenarioCommand
-from replacement_core.fleet.plan import FleetPlan, solve_register
+from replacement_core.fleet.plan import FleetPlan, solve_register, summed_cautions
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
 from replacement_core.model import ReplacementModel
@@ -60,6 +68,7 @@ def command(
         echo_json(plan.to_dict())
     else:
         _print_summary(plan, scenario.model_class)
+        echo_cautions(summed_cautions(plan))
     if len(plan.totals) > 1:
         warn("only some rows are discounted, so `cost` holds both cost rates and present values")
     echo(f"Plan saved to {output}" if output else "--output FILE saves the plan.", err=True)
@@ -74,6 +83,7 @@ def _print_summary(plan: FleetPlan, model: type[ReplacementModel]) -> None:
     counts = {
         "with a planned replacement": len(plan) - sum(kinds.get(kind, 0) for kind in others),
         "  of which due now": summary["due_now"],
+        "  of which now best kept": int(np.sum((plan.due_in == np.inf) & (plan.decision < np.inf))),
         **{words: kinds.get(kind, 0) for kind, words in others.items()},
     }
     echo(f"{model.name}: {_assets(len(plan))}", bold=True)

@@ -6,7 +6,15 @@ import click
 import numpy as np
 
 from replacement_core.cli.options import plot_option
-from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option, warn
+from replacement_core.cli.output import (
+    echo,
+    echo_cautions,
+    echo_json,
+    echo_table,
+    echo_text,
+    json_option,
+    warn,
+)
 from replacement_core.cli.registers import (
     opened_executor,
     opened_register,
@@ -94,6 +102,7 @@ def _print_table(found: Forecast) -> None:
     echo_table(header, zip(*columns, strict=True), right=range(len(header)))
     echo()
     echo_text(f"Assets counted: {found.assets:,}. Baseline: {found.baseline}. Not discounted.")
+    echo_cautions(found.cautions)
 
 
 def _aligned(values: Any) -> list[str]:

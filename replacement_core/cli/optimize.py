@@ -9,14 +9,29 @@ import numpy as np
 
 from replacement_core.cli import records
 from replacement_core.cli.options import DECISION, limit_options, plot_option, save_plot
-from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
+from replacement_core.cli.output import (
+    echo,
+    echo_cautions,
+    echo_json,
+    echo_table,
+    echo_text,
+    json_option,
+)
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.report.wording import objective_name, per_time, recommendation
+from replacement_core.report.wording import (
+    due,
+    labelled_cautions,
+    objective_name,
+    per_time,
+    recommendation,
+    time_units,
+)
 from replacement_core.solve.objective import share_saved
 from replacement_core.solve.result import NEAR, Kind, Result
+from replacement_core.solve.ties import CLEAR, TIE
 
 MAX_ASSETS = 10_000
 
@@ -30,6 +45,7 @@ _ENDINGS = {
 @click.command("optimize", cls=ScenarioCommand)
 @limit_options
 @click.option("--at", type=DECISION, help="Also price this decision, such as today's practice.")
+@click.option("--age", type=DECISION, help="Also say when a unit of this age is due.")
 @click.option("--digits", type=int, metavar="N", help="Compute to N significant digits.")
 @records.uncertainty_options
 @plot_option
@@ -39,6 +55,7 @@ def command(
     lower: float | None,
     upper: float | None,
     at: float | None,
+    age: float | None,
     digits: int | None,
     plot: str | None,
     as_json: bool,
@@ -54,15 +71,19 @@ def command(
     if plot and model.asset_shape:
         raise InputError("--plot draws one asset, but the scenario holds arrays")
     cost_at = None if at is None else model.cost(at)
-    result = model.optimize(lower=lower, upper=upper, digits=digits)
+    age = scenario.age if age is None else age
+    if age is not None and np.shape(age) not in ((), model.asset_shape):
+        raise InputError("age must be one number, or one for each asset; use `replacement fleet`")
+    unit = {} if age is None else {"age": age}
+    result = model.optimize(lower=lower, upper=upper, digits=digits, **unit)
     doubt = records.measure_uncertainty(scenario, result, lower=lower, upper=upper, **sampling)
     if as_json:
         practice = {} if at is None else {"at": _practice(result, at, cost_at)}
         echo_json(result.to_dict() | practice | records.records_data(scenario, doubt))
     elif model.asset_shape:
-        _print_assets(result, at, cost_at, digits)
+        _print_assets(result, at, cost_at, age, digits)
     else:
-        _print_report(result, at, cost_at, digits)
+        _print_report(result, at, cost_at, age, digits)
         records.print_uncertainty(scenario, result, doubt)
     save_plot(result, plot, at=at)
     if np.any(result.kind == Kind.FAILED):
@@ -81,7 +102,9 @@ def _spelt(value: Any, digits: int | None) -> str:
     return str(mpmath.nstr(value, digits))
 
 
-def _print_report(result: Result, at: float | None, cost_at: Any, digits: int | None) -> None:
+def _print_report(
+    result: Result, at: float | None, cost_at: Any, age: float | None, digits: int | None
+) -> None:
     echo_text(f"{recommendation(result, _spelt(result.decision, digits))}.", bold=True)
     if result.kind == Kind.DEGENERATE:
         echo_text(result.explanation or "")
@@ -91,9 +114,12 @@ def _print_report(result: Result, at: float | None, cost_at: Any, digits: int | 
     facts = list(_facts(result, digits))
     if at is not None:
         facts.insert(2, (f"At {number(at)}", _against_practice(result, cost_at)))
+    if age is not None:
+        facts.insert(0, (f"A unit aged {number(age)}", due(result.due_in, result.model.discrete)))
     echo_table(None, facts, indent=2)
     for remark in _remarks(result):
         echo_text(remark)
+    echo_cautions(result.cautions)
 
 
 def _facts(result: Result, digits: int | None) -> Iterator[tuple[str, str]]:
@@ -109,8 +135,7 @@ def _facts(result: Result, digits: int | None) -> Iterator[tuple[str, str]]:
     yield "Saving", _saving(result, digits)
     yield f"Within {NEAR:.0%}", _near(*result.near_optimal)
     if math.isfinite(length := result.cycle_length) and length > 0:
-        unit = "periods" if model.discrete else "time units"
-        yield "Mean cycle", f"{number(length)} {unit}"
+        yield "Mean cycle", f"{number(length)} {time_units(model.discrete)}"
         shares = result.shares.items()
         if ends := [f"{percent(s)} {_ENDINGS.get(name, name)}" for name, s in shares if s > 0]:
             yield "Cycles end", ", ".join(ends)
@@ -143,9 +168,9 @@ def _against_practice(result: Result, cost: float) -> str:
     saving = share_saved(result.cost, cost)
     if math.isnan(saving):
         return f"costs {number(cost)}"
-    if saving < -1e-9:
+    if saving < -TIE:
         return f"costs {number(cost)}, less than any decision within the limits"
-    return f"costs {number(cost)}; the best saves {percent(saving if saving > 1e-9 else 0)} of that"
+    return f"costs {number(cost)}; the best saves {percent(saving if saving > TIE else 0)} of that"
 
 
 def _remarks(result: Result) -> Iterator[str]:
@@ -154,31 +179,25 @@ def _remarks(result: Result) -> Iterator[str]:
         yield "This is the upper limit of the search: a later decision may cost less."
     elif result.kind == Kind.AT_LOWER:
         yield "This is the earliest decision allowed."
-    elif result.kind == Kind.NEVER and result.cost == 0 and result.near_optimal[0] == math.inf:
-        yield "The cost nears 0 only over an endless time. For a real horizon, give --upper."
-    if result.saving < 0:
-        yield f"Without the limit, '{never}' would cost less."
-    elif result.kind != Kind.NEVER and result.saving < NEAR:
+    if result.kind != Kind.NEVER and -CLEAR < result.saving < NEAR:
         yield f"This saves next to nothing: '{never}' is nearly as good."
 
 
-def _print_assets(result: Result, at: float | None, cost_at: Any, digits: int | None) -> None:
-    header = [
-        "asset",
-        "decision",
-        "cost",
-        "saving",
-        *([f"cost at {number(at)}"] if at is not None else []),
-    ]
-    rows = (
-        [
-            ",".join(map(str, index)),
-            _spelt(result.decision[index], digits),
-            _spelt(result.cost[index], digits),
-            percent(result.saving[index]),
-            *([] if at is None else [number(cost_at[index])]),
-            str(result.kind[index]),
-        ]
-        for index in np.ndindex(result.model.asset_shape)
-    )
-    echo_table([*header, "kind"], rows, right=range(len(header)))
+def _print_assets(
+    result: Result, at: float | None, cost_at: Any, age: float | None, digits: int | None
+) -> None:
+    labels = [",".join(map(str, index)) for index in np.ndindex(result.model.asset_shape)]
+    columns = {
+        "asset": labels,
+        "decision": [_spelt(value, digits) for value in result.decision.flat],
+        "cost": [_spelt(value, digits) for value in result.cost.flat],
+        "saving": list(map(percent, result.saving.flat)),
+    }
+    if at is not None:
+        columns[f"cost at {number(at)}"] = list(map(number, cost_at.flat))
+    if age is not None:
+        columns["due in"] = list(map(number, result.due_in.flat))
+    rows = zip(*columns.values(), map(str, result.kind.flat), strict=True)
+    echo_table([*columns, "kind"], rows, right=range(len(columns)))
+    cautions = zip((f"asset {label}" for label in labels), result.cautions.flat, strict=True)
+    echo_cautions(labelled_cautions(cautions))

@@ -38,6 +38,11 @@ def echo_text(text: str, *, indent: int = 0, bold: bool = False) -> None:
     echo("\n".join(" " * indent + line for line in lines), bold=bold)
 
 
+def echo_cautions(cautions: Iterable[str]) -> None:
+    for caution in cautions:
+        echo_text(f"Caution: {caution}")
+
+
 def echo_table(
     header: Sequence[str] | None,
     rows: Iterable[Sequence[str]],

@@ -1,5 +1,6 @@
 """`replacement simulate`"""
 
+import itertools
 import math
 from typing import Any
 
@@ -47,6 +48,10 @@ def _best(model: ReplacementModel) -> Any:
         raise InputError(f"there is no best decision to simulate; give --at. {best.explanation}")
     if np.any(best.kind == Kind.FAILED):
         raise ConvergenceError("no best decision was found for some of the assets; give --at")
+    for caution in dict.fromkeys(
+        itertools.chain(*best.cautions.flat) if model.asset_shape else best.cautions
+    ):
+        warn(caution)
     return best.decision
 
 

@@ -7,14 +7,15 @@ from typing import Any
 import click
 
 from replacement_core.cli.options import limit_options, plot_option, save_plot
-from replacement_core.cli.output import echo, echo_json, echo_table, json_option
+from replacement_core.cli.output import echo, echo_cautions, echo_json, echo_table, json_option
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios import Scenario, format_value
 from replacement_core.io.scenarios.ranges import parse_series
 from replacement_core.io.tables.text import printable
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.studies.sweeps import MAX_POINTS, Sweep, point_text, sweep
+from replacement_core.report.wording import sweep_cautions
+from replacement_core.studies.sweeps import MAX_POINTS, Sweep, cautions_key, point_text, sweep
 
 
 @click.command("sweep", cls=ScenarioCommand)
@@ -80,7 +81,8 @@ def _grid(vary: tuple[str, ...]) -> dict[str, list[Any]]:
 
 def _columns(found: Sweep) -> dict[str, list[Any]]:
     rows = found.rows()
-    return {name: [_cell(row[name]) for row in rows] for name in rows[0]}
+    columns = {name: [_cell(row[name]) for row in rows] for name in rows[0]}
+    return columns | {cautions_key(found): list(map(" ".join, found.cautions.flat))}
 
 
 def _cell(value: Any) -> Any:
@@ -107,3 +109,4 @@ def _print_table(found: Sweep) -> None:
         if any(columns[name]):
             shown[name] = [text or "" for text in columns[name]]
     echo_table(list(shown), zip(*shown.values(), strict=True), right=right)
+    echo_cautions(sweep_cautions(found))

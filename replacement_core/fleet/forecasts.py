@@ -191,7 +191,9 @@ def _summed(groups: Sequence[_Group], periods: int, length: float) -> tuple[Floa
             model, ages = assets.take(group.model, rows), group.ages[rows]
             never = np.full(len(ages), math.inf)
             policies = (group.first_decisions[rows], group.decisions[rows]), (never, never)
-            each = np.array([expected_totals(model, *x, ages, periods, length) for x in policies])
+            each = np.array(
+                [expected_totals(model, own, x, ages, periods, length) for own, x in policies]
+            )
             sound = np.isfinite(each).all(axis=(0, 1, 2))
             total += (each[..., sound] * group.counts[rows][sound]).sum(axis=-1)
             counted += int(group.counts[rows][sound].sum())

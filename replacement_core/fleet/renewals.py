@@ -24,7 +24,7 @@ import scipy.fft
 
 from replacement_core.errors import PluginError
 from replacement_core.model import ReplacementModel
-from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.numerics.arrays import Array, Numeric, floats
 from replacement_core.parameters import assets, member
 from replacement_core.solve.laws import laws_of
 from replacement_core.solve.objective import undiscounted
@@ -102,10 +102,10 @@ def _ask(model: ReplacementModel, x: Numeric, start: Numeric, end: Numeric) -> A
         return np.array(np.broadcast_arrays(*found, x, start, end)[:-3], dtype=float)
     points = np.broadcast(x, start, end)
     ones = [assets.take(model, row) for row in range(points.shape[-1])]
-    found = [
+    each = [
         listed(member(ones[i % len(ones)], "outlook")(*point)) for i, point in enumerate(points)
     ]
-    return np.array(found, dtype=float).T.reshape(-1, *points.shape)
+    return np.array(each, dtype=float).T.reshape(-1, *points.shape)
 
 
 @attrs.frozen(kw_only=True)
@@ -168,7 +168,8 @@ def _steps_per_period(
     steps = 2 ** np.maximum(np.ceil(np.log2(_STEPS_PER_LIFE * length / scale)), 0)
     # The grid's errors cancel among many different assets. A few can afford a finer grid.
     points = periods * np.sum(steps, where=steps * periods <= MOST_STEPS)
-    return steps * 2 ** np.clip(np.floor(np.log2(_CHEAP_POINTS / points)), 0, _MOST_DOUBLINGS)
+    doublings = np.clip(np.floor(np.log2(_CHEAP_POINTS / points)), 0, _MOST_DOUBLINGS)
+    return floats(steps * 2**doublings)
 
 
 def _running_totals(
@@ -240,9 +241,10 @@ def _later_chains(first: Array, kernel: Array) -> Array:
     damping = _WRAPPED ** (np.arange(size)[:, None] / length)
 
     def transformed(running: Array) -> Array:
-        return scipy.fft.rfft(np.diff(running, axis=-2, prepend=0) * damping, length, axis=-2)
+        steps = np.diff(running, axis=-2, prepend=0)
+        return np.asarray(scipy.fft.rfft(steps * damping, length, axis=-2))
 
     spectra = transformed(kernel)
     surprises = transformed(first) / (1 - spectra[0])
     each_step = scipy.fft.irfft(spectra[1:] * surprises, length, axis=-2)[:, :size] / damping
-    return np.cumsum(each_step, axis=-2)
+    return floats(np.cumsum(each_step, axis=-2))

@@ -13,7 +13,7 @@ from replacement_core.lifetimes import fallbacks
 from replacement_core.lifetimes.ages import guard_functions, in_common_arithmetic
 from replacement_core.lifetimes.fallbacks import UNDERFLOWING, discounted_total, has_own_tail
 from replacement_core.numerics import xp
-from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.numerics.arrays import Array, Flags, Numeric
 from replacement_core.numerics.discounting import discount
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import Parameterized, member, overrides
@@ -102,9 +102,10 @@ class Lifetime(Parameterized, abc.ABC):
         with np.errstate(all="ignore"):
             if xp.any_of(rate):
                 return discounted_total(law, law.sf, t, rate)
+            mean_up_to: Callable[[Numeric], Numeric] = member(law, "mean_up_to")
             if not xp.any_of(t == math.inf):
-                return member(law, "mean_up_to")(t) + 0 * rate
-            finite = member(law, "mean_up_to")(xp.where(t == math.inf, 1, t))
+                return mean_up_to(t) + 0 * rate
+            finite = mean_up_to(xp.where(t == math.inf, 1, t))
             return xp.where(t == math.inf, member(law, "mean")(), finite) + 0 * rate
 
     def discounted_cdf(self, t: Numeric, rate: Numeric = 0.0) -> Numeric:
@@ -148,15 +149,15 @@ class Lifetime(Parameterized, abc.ABC):
         """Random ages at failure, `size` for each asset, along the first axis."""
         return self.age_at(rng.standard_exponential((size, *self.asset_shape)))
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         """Whether the hazard is known never to fall."""
         return False
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         """Whether the hazard is known never to rise."""
         return False
 
-    def simple_density(self) -> Numeric:
+    def simple_density(self) -> Flags:
         """Whether the density is known to be log-concave up to its peak, and to fall after it."""
         return self.decreasing_hazard()
 

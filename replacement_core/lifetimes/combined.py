@@ -12,13 +12,13 @@ from replacement_core.lifetimes.base import Lifetime, label_of
 from replacement_core.lifetimes.fallbacks import kinks_of, landmarks_of
 from replacement_core.lifetimes.scipy_objects import LIFETIME
 from replacement_core.numerics import xp
-from replacement_core.numerics.arrays import Array, Numeric, stacked
+from replacement_core.numerics.arrays import Array, Flags, Numeric, floats, stacked
 from replacement_core.parameters import Parts, Probabilities, declare, member
 
 _COMPONENTS = Parts(LIFETIME, shortest=1)
 
 
-def _all(flags: Iterable[Numeric]) -> Numeric:
+def _all(flags: Iterable[Flags]) -> Flags:
     return functools.reduce(np.logical_and, flags)
 
 
@@ -35,7 +35,7 @@ class _Combination(Lifetime):
             listed = ", ".join(label_of(part) for part in self.components)
             raise InputError(f"components must be all discrete or all continuous, got {listed}")
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         return _all(part.decreasing_hazard() for part in self.components)
 
     def landmarks(self) -> Array:
@@ -44,7 +44,7 @@ class _Combination(Lifetime):
     def kinks(self) -> Array:
         return stacked([kinks_of(part) for part in self.components], self.asset_shape)
 
-    def _draws(self, rng: np.random.Generator, size: int) -> Numeric:
+    def _draws(self, rng: np.random.Generator, size: int) -> Array:
         return np.array([part.sample(rng, size) for part in self.components])
 
 
@@ -59,10 +59,10 @@ class Mixture(_Combination):
 
     def validate(self) -> None:
         super().validate()
-        if self.weights.shape[-1] != len(self.components):
+        if np.shape(self.weights)[-1] != len(self.components):
             raise InputError(
                 f"weights must have one entry for each of the {len(self.components)} components, "
-                f"got {self.weights.shape[-1]}"
+                f"got {np.shape(self.weights)[-1]}"
             )
 
     def sf(self, t: Numeric) -> Numeric:
@@ -92,12 +92,12 @@ class Mixture(_Combination):
     def sample(self, rng: np.random.Generator, size: int) -> Numeric:
         if self.asset_shape:
             return super().sample(rng, size)
-        population = rng.choice(len(self.components), size, p=self._shares)
+        population = rng.choice(len(self.components), size, p=floats(self._shares))
         return self._draws(rng, size)[population, np.arange(size)]
 
     @functools.cached_property
     def _shares(self) -> list[Numeric]:
-        weights = list(np.moveaxis(self.weights, -1, 0))
+        weights = list(np.moveaxis(np.asarray(self.weights), -1, 0))
         return [weight / sum(weights) for weight in weights]
 
     def _average(self, value_of: Callable[[Lifetime], Numeric]) -> Numeric:
@@ -145,7 +145,7 @@ class Competing(_Combination):
     def sample(self, rng: np.random.Generator, size: int) -> Numeric:
         return super().sample(rng, size) if self.asset_shape else self._draws(rng, size).min(axis=0)
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         return _all(part.increasing_hazard() for part in self.components)
 
     def _joined(self, hazards: Iterable[Numeric]) -> Numeric:

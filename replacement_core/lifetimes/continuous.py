@@ -12,7 +12,8 @@ import scipy.special
 from replacement_core.lifetimes.base import Lifetime
 from replacement_core.lifetimes.weibull_fit import fit_weibull
 from replacement_core.numerics import special, xp
-from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.numerics.arrays import Array, Flags, Numeric, floats
+from replacement_core.numerics.rules import TINY
 from replacement_core.parameters import number
 
 _SCALE = "characteristic life, in any unit of time"
@@ -21,7 +22,7 @@ _SCALE = "characteristic life, in any unit of time"
 class _ClosedForm(Lifetime):
     supports_mpmath = True
 
-    def simple_density(self) -> Numeric:
+    def simple_density(self) -> Flags:
         return True
 
 
@@ -52,10 +53,10 @@ class Weibull(_ClosedForm):
         with np.errstate(over="ignore"):
             return self.location + self.scale * np.power(cumulative_hazard, 1 / self.shape)
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         return self.shape >= 1
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         return (self.shape <= 1) & (self.location == 0)
 
     @functools.cached_property
@@ -75,7 +76,7 @@ class Weibull(_ClosedForm):
     def mean_up_to(self, t: Numeric) -> Numeric:
         used = self.cumulative_hazard(t)
         value = self.location + self._mean_wear * special.gamma_lower(1 / self.shape, used)
-        return xp.where(early, t, value) if xp.any_of(early := used < 1e-300) else value
+        return xp.where(early, t, value) if xp.any_of(early := used < TINY) else value
 
     def final_hazard(self) -> Numeric:
         return self.shape / self.scale * xp.power(math.inf, self.shape - 1)
@@ -114,10 +115,10 @@ class Exponential(_ClosedForm):
     def age_at(self, cumulative_hazard: Numeric) -> Numeric:
         return np.multiply(self.scale, cumulative_hazard)
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         return True
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         return True
 
     def mean_up_to(self, t: Numeric) -> Numeric:
@@ -188,15 +189,15 @@ class Gamma(_ClosedForm):
         remote = (level > 600) & (level < math.inf)
         if remote.any():
             return np.where(remote, super().age_at(level), age * self.scale)[()]
-        return (age * self.scale)[()]
+        return floats(age * self.scale)[()]
 
     def sample(self, rng: np.random.Generator, size: int) -> Numeric:
         return rng.gamma(self.shape, self.scale, (size, *self.asset_shape))
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         return self.shape >= 1
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         return self.shape <= 1
 
     def mean_up_to(self, t: Numeric) -> Numeric:
@@ -215,7 +216,9 @@ class Gamma(_ClosedForm):
             reach = 12 * math.sqrt(x.max()) + 40
             first = max(2, math.floor((x.min() - reach) / self.shape))
             counts = np.arange(first, max(first, (x.max() + reach) / self.shape) + 2)
-            return np.exp(_log_gamma_density(self.shape * counts, x[:, None])).sum(1) / self.scale
+            return floats(
+                np.exp(_log_gamma_density(self.shape * counts, x[:, None])).sum(1) / self.scale
+            )
 
         # Outside this range the series is long, or its terms lose digits.
         return density if 0.05 <= self.shape <= 50 else None
@@ -249,7 +252,7 @@ class LogNormal(_ClosedForm):
     def age_at(self, cumulative_hazard: Numeric) -> Numeric:
         score = -scipy.special.ndtri_exp(np.negative(cumulative_hazard))
         with np.errstate(over="ignore"):
-            return np.exp(self.mu + self.sigma * score)
+            return xp.exp(self.mu + self.sigma * score)
 
     def _score(self, t: Numeric) -> Numeric:
         return (xp.log(t) - self.mu) / self.sigma
@@ -279,7 +282,7 @@ class LogLogistic(_ClosedForm):
 
     def cumulative_hazard(self, t: Numeric) -> Numeric:
         log_odds = self.shape * xp.log(t / self.scale)
-        return xp.maximum(log_odds, 0) + xp.log1p(xp.exp(-abs(log_odds)))
+        return xp.maximum(log_odds, 0) + xp.log1p(xp.exp(xp.minimum(log_odds, -log_odds)))
 
     def hazard(self, t: Numeric) -> Numeric:
         x = t / self.scale
@@ -295,7 +298,7 @@ class LogLogistic(_ClosedForm):
             log_odds = cumulative_hazard + np.log(-np.expm1(np.negative(cumulative_hazard)))
             return self.scale * np.exp(log_odds / self.shape)
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         return self.shape <= 1
 
     def final_hazard(self) -> Numeric:
@@ -326,7 +329,7 @@ class Gompertz(_ClosedForm):
     def age_at(self, cumulative_hazard: Numeric) -> Numeric:
         return np.log1p(np.divide(cumulative_hazard, self.shape)) / self.rate
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         return True
 
     def final_hazard(self) -> Numeric:

@@ -11,18 +11,18 @@ from replacement_core.lifetimes.base import Lifetime, label_of
 from replacement_core.lifetimes.fallbacks import ladder_ages, landmarks_of
 from replacement_core.lifetimes.scipy_objects import LIFETIME
 from replacement_core.numerics import special, xp
-from replacement_core.numerics.arrays import Array, Numeric, aligned
+from replacement_core.numerics.arrays import Array, Flags, Numeric, Precise, aligned, floats
 from replacement_core.parameters import Probabilities, declare, member, number
 
 
-def _first_period_from(age: Numeric) -> Numeric:
+def _first_period_from(age: Numeric) -> Array:
     return np.maximum(np.ceil(age), 1)
 
 
 class _SmoothMass(Lifetime):
     discrete = supports_mpmath = True
 
-    def simple_density(self) -> Numeric:
+    def simple_density(self) -> Flags:
         return True
 
     def landmarks(self) -> Array:
@@ -52,10 +52,10 @@ class DiscreteWeibull(_SmoothMass):
         with np.errstate(over="ignore"):
             return _first_period_from((cumulative_hazard / -np.log(self.q)) ** (1 / self.shape))
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         return self.shape >= 1
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         return self.shape <= 1
 
     def final_hazard(self) -> Numeric:
@@ -86,10 +86,10 @@ class Geometric(_SmoothMass):
         with np.errstate(all="ignore"):
             return _first_period_from(np.fmax(cumulative_hazard / -np.log1p(-self.p), 0))
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         return True
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         return True
 
     def mean_up_to(self, t: Numeric) -> Numeric:
@@ -148,10 +148,10 @@ class NegativeBinomial(_SmoothMass):
     def sample(self, rng: np.random.Generator, size: int) -> Numeric:
         return 1.0 + rng.negative_binomial(self.shape, self.p, (size, *self.asset_shape))
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         return self.shape >= 1
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         return self.shape <= 1
 
     def mean_up_to(self, t: Numeric) -> Numeric:
@@ -188,9 +188,9 @@ class TableLifetime(Lifetime):
         return xp.where(self.sf(t) == 0, 1, xp.divide(self.pdf(t), surviving))
 
     @functools.cached_property
-    def _columns(self) -> tuple[Numeric, Numeric, Numeric]:
+    def _columns(self) -> tuple[Array, Array, Array]:
         """f, F and S from period 1 to one past the last. S is summed from the far end."""
-        nothing = 0 * self.pmf[..., :1]
+        nothing = 0 * np.asarray(self.pmf)[..., :1]
         mass = np.concatenate([self.pmf, nothing], axis=-1)
         failed = np.cumsum(mass, axis=-1)
         total = failed[..., -1:]
@@ -198,14 +198,14 @@ class TableLifetime(Lifetime):
         surviving = np.concatenate([later, nothing], axis=-1) / total
         return mass / total, failed / total, np.where(failed == 0, 1 + nothing, surviving)
 
-    def _look_up(self, column: Numeric, t: Numeric) -> Numeric:
+    def _look_up(self, column: Array, t: Numeric) -> Numeric | Precise:
         place = xp.minimum(t, column.shape[-1]) - 1
         if xp.is_precise(place):
             return column[int(place)]
-        return column[(*np.indices(column.shape[:-1], sparse=True), place.astype(int))]
+        return column[(*np.indices(column.shape[:-1], sparse=True), floats(place).astype(int))]
 
     def landmarks(self) -> Array:
-        return aligned(np.arange(1.0, self.pmf.shape[-1] + 1), len(self.asset_shape))
+        return aligned(np.arange(1.0, np.shape(self.pmf)[-1] + 1), len(self.asset_shape))
 
     def kinks(self) -> Array:
         return landmarks_of(self)
@@ -245,10 +245,10 @@ class Discretized(Lifetime):
             return super().sample(rng, size)
         return _first_period_from(self.lifetime.sample(rng, size) / self.step)
 
-    def increasing_hazard(self) -> Numeric:
+    def increasing_hazard(self) -> Flags:
         return self.lifetime.increasing_hazard()
 
-    def decreasing_hazard(self) -> Numeric:
+    def decreasing_hazard(self) -> Flags:
         return self.lifetime.decreasing_hazard()
 
     def landmarks(self) -> Array:

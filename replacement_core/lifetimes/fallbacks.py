@@ -8,7 +8,15 @@ import numpy as np
 from replacement_core.lifetimes import extremes
 from replacement_core.lifetimes.ages import in_common_arithmetic
 from replacement_core.numerics import quadrature, xp
-from replacement_core.numerics.arrays import Array, Function, Numeric, aligned, stacked
+from replacement_core.numerics.arrays import (
+    Array,
+    Flags,
+    Function,
+    Numeric,
+    Precise,
+    aligned,
+    stacked,
+)
 from replacement_core.numerics.discounting import discount, discount_marks
 from replacement_core.numerics.inversion import first_reaching, slope
 from replacement_core.parameters import member, overrides, remembered
@@ -80,10 +88,10 @@ def last_known_age(law: Law) -> Numeric:
     return np.where(np.isnan(tail.exponent) & ~has_last_age(law), tail.age, math.inf)
 
 
-def cumulative_hazard(law: Law, t: Numeric) -> Numeric:
+def cumulative_hazard(law: Law, t: Numeric) -> Numeric | Precise:
     value = _seen_hazard(law)(t)
     if xp.is_precise(value) or not xp.any_of(lost := value > -math.log(UNDERFLOWING)):
-        return value  # type: ignore[no-any-return]
+        return value
     onward = np.nan if law.discrete else _tail(law).cumulative_hazard(t)
     return np.where(lost & ~has_last_age(law), onward, value)
 
@@ -122,7 +130,7 @@ def hazard_ahead(law: Law, t: Numeric, age: Numeric) -> Numeric:
     return ahead
 
 
-def final_hazard(law: Law, ends: Numeric) -> Numeric:
+def final_hazard(law: Law, ends: Flags) -> Numeric:
     """The limit of the hazard, judged from its trend at remote ages; NaN if it shows none."""
     far, farther = (law.hazard(median(law) * lives) for lives in _REMOTE_LIVES)
     ceiling = 1.0 if law.discrete else math.inf

@@ -12,7 +12,7 @@ from replacement_core.lifetimes.base import Lifetime
 from replacement_core.lifetimes.fallbacks import kinks_of, landmarks_of
 from replacement_core.lifetimes.scipy_objects import LIFETIME
 from replacement_core.numerics import xp
-from replacement_core.numerics.arrays import Array, Figure, Numeric
+from replacement_core.numerics.arrays import Array, Figure, Numeric, floats
 from replacement_core.numerics.renewal import (
     OUTLIVED,
     SETTLED,
@@ -21,6 +21,7 @@ from replacement_core.numerics.renewal import (
 )
 from replacement_core.parameters import assets, member, remembered
 
+# Cumulative hazards, from a negligible F to a negligible S.
 _LEVELS = np.array(
     [1e-14, 1e-10, 1e-7, 1e-5, 1e-3, 0.02, 0.15, 0.5, 1.2, 2.5, 5, 9, 15, 23, 33, 44]
 )
@@ -143,13 +144,13 @@ class _PeriodTable:
         return np.where(beyond > 0, self._onward(later, times), later[index])
 
     def error(self, times: Array) -> Array:
-        return _ROUNDING * (1 + np.sqrt(times)) * np.maximum(self.function(times), 1)
+        return floats(_ROUNDING * (1 + np.sqrt(times)) * np.maximum(self.function(times), 1))
 
     def _locate(self, times: Array) -> tuple[Array, Array, Array]:
         reach = min(np.max(times, initial=0, where=np.isfinite(times)), _MOST_PERIODS - 1)
         later = self._later
         while len(later) <= reach and not self._settled(later):
-            mass = self._lifetime.pdf(np.arange(max(4.0 * len(later), 256)))
+            mass = floats(self._lifetime.pdf(np.arange(max(4.0 * len(later), 256))))
             later = self._later = discrete_renewal_density(mass) - mass
         periods = np.floor(np.nan_to_num(times, posinf=math.inf))
         index = np.minimum(periods, len(later) - 1)

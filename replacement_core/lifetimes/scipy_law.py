@@ -13,7 +13,7 @@ from replacement_core.errors import InputError, UnsupportedError, brief, unknown
 from replacement_core.lifetimes import fallbacks
 from replacement_core.lifetimes.base import Lifetime
 from replacement_core.numerics import rules, special, xp
-from replacement_core.numerics.arrays import Array, Function, Numeric, aligned
+from replacement_core.numerics.arrays import Array, Function, Numeric, aligned, floats
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import Domain, Number, Transform, declare
 
@@ -27,6 +27,8 @@ _TELLING_LIVES = 10.0 ** np.array([0, 1, 3, 10, 30, 100, 250])
 _SCIPY_ERROR = 1e-9  # what SciPy's own sums and special functions may be out by
 _ROUGH_SURVIVAL = 1e-5  # below this, 1 − F has fewer digits than a cost needs
 _LAST_EXACT_SURVIVAL = 1e-280  # the density underflows a little before S does
+_PROBED_SURVIVAL, _PROBED_STEP = 1e-13, 1e-8  # 1 − F does not move there over such a step
+_STEP = 1e-5  # of the age: it sets the scale of a rule, and need not be exact
 _TAIL_NOISE = 1e-12  # of a logarithm that is found from differences of the log density
 
 
@@ -72,7 +74,7 @@ class _Keywords(Domain):
         return {str(key): self._number(str(key), item) for key, item in value.items()}
 
     @staticmethod
-    def _number(name: str, value: Any) -> Numeric:
+    def _number(name: str, value: Any) -> Any:
         # A truncated law may have an infinite bound, which strict JSON can only spell.
         if isinstance(value, float | str) and str(value) in ("inf", "-inf"):
             return float(value)
@@ -134,10 +136,10 @@ class ScipyLifetime(Lifetime):
         )
 
     def cdf(self, t: Numeric) -> Numeric:
-        return self._call("cdf", t)
+        return floats(self._call("cdf", t))
 
     def pdf(self, t: Numeric) -> Numeric:
-        return self._call("pmf" if self.discrete else "pdf", t)
+        return floats(self._call("pmf" if self.discrete else "pdf", t))
 
     def cumulative_hazard(self, t: Numeric) -> Numeric:
         surviving = self._call("sf", t)
@@ -182,7 +184,7 @@ class ScipyLifetime(Lifetime):
 
     @functools.cached_property
     def _ends(self) -> Array:
-        return np.isfinite(self._call("support")[1])
+        return np.asarray(np.isfinite(self._call("support")[1]))
 
     @functools.cached_property
     def _mean(self) -> Numeric:
@@ -273,15 +275,15 @@ class ScipyLifetime(Lifetime):
         """Whether SciPy's S keeps its digits when small. As 1 − F it moves only in coarse steps."""
         if not self._defines("_sf"):
             return False
-        age = first_reaching(lambda t: -self._call("sf", t), -1e-13, integer=False)
-        falls = self._call("sf", age * (1 + 1e-8)) < self._call("sf", age)
+        age = first_reaching(lambda t: -self._call("sf", t), -_PROBED_SURVIVAL, integer=False)
+        falls = self._call("sf", age * (1 + _PROBED_STEP)) < self._call("sf", age)
         return bool(np.all(falls | self._ends | np.isinf(age)))
 
 
 def _log_mills_ratio(log_density: Function, ages: Array) -> Array:
     """log(S/f), from the density's own decay past each age."""
     here = log_density(ages)
-    width = 2e-5 * ages / (log_density(ages * (1 - 1e-5)) - log_density(ages * (1 + 1e-5)))
+    width = 2 * _STEP * ages / (log_density(ages * (1 - _STEP)) - log_density(ages * (1 + _STEP)))
     fading = np.exp(log_density(ages + width * _NODES[:, None]) - here)
     # So far out that the differences drown, the density is as good as exponential.
     ratio = np.where(here < -1e7, width, width * (_WEIGHTS @ np.nan_to_num(fading)))

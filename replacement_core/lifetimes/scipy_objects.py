@@ -8,7 +8,7 @@ import numpy as np
 from replacement_core.errors import InputError, brief
 from replacement_core.lifetimes.base import Lifetime
 from replacement_core.lifetimes.scipy_law import ScipyLifetime, is_law, scipy_stats, shape_names
-from replacement_core.numerics.arrays import Numeric
+from replacement_core.numerics.arrays import Numeric, floats
 from replacement_core.parameters import Part
 
 _JUST_BELOW, _ATOM = 1 - 1e-14, 1e-9  # no density puts so much mass in so short a span
@@ -33,13 +33,13 @@ class RandomVariable(Lifetime):
             )
 
     def sf(self, t: Numeric) -> Numeric:
-        return self.law.ccdf(t)
+        return floats(self.law.ccdf(t))
 
     def cdf(self, t: Numeric) -> Numeric:
-        return self.law.cdf(t)
+        return floats(self.law.cdf(t))
 
     def pdf(self, t: Numeric) -> Numeric:
-        return self.law.pdf(t)
+        return floats(self.law.pdf(t))
 
 
 def as_lifetime(value: Any) -> Any:

@@ -1,13 +1,13 @@
 """Which event sets the cost when several fall in the same period."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
 from replacement_core.errors import InputError, brief, unknown_name
-from replacement_core.numerics.arrays import Numeric
+from replacement_core.numerics.arrays import Numeric, floats
 from replacement_core.parameters import (
     Domain,
     Parameterized,
@@ -53,20 +53,20 @@ class Priority(Parameterized):
     A model's `priority` also takes one order as text, or a mapping of orders to chances.
     """
 
-    orders: tuple[tuple[str, ...], ...] = declare("orders of events, highest first", _Orders())
+    orders: Sequence[Sequence[str]] = declare("orders of events, highest first", _Orders())
     weights: Numeric = declare("the chance of each order", Probabilities(), (1.0,))
 
     def validate(self) -> None:
-        if self.weights.shape[-1] != len(self.orders):
+        if np.shape(self.weights)[-1] != len(self.orders):
             raise InputError(
                 f"weights must have one entry for each of the {len(self.orders)} orders, "
-                f"got {self.weights.shape[-1]}"
+                f"got {np.shape(self.weights)[-1]}"
             )
 
     def cost(self, **costs: Numeric) -> Numeric:
         """The expected cost of a period that holds all the events named, given the cost of each."""
         winners = [costs[next(e for e in order if e in costs)] for order in self.orders]
-        weights = np.moveaxis(self.weights, -1, 0)
+        weights = np.moveaxis(np.asarray(self.weights), -1, 0)
         # Differences keep the answer exact when every order has the same winner.
         pairs = zip(weights[1:], winners[1:], strict=True)
         return winners[0] + sum(weight * (winner - winners[0]) for weight, winner in pairs) / sum(
@@ -84,7 +84,9 @@ class Priority(Parameterized):
         costs, periods = np.array(columns[::2]), np.array(columns[1::2])
         ends = periods.min(axis=0)
         ranks = np.array([[order.index(event) for order in self.orders] for event in events])
-        drawn = rng.choice(len(self.orders), len(ends), p=self.weights / self.weights.sum())
+        drawn = rng.choice(
+            len(self.orders), len(ends), p=floats(self.weights) / np.sum(self.weights)
+        )
         winners = np.where(periods == ends, ranks[:, drawn], len(EVENTS)).argmin(axis=0)
         return costs[winners, np.arange(len(ends))], ends
 
@@ -106,7 +108,7 @@ class PriorityDomain(Domain):
             weights = Probabilities().convert(f"the weights of {name}", weights)
             value = Priority(orders=tuple(value), weights=weights)
         elif isinstance(value, str | list | tuple):
-            value = Priority(orders=(value,))  # type: ignore[arg-type]
+            value = Priority(orders=(value,))
         if not isinstance(value, Priority):
             raise self.refuse(name, value)
         for order in value.orders:

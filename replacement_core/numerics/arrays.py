@@ -37,6 +37,9 @@ else:
 Numeric: TypeAlias = float | Array | _List
 """A number, or an array of them that broadcasts over assets. An mpmath number passes as a float."""
 
+Flags: TypeAlias = bool | NDArray[np.bool_] | Any
+"""Yes or no for each asset. `Any` lets a plugin annotate its own as `Numeric`."""
+
 Function: TypeAlias = Callable[[Any], Any]
 """A formula in one variable, which answers in the arithmetic and the shape that it is given."""
 

@@ -12,8 +12,8 @@ from typing import TypeAlias
 import numpy as np
 
 from replacement_core.numerics import precise_quadrature, xp
-from replacement_core.numerics.arrays import Array, Function, Numeric, stacked
-from replacement_core.numerics.rules import DEGREE, IntegralRule, SumRule, interpolated
+from replacement_core.numerics.arrays import Array, Function, Numeric, Precise, stacked
+from replacement_core.numerics.rules import DEGREE, TINY, IntegralRule, SumRule, interpolated
 
 Rule: TypeAlias = IntegralRule | SumRule
 
@@ -22,10 +22,15 @@ _TARGET = 2e-12
 # What is still accepted of an integrand whose own rounding is above the target.
 _ACCEPTED = 1e-9
 _CROWDED, _HOPELESS, _MOST_ROUNDS = 64, 2048, 150
+# With so many rough panels, a sliver of each is tried for noise, which averages out.
 _BUSY, _SLIVER, _AVERAGED_OUT = 12, 1e-3, 20
 _PANELS_PER_BLOCK = 2048  # keeps the nodes in the processor's cache
 _MANY_LIMITS = 1000
-_NEGLIGIBLE_TAIL = 1e-15
+_NEGLIGIBLE_TAIL = 1e-15  # of the total: its last place
+_NO_DECAY = 1 - 1e-9  # a ratio of successive doublings so near 1 cannot be told from divergence
+# Its drift: what is only rounding, and what still shows a power law that diverges.
+_EXACT_RATIO, _STEADY_RATIO = 1e-13, 1e-6
+_LOUDEST_NOISE = 1e-3  # of a panel's value: what is rougher is a feature
 _FARTHEST = 1e300
 
 
@@ -35,7 +40,7 @@ def integral(
     upper: Numeric,
     against: Function | None = None,
     marks: Sequence[Array] = (),
-) -> Numeric:
+) -> Numeric | Precise:
     """∫ weight dΦ from `lower` to `upper`, which may be infinite; Φ is `against`, or t.
 
     Each of `marks` lists, along its first axis, places near which the integrand changes.
@@ -48,7 +53,9 @@ def integral(
         return _accumulate(IntegralRule(weight, against), lower, upper, marks, shapes)
 
 
-def series(term: Function, first: Numeric, last: Numeric, marks: Sequence[Array] = ()) -> Numeric:
+def series(
+    term: Function, first: Numeric, last: Numeric, marks: Sequence[Array] = ()
+) -> Numeric | Precise:
     """Σ term(n) for n from `first` to `last`, which may be infinite."""
     if xp.is_precise(first, last):
         return precise_quadrature.series(term, first, last, _flat(marks))
@@ -130,17 +137,19 @@ def _with_tail(
         doubt = abs(rest)
         if doublings > 2:  # a power law: its ratio settles long before its terms vanish
             drift = abs(ratio - sums[-2] / sums[-3])
-            doubt = np.where(drift < 1e-13, 0, doubt * np.minimum(1, drift / (1 - ratio) ** 2))
+            doubt = np.where(
+                drift < _EXACT_RATIO, 0, doubt * np.minimum(1, drift / (1 - ratio) ** 2)
+            )
         bounded = (sums[-1] == 0) | (
-            (abs(ratio) < 1 - 1e-9) & (doubt <= _NEGLIGIBLE_TAIL * abs(total))
+            (abs(ratio) < _NO_DECAY) & (doubt <= _NEGLIGIBLE_TAIL * abs(total))
         )
         far = steps[-1]
         doublings = min(2 * doublings, 64)
-        steady = (far > 1e30 * cuts.max(axis=0)) & (ratio > 1 - 1e-9) & (ratio < 1e3)
+        steady = (far > 1e30 * cuts.max(axis=0)) & (ratio > _NO_DECAY) & (ratio < 1e3)
         if len(sums) > 2:
-            steady &= abs(ratio - sums[-2] / sums[-3]) < 1e-6
+            steady &= abs(ratio - sums[-2] / sums[-3]) < _STEADY_RATIO
         lost = (far * 2.0**doublings > _FARTHEST) | steady
-        verdict = np.where(ratio > 1 - 1e-9, np.sign(total) * math.inf, np.nan)
+        verdict = np.where(ratio > _NO_DECAY, np.sign(total) * math.inf, np.nan)
         ended = np.where(bounded, total + rest, np.where(lost, verdict, total))
         total = np.where(pending & np.isfinite(total), ended, total)
         pending &= ~bounded & np.isfinite(total)
@@ -207,7 +216,7 @@ def _panel_sums(
         sizes = abs(sums) + np.bincount(owner.ravel(), trusted.ravel(), size)
         scale = np.cumsum(np.where(np.isfinite(sizes), sizes, 0).reshape(shape), axis=0) + baseline
         tolerance = np.where(count > _CROWDED + shape[0], _ACCEPTED / 100, _TARGET)
-        rough = error > tolerance * scale.ravel()[yardstick[owner]] + 1e-300
+        rough = error > tolerance * scale.ravel()[yardstick[owner]] + TINY
         if not rough.any():
             sums += np.bincount(owner.ravel(), value.ravel(), size)
             break
@@ -216,7 +225,7 @@ def _panel_sums(
         if round_number > 1 and isinstance(rule, IntegralRule) and rough.sum(axis=0).max() > _BUSY:
             # Noise is as rough on a sliver of a panel as on the whole, and splitting cannot help.
             sliver = _estimate(rule, middle, middle + (high - middle) * _SLIVER, own)[1]
-            noisy = (sliver > 0.1 * _SLIVER * error) & (error < 1e-3 * abs(value))
+            noisy = (sliver > 0.1 * _SLIVER * error) & (error < _LOUDEST_NOISE * abs(value))
             splittable &= ~noisy
             error = np.where(noisy, error / _AVERAGED_OUT, error)
         active = rough & splittable & (round_number < _MOST_ROUNDS)

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from replacement_core.numerics import rules
-from replacement_core.numerics.arrays import Array, Function
+from replacement_core.numerics.arrays import Array, Function, floats
 
 SETTLED = 1e-10
 """How near to 1/μ the density must stay, as a share of it, to be taken as level."""
@@ -31,11 +31,17 @@ _FROM_VALUES = np.linalg.inv(chebyshev.chebvander(_RADAU, _TERMS - 1))
 _INTEGRATE = chebyshev.chebint(np.eye(_TERMS), lbnd=-1)
 _FRACTIONS = rules.NODES[:, None]
 
-_FUNCTION_TOLERANCE = 2e-12
-_DENSITY_TOLERANCE = 1e-9
+# For one panel, so that thousands together keep M within 1e-9 and m within 1e-7.
+_FUNCTION_TOLERANCE, _DENSITY_TOLERANCE = 2e-12, 1e-9
+_CELL_TOLERANCE, _CELL_FLOOR = 1e-11, 1e-15  # F on a cell: as a share, and where it is only 1 − S
+_FEWEST_RENEWALS = 1e-5  # no finer than this is M asked to be, since a user's F may be only 1 − S
+_ROUNDING = 1e-14  # of a sum over a panel's terms
+_NARROWEST, _NARROWEST_CELL = 1e-12, 1e-13  # of the age: its nodes are then a few floats apart
+_STALLED = 1e-4  # of the age: no smooth density needs a run of panels so narrow
+_EARLIEST = 1e-290  # the least age that a float holds with all its digits to spare
 _MOST_PANELS = 6000
 _MOST_LIVES = 1e20
-_NEGLIGIBLE_SURVIVAL = 1e-19
+_NEGLIGIBLE_SURVIVAL = 1e-19  # far below the rounding of the terms that it is added to
 
 
 class RenewalTable:
@@ -62,7 +68,7 @@ class RenewalTable:
         self._mesh = np.unique([0, *marks, *kinks])
         if exact_density is None:
             self._mesh = self._resolved(self._mesh)
-        self._width = max(marks[0], 1e-290)
+        self._width = max(marks[0], _EARLIEST)
         self._edges = np.zeros(1)
         self._density = np.zeros((_TERMS, 0))
         self._function = np.zeros((_TERMS + 1, 0))
@@ -93,7 +99,7 @@ class RenewalTable:
         """An estimate of the error in R, on the safe side."""
         panel, _, beyond = self._locate(times)
         onward = np.where(beyond, SETTLED * (times - self._edges[-1]) / self._mean, 0)
-        return np.array(self._errors)[panel + 1] + onward + 1e-14 * self.function(times)
+        return floats(np.array(self._errors)[panel + 1] + onward + _ROUNDING * self.function(times))
 
     def _locate(self, times: Array) -> tuple[Array, Array, Array]:
         reach = 0 if self._settled else np.max(times, initial=0, where=np.isfinite(times))
@@ -110,14 +116,14 @@ class RenewalTable:
         for _ in range(60):
             low, high = mesh[:-1], mesh[1:]
             ages = low + (high - low) * _FRACTIONS
-            failed, surviving = self._cdf(ages), self._sf(ages)
+            failed, surviving = floats(self._cdf(ages)), floats(self._sf(ages))
             error = rules.roughness(np.where(failed[-1] < 0.5, failed, surviving))
-            allowed = 1e-11 * np.minimum(failed[-1], surviving[0]) + 1e-15
+            allowed = _CELL_TOLERANCE * np.minimum(failed[-1], surviving[0]) + _CELL_FLOOR
             # A narrow cell, as beside a kink, weighs little, and its ages are coarsely rounded.
             allowed = allowed * np.maximum(1, 0.01 * high / (high - low))
             allowed += 8 * rules.EPSILON * high / (high - low) * (failed[-1] - failed[0])
             middle = np.where(high > 4 * low, np.sqrt(low) * np.sqrt(high), (low + high) / 2)
-            rough = (error > allowed) & (low > 0) & (high - low > 1e-13 * high)
+            rough = (error > allowed) & (low > 0) & (high - low > _NARROWEST_CELL * high)
             if not rough.any() or len(mesh) > 1000:
                 break
             mesh = np.union1d(mesh, middle[rough])
@@ -127,7 +133,7 @@ class RenewalTable:
         low = self._edges[-1]
         if len(self._edges) > _MOST_PANELS or low > self._farthest:
             return False
-        ahead = self._kinks[self._kinks > low * (1 + 1e-12)]
+        ahead = self._kinks[self._kinks > low * (1 + _NARROWEST)]
         high = min(low + self._width, ahead[0] if ahead.size else math.inf)
         while True:
             times = low + (high - low) * (_RADAU + 1) / 2
@@ -142,14 +148,13 @@ class RenewalTable:
             roughness = abs(density[-3:]).max()
             error = roughness * (high - low) / _TERMS
             # No narrower panel can get below the rounding of the equation and of its ages.
-            rounding = 3e-14 * renewals + 1e-14 * high * abs(density).sum()
-            # The relative part has a floor because a user's F may be only 1 - S.
-            allowed = _FUNCTION_TOLERANCE * max(renewals, 1e-5)
+            rounding = _ROUNDING * (3 * renewals + high * abs(density).sum())
+            allowed = _FUNCTION_TOLERANCE * max(renewals, _FEWEST_RENEWALS)
             if low > 0:
                 level = max(1 / self._mean, renewals / high)
                 allowed = min(allowed, _DENSITY_TOLERANCE * level * (high - low) / _TERMS)
-            excess = error / (allowed + self._roughening * rounding + 1e-300)
-            if not excess > 1 or high - low < 1e-12 * high or high < 1e-290:
+            excess = error / (allowed + self._roughening * rounding + rules.TINY)
+            if not excess > 1 or high - low < _NARROWEST * high or high < _EARLIEST:
                 break
             singular = low == 0 or (low in self._kinks and excess > 100)
             high = low + (high - low) * (
@@ -157,9 +162,9 @@ class RenewalTable:
             )
         # Tiny panels that neither shrink nor grow are fitting noise, from a pole nearby.
         before = low - self._edges[-2] if low else 0
-        stalled = 0.6 * before < high - low < min(1.4 * before, 1e-4 * high)
+        stalled = 0.6 * before < high - low < min(1.4 * before, _STALLED * high)
         self._roughening = np.clip(self._roughening * (2 if stalled else 0.8), 1, 1e4)
-        growth = np.clip(0.9 * (excess + 1e-30) ** -0.07, 0.9, 2.5)
+        growth = np.clip(0.9 * (excess + rules.TINY) ** -0.07, 0.9, 2.5)
         self._width = min((high - low) * growth * (high / low if low else 1), 4 * high)
         self._store(high, density, function, error)
         return True

@@ -10,13 +10,17 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 from scipy import special
 
-from replacement_core.numerics.arrays import Array, Function
+from replacement_core.numerics.arrays import Array, Function, floats
 
 DEGREE = 16
 EPSILON = float(np.finfo(float).eps)
+TINY = 1e-300
+"""Keeps a divisor or a tolerance from being 0."""
 NODES = (1 - np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)) / 2
 """Chebyshev points on [0, 1], with both ends, so that no kink can hide beside an edge."""
 
+_FITS = 2e-14  # a polynomial this close is as good as the function's own rounding
+_NARROWEST_SPAN = 1e-3  # of the logarithms, so that equal points still have a panel
 _FADED = 1 / np.finfo(float).max
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE))
 _TO_POWERS = np.column_stack(
@@ -44,7 +48,7 @@ def apply(matrix: Array, values: Array) -> Array:
 
 def roughness(values: Array) -> Array:
     """The size of the last Chebyshev coefficients: how far a polynomial is from `values`."""
-    return abs(apply(_TO_COEFFICIENTS[-3:], values)).max(axis=0)
+    return floats(abs(apply(_TO_COEFFICIENTS[-3:], values)).max(axis=0))
 
 
 def polynomial(coefficients: Array, panel: Array, x: Array) -> Array:
@@ -64,14 +68,14 @@ def polynomial(coefficients: Array, panel: Array, x: Array) -> Array:
 def interpolated(function: Function, points: Array, noise: float = 0.0) -> Array:
     """A dear function at many positive points, read off polynomials wherever those fit it."""
     logs = np.log(points)
-    first, span = logs.min(), max(np.ptp(logs), 1e-3)
+    first, span = logs.min(), max(np.ptp(logs), _NARROWEST_SPAN)
     count = min(int(4 * span) + 1, 40)
     values = function(np.exp(first + span / count * (np.arange(count) + NODES[:, None])).ravel())
     values = values.reshape(len(NODES), count)
     place = (logs - first) * (count / span)
     panel = np.minimum(place.astype(int), count - 1)
     found = polynomial(_TO_COEFFICIENTS @ values, panel, 2 * (place - panel) - 1)
-    fits = roughness(values) <= 2e-14 * abs(values).min(axis=0) + noise
+    fits = roughness(values) <= _FITS * abs(values).min(axis=0) + noise
     if not fits.all() and (rest := ~fits[panel]).any():
         found[rest] = function(points[rest])
     return found
@@ -183,4 +187,4 @@ class SumRule:
     @staticmethod
     def split(low: Array, high: Array) -> Array:
         middle = np.where(high > 4 * low, np.sqrt(abs(low) + 16) * np.sqrt(high), (low + high) / 2)
-        return np.floor(np.minimum(middle, (low + high) / 2))
+        return floats(np.floor(np.minimum(middle, (low + high) / 2)))

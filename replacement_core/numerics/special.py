@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -12,6 +13,8 @@ from replacement_core.numerics.precision import mp
 
 # Below this survival probability the tail series reach full precision.
 DEEP_TAIL = 1e-30
+_SMALL = 1e-2  # below this, 1 − x has lost two digits of x
+_LAST_TERM = 1e-18  # of the sum: a hundredth of its last place
 
 
 def _float_log_beta(a: Numeric, b: Numeric) -> Numeric:
@@ -21,9 +24,9 @@ def _float_log_beta(a: Numeric, b: Numeric) -> Numeric:
     return patched(value, (a > 50) | ~np.isfinite(value), special.betaln, a, b)
 
 
-def _float_beta_upper(a: Numeric, b: Numeric, x: Numeric) -> Numeric:
+def _float_beta_upper(a: Numeric, b: Numeric, x: Numeric) -> Any:
     # The complement is far quicker, but 1 - x loses a small x.
-    return special.betaincc(a, b, x) if xp.any_of(x < 1e-2) else special.betainc(b, a, 1 - x)
+    return special.betaincc(a, b, x) if xp.any_of(x < _SMALL) else special.betainc(b, a, 1 - x)
 
 
 def _precise_gamma_lower(a: Precise, x: Precise) -> Precise:
@@ -92,7 +95,7 @@ def falling_series(ratio: Callable[[int], Numeric]) -> Numeric:
     """1 + r(0) + r(0) r(1) + …, summed until the terms no longer count."""
     term = total = np.ones_like(ratio(0))
     index = 0
-    while xp.any_of(abs(term) > 1e-18 * abs(total)):
+    while xp.any_of(abs(term) > _LAST_TERM * abs(total)):
         term = term * ratio(index)
         total = total + term
         index += 1

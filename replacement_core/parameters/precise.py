@@ -36,7 +36,7 @@ def in_floats(thing: _Thing) -> _Thing:
 @contextlib.contextmanager
 def at_digits(thing: _Thing, digits: int) -> Iterator[_Thing]:
     """Work on one asset in mpmath, at this precision."""
-    shared = any(_calls_mpmath(type(part)) for part in _with_parts(thing))
+    shared = any(_calls_mpmath(part.__class__) for part in _with_parts(thing))
     with precision.working_at(digits, shared=shared):
         yield in_mpmath(thing)
 

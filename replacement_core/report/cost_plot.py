@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import InputError
+from replacement_core.numerics.arrays import figure
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.figures import BLUE, GREEN, GREY, ORANGE, VERMILION, literal, tidy
 from replacement_core.report.wording import capitalized, objective_name, recommendation
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _POINTS = 400
 _MOST_DOTS = 80
+_LEAST_SAVING = 1e-4  # a title that gave less in per cent would overstate it
 _FARTHEST_NEVER = 4  # times the best cost; any higher, and its line would flatten the dip
 
 
@@ -46,9 +48,7 @@ def draw_cost_curve(axes: "Axes", result: Result, at: float | None) -> None:
             best, cost, "o", color=VERMILION, markersize=8, zorder=5, clip_on=False, label=label
         )
         if result.saving >= 0:
-            title += (
-                f": saves {percent(result.saving) if result.saving > 1e-4 else 'next to nothing'}"
-            )
+            title += f": saves {percent(result.saving) if result.saving > _LEAST_SAVING else 'next to nothing'}"
     _draw_band(axes, result, right)
     never = float(model.cost([math.inf])[0]) if greatest == math.inf else math.nan
     if never <= highest:
@@ -88,11 +88,11 @@ def _draw_band(axes: "Axes", result: Result, right: float) -> None:
 
 def _right_edge(result: Result, least: float, at: float | None) -> float:
     """Far enough to show the curve rise again, or level off."""
-    best, (low, high) = float(result.decision), result.near_optimal
+    best, low, high = map(float, (result.decision, *result.near_optimal))
     if best == least:
         reach = [least + 6 * (high - least)] if least < high < math.inf else []
         # A cycle of no length sets no scale, but the cycle of the last decision does.
-        length = result.cycle_length or attrs.evolve(result, decision=math.inf).cycle_length
+        length = result.cycle_length or attrs.evolve(result, decision=figure(math.inf)).cycle_length
         reach.append(least + 3 * length / float(stated(result.model, "time_step")))
     elif high < math.inf:
         reach = [2.5 * best, 1.5 * high]

@@ -16,6 +16,7 @@ from replacement_core.report.figures import (
     save_figure,
     tidy,
 )
+from replacement_core.report.footnotes import add_cautions
 from replacement_core.report.wording import capitalized
 
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ def plot_forecast(forecast: Forecast, path: FilePath | None = None) -> "Figure":
     count = f"{forecast.assets:,} asset{'s' * (forecast.assets != 1)}"
     missing = sum(forecast.left_out.values())
     figure.suptitle(f"Forecast for {count}" + f" ({missing:,} left out)" * bool(missing))
+    add_cautions(figure, forecast.cautions)
     if path is not None:
         save_figure(figure, path)
     return figure

@@ -21,9 +21,17 @@ from replacement_core.report.figures import (
     save_figure,
     tidy,
 )
-from replacement_core.report.wording import capitalized, objective_name, recommendation
+from replacement_core.report.footnotes import add_cautions
+from replacement_core.report.wording import (
+    capitalized,
+    labelled_cautions,
+    objective_name,
+    recommendation,
+    sweep_cautions,
+)
 from replacement_core.solve.objective import rate_per_objective
 from replacement_core.solve.result import Kind, Result
+from replacement_core.solve.ties import CLEAR, TIE
 from replacement_core.studies.comparison import Comparison, Ranking
 from replacement_core.studies.sweeps import Sweep, point_text
 
@@ -48,12 +56,16 @@ def plot(
     if isinstance(subject, Result):
         figure = new_figure()
         draw_cost_curve(figure.add_subplot(), subject, at)
+        add_cautions(figure, subject.cautions)
     elif at is not None:
         raise InputError("`at` belongs to the plot of a result")
     elif isinstance(subject, Comparison) and subject.rankings:
         figure = _comparison_figure(subject)
+        results = (result for ranking in subject.rankings for result in ranking.results)
+        add_cautions(figure, labelled_cautions((r.model.name, r.cautions) for r in results))
     elif isinstance(subject, Sweep):
         figure = _sweep_figure(subject)
+        add_cautions(figure, sweep_cautions(subject))
     else:
         raise InputError(f"plot takes a result, a comparison or a sweep, got {brief(subject)}")
     if path is not None:
@@ -76,7 +88,7 @@ def _draw_ranking(axes: "Axes", ranking: Ranking) -> None:
     costs = [*(float(result.cost) for result in ranking.results), ranking.baseline_cost]
     savings = [*map(ranking.saving, ranking.results), math.nan]
     notes = [
-        number(cost) + (f"  (saves {percent(saving)})" if saving > 1e-9 else "")
+        number(cost) + (f"  (saves {percent(saving)})" if saving > TIE else "")
         for cost, saving in zip(costs, savings, strict=True)
     ]
     bars = axes.barh(
@@ -144,7 +156,7 @@ def _sweep_figure(sweep: Sweep) -> "Figure":
     if not numeric:
         bottom.set_xticks(x, [literal(textwrap.fill(point_text(v), 22)) for v in values], size=8)
         bottom.set_xlim(-0.5, len(x) - 0.5)
-    elif _is_wide(x) and not np.allclose(np.diff(x[order], 2), 0, atol=1e-9 * x.max()):
+    elif _is_wide(x) and not np.allclose(np.diff(x[order], 2), 0, atol=CLEAR * x.max()):
         bottom.set_xscale("log")
     for axes, heights in ((top, sweep.decision), (bottom, costs)):
         tidy(axes)

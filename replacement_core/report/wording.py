@@ -1,7 +1,14 @@
 """Figures and results in words, the same in tables and in plots."""
 
+import itertools
+import math
+from collections.abc import Iterable
+
 from replacement_core.numerics.formatting import number
 from replacement_core.solve.result import Kind, Result
+from replacement_core.studies.sweeps import Sweep, point_text
+
+_MOST_CAUTIONS = 5
 
 
 def capitalized(text: str) -> str:
@@ -26,3 +33,38 @@ def objective_name(objective: str, discrete: bool) -> str:
     if objective == "present-value":
         return "present value of all future costs"
     return f"cost {per_time(discrete)}"
+
+
+def due(time_left: float, discrete: bool) -> str:
+    """When a unit in service is to be acted on."""
+    if time_left == math.inf:
+        return "is worth keeping, and never falls due"
+    return f"is due in {number(time_left)} {time_units(discrete)}" if time_left else "is due now"
+
+
+def time_units(discrete: bool) -> str:
+    return "periods" if discrete else "time units"
+
+
+def labelled_cautions(cautions: Iterable[tuple[str, Iterable[str]]]) -> list[str]:
+    """The cautions of several answers, each said once, after the labels of those it concerns."""
+    concerned: dict[str, list[str]] = {}
+    for label, sentences in cautions:
+        for sentence in sentences:
+            concerned.setdefault(sentence, []).append(label)
+    lines = [
+        f"{labels[0]}{f' and {len(labels) - 1:,} more' * (len(labels) > 1)}: {sentence}"
+        for sentence, labels in concerned.items()
+    ]
+    if (rest := len(lines) - _MOST_CAUTIONS) > 0:
+        lines[_MOST_CAUTIONS:] = [f"There are {rest:,} more cautions, which --json lists."]
+    return lines
+
+
+def sweep_cautions(found: Sweep) -> list[str]:
+    points = itertools.product(*found.grid.values())
+    return labelled_cautions(
+        (", ".join(map("{} = {}".format, found.grid, map(point_text, point))), cautions)
+        for point, cautions in zip(points, found.cautions.flat, strict=True)
+        if cautions
+    )

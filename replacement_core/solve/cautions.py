@@ -76,7 +76,7 @@ def _dearer_than_doing_less(problem: Problem, rate: Array, saving: Array) -> _Fo
         (idle, "Acting only at a failure"),
         (np.where(capped, never, np.nan), f"Without the limit, '{problem.model.decision.never}'"),
     ):
-        for row in np.flatnonzero(clearly_below(rival, rate, CLEAR)):
+        for row in np.flatnonzero(clearly_below(rival, rate, CLEAR)).tolist():
             less = percent(share_saved(rival[row], rate[row]))
             yield row, f"{words} would cost {number(rival[row] / unit[row])}, which is {less} less."
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError
 from replacement_core.lifetimes import Lifetime
-from replacement_core.numerics.arrays import Array, Function, Numeric
+from replacement_core.numerics.arrays import Array, Function, Numeric, floats
 
 MOST_FAILURES = 10**9
 _BLOCK = 2**19  # failures held in memory at once
@@ -50,7 +50,7 @@ def draw_failures(
     if lifetime.discrete:
         raise UnsupportedError("minimal repairs can be drawn only in continuous time")
     # On the clock of cumulative hazard, repaired failures come at random at rate 1.
-    clock = lifetime.cumulative_hazard(until)
+    clock = floats(lifetime.cumulative_hazard(until))
     if not np.all(clock < math.inf):
         raise NoEstimateError(
             "a cycle outlasts the longest life, so its repairs have no end and cannot be simulated"

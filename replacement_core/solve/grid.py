@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from replacement_core.numerics.arrays import Array, aligned
+from replacement_core.numerics.arrays import Array, aligned, floats
 from replacement_core.solve.doubling import double_until_plain, first_decision
 from replacement_core.solve.problem import Problem
 
@@ -94,7 +94,7 @@ def _finite(marks: Array) -> Array:
 
 def _geometric(first: Array, last: Array, count: int) -> Array:
     fractions = _column(np.linspace(0, 1, count))
-    return first ** (1 - fractions) * last**fractions
+    return floats(first ** (1 - fractions) * last**fractions)
 
 
 def _subdivided(marks: Array) -> Array:
@@ -109,10 +109,10 @@ def _subdivided(marks: Array) -> Array:
 def _distinct(points: Array) -> Array:
     """Sorted, and without the rows that repeat in every column."""
     points = np.sort(points, axis=0)
-    return points[np.append(True, (points[1:] != points[:-1]).any(axis=1))]
+    return floats(points[np.append(True, (points[1:] != points[:-1]).any(axis=1))])
 
 
 def _alive(problem: Problem, points: Array) -> Array:
     """Stop at the first decision that no cycle outlasts."""
     dead = problem.outlasting(points) == 0
-    return np.minimum(points, np.where(dead, points, math.inf).min(axis=0))
+    return floats(np.minimum(points, np.where(dead, points, math.inf).min(axis=0)))

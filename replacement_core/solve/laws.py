@@ -40,7 +40,7 @@ def laws_of(model: Model) -> list[tuple[Lifetime, bool]]:
 def last_known_age(model: Model) -> Numeric:
     """The age past which the cumulative hazard of some lifetime is not known."""
     known = (fallbacks.last_known_age(law) for law, counts_age in laws_of(model) if counts_age)
-    return functools.reduce(xp.minimum, known, math.inf)
+    return functools.reduce(xp.minimum, [math.inf, *known])
 
 
 def integration_marks(model: Model, age: Numeric) -> list[Array]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from replacement_core.numerics import xp
-from replacement_core.numerics.arrays import Numeric
+from replacement_core.numerics.arrays import Array, Numeric, Precise
 from replacement_core.solve.doubling import double_until_plain, extrapolate
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.ties import (
@@ -18,7 +18,7 @@ _BLIND_START = 1e9  # the decision from which to halve, if no lifetime sets the 
 _SETTLED = 1e-3  # a limit that still moves by more is taken as 0 or infinite
 
 
-def cost_at(problem: Problem, x: Numeric) -> Any:
+def cost_at(problem: Problem, x: Array | Precise) -> Any:
     """C at any decisions, with its limits at 0 and at infinity."""
     endless = x == math.inf
     if not xp.any_of(endless):

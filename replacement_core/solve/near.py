@@ -48,7 +48,7 @@ def _in_every_piece(problem: Problem) -> Array:
     marks = np.where(marks < math.inf, marks, problem.lower)
     points = np.vstack([*problem.beside(marks), np.ceil(marks) if problem.integer else marks])
     inner = spread(problem, marks[:-1].ravel(), marks[1:].ravel()).reshape(-1, problem.size)
-    return np.clip(np.vstack([points, inner]), problem.lower, problem.upper)
+    return np.asarray(np.clip(np.vstack([points, inner]), problem.lower, problem.upper))
 
 
 def _edge(

@@ -1,7 +1,7 @@
 """From a user's call to the search and back: checks, shapes, and the kind of the answer."""
 
 import math
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,8 +18,10 @@ from replacement_core.solve.objective import objective_of_rate
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, evaluate, name_of, stated
 from replacement_core.solve.ranges import AGES, checked_decisions, common_shape, search_range
-from replacement_core.solve.result import CODES, KINDS, Kind, Result, SomeModel
+from replacement_core.solve.result import CODES, KINDS, Kind, Result
 from replacement_core.solve.search import minimize
+
+_Model = TypeVar("_Model", bound=Model)
 
 _DIGITS = Number(low=1, high=1000, integer=True)
 _WITHIN_PERIODS = np.array([0.25, 0.75, 1.25, 1.75])[:, None]
@@ -52,12 +54,12 @@ def objective_at(model: Model, x: Numeric) -> Figure:
 
 
 def optimize(
-    model: SomeModel,
+    model: _Model,
     lower: Numeric | None,
     upper: Numeric | None,
     digits: int | None,
     age: Numeric | None,
-) -> Result[SomeModel]:
+) -> Result[_Model]:
     if digits is not None:
         digits = _DIGITS.convert("digits", digits)
         _require_mpmath(model)

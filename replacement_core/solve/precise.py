@@ -55,7 +55,7 @@ def checked_integers(problem: Problem, decision: Array) -> tuple[Array, Array]:
     costs, gaps = problem.cost_and_gap(np.array([np.maximum(known - 1, problem.lower), known]))
     doubtful = (abs(gaps) <= TIE).any(axis=0) & (decision < 2**53) & problem.supports_mpmath
     decision = decision.copy()
-    for row in np.flatnonzero(doubtful):
+    for row in np.flatnonzero(doubtful).tolist():
         one = problem.take([row])
         with contextlib.suppress(ConvergenceError):
             decision[row] = _first_not_falling(one, decision[row], _TIE_DIGITS)

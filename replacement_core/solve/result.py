@@ -133,8 +133,8 @@ class Result(Generic[SomeModel]):
     def cautions(self) -> Any:
         """A tuple of sentences to read before acting on the answer; empty for a plain case."""
         problem = self._problem()
-        figures = (_row(values) for values in (self.decision, self.cost_rate, self.saving))
-        found = cautions_of(problem, *figures, dip=problem.per_asset(self._dip))
+        best, rate, saving = map(_row, (self.decision, self.cost_rate, self.saving))
+        found = cautions_of(problem, best, rate, saving, problem.per_asset(self._dip))
         return assets.handed_back(np.shape(self.cost), found)[0]
 
     @functools.cached_property

@@ -35,7 +35,7 @@ def sampled(problem: Problem, points: Array, marginal: Array | None) -> tuple[An
     plain = _without_a_dip(spent[ends], length[ends], marginal, ends)
     plain |= points[ends[1:]] == points[ends[:-1]]
     if points.shape[1] == 1:  # assets that share their points may share their integrals
-        plain = plain.all(axis=1, keepdims=True)
+        plain = np.all(plain, axis=1, keepdims=True)
     wanted = ~plain[np.minimum(rows // _STRIDE, len(plain) - 1)]
     wanted[ends] = False
     if wanted.any():
@@ -57,4 +57,5 @@ def _without_a_dip(spent: Array, length: Array, marginal: Array, ends: Array) ->
     # A jump in B, or a wrong U, shows as a rise in B that U cannot account for.
     more, longer = np.diff(spent, axis=0), np.diff(length, axis=0)
     rounding = TIE * (abs(spent[1:]) + np.maximum(abs(least), abs(most)) * length[1:])
-    return one_way & (more >= least * longer - rounding) & (more <= most * longer + rounding)
+    accounted = (more >= least * longer - rounding) & (more <= most * longer + rounding)
+    return np.asarray(one_way & accounted)

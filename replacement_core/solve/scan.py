@@ -60,7 +60,7 @@ def _best(problem: Problem, seen: Survey, never: Array) -> tuple[Array, Array]:
     unsure = _is_unsure(problem, seen, never, decision, cost)
     if problem.supports_mpmath and not problem.has_marginal:
         doubted = ~unsure & np.isfinite(cost) & (problem.integer | (decision == math.inf))
-        for row in np.flatnonzero(doubted):
+        for row in np.flatnonzero(doubted).tolist():
             falling = seen.points[seen.signs[:, row] < 0, row].max(initial=seen.points[0, row])
             one = problem.take([row])
             decision[row] = precise.checked_without_marginal(one, decision[row], falling)

@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import ConvergenceError, InputError, PluginError, brief
-from replacement_core.numerics.arrays import Array, Figure, Numeric
+from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, assets, comparable, member
 from replacement_core.solve import drawing
@@ -82,7 +82,7 @@ def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> 
         drawing.planned_cycles.reset(token)
     at, cost, spread, length, warning = assets.handed_back(shape, decisions, *figures, warnings)
     return Simulation(
-        decision=at if shape else as_decision(model, float(at)),
+        decision=figure(at if shape else as_decision(model, at)),
         cost=cost,
         standard_error=spread,
         cycle_length=length,

@@ -17,6 +17,7 @@ from replacement_core.parameters import member, parameters_of
 from replacement_core.solve.objective import share_saved
 from replacement_core.solve.result import Result
 
+_Optimum = Result[ReplacementModel]
 _RUN_TO_FAILURE = "run to failure"
 
 
@@ -27,13 +28,13 @@ class Ranking:
     objective: str
     discrete: bool
     cost_basis: str
-    results: tuple[Result, ...]
+    results: tuple[_Optimum, ...]
     """Cheapest first."""
     baseline: str
     """The policy of doing nothing, in words: run to failure, where a model has that."""
     baseline_cost: float
 
-    def saving(self, result: Result) -> float:
+    def saving(self, result: _Optimum) -> float:
         """The share that a result saves against the baseline; negative if it costs more."""
         if result.model.decision.never == self.baseline == _RUN_TO_FAILURE:
             return float(result.saving)  # free of cancellation
@@ -52,6 +53,7 @@ class Ranking:
                     "cost": json_value(result.cost),
                     "kind": str(result.kind),
                     "saving": json_value(self.saving(result)),
+                    "cautions": list(result.cautions),
                 }
                 for result in self.results
             ],
@@ -102,6 +104,7 @@ def compare(scenario: ScenarioLike) -> Comparison:
             raise InputError("compare takes one asset at a time, but the scenario holds arrays")
         try:
             result = model.optimize()
+            _ = result.cautions  # asked here, where a plugin's fault is caught
             key = result.objective, model.discrete, member(model, "cost_basis")()
             results.append((key, result, float(model.cost(math.inf))))
         except Exception as error:  # one plugin's fault must not hide the other models
@@ -110,7 +113,7 @@ def compare(scenario: ScenarioLike) -> Comparison:
         lacks = "".join(f"\n  {name} {lack}" for name, lack in skipped.items())
         raise InputError(f"the scenario suffices for no model:{lacks}")
 
-    groups: dict[tuple[str, bool, str], list[tuple[Result, float]]] = {}
+    groups: dict[tuple[str, bool, str], list[tuple[_Optimum, float]]] = {}
     for key, result, never_cost in results:
         groups.setdefault(key, []).append((result, never_cost))
     rankings = sorted(
@@ -164,13 +167,13 @@ def _model_or_lack(cls: type[ReplacementModel], pool: Mapping[str, Any]) -> Repl
 
 
 def _ranking(
-    objective: str, discrete: bool, cost_basis: str, members: list[tuple[Result, float]]
+    objective: str, discrete: bool, cost_basis: str, members: list[tuple[_Optimum, float]]
 ) -> Ranking:
-    def activity(member: tuple[Result, float]) -> tuple[bool, bool]:
+    def activity(member: tuple[_Optimum, float]) -> tuple[bool, bool]:
         model = member[0].model
         return model.decision.never != _RUN_TO_FAILURE, registry.describe(type(model)).opportunities
 
-    def rank(result: Result) -> tuple[float, int]:
+    def rank(result: _Optimum) -> tuple[float, int]:
         # Policies that coincide differ only by rounding; the simpler one then comes first.
         cost = math.inf if math.isnan(result.cost) else float(f"{result.cost:.9e}")
         return cost, len(parameters_of(type(result.model)))

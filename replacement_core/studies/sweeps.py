@@ -17,6 +17,7 @@ from replacement_core.io.scenarios.paths import split_path
 from replacement_core.lifetimes import as_lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
+from replacement_core.solve.cautions import no_cautions
 from replacement_core.solve.result import Kind
 
 MAX_POINTS = 10_000
@@ -41,6 +42,12 @@ class Sweep:
     """Why a point's kind is `failed`; None elsewhere."""
     models: NDArray[Any] = attrs.field(repr=False)
     """The model at each point; None where its values were refused."""
+    cautions: NDArray[Any] = attrs.field()
+    """At each point, the `cautions` of its result."""
+
+    @cautions.default
+    def _no_cautions(self) -> NDArray[Any]:
+        return no_cautions(self.cost.shape)
 
     def rows(self) -> list[dict[str, Any]]:
         """One dict for each point, the last parameter changing fastest."""
@@ -56,12 +63,18 @@ class Sweep:
                 "kind": str(self.kind[index]),
             }
             row |= {"saving": self.saving[index].item(), "objective": self.objective[index]}
-            rows.append(row | {"error": self.error[index]})
+            row |= {"error": self.error[index]}
+            rows.append(row | {cautions_key(self): list(self.cautions[index])})
         return rows
 
     def to_dict(self) -> dict[str, Any]:
         """The sweep as data that strict JSON can hold."""
         return {"varied": list(self.grid), "rows": json_value(self.rows())}
+
+
+def cautions_key(found: Sweep) -> str:
+    """A varied parameter may have the plain name."""
+    return "result_cautions" if "cautions" in found.grid else "cautions"
 
 
 def sweep(
@@ -192,7 +205,7 @@ class _Solver:
 
     def store(self, where: Any, model: ReplacementModel) -> None:
         result = model.optimize(lower=self.lower, upper=self.upper)
-        for name in (*_NUMBERS, "objective"):
+        for name in (*_NUMBERS, "objective", "cautions"):
             getattr(self.found, name)[where] = getattr(result, name)
         self.found.kind[where] = result.kind
 

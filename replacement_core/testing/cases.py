@@ -14,7 +14,7 @@ from replacement_core.errors import ReplacementError
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics import xp
-from replacement_core.numerics.arrays import Numeric
+from replacement_core.numerics.arrays import Array, Numeric, floats
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import member, overrides
 from replacement_core.solve.laws import laws_of
@@ -41,20 +41,20 @@ class Case(abc.ABC):
 
     @property
     @abc.abstractmethod
-    def points(self) -> Numeric:
+    def points(self) -> Array:
         """A few rising decisions or ages in the thick of the action."""
 
     @abc.abstractmethod
-    def figures(self, at: Numeric) -> dict[str, Numeric]:
+    def figures(self, at: Numeric) -> dict[str, Any]:
         """What the subject's formulas give at some points, by name."""
 
-    def answers(self) -> dict[str, Numeric]:
+    def answers(self) -> dict[str, Any]:
         """What the subject gives without a point, by name."""
         return {}
 
-    def admissible(self, at: Numeric) -> Numeric:
+    def admissible(self, at: Numeric) -> Array:
         """The nearest points that the subject accepts."""
-        return at
+        return floats(at)
 
     def where(self, at: Numeric) -> list[str]:
         return [f"at {self.variable} = {x:.6g}" for x in np.ravel(at)]
@@ -79,7 +79,7 @@ class ModelCase(Case):
         return self.subject.optimize(lower=self.bounds[0])
 
     @functools.cached_property
-    def points(self) -> Numeric:
+    def points(self) -> Array:
         lower, upper = self.bounds
         scales = [*self._spans(math.log(2)), self._best_span, (upper - lower) / 2]
         scale = min((s for s in scales if 0 < s < math.inf), default=1.0)
@@ -94,7 +94,7 @@ class ModelCase(Case):
         spans = [*(min(s, 1e3 * near) for s in self._spans(_LAST_HAZARD)), 4 * self._best_span]
         return float(self.admissible(lower + np.ceil(max(4 * near, *spans) / near) * near))
 
-    def grid(self, count: int = 600) -> Numeric:
+    def grid(self, count: int = 600) -> Array:
         """Dense decisions, evenly and geometrically spaced, and every early whole number."""
         lower = self.bounds[0]
         count //= 4 if self.subject.scalar else 1
@@ -108,7 +108,7 @@ class ModelCase(Case):
     def states(self, method: str) -> bool:
         return overrides(self.subject, method)
 
-    def evaluate(self, method: str, at: Numeric) -> Numeric:
+    def evaluate(self, method: str, at: Numeric) -> Any:
         """A formula's values in the shape of `at`; those of `cycle` are stacked."""
         values = evaluate(self.subject, method, at)
         if xp.is_precise(at):
@@ -118,17 +118,17 @@ class ModelCase(Case):
         spent, length = values
         return np.array(np.broadcast_arrays(spent, length, at)[:2], dtype=float)
 
-    def figures(self, at: Numeric) -> dict[str, Numeric]:
+    def figures(self, at: Numeric) -> dict[str, Any]:
         spent, length = self.evaluate("cycle", at)
         found = {"the cycle's cost": spent, "the cycle's length": length}
         if self.states("marginal_cost"):
             found["marginal_cost"] = self.evaluate("marginal_cost", at)
         return found
 
-    def answers(self) -> dict[str, Numeric]:
+    def answers(self) -> dict[str, Any]:
         return {"the optimal cost": self.best.cost}
 
-    def admissible(self, at: Numeric) -> Numeric:
+    def admissible(self, at: Numeric) -> Array:
         lower, upper = self.bounds
         return np.clip(at, np.max(lower), np.min(upper))
 
@@ -157,20 +157,20 @@ class LifetimeCase(Case):
         return self.subject.discrete
 
     @functools.cached_property
-    def points(self) -> Numeric:
+    def points(self) -> Array:
         return np.unique(self.ages_surviving(1 - _FAILED_SHARES))
 
-    def grid(self) -> Numeric:
+    def grid(self) -> Array:
         """Dense ages, from where hardly any unit has failed to where hardly any survives."""
         return np.unique(self.ages_surviving(np.exp(-np.geomspace(1e-6, 16, 300))))
 
-    def ages_surviving(self, shares: Numeric) -> Numeric:
+    def ages_surviving(self, shares: Numeric) -> Array:
         """Found from `sf` alone, so that a fault elsewhere shows in its own check."""
         return first_reaching(lambda t: -self.subject.sf(t), -shares, integer=self.integer)
 
-    def figures(self, at: Numeric) -> dict[str, Numeric]:
+    def figures(self, at: Numeric) -> dict[str, Any]:
         names = ("sf", "cdf", "pdf", "hazard", "cumulative_hazard", "restricted_mean")
         return {name: getattr(self.subject, name)(at) for name in names}
 
-    def answers(self) -> dict[str, Numeric]:
+    def answers(self) -> dict[str, Any]:
         return {"mean": member(self.subject, "mean")(), "the median": self.subject.quantile(0.5)}

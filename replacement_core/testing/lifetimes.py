@@ -3,11 +3,10 @@
 import itertools
 import math
 import unittest
-from collections.abc import Callable
 
 import numpy as np
 
-from replacement_core.numerics.arrays import Numeric
+from replacement_core.numerics.arrays import Array, Function, floats
 from replacement_core.parameters import member
 from replacement_core.testing.cases import LifetimeCase
 from replacement_core.testing.comparing import expect_all, expect_close
@@ -26,7 +25,7 @@ def survival(case: LifetimeCase) -> None:
     if np.isinf(case.grid()[-1]):
         raise ConformanceError(f"at t = 1e+300, sf is {life.sf(1e300):.6g} but must tend to 0")
     ages = np.union1d(case.grid(), np.linspace(0, case.points[-1], 500))
-    places, surviving = case.where(ages), life.sf(ages)
+    places, surviving = case.where(ages), floats(life.sf(ages))
     expect_all((surviving >= 0) & (surviving <= 1), ("sf", surviving), "lie in [0, 1]", places)
     falling = np.diff(surviving) <= _ROUNDING
     expect_all(falling, ("sf", surviving[1:]), "not rise with age", places[1:])
@@ -62,7 +61,7 @@ def hazard_trend(case: LifetimeCase) -> None:
         raise unittest.SkipTest("no trend of the hazard is claimed for this example")
     ages = case.grid()
     ages = np.union1d(ages, np.floor(ages[0] / 2) + 1 if life.discrete else ages[0] / 2)
-    rates = life.hazard(ages)
+    rates = floats(life.hazard(ages))
     for claim, sign in claims.items():
         peak = np.fmax.accumulate(sign * rates)
         if np.any(turned := sign * rates < peak - 1e-6 * abs(peak)):
@@ -92,7 +91,7 @@ def mean(case: LifetimeCase) -> None:
     places = case.where(ages)
     for rate in (0.0, 0.7 / np.median(case.points)):
 
-        def discounted(t: Numeric, rate: float = rate) -> Numeric:
+        def discounted(t: Array, rate: float = rate) -> Array:
             return np.exp(-rate * t) * life.sf(t)
 
         served = _running_totals(discounted, ages, life.discrete)
@@ -104,7 +103,7 @@ def mean(case: LifetimeCase) -> None:
     _expect_whole_mean(case)
 
 
-def _stations(case: LifetimeCase) -> Numeric:
+def _stations(case: LifetimeCase) -> Array:
     """The probes, after the age at which S starts to fall: a quadrature might miss that corner."""
     return np.union1d(case.ages_surviving(1 - 1e-9), case.points)
 
@@ -125,10 +124,10 @@ def _expect_whole_mean(case: LifetimeCase) -> None:
         raise ConformanceError(f"mean is {stated:.7g} but sf falls too slowly for a finite mean")
 
 
-def _running_totals(function: Callable[[Numeric], Numeric], ages: Numeric, summed: bool) -> Numeric:
+def _running_totals(function: Function, ages: Array, summed: bool) -> Array:
     """The integral, or sum, from 0 to each age, by other means than the core's."""
     if summed:
-        return np.cumsum(function(np.arange(ages[-1])))[ages.astype(int) - 1]
+        return floats(np.cumsum(function(np.arange(ages[-1])))[ages.astype(int) - 1])
     from scipy.integrate import quad
 
     # On a logarithmic scale a long tail is as easy as a short one.
@@ -155,6 +154,6 @@ def sample(case: LifetimeCase) -> None:
         relative=0,
         absolute=math.sqrt(math.log(2 / _FALSE_ALARM) / (2 * count)),
     )
-    first, second = (life.sample(np.random.default_rng(1), 50).sum() for _ in range(2))
+    first, second = (np.sum(life.sample(np.random.default_rng(1), 50)) for _ in range(2))
     again = "with the same seed again (draw from `rng` only) it", second
     expect_close(("the sum of 50 draws", first), again, [""], relative=0)

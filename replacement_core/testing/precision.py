@@ -7,6 +7,7 @@ the inputs are nudged by less than a float can hold: that step then fails to res
 import itertools
 import math
 import unittest
+from typing import Any
 
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Numeric
@@ -54,7 +55,7 @@ def precision(case: Case) -> None:
                 )
 
 
-def _slopes(case: Case, at: Numeric, before: dict[str, Numeric], step: Numeric) -> dict[str, float]:
+def _slopes(case: Case, at: Numeric, before: dict[str, Any], step: Numeric) -> dict[str, float]:
     """How the figures respond as the point and every real parameter shrink by about `step`."""
     # Unlike shares, since a time and its scale that move together change nothing.
     divisors = itertools.count(2)

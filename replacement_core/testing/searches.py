@@ -6,7 +6,7 @@ import unittest
 
 import numpy as np
 
-from replacement_core.numerics.arrays import Numeric
+from replacement_core.numerics.arrays import Array
 from replacement_core.solve.protocol import stated
 from replacement_core.testing.cases import ModelCase
 from replacement_core.testing.comparing import expect_close, told_apart
@@ -48,7 +48,7 @@ def optimum(case: ModelCase) -> None:
             )
 
 
-def _costs(case: ModelCase, decisions: Numeric) -> Numeric:
+def _costs(case: ModelCase, decisions: Array) -> Array:
     costs = case.subject.cost(decisions)
     return np.where(np.isnan(costs), math.inf, costs)
 

@@ -27,7 +27,7 @@ def join_path(where: str, step: object) -> str:
 
 def opened(part: Parameterized) -> dict[str, Any]:
     """An object as a table. It holds classes in place of names, so none need be registered."""
-    table = {}
+    table: dict[str, Any] = {}
     for name, parameter in parameters_of(type(part)).items():
         domain, value = parameter.domain, getattr(part, name)
         if domain.takes_other_keys:

@@ -17,6 +17,8 @@ from replacement_core.io.scenarios.paths import assigned, join_path, opened, spl
 from replacement_core.io.scenarios.syntax import MAX_DEPTH, parse_value
 from replacement_core.io.tables.text import FilePath, label
 from replacement_core.model import ReplacementModel
+from replacement_core.parameters import parameters_of
+from replacement_core.solve.ranges import AGES
 
 if TYPE_CHECKING:
     from replacement_core.fitting import Fit
@@ -37,6 +39,8 @@ class Scenario:
     """What `fitted` made of each file of records, by the dotted name of the lifetime."""
     files: tuple[FilePath, ...] = ()
     """The files that were read so far, which no output may replace."""
+    age: Any = None
+    """The age of the unit in service, which is no parameter of the model."""
 
     @property
     def model_class(self) -> type[ReplacementModel]:
@@ -118,7 +122,10 @@ def read_scenario(source: ScenarioLike) -> Scenario:
         raise InputError(f"a scenario must be a path, a dict or a model, got {brief(source)}")
     _check_version(data.pop("version", VERSION))
     files = (source,) if isinstance(source, str | os.PathLike) else ()
-    return Scenario(model=data.pop("model", None), values=data, files=files)
+    model = data.pop("model", None)
+    is_parameter = isinstance(model, type) and "age" in parameters_of(model)
+    age = None if is_parameter or "age" not in data else AGES.convert("age", data.pop("age"))
+    return Scenario(model=model, values=data, files=files, age=age)
 
 
 def _check_version(version: object) -> None:
