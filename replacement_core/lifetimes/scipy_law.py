@@ -196,11 +196,10 @@ class ScipyLifetime(Lifetime):
         # Markov's inequality: no mean is below t S(t), which grows without bound if there is none.
         with np.errstate(all="ignore"):
             least = np.fmax.reduce(xp.times(self.sf(ages), ages), axis=0)
-        possible = np.isnan(stated) | (stated >= least * (1 - _SCIPY_ERROR))
-        stated = np.where(np.isnan(stated), math.inf, stated)
-        return (stated if np.all(possible) else np.where(possible, stated, fallbacks.mean(self)))[
-            ()
-        ]
+        if np.all(possible := stated >= least * (1 - _SCIPY_ERROR)):
+            return floats(stated)[()]
+        found = np.where(possible, stated, fallbacks.mean(self))
+        return np.where(np.isnan(found) & np.isnan(stated), math.inf, found)[()]
 
     def _defines(self, hook: str) -> bool:
         """Whether the law has a formula of its own for one of SciPy's subclassing hooks."""

@@ -14,7 +14,8 @@ from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import stated
 from replacement_core.solve.ties import CLEAR, clearly_below
 
-_MUCH_LONGER = 10  # times the dip: if the cost is no lower by then, few will wait for the limit
+# A limit is remote if waiting this many times as long as the dip still costs so much more.
+_MUCH_LONGER, _MUCH_DEARER = 10, 1.1
 
 _Found = Iterator[tuple[int, str]]
 
@@ -47,7 +48,7 @@ def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> _F
     x = np.where(np.isnan(dip), np.maximum(first_decision(some), some.lower), dip)
     cost = some.cost(x)
     remote = clearly_below(limit, cost, CLEAR) & (
-        (limit == 0) | (some.cost(_MUCH_LONGER * x) > cost)
+        (limit == 0) | (some.cost(_MUCH_LONGER * x) > _MUCH_DEARER * cost)
     )
     if not remote.any():
         return
@@ -67,7 +68,7 @@ def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> _F
 def _dearer_than_doing_less(problem: Problem, rate: Array, saving: Array) -> _Found:
     """Waiting for failures costs less, or only an upper limit has ruled `inf` out."""
     idle = problem.per_asset(stated(problem.model, "failure_only_cost"))
-    capped = (saving < -CLEAR) | (np.isnan(saving) & (problem.upper < math.inf))
+    capped = saving < -CLEAR
     if np.all(np.isnan(idle)) and not capped.any():
         return
     never = problem.per_asset(never_cost(problem) if capped.any() else math.nan)

@@ -23,6 +23,7 @@ from replacement_core.solve.result import Result
 
 # Not round, so that a probe does not land on a kink.
 _MULTIPLES = np.array([0.317, 0.713, 1.137, 1.913])
+_PLACES = np.array([0.05, 0.15, 0.3, 0.5])  # among the decisions allowed, if some are not
 _FAILED_SHARES = np.array([0.0137, 0.213, 0.517, 0.871, 0.9937])
 _LAST_HAZARD = 25.0
 
@@ -84,7 +85,13 @@ class ModelCase(Case):
         scales = [*self._spans(math.log(2)), self._best_span, (upper - lower) / 2]
         scale = min((s for s in scales if 0 < s < math.inf), default=1.0)
         spans = np.ceil(max(scale, 2.5) * _MULTIPLES) if self.integer else scale * _MULTIPLES
-        return self.admissible(lower + spans)
+        probes = self.admissible(lower + spans)
+        if np.all(self._allowed(probes)):
+            return probes
+        spans = np.geomspace(spans[0] / 4, 8 * spans[-1], 100)
+        wider = np.unique(self.admissible(lower + (np.ceil(spans) if self.integer else spans)))
+        wider = wider[self._allowed(wider)]
+        return wider[(len(wider) * _PLACES).astype(int)] if len(wider) else probes
 
     @functools.cached_property
     def reach(self) -> float:
@@ -131,6 +138,10 @@ class ModelCase(Case):
     def admissible(self, at: Numeric) -> Array:
         lower, upper = self.bounds
         return np.clip(at, np.max(lower), np.min(upper))
+
+    def _allowed(self, at: Array) -> Array:
+        """An infinite cost forbids a decision, and leaves nothing there to compare."""
+        return np.asarray(self.evaluate("cycle", at)[0] != math.inf)
 
     @functools.cached_property
     def _best_span(self) -> float:

@@ -13,8 +13,14 @@ from replacement_core.io.scenarios.building import build
 from replacement_core.lifetimes import Exponential, Geometric, Lifetime, label_of
 from replacement_core.numerics.arrays import Numeric
 from replacement_core.parameters import Number
+from replacement_core.solve.ties import TIE
 from replacement_core.testing.cases import Case, ModelCase
-from replacement_core.testing.comparing import expect_all, expect_close
+from replacement_core.testing.comparing import (
+    INTEGRATED,
+    SOLVED,
+    expect_all,
+    expect_close,
+)
 from replacement_core.testing.reports import ConformanceError
 from replacement_core.testing.variants import Slot, slots
 
@@ -42,7 +48,9 @@ def _expect_twin(case: Case, twin: Any, how: str) -> None:
     copied = type(case)(twin).figures(case.points)
     for name, values in case.figures(case.points).items():
         found = f"{name} of the {how} copy", copied[name]
-        expect_close(found, ("the original's", values), case.where(case.points), relative=1e-9)
+        expect_close(
+            found, ("the original's", values), case.where(case.points), relative=INTEGRATED
+        )
 
 
 def arrays(case: Case) -> None:
@@ -77,7 +85,7 @@ def _two_assets(case: Case, slot: Slot, other: float) -> None:
 
 def _expect_alike(found: tuple[str, Numeric], wanted: tuple[str, Numeric], at: list[str]) -> None:
     size = np.max(np.abs(wanted[1]), initial=0, where=np.isfinite(wanted[1]))
-    expect_close(found, wanted, at, relative=1e-7, absolute=1e-10 * size)
+    expect_close(found, wanted, at, relative=SOLVED, absolute=TIE * size)
 
 
 def bad_parameters(case: Case) -> None:

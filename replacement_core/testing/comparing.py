@@ -7,6 +7,13 @@ import numpy as np
 from replacement_core.numerics.arrays import Numeric
 from replacement_core.testing.reports import ConformanceError
 
+# How far two right figures may differ, as a share, by how they were found.
+ROUNDED = 1e-12  # one formula, in another order of operations
+INTEGRATED = 1e-9  # the most that the core accepts of an integral
+SOLVED = 1e-7  # several integrals, a search, or another arithmetic
+INDEPENDENT = 1e-6  # SciPy's quadrature, or a trend
+DIFFERENCED = 1e-5  # a derivative taken by differences
+
 
 def expect_close(
     found: tuple[str, Numeric],

@@ -11,12 +11,18 @@ from replacement_core.model import ReplacementModel
 from replacement_core.parameters import member
 from replacement_core.solve.simulation import Simulation
 from replacement_core.testing.cases import ModelCase
-from replacement_core.testing.comparing import expect_all, expect_close, told_apart
+from replacement_core.testing.comparing import (
+    INDEPENDENT,
+    INTEGRATED,
+    SOLVED,
+    expect_all,
+    expect_close,
+    told_apart,
+)
 from replacement_core.testing.reports import ConformanceError
 from replacement_core.testing.variants import slots
 
-_STEP = 2e-3
-_NOISE = 1e-9  # the relative error allowed in B and A
+_STEP = 2e-3  # of the decision: wide enough for the change in B to stand above its error
 # A first run that is suspicious is settled by a longer one. A right model fails 1 run in 150,000.
 _RUNS = ((50_000, 2.0), (1_000_000, 4.5))
 
@@ -31,7 +37,7 @@ def cycle(case: ModelCase) -> None:
     expect_all(valid, ("the cycle's length", length), "be positive and finite", places)
     if case.states("marginal_cost"):
         rule = "be no less than at the decision before, since there is a marginal_cost"
-        rising = np.diff(length) >= -_NOISE * length[1:]
+        rising = np.diff(length) >= -INTEGRATED * length[1:]
         expect_all(rising, ("the cycle's length", length[1:]), rule, places[1:])
     for slot in slots(case.subject):
         if slot.name.endswith("cost") and (other := slot.neighbour()) is not None:
@@ -50,10 +56,10 @@ def shares(case: ModelCase) -> None:
     for x in case.points.tolist():
         found = member(case.subject, "shares")(int(x) if case.integer else x)
         for name, share in found.items():
-            valid = -_NOISE <= share <= 1 + _NOISE
+            valid = -INTEGRATED <= share <= 1 + INTEGRATED
             expect_all(valid, (f"the share {name!r}", share), "lie in [0, 1]", case.where(x))
         total = "the sum of the shares", sum(found.values())
-        expect_close(total, ("a certainty", 1), case.where(x), relative=1e-7)
+        expect_close(total, ("a certainty", 1), case.where(x), relative=SOLVED)
 
 
 def marginal_cost(case: ModelCase) -> None:
@@ -73,7 +79,7 @@ def marginal_cost(case: ModelCase) -> None:
     wide = (spent[3] - spent[2]) / (length[3] - length[2])
     size = abs(near) + abs(spent[0] / length[0])
     # The two widths differ by three times the error of the narrow one, and by more at a kink.
-    slack = size * (1e-6 + _NOISE * length[0] / abs(growth)) + 2 * abs(wide - near)
+    slack = size * (INDEPENDENT + INTEGRATED * length[0] / abs(growth)) + 2 * abs(wide - near)
     clear = slack < 0.01 * size
     if not clear.any():
         raise unittest.SkipTest("the cycle's length changes too little to take differences")
@@ -127,7 +133,7 @@ def _simulated(model: ReplacementModel, x: float, seed: int) -> tuple[Simulation
                 raise
             errors = _RUNS[-1][1]  # the longer run is too much work, so the first must decide
         gap = abs(found.cost - formula)
-        if gap <= errors * found.standard_error + 1e-7 * abs(found.cost):
+        if gap <= errors * found.standard_error + SOLVED * abs(found.cost):
             return found, None
     simulated, stated = told_apart(found.cost, formula)
     return found, (

@@ -9,31 +9,42 @@ import numpy as np
 from replacement_core.numerics.arrays import Array, Function, floats
 from replacement_core.parameters import member
 from replacement_core.testing.cases import LifetimeCase
-from replacement_core.testing.comparing import expect_all, expect_close
+from replacement_core.testing.comparing import (
+    DIFFERENCED,
+    INDEPENDENT,
+    INTEGRATED,
+    ROUNDED,
+    SOLVED,
+    expect_all,
+    expect_close,
+)
 from replacement_core.testing.reports import ConformanceError
 
-_ROUNDING = 1e-12
 _DRAWS = 40_000
-_FALSE_ALARM = 1e-6
+_FALSE_ALARM = 1e-6  # the chance that right draws fail
+_STEP = 1e-4  # of the law's spread: its square is well within DIFFERENCED
+_EARLIEST = 1e-10  # of the first age: what lies before adds nothing that is compared
 _MOST_PERIODS = 10**6
 
 
 def survival(case: LifetimeCase) -> None:
     """S falls from 1 to 0, and the distribution function and cumulative hazard agree with it."""
     life = case.subject
-    expect_close(("sf", life.sf(0)), ("a certainty", 1), case.where(0), relative=_ROUNDING)
+    expect_close(("sf", life.sf(0)), ("a certainty", 1), case.where(0), relative=ROUNDED)
     if np.isinf(case.grid()[-1]):
         raise ConformanceError(f"at t = 1e+300, sf is {life.sf(1e300):.6g} but must tend to 0")
     ages = np.union1d(case.grid(), np.linspace(0, case.points[-1], 500))
     places, surviving = case.where(ages), floats(life.sf(ages))
     expect_all((surviving >= 0) & (surviving <= 1), ("sf", surviving), "lie in [0, 1]", places)
-    falling = np.diff(surviving) <= _ROUNDING
+    falling = np.diff(surviving) <= ROUNDED
     expect_all(falling, ("sf", surviving[1:]), "not rise with age", places[1:])
     for name, value in (
         ("1 − cdf", 1 - life.cdf(ages)),
         ("exp(−cumulative_hazard)", np.exp(-life.cumulative_hazard(ages))),
     ):
-        expect_close((name, value), ("sf", surviving), places, relative=1e-9, absolute=_ROUNDING)
+        expect_close(
+            (name, value), ("sf", surviving), places, relative=INTEGRATED, absolute=ROUNDED
+        )
 
 
 def hazard(case: LifetimeCase) -> None:
@@ -41,15 +52,15 @@ def hazard(case: LifetimeCase) -> None:
     life, ages = case.subject, case.points
     if life.discrete:
         entering = life.sf(ages - 1)
-        fall, slack = entering - life.sf(ages), _ROUNDING
+        fall, slack = entering - life.sf(ages), ROUNDED
     else:
-        step = 1e-4 * np.minimum(ages - case.ages_surviving(1 - _ROUNDING), np.ptp(ages))
+        step = _STEP * np.minimum(ages - case.ages_surviving(1 - ROUNDED), np.ptp(ages))
         fall, wide = ((life.sf(ages - h) - life.sf(ages + h)) / (2 * h) for h in (step, 2 * step))
         entering, slack = life.sf(ages), 2 * abs(fall - wide)
     for name, share in (("pdf", 1), ("hazard", entering)):
         found = name, getattr(life, name)(ages)
         wanted = "by differences of sf it", fall / share
-        expect_close(found, wanted, case.where(ages), relative=1e-5, absolute=slack / share)
+        expect_close(found, wanted, case.where(ages), relative=DIFFERENCED, absolute=slack / share)
 
 
 def hazard_trend(case: LifetimeCase) -> None:
@@ -64,7 +75,7 @@ def hazard_trend(case: LifetimeCase) -> None:
     rates = floats(life.hazard(ages))
     for claim, sign in claims.items():
         peak = np.fmax.accumulate(sign * rates)
-        if np.any(turned := sign * rates < peak - 1e-6 * abs(peak)):
+        if np.any(turned := sign * rates < peak - INDEPENDENT * abs(peak)):
             first = np.argmax(turned)
             raise ConformanceError(
                 f"{claim}() is true, but the hazard goes from {abs(peak[first]):.6g} to "
@@ -79,7 +90,7 @@ def quantile(case: LifetimeCase) -> None:
         ("quantile", case.subject.quantile(shares)),
         ("the inverse of sf", case.ages_surviving(1 - shares)),
         [f"at p = {share}" for share in shares],
-        relative=1e-7,
+        relative=SOLVED,
     )
 
 
@@ -96,16 +107,16 @@ def mean(case: LifetimeCase) -> None:
 
         served = _running_totals(discounted, ages, life.discrete)
         found = f"restricted_mean(t, {rate:.6g})", life.restricted_mean(ages, rate)
-        expect_close(found, ("from sf it", served), places, relative=1e-6)
+        expect_close(found, ("from sf it", served), places, relative=INDEPENDENT)
         lost = 1 - discounted(ages) - served * (-math.expm1(-rate) if life.discrete else rate)
         found = f"discounted_cdf(t, {rate:.6g})", life.discounted_cdf(ages, rate)
-        expect_close(found, ("from sf it", lost), places, relative=1e-6, absolute=1e-7)
+        expect_close(found, ("from sf it", lost), places, relative=INDEPENDENT, absolute=SOLVED)
     _expect_whole_mean(case)
 
 
 def _stations(case: LifetimeCase) -> Array:
     """The probes, after the age at which S starts to fall: a quadrature might miss that corner."""
-    return np.union1d(case.ages_surviving(1 - 1e-9), case.points)
+    return np.union1d(case.ages_surviving(1 - INTEGRATED), case.points)
 
 
 def _expect_whole_mean(case: LifetimeCase) -> None:
@@ -118,9 +129,9 @@ def _expect_whole_mean(case: LifetimeCase) -> None:
     power = np.log2(life.sf(end // 2 if life.discrete else end / 2) / surviving)
     rest = end * surviving / (power - 1) if power > 1.001 else math.inf
     stated = member(life, "mean")()
-    if not totals[-1] * (1 - 1e-6) <= stated <= (totals[-1] + 2 * rest) * (1 + 1e-6):
+    if not totals[-1] * (1 - INDEPENDENT) <= stated <= (totals[-1] + 2 * rest) * (1 + INDEPENDENT):
         raise ConformanceError(f"mean is {stated:.7g} but from sf it is {totals[-1] + rest:.7g}")
-    if power < 0.999 and stated < math.inf and surviving < 1e-12:
+    if power < 0.999 and stated < math.inf and surviving < ROUNDED:
         raise ConformanceError(f"mean is {stated:.7g} but sf falls too slowly for a finite mean")
 
 
@@ -134,9 +145,12 @@ def _running_totals(function: Function, ages: Array, summed: bool) -> Array:
     def stretched(u: float) -> float:
         return float(function(math.exp(u))) * math.exp(u)
 
-    ends = itertools.pairwise(np.log([1e-10 * ages[0], *ages]))
+    ends = itertools.pairwise(np.log([_EARLIEST * ages[0], *ages]))
     return np.cumsum(
-        [quad(stretched, *end, epsabs=0, epsrel=1e-8, full_output=1)[0] for end in ends]
+        [
+            quad(stretched, *end, epsabs=0, epsrel=INDEPENDENT / 100, full_output=1)[0]
+            for end in ends
+        ]
     )
 
 

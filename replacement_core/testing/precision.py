@@ -15,11 +15,13 @@ from replacement_core.numerics.precision import mp
 from replacement_core.parameters import transformed
 from replacement_core.parameters.precise import at_digits, float_only_part, in_mpmath
 from replacement_core.testing.cases import Case
-from replacement_core.testing.comparing import expect_close
+from replacement_core.testing.comparing import SOLVED, expect_close
 from replacement_core.testing.reports import ConformanceError
 
 _DIGITS = 23
-_TINY = 1e-18
+_TINY = 1e-18  # a nudge that no float can hold
+_CANCELLED = 1e-14  # what floats leave of a difference that is 0
+_BEND, _FLAT = 1e-2, 1e-3  # a hidden float loses a slope whole, so a loose match will do
 _IN_FLOATS, _IN_MPMATH = 1e-7, 1e-12  # nudges that a float can hold
 
 
@@ -36,11 +38,13 @@ def precision(case: Case) -> None:
         exact = type(case)(subject).figures(point)
         for name, value in rough.items():
             found = f"{name} in mpmath", exact[name]
-            expect_close(found, ("in floats it", value), places, relative=1e-7, absolute=1e-14)
+            expect_close(
+                found, ("in floats it", value), places, relative=SOLVED, absolute=_CANCELLED
+            )
         fine = _slopes(case, point, exact, mp.mpf(_TINY))
 
         def unlike(coarse: dict[str, float]) -> list[str]:
-            allowed = {name: 1e-2 * abs(coarse[name]) + 1e-3 * abs(rough[name]) for name in rough}
+            allowed = {name: _BEND * abs(coarse[name]) + _FLAT * abs(rough[name]) for name in rough}
             finite = (name for name, value in rough.items() if math.isfinite(value))
             return [name for name in finite if not abs(fine[name] - coarse[name]) <= allowed[name]]
 

@@ -9,11 +9,16 @@ import numpy as np
 from replacement_core.numerics.arrays import Array
 from replacement_core.solve.protocol import stated
 from replacement_core.testing.cases import ModelCase
-from replacement_core.testing.comparing import expect_close, told_apart
+from replacement_core.testing.comparing import (
+    INDEPENDENT,
+    INTEGRATED,
+    SOLVED,
+    expect_close,
+    told_apart,
+)
 from replacement_core.testing.reports import ConformanceError
 from replacement_core.testing.variants import awkward_variants
 
-_TOLERANCE = 1e-7
 _BESIDE = np.array([1e-2, 3e-3, 1e-3, 3e-4])
 _STEADY_RATIO = 0.98  # steps that shrink no faster than this add up to infinity, like a logarithm's
 
@@ -31,7 +36,7 @@ def optimum(case: ModelCase) -> None:
     for call, (best, lower, upper) in searches.items():
         found = f"the cost from {call}", best.cost
         there = "cost() there", model.cost(best.decision)
-        expect_close(found, there, case.where(best.decision), relative=_TOLERANCE)
+        expect_close(found, there, case.where(best.decision), relative=SOLVED)
         steps = np.arange(1, 5) if case.integer else _BESIDE * best.decision
         beside = case.admissible(
             np.nan_to_num(best.decision + np.append(steps, -steps), posinf=low)
@@ -40,7 +45,7 @@ def optimum(case: ModelCase) -> None:
         decisions, prices = np.append(grid, beside), np.append(costs, _costs(case, beside))
         prices = np.where((decisions >= lower) & (decisions <= upper), prices, math.inf)
         cheapest = np.argmin(prices)
-        if prices[cheapest] < best.cost - _TOLERANCE * abs(best.cost):
+        if prices[cheapest] < best.cost - SOLVED * abs(best.cost):
             optimal, brute = told_apart(best.cost, prices[cheapest])
             raise ConformanceError(
                 f"{call} gives x = {best.decision:.6g} at a cost of {optimal}, but brute force "
@@ -66,7 +71,7 @@ def single_crossing(case: ModelCase) -> None:
         grid = np.unique(variant.admissible(case.grid(60)))
         cost = np.divide(*variant.evaluate("cycle", grid))
         marginal = variant.evaluate("marginal_cost", grid)
-        margin = 1e-6 * abs(cost)
+        margin = INDEPENDENT * abs(cost)
         risen = np.logical_or.accumulate(marginal > cost + margin)
         if np.any(fallen := risen & (marginal < cost - margin)):
             raise ConformanceError(
@@ -85,9 +90,9 @@ def limit(case: ModelCase) -> None:
     if len(costs) < 3:
         raise unittest.SkipTest("the cost cannot be computed at remote decisions")
     before, step = np.diff(costs[-3:])
-    slack = 1e-6 * abs(model.cost(case.points[-1]))
+    slack = INDEPENDENT * abs(model.cost(case.points[-1]))
     ratio = step / before
-    if math.isinf(costs[-1]) or abs(step) <= 1e-3 * slack:
+    if math.isinf(costs[-1]) or abs(step) <= slack * INTEGRATED / INDEPENDENT:
         heading = costs[-1]
     elif ratio >= _STEADY_RATIO:
         heading = math.copysign(math.inf, step)
@@ -96,7 +101,7 @@ def limit(case: ModelCase) -> None:
         rest = step * max(ratio, 0) / (1 - ratio)
         heading, slack = costs[-1] + rest, slack + abs(rest) + abs(step)
     trend = f"the trend of the cost ({costs[-1]:.6g} at x = {decisions[-1]:.6g})", heading
-    expect_close(("cost(inf)", at_infinity), trend, [""], relative=1e-6, absolute=slack)
+    expect_close(("cost(inf)", at_infinity), trend, [""], relative=INDEPENDENT, absolute=slack)
 
 
 def _remote_costs(case: ModelCase) -> tuple[list[float], list[float]]:
@@ -111,7 +116,7 @@ def _remote_costs(case: ModelCase) -> tuple[list[float], list[float]]:
             break
         decisions.append(x)
         costs.append(cost)
-        if len(costs) > 2 and (math.isinf(cost) or np.ptp(costs[-3:]) <= 1e-9 * abs(cost)):
+        if len(costs) > 2 and (math.isinf(cost) or np.ptp(costs[-3:]) <= INTEGRATED * abs(cost)):
             break
     return decisions, costs
 
