@@ -1,6 +1,6 @@
 """What a plugin states."""
 
-from replacement_core.model.base import Decision, ReplacementModel
+from replacement_core.model.base import Decision, NamedModel, ReplacementModel
 from replacement_core.model.priority import Priority
 
-__all__ = ["Decision", "Priority", "ReplacementModel"]
+__all__ = ["Decision", "NamedModel", "Priority", "ReplacementModel"]

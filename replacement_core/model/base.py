@@ -9,7 +9,7 @@ import abc
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import attrs
 import numpy as np
@@ -250,6 +250,17 @@ class ReplacementModel(Parameterized, abc.ABC):
     def to_dict(self) -> dict[str, Any]:
         """The scenario that `load` turns back into this model."""
         return {"model": name_of(self), **super().to_dict()}
+
+
+if TYPE_CHECKING:
+
+    class NamedModel(ReplacementModel):
+        """A model that was looked up by name, so that no checker can know its own members."""
+
+        def __getattr__(self, name: str) -> Any: ...
+
+else:
+    NamedModel = ReplacementModel
 
 
 def _wrong_time_base(model: ReplacementModel, name: str, law: Lifetime) -> InputError:

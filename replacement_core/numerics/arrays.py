@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         """A list of numbers. It becomes an array on the way in, so it may do what one does."""
 
         def __getitem__(self, index: int, /) -> "float | Array | _List": ...
+        def __contains__(self, anything: object, /) -> bool: ...  # which text does not take
         def __reversed__(self) -> Iterator[object]: ...
 
     class Figure(float, Array):  # type: ignore[misc]

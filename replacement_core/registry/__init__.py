@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from replacement_core.errors import InputError, PluginError, brief, unknown_name
 from replacement_core.lifetimes import Lifetime
-from replacement_core.model import ReplacementModel
+from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.opportunities import Opportunity
 from replacement_core.registry.catalogue import Catalogue, Entry, Source
 from replacement_core.registry.contract import LIFETIME, MODEL, OPPORTUNITY, Role, role_of
@@ -84,9 +84,9 @@ def opportunity_kinds() -> dict[str, type[Opportunity]]:
     return _classes(OPPORTUNITY)
 
 
-def get_model(name: str) -> type[ReplacementModel]:
+def get_model(name: str) -> type[NamedModel]:
     """The model class of this name. An unknown name is refused, with the nearest known one."""
-    cls: type[ReplacementModel] = _get(MODEL, name)
+    cls: type[NamedModel] = _get(MODEL, name)
     return cls
 
 

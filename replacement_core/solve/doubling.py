@@ -67,8 +67,12 @@ def extrapolate(costs: Array) -> tuple[Array, Array]:
     ratios = steps[1:] / steps[:-1]
     limits = np.where(steps[1:] == 0, costs[-2:], costs[-2:] + steps[1:] * ratios / (1 - ratios))
     change = np.where((abs(ratios) >= 1).any(axis=0), math.inf, abs(limits[1] - limits[0]))
-    negligible = abs(limits[1]) <= 10 * change + _NEARLY_ZERO * abs(costs[-1])
-    return np.where(negligible, 0, limits[1]), np.where(change == 0, 0, change / abs(costs[-1]))
+    # Steps that are only rounding follow no series.
+    level = abs(steps).max(axis=0) <= _UNCHANGED * abs(costs[-1])
+    limit = np.where(level, costs[-1], limits[1])
+    change = np.where(level, abs(steps).max(axis=0), change)
+    negligible = abs(limit) <= 10 * change + _NEARLY_ZERO * abs(costs[-1])
+    return np.where(negligible, 0, limit), np.where(change == 0, 0, change / abs(costs[-1]))
 
 
 def _cycle(problem: Problem, x: Array) -> Array:

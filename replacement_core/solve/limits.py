@@ -7,6 +7,7 @@ import numpy as np
 
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric, Precise
+from replacement_core.numerics.rules import EPSILON
 from replacement_core.solve.doubling import double_until_plain, extrapolate
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.ties import (
@@ -49,6 +50,14 @@ def never_cost(problem: Problem) -> Any:
     return limit
 
 
+def usual_cost(problem: Problem, points: Array, spent: Array, length: Array) -> Array:
+    """The B of which a small one may be the difference, as in 1 − S; 0 if nothing sets a scale."""
+    typical, last = problem.typical(), np.argmax(points[:, 0])
+    has_scale = ~np.isnan(typical) | (length[last] < points[last] / 2)
+    usual = np.fmax.reduce(np.where((points > typical) | np.isinf(spent), 0, abs(spent)), axis=0)
+    return np.where(has_scale, usual, 0)
+
+
 def _cost_near_zero(problem: Problem, precise: bool) -> Any:
     if problem.has_marginal:
         return problem.marginal(xp.to_precise(0) if precise else 0.0)
@@ -57,12 +66,13 @@ def _cost_near_zero(problem: Problem, precise: bool) -> Any:
     # Halve the decision, and trust the limit at the stage where it changes least: nearer to 0
     # a cost written as 1 − S is all rounding.
     start = np.nan_to_num(problem.typical(), nan=_BLIND_START)
-    spent, length = np.broadcast_arrays(
-        *problem.cycle(start * 0.5 ** np.arange(_HALVINGS)[:, None])
-    )
+    points = start * 0.5 ** np.arange(_HALVINGS)[:, None]
+    spent, length = np.broadcast_arrays(*problem.cycle(points))
     costs = np.where(spent != 0, spent / length, np.nan)
     windows = np.moveaxis(np.lib.stride_tricks.sliding_window_view(costs, 4, axis=0), -1, 0)
     limits, doubts = extrapolate(windows)
+    # Rounding may agree with itself by chance, so it counts whatever the change.
+    doubts = doubts + EPSILON * usual_cost(problem, points, spent, length) / abs(spent[3:])
     shrinking = (length[1:-2] < 0.6 * length[:-3]) & (length[:-3] > 0)
     doubts = np.where(shrinking & ~np.isnan(doubts), doubts, math.inf)
     limit = np.take_along_axis(limits, np.argmin(doubts, axis=0)[None], axis=0)[0]

@@ -9,10 +9,18 @@ from replacement_core.numerics.arrays import Array, Numeric
 from replacement_core.solve import grid, precise
 from replacement_core.solve.candidates import Candidates, snapped
 from replacement_core.solve.crossing import between, find_crossing
-from replacement_core.solve.limits import finite_cost
+from replacement_core.solve.limits import finite_cost, usual_cost
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.sampling import sampled
-from replacement_core.solve.ties import CLEAR, TIE, at_last, clearly_below, gap_between, latest
+from replacement_core.solve.ties import (
+    CLEAR,
+    TIE,
+    at_first,
+    at_last,
+    clearly_below,
+    gap_between,
+    latest,
+)
 from replacement_core.solve.zoom import zoom
 
 _MOST_ROUNDS = 200
@@ -49,13 +57,17 @@ def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
     costs, tie = _sound_costs(problem, points, spent, length, slopes), _tie(problem, spent, length)
     steps = np.vstack([gap_between(costs[1:], costs[:-1]), np.zeros(problem.size)])
     steps[:-1][(costs[:-1] == math.inf) & (costs[1:] < math.inf)] = -1
-    signs = clear_signs = cost_signs = _signs(2 * steps, tie)
+    gaps = 2 * steps
+    cost_signs = _signs(gaps, tie)
     if marginal is not None:
         gaps = np.where((costs == math.inf) & (points > 0), 1, gap_between(marginal, costs))
-        signs, clear_signs = _signs(gaps, tie), _signs(gaps, np.maximum(tie, CLEAR))
+    signs = _signs(gaps, tie)
     points = np.broadcast_to(points, costs.shape)
 
-    ends = _ends(problem, clear_signs, never)
+    # A slope that may be rounding can suggest a dip, but cannot rule out an end.
+    ends = _ends(problem, _signs(gaps, np.maximum(tie, CLEAR)), never)
+    if np.any(undefined := (points[0] == 0) & np.isnan(costs[0])):
+        tie = np.fmax(tie, np.where(undefined, _error_at_zero(ends.cost[: problem.size], costs), 0))
     brackets = _brackets(signs, by_marginal=problem.has_marginal)
     dips = _bottoms(problem, points, brackets, by_marginal=problem.has_marginal)
     if problem.has_marginal:
@@ -93,10 +105,7 @@ def _sound_costs(
     costs: Array = spent / length
     if not (free := (spent[0] == 0) & (length[0] == 0)).any():
         return costs
-    typical = problem.typical()
-    has_scale = ~np.isnan(typical) | (length[-1] < points[-1] / 2)
-    usual = np.fmax.reduce(np.where((points > typical) | np.isinf(spent), 0, abs(spent)), axis=0)
-    suspect = free & has_scale & (abs(spent) < _ROUGH_COST * usual)
+    suspect = free & (abs(spent) < _ROUGH_COST * usual_cost(problem, points, spent, length))
     if slopes is not None:  # C is then the mean of U so far, and sound if well within its range
         least, most = np.fmin.accumulate(slopes), np.fmax.accumulate(slopes)
         sound = clearly_below(least, costs, _WELL_WITHIN) & clearly_below(costs, most, _WELL_WITHIN)
@@ -113,13 +122,19 @@ def _tie(problem: Problem, spent: Array, length: Array) -> Array:
     return np.asarray(np.clip(4 * drop, *_SCALAR_TIES))
 
 
+def _error_at_zero(limit: Array, costs: Array) -> Array:
+    """C at 0 is extrapolated. If it all but meets the first sound cost, the miss is its error."""
+    miss = abs(gap_between(limit, at_first(~np.isnan(costs), costs)))
+    return np.where(miss < _ROUGH_COST, 4 * miss, 0)
+
+
 def _ends(problem: Problem, signs: Array, never: Array) -> Candidates:
     rows = np.arange(problem.size)
     lower, upper = problem.per_asset(problem.lower), problem.per_asset(problem.upper)
     top = never
     if np.any(closed := upper < math.inf):
         top = np.where(closed, finite_cost(problem, np.where(closed, upper, lower)), never)
-    first, last = at_last(signs[::-1] != 0, signs[::-1]), at_last(signs != 0, signs)
+    first, last = at_first(signs != 0, signs), at_last(signs != 0, signs)
     return Candidates(
         row=np.append(rows, rows),
         decision=np.append(lower, upper),

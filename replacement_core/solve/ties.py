@@ -34,10 +34,13 @@ def clearly_below(cost: Array, other: Array, tolerance: Numeric = TIE) -> Array:
     return np.asarray((cost < other) & ~tied(cost, other, tolerance))
 
 
+def at_first(mask: Array, values: Array) -> Array:
+    """In each column, the value at the first place where the mask holds."""
+    return np.asarray(values[np.argmax(mask, axis=0), np.arange(mask.shape[1])])
+
+
 def at_last(mask: Array, values: Array) -> Array:
-    """In each column, the value at the last place where the mask holds."""
-    place = len(mask) - 1 - np.argmax(mask[::-1], axis=0)
-    return np.asarray(values[place, np.arange(mask.shape[1])])
+    return at_first(mask[::-1], values[::-1])
 
 
 def latest(mask: Array) -> Array:

@@ -96,6 +96,23 @@ def test_a_flat_cost_has_no_dip(name, scale, seed):
     assert (best.decision, best.cost) == (math.inf, pytest.approx(5 / scale, rel=1e-7))
 
 
+@attrs.frozen(kw_only=True)
+class FreeCycleOnly(rc.ReplacementModel):
+    lifetime: rc.Lifetime = rc.fields.lifetime()
+
+    def cycle(self, x):
+        return 5 * self.lifetime.cdf(x), self.lifetime.restricted_mean(x)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_cost_at_0_wins_nothing_by_its_own_error(seed):
+    scale = 10 ** np.random.default_rng(seed).uniform(-3, 5)
+    life = ShakenSurvival(law=rc.Exponential(scale=scale), seed=seed)
+    for model in (FreeCycleOnly(lifetime=life), rc.get_model("age")(lifetime=life, **FLAT["age"])):
+        assert model.optimize().decision == math.inf
+        assert model.optimize(upper=scale).decision == 0
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(
     "law",

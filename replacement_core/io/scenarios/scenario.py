@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, cast
 
 import attrs
 
@@ -16,7 +16,7 @@ from replacement_core.io.scenarios.files import TOO_DEEP, read_file
 from replacement_core.io.scenarios.paths import assigned, join_path, opened, split_path
 from replacement_core.io.scenarios.syntax import MAX_DEPTH, parse_value
 from replacement_core.io.tables.text import FilePath, label
-from replacement_core.model import ReplacementModel
+from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.parameters import parameters_of
 from replacement_core.solve.ranges import AGES
 
@@ -103,9 +103,9 @@ class Scenario:
 ScenarioLike: TypeAlias = FilePath | Mapping[str, Any] | ReplacementModel | Scenario
 
 
-def load(scenario: ScenarioLike) -> ReplacementModel:
+def load(scenario: ScenarioLike) -> NamedModel:
     """The model that a TOML file, a JSON file or a dict of the same content describes."""
-    return read_scenario(scenario).build()
+    return cast(NamedModel, read_scenario(scenario).build())
 
 
 def read_scenario(source: ScenarioLike) -> Scenario:
