@@ -63,9 +63,10 @@ from replacement_core.solve.result import Kind, Result
 from replacement_core.solve.simulation import Simulation
 
 if TYPE_CHECKING:
-    from replacement_core.fitting import Fit, fit, fit_file
+    from replacement_core.fitting import Fit, fit
     from replacement_core.fleet.forecasts import Forecast, forecast
     from replacement_core.fleet.plan import FleetPlan, FleetTotal, plan_fleet
+    from replacement_core.io.records.fitting import fit_file
     from replacement_core.report.fit_plot import plot_fit
     from replacement_core.report.forecast_plot import plot_forecast
     from replacement_core.report.plots import plot
@@ -93,7 +94,7 @@ _LAZY = {
     "sweep": "studies.sweeps",
     "Fit": "fitting",
     "fit": "fitting",
-    "fit_file": "fitting",
+    "fit_file": "io.records.fitting",
     "plot_fit": "report.fit_plot",
     "Uncertainty": "studies.uncertainty",
     "uncertainty": "studies.uncertainty",

@@ -13,7 +13,8 @@ from replacement_core.cli.records import (
     lifetime_text,
     parameter_text,
 )
-from replacement_core.fitting import Fit, fit_file
+from replacement_core.fitting import Fit
+from replacement_core.io.records.fitting import fit_file
 from replacement_core.io.records.reading import LIST_OPTIONS, OPTIONS
 
 

@@ -1,4 +1,4 @@
-"""Fitting arrays or a file: every candidate family is tried, and the best comes first."""
+"""Fitting arrays: every candidate family is tried, and the best comes first."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,7 +12,6 @@ from replacement_core.fitting.records import Records, make_records
 from replacement_core.fitting.result import Fit, fit_space, scores_of
 from replacement_core.fitting.search import refuse_hopeless
 from replacement_core.fitting.space import Space
-from replacement_core.io.tables.text import FilePath
 
 
 def fit(
@@ -45,34 +44,11 @@ def fit(
         count=count,
         discrete=spaces[0].family.discrete,
     )
-    return _rank(records, spaces)
+    return best_fit(records, spaces)
 
 
-def fit_file(
-    path: FilePath,
-    *,
-    family: Family | None = None,
-    fixed: Mapping[str, Any] | None = None,
-    discrete: bool | None = None,
-    **options: object,
-) -> Fit:
-    """Fit a lifetime to a CSV file or workbook of failure records, as `fit` does to arrays.
-
-    The `options` are the flags of `replacement fit` that say how to read the file, such as
-    `time="Hours"` and `failed_code=1`.
-    """
-    from replacement_core.io.records.reading import read_records
-
-    spaces = spaces_for(family, fixed, discrete=discrete)
-    reading = read_records(path, discrete=spaces[0].family.discrete, **options)
-    try:
-        return attrs.evolve(_rank(reading.records, spaces), reading=reading)
-    except InputError as error:
-        # A misread file is the likeliest cause, so the account of the reading goes with it.
-        raise InputError("\n".join([str(error), *reading.summary()])) from None
-
-
-def _rank(records: Records, spaces: Sequence[Space]) -> Fit:
+def best_fit(records: Records, spaces: Sequence[Space]) -> Fit:
+    """The fit with the least AICc, which carries the others as its ranking."""
     if len(spaces) == 1:
         return fit_space(records, spaces[0])
     refuse_hopeless(records, parameters=2, discrete=spaces[0].family.discrete)

@@ -4,7 +4,7 @@ import enum
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
@@ -19,9 +19,6 @@ from replacement_core.fitting.search import maximise, refuse_hopeless
 from replacement_core.fitting.space import Space
 from replacement_core.lifetimes import Exponential, Geometric, Lifetime, Weibull
 from replacement_core.parameters import Number, parameters_of
-
-if TYPE_CHECKING:
-    from replacement_core.io.records.reading import Reading
 
 CONFIDENCE = Number(low=0.5, high=0.999)
 DRAWS = Number(low=1, high=1e6, integer=True)
@@ -40,6 +37,17 @@ class WearOut(enum.StrEnum):
     ASSUMED = "assumed"
 
 
+class Provenance(Protocol):
+    """Where records came from, as told by whoever read them."""
+
+    @property
+    def source(self) -> str: ...
+    @property
+    def unit(self) -> str | None: ...
+    def summary(self) -> list[str]: ...
+    def to_dict(self) -> dict[str, Any]: ...
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Fit:
     """The lifetime of one family under which the records are most likely.
@@ -53,7 +61,7 @@ class Fit:
     _records: Records = attrs.field(repr=False)
     _space: Space = attrs.field(repr=False)
     _rivals: tuple["Fit", ...] = attrs.field(default=(), repr=False)
-    _reading: "Reading | None" = attrs.field(default=None, repr=False)
+    _reading: Provenance | None = attrs.field(default=None, repr=False)
 
     @property
     def failures(self) -> int:

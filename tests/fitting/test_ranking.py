@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import replacement_core as rc
-from replacement_core.fitting import fit, fit_file
+from replacement_core.fitting import fit
 
 # NIST/SEMATECH e-Handbook of Statistical Methods, section 8.4.1.3.
 NIST = {
@@ -252,7 +252,7 @@ def test_refusals_say_why(time, options, message):
 def test_a_file_gives_the_same_fit_as_arrays_and_survives_pickling(tmp_path):
     rows = "".join(f"{t};{f};{n}\n" for t, f, n in zip(*NIST.values(), strict=True))
     (tmp_path / "r.csv").write_text(f"Hours;Status;Qty\n{rows}", encoding="utf-16")
-    found = pickle.loads(pickle.dumps(fit_file(tmp_path / "r.csv", failed_code=1)))
+    found = pickle.loads(pickle.dumps(rc.fit_file(tmp_path / "r.csv", failed_code=1)))
     assert found.lifetime == fit(**NIST).lifetime
     data = json.loads(json.dumps(found.to_dict(), allow_nan=False))
     assert data["read"]["columns"] == {"time": "Hours", "status": "Status", "count": "Qty"}

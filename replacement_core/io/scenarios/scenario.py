@@ -148,7 +148,7 @@ def _normalized(value: Any, folder: Path | None, depth: int) -> Any:
 
 
 def _fit(table: Mapping[str, Any], *, discrete: bool) -> "Fit":
-    from replacement_core.fitting import fit_file
+    from replacement_core.io.records.fitting import fit_file
 
     options = dict(table)
     path = options.pop("records")
