@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from replacement_core import registry
 from replacement_core.errors import InputError, brief, unknown_name
 from replacement_core.fitting.space import Space
-from replacement_core.lifetimes import Lifetime
-from replacement_core.parameters import Number, Parameter, parameters_of
+from replacement_core.lifetimes import FAMILIES, Lifetime
+from replacement_core.parameters import Number, Parameter, member, parameters_of
 
 Family = str | type[Lifetime]
 
@@ -41,6 +42,21 @@ def spaces_for(
     return [_space(next(owners, candidates[0]), fixed)]
 
 
+def is_ageless(lifetime: Lifetime) -> bool:
+    """Whether the whole family has a constant hazard, unlike a Weibull whose shape is just 1."""
+    neighbour = {
+        name: np.nextafter(getattr(lifetime, name), parameter.domain.high)
+        for name, parameter in parameters_of(type(lifetime)).items()
+        if isinstance(parameter.domain, Number)
+        and not (parameter.domain.integer or _is_switched_off(parameter))
+    }
+    return _is_constant(lifetime) and _is_constant(attrs.evolve(lifetime, **neighbour))
+
+
+def _is_constant(law: Lifetime) -> bool:
+    return bool(member(law, "increasing_hazard")() and member(law, "decreasing_hazard")())
+
+
 def _resolve(family: Family) -> type[Lifetime]:
     if isinstance(family, type) and issubclass(family, Lifetime):
         return family
@@ -51,10 +67,13 @@ def _resolve(family: Family) -> type[Lifetime]:
 
 
 def _candidates(*, discrete: bool) -> Sequence[type[Lifetime]]:
-    """The Weibull first: a shape without a family means the Weibull's, and it wins ties."""
-    found = registry.lifetime_families().values()
-    usable = [cls for cls in found if cls.discrete == discrete and _is_fittable(cls)]
-    return sorted(usable, key=lambda cls: cls.family not in ("weibull", "discrete-weibull"))
+    """The time base's first registered family, then the rest by name.
+
+    The first wins ties, and `fixed` without a family means its parameters.
+    """
+    first = next(cls for cls in FAMILIES if cls.discrete == discrete)
+    others = (cls for cls in registry.lifetime_families().values() if cls is not first)
+    return [first, *(cls for cls in others if cls.discrete == discrete and _is_fittable(cls))]
 
 
 def _is_fittable(family: type[Lifetime]) -> bool:

@@ -7,7 +7,7 @@ import attrs
 from numpy.typing import ArrayLike
 
 from replacement_core.errors import InputError, ReplacementError
-from replacement_core.fitting.families import Family, spaces_for
+from replacement_core.fitting.families import Family, is_ageless, spaces_for
 from replacement_core.fitting.records import Records, make_records
 from replacement_core.fitting.result import Fit, fit_space, scores_of
 from replacement_core.fitting.search import refuse_hopeless
@@ -61,7 +61,7 @@ def best_fit(records: Records, spaces: Sequence[Space]) -> Fit:
         except Exception as error:  # a plugin's fault must not stop the other families
             refused[space.family.family] = f"it raised {error!r}"
     # Where only the exponential has an estimate, calling it the best would deny all wear-out.
-    if all(found._is_ageless for found in fits):
+    if all(is_ageless(found.lifetime) for found in fits):
         raise InputError(next(iter(refused.values())))
     order: list[int] = scores_of(fits).round(6).argsort(kind="stable").tolist()
     best, *rivals = (fits[at] for at in order)

@@ -11,14 +11,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from replacement_core.errors import ConvergenceError, InputError, ReplacementError
+from replacement_core.fitting.families import is_ageless, spaces_for
 from replacement_core.fitting.likelihood import Sample, Surface
 from replacement_core.fitting.newton import Peak, climb
 from replacement_core.fitting.profiles import Profile, Ridge
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.search import maximise, refuse_hopeless
 from replacement_core.fitting.space import Space
-from replacement_core.lifetimes import Exponential, Geometric, Lifetime, Weibull
-from replacement_core.parameters import Number, parameters_of
+from replacement_core.lifetimes import Lifetime, Weibull
+from replacement_core.parameters import Number, member
 
 CONFIDENCE = Number(low=0.5, high=0.999)
 DRAWS = Number(low=1, high=1e6, integer=True)
@@ -52,31 +53,32 @@ class Provenance(Protocol):
 class Fit:
     """The lifetime of one family under which the records are most likely.
 
-    `refused` maps each family that could not be fitted to the reason.
+    `refused` maps each family that could not be fitted to the reason. `records` are the rows that
+    were fitted, and `reading` tells which file they came from, if any.
     """
 
     lifetime: Lifetime
     log_likelihood: float
     refused: Mapping[str, str] = attrs.field(factory=dict, repr=False)
-    _records: Records = attrs.field(repr=False)
+    records: Records = attrs.field(repr=False)
     _space: Space = attrs.field(repr=False)
     _rivals: tuple["Fit", ...] = attrs.field(default=(), repr=False)
-    _reading: Provenance | None = attrs.field(default=None, repr=False)
+    reading: Provenance | None = attrs.field(default=None, repr=False)
 
     @property
     def failures(self) -> int:
-        return self._records.failures
+        return self.records.failures
 
     @property
     def suspensions(self) -> int:
-        return self._records.suspensions
+        return self.records.suspensions
 
     @property
     def account(self) -> str:
         """What was read: the columns used and ignored, the failures and the suspensions."""
-        if self._reading is None:
+        if self.reading is None:
             return f"{self.failures:,} failures, {self.suspensions:,} suspensions"
-        return "\n".join(self._reading.summary())
+        return "\n".join(self.reading.summary())
 
     @property
     def ranking(self) -> tuple["Fit", ...]:
@@ -84,12 +86,17 @@ class Fit:
         return (self, *self._rivals)
 
     @property
+    def aic(self) -> float:
+        """Akaike's criterion: twice the estimated parameters, less twice the log-likelihood."""
+        return 2 * len(self._space.free) - 2 * self.log_likelihood
+
+    @property
     def aicc(self) -> float:
         """Akaike's criterion, corrected for the number of units; infinite if they are too few."""
         size = len(self._space.free)
-        spare = self._records.units - size - 1
+        spare = self.records.units - size - 1
         correction = 2 * size * (size + 1) / spare if spare > 0 else math.inf if size else 0
-        return self._aic + correction
+        return self.aic + correction
 
     @property
     def weights(self) -> dict[str, float]:
@@ -102,7 +109,7 @@ class Fit:
     def intervals(self, confidence: float = 0.95) -> dict[str, tuple[float, float]]:
         """Profile-likelihood intervals. An end that the records leave open is the range's own."""
         quantile = normal_quantile(confidence)
-        surface, peak, shift = self._summit
+        surface, peak, shift = self._condensed
         found = {}
         for axis, name in enumerate(self._space.free):
             profile = Profile(surface, peak, self._space.logarithmic, axis)
@@ -125,16 +132,18 @@ class Fit:
     @functools.cached_property
     def wear_out(self) -> WearOut:
         """Judged by the Weibull shape, whichever family was fitted, at 95% confidence."""
-        if "shape" in self._space.fixed or self._space.fixed.keys() - {"location", "scale"}:
+        if self._space.fixed.keys() - {"location", "scale"}:
             return WearOut.ASSUMED
         if self._weibull is None:
             return WearOut.TOO_FEW
+        if self._weibull is not self:
+            return self._weibull.wear_out
         quantile = normal_quantile(0.95)
         try:
-            points = self._weibull._points(np.array([[-quantile, 0], [quantile, 0]]))
+            points = self._points(np.array([[-quantile, 0], [quantile, 0]]))
         except ConvergenceError:
             return WearOut.TOO_FEW
-        low, high = self._weibull._space.values(points)["shape"]
+        low, high = self._space.values(points)["shape"]
         if low > 1:
             return WearOut.SHOWN
         return WearOut.ABSENT if high < _SLIGHT_WEAR and self.failures > 2 else WearOut.TOO_FEW
@@ -159,15 +168,15 @@ class Fit:
             ],
         }[self.wear_out]
         family = self.lifetime.family
-        if self.wear_out == WearOut.SHOWN and self._is_ageless:
+        if self.wear_out == WearOut.SHOWN and is_ageless(self.lifetime):
             cautions.append(f"The records show wear-out, which the {family} family rules out.")
-        elif self._weibull is not None and self._weibull._aic < self._aic - _FAR_BETTER:
+        elif self._weibull is not None and self._weibull.aic < self.aic - _FAR_BETTER:
             cautions.append(
                 f"This {family} lifetime suits the records far worse than a free Weibull fit "
                 f"(log-likelihood {self.log_likelihood:.1f} against "
                 f"{self._weibull.log_likelihood:.1f})."
             )
-        if self._chose_a_hump and self.wear_out != WearOut.ABSENT:
+        if selects_unimodal_hazard(self) and self.wear_out != WearOut.ABSENT:
             cautions.append(
                 f"The best fit's failure rate falls again at great ages, as every {family} one "
                 "does, which favours never replacing. If that cannot happen to this equipment, "
@@ -202,26 +211,12 @@ class Fit:
             "confidence": confidence,
             "wear_out": str(self.wear_out),
             "cautions": self.cautions,
-        } | ({"read": self._reading.to_dict()} if self._reading else {})
-
-    @property
-    def _is_ageless(self) -> bool:
-        return isinstance(self.lifetime, Exponential | Geometric)
-
-    @property
-    def _chose_a_hump(self) -> bool:
-        """Whether the ranking chose a hazard that rises at first, and falls to 0 in the end."""
-        life = self.lifetime
-        return bool(self._rivals and life.hazard(math.inf) == 0 and not life.decreasing_hazard())
-
-    @property
-    def _aic(self) -> float:
-        return 2 * len(self._space.free) - 2 * self.log_likelihood
+        } | ({"read": self.reading.to_dict()} if self.reading else {})
 
     @functools.cached_property
-    def _summit(self) -> tuple[Surface, Peak, Floats]:
+    def _condensed(self) -> tuple[Surface, Peak, Floats]:
         """The condensed likelihood, its peak, and the way from that peak to the true one."""
-        sample = Sample.of(self._records, discrete=self.lifetime.discrete).condensed()
+        sample = Sample.of(self.records, discrete=self.lifetime.discrete).condensed()
         surface, point = Surface(sample, self._space), self._space.point(self.lifetime)
         peak = climb(surface, point, self._space.logarithmic)
         if peak.covariance is None:
@@ -231,32 +226,38 @@ class Fit:
 
     @functools.cached_property
     def _ridge(self) -> Ridge:
-        surface, peak, _ = self._summit
+        surface, peak, _ = self._condensed
         return Ridge.trace(surface, peak, self._space.logarithmic)
 
     def _points(self, deviates: Floats) -> Floats:
-        return self._ridge.draw(deviates) + self._summit[2]
+        return self._ridge.draw(deviates) + self._condensed[2]
 
     @functools.cached_property
     def _weibull(self) -> "Fit | None":
-        """The free Weibull fit. A failure in period n is for it one between n − 1 and n."""
-        for fit in self.ranking:
-            if fit._space.family is Weibull and not fit._space.fixed:
+        """The free Weibull fit, which is the yardstick of wear-out for every family."""
+        for fit in () if self._space.fixed else self.ranking:
+            if type(fit.lifetime) is Weibull:
                 return fit
-        records = self._records
-        if self.lifetime.discrete:
+        records = self.records
+        if self.lifetime.discrete:  # a failure in period n is one between n − 1 and n
             records = attrs.evolve(records, lower=records.lower - (records.lower == records.upper))
-        free: Any = {name: parameters_of(Weibull)[name].domain for name in ("shape", "scale")}
         try:
-            return fit_space(records, Space(family=Weibull, free=free, fixed={}))
+            return fit_space(records, *spaces_for(Weibull, None, discrete=False))
         except ReplacementError:
             return None
+
+
+def selects_unimodal_hazard(fit: Fit) -> bool:
+    """Whether the ranking chose a hazard that rises at first, and falls to 0 in the end."""
+    if len(fit.ranking) == 1 or fit.lifetime.hazard(math.inf) != 0:
+        return False
+    return not member(fit.lifetime, "decreasing_hazard")()
 
 
 def scores_of(fits: Sequence[Fit]) -> Floats:
     """AICc, or plain AIC if the units are too few to correct it: that is no family's fault."""
     scores = np.array([fit.aicc for fit in fits])
-    return np.array([fit._aic for fit in fits]) if np.isinf(scores).any() else scores
+    return np.array([fit.aic for fit in fits]) if np.isinf(scores).any() else scores
 
 
 def fit_space(records: Records, space: Space) -> Fit:

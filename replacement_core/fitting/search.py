@@ -1,6 +1,5 @@
 """The maximum of the likelihood in one family, or the reason why there is none."""
 
-import inspect
 import itertools
 import math
 
@@ -11,11 +10,13 @@ from replacement_core.fitting.likelihood import Sample, Surface
 from replacement_core.fitting.newton import Peak, climb, confirmed
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.space import Space, coordinate
-from replacement_core.lifetimes import DiscreteWeibull, Lifetime
+from replacement_core.lifetimes import Lifetime
 from replacement_core.parameters import Number
 
 _CLIMBS = 3
 _MOST_STARTS = 20_000
+_AT_BOUND = 1e-9  # of a bound's size; any nearer, too few digits are left to take differences
+_DIVERGED = 1e6  # beside so large a value, a bound is a limiting law and no fault of the floats
 _FIX_THE_SHAPE = "fix the shape from experience, as in --fixed shape=2 or fixed = {shape = 2}"
 
 
@@ -49,11 +50,8 @@ def refuse_hopeless(records: Records, *, parameters: int, discrete: bool) -> Non
 
 def maximise(records: Records, space: Space) -> tuple[Lifetime, float]:
     """The best lifetime of the space and its log-likelihood."""
-    if (
-        not space.fixed
-        and inspect.ismethod(space.family.quick_fit)
-        and isinstance(vars(space.family).get("quick_fit"), classmethod)
-    ):
+    # A subclass may have another likelihood, so only the class's own shortcut counts.
+    if not space.fixed and isinstance(vars(space.family).get("quick_fit"), classmethod):
         found = space.family.quick_fit(records.lower, records.upper, records.entry, records.count)
         if found:
             return found
@@ -105,11 +103,19 @@ def _trial_values(domain: Number, typical: float, oldest: float) -> Floats:
 
 def _why_no_peak(space: Space, peak: Peak) -> str:
     values = {name: float(value) for name, value in space.values(peak.point).items()}
-    if space.family is DiscreteWeibull and values.get("q", 0) > 1 - 1e-9:
-        return (
-            "the discrete-weibull q of these records is too close to 1 for floating-point "
-            "numbers; count in longer periods, or fit the weibull family and discretize it"
+    pinned = [
+        f"{name} of these records is too close to {bound:g}"
+        for name, domain in space.free.items()
+        for bound in (domain.low, domain.high)
+        if abs(values[name] - bound) < _AT_BOUND * abs(bound)
+    ]
+    if pinned and max(map(abs, values.values())) < _DIVERGED:
+        remedy = (
+            "count in longer periods, or fit the weibull family and discretize it"
+            if space.family.discrete
+            else "choose another family"
         )
+        return f"the {space.family.family} {pinned[0]} for floating-point numbers; {remedy}"
     reached = ", ".join(f"{name} = {value:.3g}" for name, value in values.items())
     remedy = f"; choose another family, or {_FIX_THE_SHAPE}" if "shape" in values else ""
     return (

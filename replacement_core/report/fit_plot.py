@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from replacement_core.fitting import Fit
+from replacement_core.fitting.records import Records
 from replacement_core.fitting.survival import estimate_survival
 from replacement_core.io.tables.text import FilePath
 from replacement_core.report import figures
@@ -29,7 +30,7 @@ def plot_fit(fit: Fit, path: FilePath | None = None) -> "Figure":
     """Draw the best six fits of the ranking, and save the picture if a path is given."""
     figure = figures.new_figure()
     axes = figure.add_subplot()
-    records, reading, discrete = fit._records, fit._reading, fit.lifetime.discrete
+    records, reading, discrete = fit.records, fit.reading, fit.lifetime.discrete
     first, last = float(records.entry.min()), 1.05 * records.oldest
     ages = np.linspace(first, last, 400)
     ages = np.unique(np.floor(ages)) if discrete else ages
@@ -44,7 +45,7 @@ def plot_fit(fit: Fit, path: FilePath | None = None) -> "Figure":
             markersize=3,
             label=figures.literal(f"{one.lifetime.family} (AICc {one.aicc:.1f})"),
         )
-    _draw_estimate(axes, fit, first)
+    _draw_estimate(axes, records, first)
     unit = (reading.unit if reading else None) or ("periods" if discrete else None)
     name = f"{Path(reading.source).name}: " if reading else ""
     axes.set(
@@ -61,15 +62,15 @@ def plot_fit(fit: Fit, path: FilePath | None = None) -> "Figure":
     return figure
 
 
-def _draw_estimate(axes: "Axes", fit: Fit, first: float) -> None:
+def _draw_estimate(axes: "Axes", records: Records, first: float) -> None:
     """Steps at known ages, and a slope across each span in which the age of failure is unknown."""
-    curve = estimate_survival(fit._records)
+    curve = estimate_survival(records)
     before = np.append(1, curve.survival[:-1])
     shown = slice(None, None, 1 + len(before) // _MOST_STEPS)
     ages = np.column_stack([curve.starts, curve.ends])[shown].ravel()
     levels = np.column_stack([before, curve.survival])[shown].ravel()
     axes.plot(
-        [first, *ages, fit._records.oldest],
+        [first, *ages, records.oldest],
         100 * np.array([1, *levels, curve.survival.min(initial=1)]),
         color="black",
         linewidth=1.2,

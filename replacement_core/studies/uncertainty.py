@@ -15,8 +15,15 @@ import numpy as np
 
 from replacement_core.errors import ConvergenceError, InputError, brief
 from replacement_core.fitting import Fit
+from replacement_core.fitting.families import is_ageless
 from replacement_core.fitting.records import Floats
-from replacement_core.fitting.result import DRAWS, SEED, WearOut, normal_quantile
+from replacement_core.fitting.result import (
+    DRAWS,
+    SEED,
+    WearOut,
+    normal_quantile,
+    selects_unimodal_hazard,
+)
 from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
 from replacement_core.lifetimes import Lifetime
 from replacement_core.numerics.formatting import json_value
@@ -24,7 +31,9 @@ from replacement_core.solve.protocol import stated
 from replacement_core.solve.result import Result
 
 _QUICK_DRAWS, _SCANNED_DRAWS = 1000, 200
-_MOST_UNSOLVED = 0.2
+_MOST_UNSOLVED = 0.2  # of the draws; without more than this, the rest are no fair sample
+_NOTABLE_SHARE = 0.02  # a family with fewer of the draws hardly moves an interval
+_NOTABLE_NEVER = 0.05  # a smaller chance of "never" needs no explaining
 
 
 @attrs.frozen(kw_only=True)
@@ -136,7 +145,7 @@ def _shares(fit: Fit) -> Floats:
 
     Their draws include it already. Its own would all say "never", however few the records.
     """
-    ageless = np.array([one._is_ageless for one in fit.ranking])
+    ageless = np.array([is_ageless(one.lifetime) for one in fit.ranking])
     weights = np.array(list(fit.weights.values())) * (~ageless | ageless.all())
     return np.asarray(weights / weights.sum())
 
@@ -147,16 +156,17 @@ def _cautions(best: Result, fits: Mapping[str, Fit], never: float, unsolved: int
         fading = [
             one.lifetime.family
             for one, share in zip(fit.ranking, _shares(fit), strict=True)
-            if share > 0.02 and one.lifetime.hazard(math.inf) == 0
+            if share > _NOTABLE_SHARE and one.lifetime.hazard(math.inf) == 0
         ]
-        if fading and never > 0.05 and fit.wear_out == WearOut.SHOWN and not fit._chose_a_hump:
+        contradictory = fading and never > _NOTABLE_NEVER and fit.wear_out == WearOut.SHOWN
+        if contradictory and not selects_unimodal_hazard(fit):  # else the fit has said so
             yield (
                 f"The records show wear-out, but a {' or '.join(fading)} failure rate falls again "
                 "at great ages, which favours never replacing. If that cannot happen to this "
                 "equipment, name a family such as weibull."
             )
     if "lifetime" in fits:
-        oldest = fits["lifetime"]._records.oldest
+        oldest = fits["lifetime"].records.oldest
         if oldest < best.decision * stated(best.model, "time_step") < math.inf:
             yield (
                 f"The decision lies beyond the oldest age on record ({oldest:g}), so it rests on "

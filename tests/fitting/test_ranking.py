@@ -9,6 +9,7 @@ from scipy import optimize, stats
 
 import replacement_core as rc
 from replacement_core.fitting import fit
+from replacement_core.fitting.families import is_ageless
 
 # NIST/SEMATECH e-Handbook of Statistical Methods, section 8.4.1.3.
 NIST = {
@@ -215,6 +216,85 @@ def test_a_plugins_family_is_fitted_and_ranked_and_a_broken_one_is_set_aside():
     assert "KeyError" in found.refused["test-broken"]
 
 
+def test_a_plugins_own_quick_fit_is_used_unless_a_value_is_fixed():
+    @attrs.frozen(kw_only=True)
+    class Quick(Rayleigh):
+        @classmethod
+        def quick_fit(cls, lower, upper, entry, count):
+            return cls(spread=count @ lower), -1.0
+
+    found = fit([3, 4], count=[1, 2], family=Quick)
+    assert (found.lifetime, found.log_likelihood) == (Quick(spread=11), -1)
+    assert fit([3, 4], family=Quick, fixed={"spread": 2}).lifetime.spread == 2
+
+
+def test_a_subclass_of_weibull_does_not_inherit_its_quick_fit():
+    @attrs.frozen(kw_only=True)
+    class TwoInSeries(rc.Weibull):
+        def cumulative_hazard(self, t):
+            return 2 * (t / self.scale) ** self.shape
+
+        def hazard(self, t):
+            return self.shape / t * self.cumulative_hazard(t)
+
+    one, two = (fit(**NIST, family=family).lifetime for family in (rc.Weibull, TwoInSeries))
+    assert two.scale == pytest.approx(one.scale * 2 ** (1 / one.shape), rel=1e-6)
+
+
+@attrs.frozen(kw_only=True)
+class Memoryless(rc.Lifetime):
+    """A constant hazard, with a parameter that has the name of a method."""
+
+    family = "test-memoryless"
+    mean: float = rc.fields.number("mean life", above=0)
+
+    def sf(self, t):
+        return np.exp(-t / self.mean)
+
+    def increasing_hazard(self):
+        return True
+
+    def decreasing_hazard(self):
+        return True
+
+
+def test_a_plugins_family_can_say_that_it_is_ageless():
+    ages = np.random.default_rng(2).weibull(4, 50)
+    assert "the test-memoryless family rules out" in fit(ages, family=Memoryless).cautions[0]
+
+
+def test_a_constant_hazard_at_one_shape_does_not_make_a_family_ageless():
+    assert is_ageless(rc.Exponential(scale=2))
+    assert is_ageless(rc.Geometric(p=1))
+    assert not is_ageless(rc.Weibull(shape=1, scale=2))
+    assert not is_ageless(rc.NegativeBinomial(shape=1, p=0.5))
+
+
+@pytest.mark.parametrize(
+    ("fixed", "discrete", "family"),
+    [
+        ({"scale": 300}, False, "weibull"),
+        ({"shape": 2}, True, "discrete-weibull"),
+        ({"p": 0.01}, True, "geometric"),
+    ],
+)
+def test_fixed_values_without_a_family_choose_the_first_that_has_them(fixed, discrete, family):
+    assert fit(**NIST, fixed=fixed, discrete=discrete).lifetime.family == family
+
+
+def test_a_plugins_parameter_that_ends_at_its_bound_is_named():
+    @attrs.frozen(kw_only=True)
+    class Wearing(rc.Lifetime):
+        family, discrete = "test-wearing", True
+        keep: float = rc.fields.number("chance of surviving the first period", above=0, below=1)
+
+        def sf(self, t):
+            return self.keep ** (t**3)
+
+    with pytest.raises(rc.InputError, match=r"test-wearing keep .* too close to 1"):
+        fit([9e5, 1e6, 1.1e6], family=Wearing)
+
+
 @pytest.mark.parametrize(
     ("time", "options", "message"),
     [
@@ -231,6 +311,7 @@ def test_a_plugins_family_is_fitted_and_ranked_and_a_broken_one_is_set_aside():
         ),
         ([9e5, 1e6, 1.1e6], {"family": "discrete-weibull"}, "too close to 1"),
         ([998, 1000, 1003], {"discrete": True}, "too close to 1"),
+        ([4, 4, 5, 5, 5, 6], {"family": "negative-binomial"}, "no finite"),  # tends to a Poisson
         ([5, 7], {"family": "wiebull"}, "Did you mean 'weibull'"),
         ([5, 7], {"family": "mixture"}, "cannot be fitted"),
         ([5, 7], {"family": "weibull", "discrete": True}, "continuous family"),
