@@ -24,6 +24,8 @@ from replacement_core.lifetimes import Lifetime
 _BLOCK = 250_000  # points × terms evaluated at once, which bounds the working memory
 _FEW_TERMS = 1_500
 _BIN_WIDTH = 0.01  # in standard deviations of the logarithm of the failure ages
+_SHARES = (1e-300, 1 - 1e-15)  # of an interval's lower end in its upper; log(−log) stays finite
+_MOST_CANCELLATION = 1e8  # past it, H(t) − H(e) is rounding error, which a search would climb
 
 
 @attrs.frozen(eq=False)
@@ -48,7 +50,7 @@ class Terms:
             return self
         bins: Any = np.floor(np.log(self.ages[-1]) / width)
         if len(self.ages) == 2:
-            share = np.clip(self.ages[0] / self.ages[1], 1e-300, 1 - 1e-15)
+            share = np.clip(self.ages[0] / self.ages[1], *_SHARES)
             bins = bins + 1j * np.floor(np.log(-np.log(share)) * 20)
         group = np.unique(bins, return_inverse=True)[1]
         units = np.bincount(group, self.units).astype(float)
@@ -123,8 +125,7 @@ class Sample:
                 + total(self.intervals, log_chance_within)
                 - (total(self.survived, lifetime.cumulative_hazard) - entered)
             )
-            # Past this, H(t) − H(e) is rounding error, which a search would gladly climb.
-            sound = np.isfinite(value) & (entered < 1e8 * (1 + abs(value)))
+            sound = np.isfinite(value) & (entered < _MOST_CANCELLATION * (1 + abs(value)))
         return np.where(sound, value, -np.inf)
 
 

@@ -19,6 +19,12 @@ from replacement_core.fitting.records import Flags, Floats
 
 _DEEPEST_ROOT = 4.0  # the rare draw beyond it is drawn in to it
 _MOST_NODES = 150
+_NODE_TOLERANCE = 1e-2  # in standard errors; the log-likelihood is off by only its square
+_LEVEL = 1e-6  # a smaller change in log-likelihood between nodes means an open end
+_AT_PEAK = 0.003  # in r; this near the peak every ridge is level
+_END_TOLERANCE = 2e-5  # in r; finer than the digits of an interval that are printed
+_DRAW_TOLERANCE = 0.02  # in r; small beside the noise of the draws
+_LEAST_GAIN, _LEAST_DROP = 1e-9, 1e-30  # keep divisors from 0
 
 
 @attrs.frozen(eq=False)
@@ -38,7 +44,7 @@ class Profile:
             np.delete(guess, self.axis),
             np.delete(self.logarithmic, self.axis),
             covariance=near.covariance if near else None,
-            tolerance=1e-2,
+            tolerance=_NODE_TOLERANCE,
             iterations=40,
         )
         point = np.insert(top.point, self.axis, held)
@@ -68,9 +74,9 @@ class Profile:
                     return
                 continue
             yield node
-            if abs(node.value - last.value) < 1e-6 and self.root(node) > 0.003:
+            if abs(node.value - last.value) < _LEVEL and self.root(node) > _AT_PEAK:
                 return
-            stride = (node.point - last.point) * min(2, spacing / max(gain, 1e-9))
+            stride = (node.point - last.point) * min(2, spacing / max(gain, _LEAST_GAIN))
             last = node
 
     def end(self, sign: int, quantile: float) -> float:
@@ -86,7 +92,7 @@ class Profile:
         for _ in range(30):
             share = (quantile - self.root(inner)) / (self.root(outer) - self.root(inner))
             node = self.at(inner.point + share * (outer.point - inner.point), outer)
-            if abs(self.root(node) - quantile) < 2e-5 or node.covariance is None:
+            if abs(self.root(node) - quantile) < _END_TOLERANCE or node.covariance is None:
                 break
             inner, outer = (node, outer) if self.root(node) < quantile else (inner, node)
         return float(node.point[self.axis])
@@ -148,8 +154,8 @@ def _across(objective: Objective, ridge: Floats, spreads: Floats, deviates: Floa
     rows = np.arange(len(top))
     for _ in range(30):
         drop = top[rows] - objective(ridge[rows] + stretch[rows, None] * offsets[rows])
-        roots = np.sqrt(2 * np.maximum(drop, 1e-30))
-        missed = abs(roots - wanted[rows]) > 0.02
+        roots = np.sqrt(2 * np.maximum(drop, _LEAST_DROP))
+        missed = abs(roots - wanted[rows]) > _DRAW_TOLERANCE
         rows, roots = rows[missed], roots[missed]
         if not len(rows):
             break

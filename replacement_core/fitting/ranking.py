@@ -10,8 +10,10 @@ from replacement_core.errors import InputError, ReplacementError
 from replacement_core.fitting.families import Family, is_ageless, spaces_for
 from replacement_core.fitting.records import Records, make_records
 from replacement_core.fitting.result import Fit, fit_space, scores_of
-from replacement_core.fitting.search import refuse_hopeless
+from replacement_core.fitting.search import require_finite_estimate
 from replacement_core.fitting.space import Space
+
+_TIE_DECIMALS = 6  # scores that agree this far are equal, and the earlier candidate wins
 
 
 def fit(
@@ -51,7 +53,7 @@ def best_fit(records: Records, spaces: Sequence[Space]) -> Fit:
     """The fit with the least AICc, which carries the others as its ranking."""
     if len(spaces) == 1:
         return fit_space(records, spaces[0])
-    refuse_hopeless(records, parameters=2, discrete=spaces[0].family.discrete)
+    require_finite_estimate(records, parameters=2, discrete=spaces[0].family.discrete)
     fits, refused = [], {}
     for space in spaces:
         try:
@@ -63,6 +65,6 @@ def best_fit(records: Records, spaces: Sequence[Space]) -> Fit:
     # Where only the exponential has an estimate, calling it the best would deny all wear-out.
     if all(is_ageless(found.lifetime) for found in fits):
         raise InputError(next(iter(refused.values())))
-    order: list[int] = scores_of(fits).round(6).argsort(kind="stable").tolist()
+    order: list[int] = scores_of(fits).round(_TIE_DECIMALS).argsort(kind="stable").tolist()
     best, *rivals = (fits[at] for at in order)
     return attrs.evolve(best, rivals=tuple(rivals), refused=refused)

@@ -16,7 +16,7 @@ from replacement_core.fitting.likelihood import Sample, Surface
 from replacement_core.fitting.newton import Peak, climb
 from replacement_core.fitting.profiles import Profile, Ridge
 from replacement_core.fitting.records import Floats, Records
-from replacement_core.fitting.search import maximise, refuse_hopeless
+from replacement_core.fitting.search import maximise, require_finite_estimate
 from replacement_core.fitting.space import Space
 from replacement_core.lifetimes import Lifetime, Weibull
 from replacement_core.parameters import Number, member
@@ -262,7 +262,7 @@ def scores_of(fits: Sequence[Fit]) -> Floats:
 
 def fit_space(records: Records, space: Space) -> Fit:
     """Fit one family, or raise `InputError` with the reason why it has no estimate."""
-    refuse_hopeless(records, parameters=len(space.free), discrete=space.family.discrete)
+    require_finite_estimate(records, parameters=len(space.free), discrete=space.family.discrete)
     lifetime, log_likelihood = maximise(records, space)
     return Fit(lifetime=lifetime, log_likelihood=log_likelihood, records=records, space=space)
 

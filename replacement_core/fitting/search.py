@@ -7,7 +7,7 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.fitting.likelihood import Sample, Surface
-from replacement_core.fitting.newton import Peak, climb, confirmed
+from replacement_core.fitting.newton import Peak, checked_peak, climb
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.space import Space, coordinate
 from replacement_core.lifetimes import Lifetime
@@ -15,12 +15,14 @@ from replacement_core.parameters import Number
 
 _CLIMBS = 3
 _MOST_STARTS = 20_000
+_TIE = 1e-6  # log-likelihoods this close differ only by rounding
+_LARGEST_LOG = 250  # trial values stay far enough from overflow to be squared
 _AT_BOUND = 1e-9  # of a bound's size; any nearer, too few digits are left to take differences
 _DIVERGED = 1e6  # beside so large a value, a bound is a limiting law and no fault of the floats
 _FIX_THE_SHAPE = "fix the shape from experience, as in --fixed shape=2 or fixed = {shape = 2}"
 
 
-def refuse_hopeless(records: Records, *, parameters: int, discrete: bool) -> None:
+def require_finite_estimate(records: Records, *, parameters: int, discrete: bool) -> None:
     """Raise if the records give no finite estimate in any family with so many parameters."""
     failed = records.failed
     if parameters and not failed.any():
@@ -84,14 +86,14 @@ def _highest_peak(surface: Surface) -> Peak:
     best_first = np.argsort(-surface(starts), kind="stable")
     climbs = _CLIMBS * max(1, len(axes) - 1)
     peaks = [climb(surface, start, space.logarithmic) for start in starts[best_first[:climbs]]]
-    peaks = [confirmed(surface, peak, space.logarithmic) for peak in peaks]
+    peaks = [checked_peak(surface, peak, space.logarithmic) for peak in peaks]
     # A climb that ended at a true maximum beats one that was only as high to rounding error.
-    return max(peaks, key=lambda peak: peak.value + 1e-6 * (peak.covariance is not None))
+    return max(peaks, key=lambda peak: peak.value + _TIE * (peak.covariance is not None))
 
 
 def _trial_values(domain: Number, typical: float, oldest: float) -> Floats:
     """Coordinates that suit a parameter whether it is a shape, a scale, a rate or a chance."""
-    logs = np.clip([typical, oldest, oldest + 2], -250, 250)
+    logs = np.clip([typical, oldest, oldest + 2], -_LARGEST_LOG, _LARGEST_LOG)
     values = [*np.exp([-8, -4, -2, -1, 0, 1, 2, 4, *logs, *-logs])]
     if domain.low < 0:
         values += [0, -1, *logs]

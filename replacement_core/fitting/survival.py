@@ -8,6 +8,9 @@ from replacement_core.fitting.records import Floats, Records
 
 _SWEEPS = 5_000
 _WORK = 5e7  # distinct rows × sweeps
+_SETTLED = 1e-9  # mass moved in a sweep; far below what a plot shows
+_HIGHEST_HAZARD = 1 - 1e-9  # leaves some mass for units that enter later
+_TINY = 1e-300  # keeps a divisor from 0
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -66,13 +69,13 @@ def _turnbull(records: Records) -> Curve:
     mass = np.full(size, 1 / size)
     for _ in range(int(min(_SWEEPS, max(100, _WORK / len(units))))):
         beyond = np.append(np.cumsum(mass[::-1])[::-1], 0)
-        shares = units / np.maximum(beyond[first] - beyond[stop], 1e-300)
+        shares = units / np.maximum(beyond[first] - beyond[stop], _TINY)
         deaths = mass * np.maximum(from_on(first, shares) - from_on(stop, shares), 0)
         at_risk = from_on(seen, units) - (np.cumsum(deaths) - deaths)
-        hazard = np.clip(deaths / np.maximum(at_risk, 1e-300), 0, 1 - 1e-9)
+        hazard = np.clip(deaths / np.maximum(at_risk, _TINY), 0, _HIGHEST_HAZARD)
         survival = np.cumprod(1 - hazard)
         previous, mass = mass, hazard * np.append(1, survival[:-1])
-        if abs(mass - previous).sum() < 1e-9:
+        if abs(mass - previous).sum() < _SETTLED:
             break
     finite = ends < np.inf
     return Curve(
