@@ -1,12 +1,11 @@
 """Making and saving matplotlib figures, without pyplot and so without a display."""
 
-import io
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from replacement_core.errors import InputError, import_extra
-from replacement_core.io.tables.text import FilePath, label, printable
+from replacement_core.errors import import_extra
+from replacement_core.io.tables.saving import check_writable, replacing
+from replacement_core.io.tables.text import FilePath, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,19 +37,11 @@ def tidy(axes: "Axes") -> None:
 
 def check_figure_path(path: FilePath) -> None:
     """Refuse a path that `save_figure` could not write; call it before any long work."""
-    if Path(path).suffix.lower() not in _SUFFIXES:
-        raise InputError(f"cannot write {label(path)}: end its name in {', '.join(_SUFFIXES)}")
-    if not os.access(Path(path).parent / ".", os.W_OK):
-        raise InputError(f"cannot write {label(path)}: its folder is missing or read-only")
+    check_writable(path, _SUFFIXES)
     import_extra("matplotlib", "plot", "Plotting")
 
 
 def save_figure(figure: "Figure", path: FilePath) -> None:
     check_figure_path(path)
-    # Drawn first, so that a fault in drawing leaves an earlier picture as it was.
-    picture = io.BytesIO()
-    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=130)
-    try:
-        Path(path).write_bytes(picture.getvalue())
-    except OSError as error:
-        raise InputError(f"cannot write {label(path)}: {error.strerror or error}") from error
+    with replacing(path) as temporary:
+        figure.savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=130)

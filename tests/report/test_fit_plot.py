@@ -18,3 +18,21 @@ def test_a_files_name_is_not_read_as_mathematics(tmp_path):
     figure = rc.plot_fit(rc.fit_file(path, family="geometric"), tmp_path / "fit.svg")
     assert figure.axes[0].get_xlabel() == "Age (years)"
     assert "a_^" in (tmp_path / "fit.svg").read_text()
+
+
+def test_a_picture_that_fails_half_way_leaves_the_old_one_and_nothing_else(tmp_path, monkeypatch):
+    def fill_the_disk(figure, target, **options):
+        target.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", fill_the_disk)
+    (tmp_path / "fit.png").write_text("old")
+    with pytest.raises(rc.InputError, match=r"cannot write .*fit\.png: No space"):
+        rc.plot_fit(rc.fit([3, 5, 9], family="weibull"), tmp_path / "fit.png")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("fit.png", "old")]
+
+
+def test_a_folder_is_refused_as_a_picture(tmp_path):
+    (tmp_path / "fit.png").mkdir()
+    with pytest.raises(rc.InputError, match="not an ordinary file"):
+        rc.plot_fit(rc.fit([3, 5, 9], family="weibull"), tmp_path / "fit.png")

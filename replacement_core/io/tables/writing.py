@@ -3,10 +3,7 @@
 import csv
 import datetime
 import math
-import os
 import re
-import secrets
-import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,8 +13,9 @@ from numpy.typing import NDArray
 
 from replacement_core.errors import InputError, import_extra
 from replacement_core.io.tables.numbers import usual_decimal_mark
+from replacement_core.io.tables.saving import check_writable, replacing
 from replacement_core.io.tables.table import Cell, Table, cell_text
-from replacement_core.io.tables.text import FilePath, label
+from replacement_core.io.tables.text import FilePath
 
 Column = Sequence[Cell | None] | NDArray[Any]
 
@@ -33,15 +31,8 @@ _PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,14}|(?=.{,16}\Z)-?(?:0|[1-9]\d*)\.\d*
 
 def check_destination(path: FilePath, *, rows: int = 0) -> None:
     """Refuse a path that `write_table` could not write; call it before any long work."""
-    target = Path(path)
-    suffix = target.suffix.lower()
-    if suffix not in _SUFFIXES:
-        raise InputError(f"cannot write {label(path)}: end its name in {', '.join(_SUFFIXES)}")
-    if target.exists() and not target.is_file():
-        raise InputError(f"cannot write {label(path)}: it is not an ordinary file")
-    if not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
-        raise InputError(f"cannot write {label(path)}: its folder is missing or read-only")
-    if suffix == ".xlsx":
+    check_writable(path, _SUFFIXES)
+    if Path(path).suffix.lower() == ".xlsx":
         import_extra("xlsxwriter", "tables", "Writing a workbook")
         if rows >= _EXCEL_ROWS:
             raise InputError(f"an Excel sheet cannot hold {rows:,} rows; write a .csv file")
@@ -57,23 +48,12 @@ def write_table(
     and is stored as text in a workbook.
     """
     check_destination(path, rows=len(columns[0]))
-    target = Path(path).resolve()
     suffix = Path(path).suffix.lower()
-    temporary = target.with_name(f".{secrets.token_hex(6)}.part")
-    try:
+    with replacing(path) as temporary:
         if suffix == ".xlsx":
             _write_workbook(temporary, header, columns, like)
         else:
             _write_text(temporary, header, columns, like, tabs=suffix != ".csv")
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {label(path)}: {error.strerror or error}") from error
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 def _chunks(columns: Sequence[Column]) -> Iterator[list[Column]]:
