@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replacement_core.errors import InputError, unknown_name
-from replacement_core.io.registers.columns import Slot, family_of, slots_of
 from replacement_core.io.registers.reading import Floats, Register
+from replacement_core.io.registers.slots import Slot, family_of, slots_of
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.scenarios.building import build
 from replacement_core.model import ReplacementModel

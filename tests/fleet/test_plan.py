@@ -7,8 +7,8 @@ import pytest
 
 import replacement_core as rc
 from replacement_core.fleet.plan import solve_register
-from replacement_core.io.registers.columns import slots_of
 from replacement_core.io.registers.reading import read_register
+from replacement_core.io.registers.slots import slots_of
 from replacement_core.io.scenarios import read_scenario
 
 WEAR = {"family": "weibull", "shape": 2.5, "scale": 40}

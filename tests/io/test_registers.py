@@ -101,7 +101,7 @@ def test_a_column_that_may_mean_something_else_draws_a_warning(columns, words):
 
 
 def test_two_columns_for_one_parameter():
-    with pytest.raises(rc.InputError, match="'Age' and 'AGE' both give age"):
+    with pytest.raises(rc.InputError, match="'Age' and 'AGE' could each be the age column"):
         read_register(AGE, {"Age": [1], "AGE": [2]})
     assert read_register(AGE, {"Age (at purchase)": [1], "age": [2]}).ages.tolist() == [2]
 

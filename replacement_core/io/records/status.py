@@ -10,13 +10,8 @@ import numpy as np
 
 from replacement_core.errors import InputError, brief
 from replacement_core.fitting.records import Flags
-from replacement_core.io.tables.table import Cell, Table, cell_text, header_words
-
-
-def vocabulary(*lines: str) -> frozenset[str]:
-    """A set of words; a hyphen joins the words of a phrase."""
-    return frozenset(word.replace("-", " ") for line in lines for word in line.split())
-
+from replacement_core.io.headers import Column, Header, vocabulary
+from replacement_core.io.tables.table import LONGEST_HEADER, Cell, cell_text
 
 _FAILED = vocabulary(
     "f fail failed failure event broken dead died death uncensored",
@@ -28,6 +23,7 @@ _RUNNING = vocabulary(
     "preventive preventative pm planned scheduled in-use still-in-use still-in-service",
 )
 _SURVIVAL_REMARK = re.compile(r"\b(still|suspended|censored|not failed|no failure)\b")
+_LEGEND = re.compile(r"\b([01])\s*[=:]\s*([^\W\d][\w ]*?)\s*(?:[^\w ]|\d|$)")
 _YES = vocabulary("1 y yes t true x")
 _NO = vocabulary("0 n no false")
 _EITHER_WAY = vocabulary("censor cens censoring")  # programs code these both ways round
@@ -37,9 +33,9 @@ _FILLERS = vocabulary("is has was flag observed occurred code or unit right stil
 Meaning = Literal["failed", "running", "neutral"]
 
 
-def header_meaning(name: str) -> Meaning | None:
+def header_meaning(header: Header) -> Meaning | None:
     """What "yes" or 1 means under this header, or None if it does not head a status."""
-    words = set(header_words(name)) - _FILLERS
+    words = set(header.words - _FILLERS)
     if words & {"event", "censoring", "censor"}:
         words.discard("type")
     if not words or not words <= _FAILED | _RUNNING | _NEUTRAL or words in ({"c"}, {"s"}, {"f"}):
@@ -61,26 +57,24 @@ def looks_like_status(cells: Iterable[Cell]) -> Literal["words", "codes"] | None
 
 
 def read_status(
-    table: Table,
-    column: int,
+    column: Column,
     failed_codes: Sequence[str],
     running_codes: Sequence[str],
-    *,
-    removal: int | None = None,
+    removal: Column | None,
 ) -> tuple[Flags, str]:
     """Whether each row is a failure, and the codes' meanings in words.
 
     A unit whose cell in the `removal` column is empty needs no status: it is still running.
     """
-    cells = table.columns[column]
+    cells = column.cells
     code_of = {cell: _code(cell) for cell in dict.fromkeys(cells)}
     codes = list(dict.fromkeys(code_of.values()))
     if failed_codes or running_codes:
-        meanings = _stated_meanings(table, column, codes, failed_codes, running_codes)
+        meanings = _stated_meanings(column, codes, failed_codes, running_codes)
     else:
-        meanings = _evident_meanings(table, column, codes)
+        meanings = _evident_meanings(column, codes)
     if removal is not None and "" in codes:
-        pairs = zip(cells, table.columns[removal], strict=True)
+        pairs = zip(cells, removal.cells, strict=True)
         if not any(_code(date) for cell, date in pairs if not code_of[cell]):
             meanings.setdefault("", False)
     if not meanings.keys() >= set(codes):
@@ -92,7 +86,7 @@ def read_status(
             for row, cell in enumerate(cells)
             if code_of[cell] not in meanings
         }
-        table.refuse(column, faults)
+        column.table.refuse(column.position, faults)
     fails = {cell: meanings[code] for cell, code in code_of.items()}
     legend = [
         f"{', '.join(brief(code) for code in found[:6])} = {word}"
@@ -108,9 +102,8 @@ def _code(cell: Cell) -> str:
     return re.sub(r"(?<=\d)[.,]0+$|(?<=\w)\.$", "", text)
 
 
-def _evident_meanings(table: Table, column: int, codes: Sequence[str]) -> dict[str, bool]:
-    header = table.header[column]
-    meaning = header_meaning(header)
+def _evident_meanings(column: Column, codes: Sequence[str]) -> dict[str, bool]:
+    meaning = header_meaning(column)
     # Beside T, F is "false" and not "failed".
     no = _NO | {"f"} if "t" in codes else _NO
     meanings = {code: code in _FAILED for code in codes if code in (_FAILED | _RUNNING) - no}
@@ -118,7 +111,7 @@ def _evident_meanings(table: Table, column: int, codes: Sequence[str]) -> dict[s
     if not binary or len(meanings) > len(binary):
         return meanings
     # A legend such as "event (0 = failed)" outranks the header's name.
-    if legend := re.search(r"\b([01])\s*[=:]\s*([^\W\d][\w ]*?)\s*(?:[^\w ]|\d|$)", header[:200]):
+    if legend := _LEGEND.search(column.text[:LONGEST_HEADER]):
         word = _code(legend[2])
         meaning = None
         if word in _FAILED | _RUNNING:
@@ -128,33 +121,28 @@ def _evident_meanings(table: Table, column: int, codes: Sequence[str]) -> dict[s
     if set(meanings.values()) == {True, False}:
         return meanings
     example = next((code for code in binary if code in _YES), binary[0])
-    raise InputError(
-        f"{table.source}: column {table.name(column)} holds {' and '.join(sorted(binary))}, which "
+    raise column.refusal(
+        f"holds {' and '.join(sorted(binary))}, which "
         "is ambiguous: some programs write 1 or yes for a failure, others for a unit still "
         f"running. Give the value that means failed, such as --failed-code {example}"
     )
 
 
 def _stated_meanings(
-    table: Table,
-    column: int,
-    codes: Sequence[str],
-    failed_codes: Sequence[str],
-    running_codes: Sequence[str],
+    column: Column, codes: Sequence[str], failed_codes: Sequence[str], running_codes: Sequence[str]
 ) -> dict[str, bool]:
     failed, running = set(map(_code, failed_codes)), set(map(_code, running_codes))
     if failed & running:
         raise InputError(f"{brief(min(failed & running))} cannot mean both failed and running")
     if failed and not failed & set(codes):
-        raise InputError(
-            f"{table.source}: column {table.name(column)} never holds the failed code "
-            f"{brief(min(failed))}, only {brief(codes)}"
+        raise column.refusal(
+            f"never holds the failed code {brief(min(failed))}, only {brief(codes)}"
         )
     meanings = dict.fromkeys(failed, True) | dict.fromkeys(running, False)
     others = [code for code in codes if code not in meanings]
     if not (failed and running) and others:
         # One other value is plainly the opposite. Of several, the rarer may be slips.
-        tally = collections.Counter(map(_code, table.columns[column][:5000]))
+        tally = collections.Counter(map(_code, column.sample))
         usual = max(others, key=lambda code: (code in _YES | _NO | _RUNNING, tally[code]))
         if usual not in (_FAILED - {"f"} if failed else _RUNNING):
             meanings[usual] = not failed

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replacement_core.errors import InputError, brief
-from replacement_core.io.registers.columns import AGE, AGES, match_columns, slots_of, words_of
+from replacement_core.io.headers import Header, Role, role_of
+from replacement_core.io.registers.columns import match_columns
+from replacement_core.io.registers.slots import AGE, AGES, slots_of
 from replacement_core.io.scenarios import (
     Scenario,
     ScenarioLike,
@@ -25,7 +27,6 @@ from replacement_core.io.tables import (
     Table,
     cell_text,
     check_destination,
-    header_words,
     parse_numbers,
     read_table,
 )
@@ -84,10 +85,10 @@ def read_register(
     """Read a file, or a mapping of names to columns."""
     base = read_scenario(scenario).fitted()
     if isinstance(source, str | os.PathLike):
-        names = {header_words(name) for name in (AGE, *slots_of(base))}
+        roles = [Role(name) for name in (AGE, *slots_of(base))]
         table = read_table(
             source,
-            known=lambda name: words_of(name) in names,
+            known=lambda name: role_of(Header(name), roles) is not None,
             sheet=sheet,
             encoding=encoding,
             decimal=decimal,

@@ -12,6 +12,7 @@ from replacement_core.errors import InputError, brief
 # A text file has only strings. An empty cell is "".
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 
+LONGEST_HEADER = 200  # characters that are looked at; a longer text is a remark
 FOOTER_ROWS = 5  # a row of totals is looked for among this many last rows
 _SUMMARIES = {"total", "totals", "subtotal", "sum", "average", "mean"}
 
@@ -71,7 +72,7 @@ def header_words(name: str, *, units: bool = False) -> tuple[str, ...]:
 
     "Failure Cost (EUR)", "failure_cost" and "FailureCost" all give ("failure", "cost").
     """
-    text = unicodedata.normalize("NFKD", name[:200])
+    text = unicodedata.normalize("NFKD", name[:LONGEST_HEADER])
     text = "".join(char for char in text if not unicodedata.combining(char))
     if not units:
         text = re.sub(r"[(\[].*?[)\]]", " ", text)
