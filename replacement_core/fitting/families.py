@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 
 from replacement_core import registry
@@ -44,13 +43,12 @@ def spaces_for(
 
 def is_ageless(lifetime: Lifetime) -> bool:
     """Whether the whole family has a constant hazard, unlike a Weibull whose shape is just 1."""
-    neighbour = {
-        name: np.nextafter(getattr(lifetime, name), parameter.domain.high)
-        for name, parameter in parameters_of(type(lifetime)).items()
-        if isinstance(parameter.domain, Number)
-        and not (parameter.domain.integer or _is_switched_off(parameter))
-    }
-    return _is_constant(lifetime) and _is_constant(attrs.evolve(lifetime, **neighbour))
+    family, neighbour = type(lifetime), {}
+    for name, parameter in parameters_of(family).items():
+        neighbour[name], domain = getattr(lifetime, name), parameter.domain
+        if isinstance(domain, Number) and not (domain.integer or _is_switched_off(parameter)):
+            neighbour[name] = np.nextafter(neighbour[name], domain.high)
+    return _is_constant(lifetime) and _is_constant(family(**neighbour))
 
 
 def _is_constant(law: Lifetime) -> bool:
