@@ -1,6 +1,5 @@
 """The maximum of the likelihood in one family, or the reason why there is none."""
 
-import inspect
 import itertools
 import math
 
@@ -8,18 +7,22 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.fitting.likelihood import Sample, Surface
-from replacement_core.fitting.newton import Peak, climb, confirmed
+from replacement_core.fitting.newton import Peak, checked_peak, climb
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.space import Space, coordinate
-from replacement_core.lifetimes import DiscreteWeibull, Lifetime
+from replacement_core.lifetimes import Lifetime
 from replacement_core.parameters import Number
 
 _CLIMBS = 3
 _MOST_STARTS = 20_000
+_TIE = 1e-6  # log-likelihoods this close differ only by rounding
+_LARGEST_LOG = 250  # trial values stay far enough from overflow to be squared
+_AT_BOUND = 1e-9  # of a bound's size; any nearer, too few digits are left to take differences
+_DIVERGED = 1e6  # beside so large a value, a bound is a limiting law and no fault of the floats
 _FIX_THE_SHAPE = "fix the shape from experience, as in --fixed shape=2 or fixed = {shape = 2}"
 
 
-def refuse_hopeless(records: Records, *, parameters: int, discrete: bool) -> None:
+def require_finite_estimate(records: Records, *, parameters: int, discrete: bool) -> None:
     """Raise if the records give no finite estimate in any family with so many parameters."""
     failed = records.failed
     if parameters and not failed.any():
@@ -49,11 +52,8 @@ def refuse_hopeless(records: Records, *, parameters: int, discrete: bool) -> Non
 
 def maximise(records: Records, space: Space) -> tuple[Lifetime, float]:
     """The best lifetime of the space and its log-likelihood."""
-    if (
-        not space.fixed
-        and inspect.ismethod(space.family.quick_fit)
-        and isinstance(vars(space.family).get("quick_fit"), classmethod)
-    ):
+    # A subclass may have another likelihood, so only the class's own shortcut counts.
+    if not space.fixed and isinstance(vars(space.family).get("quick_fit"), classmethod):
         found = space.family.quick_fit(records.lower, records.upper, records.entry, records.count)
         if found:
             return found
@@ -86,14 +86,14 @@ def _highest_peak(surface: Surface) -> Peak:
     best_first = np.argsort(-surface(starts), kind="stable")
     climbs = _CLIMBS * max(1, len(axes) - 1)
     peaks = [climb(surface, start, space.logarithmic) for start in starts[best_first[:climbs]]]
-    peaks = [confirmed(surface, peak, space.logarithmic) for peak in peaks]
+    peaks = [checked_peak(surface, peak, space.logarithmic) for peak in peaks]
     # A climb that ended at a true maximum beats one that was only as high to rounding error.
-    return max(peaks, key=lambda peak: peak.value + 1e-6 * (peak.covariance is not None))
+    return max(peaks, key=lambda peak: peak.value + _TIE * (peak.covariance is not None))
 
 
 def _trial_values(domain: Number, typical: float, oldest: float) -> Floats:
     """Coordinates that suit a parameter whether it is a shape, a scale, a rate or a chance."""
-    logs = np.clip([typical, oldest, oldest + 2], -250, 250)
+    logs = np.clip([typical, oldest, oldest + 2], -_LARGEST_LOG, _LARGEST_LOG)
     values = [*np.exp([-8, -4, -2, -1, 0, 1, 2, 4, *logs, *-logs])]
     if domain.low < 0:
         values += [0, -1, *logs]
@@ -105,11 +105,19 @@ def _trial_values(domain: Number, typical: float, oldest: float) -> Floats:
 
 def _why_no_peak(space: Space, peak: Peak) -> str:
     values = {name: float(value) for name, value in space.values(peak.point).items()}
-    if space.family is DiscreteWeibull and values.get("q", 0) > 1 - 1e-9:
-        return (
-            "the discrete-weibull q of these records is too close to 1 for floating-point "
-            "numbers; count in longer periods, or fit the weibull family and discretize it"
+    pinned = [
+        f"{name} of these records is too close to {bound:g}"
+        for name, domain in space.free.items()
+        for bound in (domain.low, domain.high)
+        if abs(values[name] - bound) < _AT_BOUND * abs(bound)
+    ]
+    if pinned and max(map(abs, values.values())) < _DIVERGED:
+        remedy = (
+            "count in longer periods, or fit the weibull family and discretize it"
+            if space.family.discrete
+            else "choose another family"
         )
+        return f"the {space.family.family} {pinned[0]} for floating-point numbers; {remedy}"
     reached = ", ".join(f"{name} = {value:.3g}" for name, value in values.items())
     remedy = f"; choose another family, or {_FIX_THE_SHAPE}" if "shape" in values else ""
     return (
