@@ -151,7 +151,8 @@ def print_uncertainty(scenario: Scenario, result: Result, doubt: "Uncertainty | 
     fitted = [("Fitted", lifetime_text(fit.lifetime)) for fit in scenario.fits.values()]
     echo_table(None, [*fitted, *_facts(result, doubt)], indent=2)
     for caution in doubt.cautions:
-        echo_text(caution)
+        if caution not in result.cautions:  # which stand above
+            echo_text(caution)
 
 
 def _facts(result: Result, doubt: "Uncertainty") -> Iterator[tuple[str, str]]:

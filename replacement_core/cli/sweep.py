@@ -14,8 +14,15 @@ from replacement_core.io.scenarios import Scenario, format_value
 from replacement_core.io.scenarios.ranges import parse_series
 from replacement_core.io.tables.text import printable
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.report.wording import sweep_cautions
-from replacement_core.studies.sweeps import MAX_POINTS, Sweep, cautions_key, point_text, sweep
+from replacement_core.report.wording import labelled_cautions
+from replacement_core.studies.sweeps import (
+    MAX_POINTS,
+    Sweep,
+    cautions_by_point,
+    cautions_key,
+    point_text,
+    sweep,
+)
 
 
 @click.command("sweep", cls=ScenarioCommand)
@@ -109,4 +116,4 @@ def _print_table(found: Sweep) -> None:
         if any(columns[name]):
             shown[name] = [text or "" for text in columns[name]]
     echo_table(list(shown), zip(*shown.values(), strict=True), right=right)
-    echo_cautions(sweep_cautions(found))
+    echo_cautions(labelled_cautions(cautions_by_point(found)))

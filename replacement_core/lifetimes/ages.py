@@ -14,7 +14,7 @@ import numpy as np
 
 from replacement_core.errors import InputError, PluginError, UnsupportedError, brief
 from replacement_core.numerics import xp
-from replacement_core.numerics.arrays import Array, floats
+from replacement_core.numerics.arrays import Array
 from replacement_core.parameters import assets, member
 from replacement_core.parameters.precise import float_only_part, holds_precise, in_mpmath
 
@@ -52,7 +52,7 @@ def in_common_arithmetic(lifetime: _Law, age: object) -> tuple[_Law, Any]:
             raise UnsupportedError(f"this {type(lifetime).__name__} cannot work in mpmath")
         return in_mpmath(lifetime), age
     try:
-        return lifetime, floats(age)
+        return lifetime, np.asarray(age, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"an age must be a number, got {brief(age)}") from None
 
@@ -64,7 +64,7 @@ def _guarded(
         if looping:
             return assets.looped(lifetime, formula, age)[0]
         try:
-            return floats(formula(lifetime, age[()]))
+            return np.asarray(formula(lifetime, age[()]), dtype=float)
         except (TypeError, ValueError) as error:
             assets.refuse_scalar_code(error, formula.__qualname__)
             raise
@@ -72,26 +72,29 @@ def _guarded(
     def at_infinity(lifetime: object) -> Any:
         return member(lifetime, "final_hazard")() if late is None else late
 
+    @np.errstate(all="ignore")
+    def in_floats(lifetime: Any, age: Array, first: int) -> Any:
+        if first <= age.item() < math.inf if age.size == 1 else _all_inside(age, first):
+            return on_arrays(lifetime, age)[()]
+        inside = (age >= first) & (age < math.inf)
+        value = np.where(inside, on_arrays(lifetime, np.where(inside, age, first)), np.nan)
+        if xp.any_of(age == math.inf):
+            value = np.where(age == math.inf, at_infinity(lifetime), value)
+        return np.where(age < first, early, value)[()]
+
     @functools.wraps(formula)
     def function(self: Any, t: object) -> Any:
         self, age = in_common_arithmetic(self, t)
         first = 1 if self.discrete else 0
-        if self.discrete:
-            age = xp.floor(age)
-        if xp.is_precise(age):
-            if first <= age < math.inf:
-                return xp.to_precise(formula(self, age))
-            return xp.to_precise(early if age < first else at_infinity(self))
-        with np.errstate(all="ignore"):
-            least, most = (
-                (age.item(),) * 2 if age.size == 1 else (age.min(initial=1), age.max(initial=1))
-            )
-            if first <= least and most < math.inf:
-                return on_arrays(self, age)[()]
-            inside = (age >= first) & (age < math.inf)
-            value = np.where(inside, on_arrays(self, np.where(inside, age, first)), np.nan)
-            if xp.any_of(age == math.inf):
-                value = np.where(age == math.inf, at_infinity(self), value)
-            return np.where(age < first, early, value)[()]
+        if isinstance(age, np.ndarray):
+            return in_floats(self, np.floor(age) if first else age, first)
+        age = xp.floor(age) if first else age
+        if first <= age < math.inf:
+            return xp.to_precise(formula(self, age))
+        return xp.to_precise(early if age < first else at_infinity(self))
 
     return function
+
+
+def _all_inside(ages: Array, first: int) -> bool:
+    return bool(first <= ages.min(initial=1) and ages.max(initial=1) < math.inf)

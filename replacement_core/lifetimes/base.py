@@ -184,7 +184,7 @@ class Lifetime(Parameterized, abc.ABC):
 
     def kinks(self) -> Array:
         """Ages, along the first axis, where the law may not be smooth: its ends, by default."""
-        return fallbacks.ladder_ages(self, np.array([0, math.inf]))
+        return fallbacks.ladder_ages(self)[[0, -1]]
 
     def standardized(self) -> tuple["Lifetime", Numeric]:
         """The same law at unit scale, and the scale: such laws share a renewal function."""

@@ -158,9 +158,14 @@ def discounted_total(law: Law, function: Function, t: Numeric, rate: Numeric) ->
     return quadrature.integral(discounted, 0, t, marks=marks)
 
 
-def ladder_ages(law: Law, levels: Array = _LADDER) -> Array:
+def ages_at(law: Law, levels: Array) -> Array:
     """The ages, along the first axis, at which H reaches these levels."""
     return np.asarray(law.age_at(aligned(levels, len(law.asset_shape))))
+
+
+@remembered
+def ladder_ages(law: Law) -> Array:
+    return ages_at(law, _LADDER)
 
 
 def with_bumpy_periods(law: Law, ages: Array) -> Array:

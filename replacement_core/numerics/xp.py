@@ -31,12 +31,15 @@ _LARGEST_EXPONENT = 1e100
 
 
 def is_precise(*values: object) -> bool:
-    return not NUMBER_TYPES.isdisjoint(map(type, values))
+    for value in values:  # noqa: SIM110 (twice as quick as `any`, and called for every operation)
+        if type(value) in NUMBER_TYPES:
+            return True
+    return False
 
 
 def any_of(value: Numeric) -> bool:
     """`np.any`, without its delay on single numbers."""
-    return bool(value.any() if isinstance(value, np.ndarray) else value)
+    return bool(value.any() if isinstance(value, np.ndarray) and value.size != 1 else value)
 
 
 def to_precise(value: Any) -> Precise:
@@ -53,8 +56,9 @@ class Formula(Protocol):
 
 def dispatch(on_floats: Callable[..., Numeric], on_precise: Callable[..., Precise]) -> Formula:
     def function(*values: Numeric) -> Numeric:
-        if is_precise(*values):
-            return cast(Numeric, on_precise(*map(to_precise, values)))
+        for value in values:
+            if type(value) in NUMBER_TYPES:
+                return cast(Numeric, on_precise(*map(to_precise, values)))
         return on_floats(*values)
 
     return function
@@ -87,7 +91,7 @@ divide = dispatch(np.divide, _precise_divide)
 
 def where(condition: Numeric, if_true: Numeric, if_false: Numeric) -> Numeric:
     """`if_true` where the condition holds, and `if_false` elsewhere."""
-    if is_precise(if_true, if_false):
+    if type(if_true) in NUMBER_TYPES or type(if_false) in NUMBER_TYPES:
         return cast(Numeric, to_precise(if_true if condition else if_false))
     return np.where(condition, if_true, if_false)
 

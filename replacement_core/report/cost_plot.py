@@ -48,7 +48,8 @@ def draw_cost_curve(axes: "Axes", result: Result, at: float | None) -> None:
             best, cost, "o", color=VERMILION, markersize=8, zorder=5, clip_on=False, label=label
         )
         if result.saving >= 0:
-            title += f": saves {percent(result.saving) if result.saving > _LEAST_SAVING else 'next to nothing'}"
+            shown_saving = result.saving > _LEAST_SAVING
+            title += f": saves {percent(result.saving) if shown_saving else 'next to nothing'}"
     _draw_band(axes, result, right)
     never = float(model.cost([math.inf])[0]) if greatest == math.inf else math.nan
     if never <= highest:

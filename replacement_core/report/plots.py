@@ -27,13 +27,12 @@ from replacement_core.report.wording import (
     labelled_cautions,
     objective_name,
     recommendation,
-    sweep_cautions,
 )
 from replacement_core.solve.objective import rate_per_objective
 from replacement_core.solve.result import Kind, Result
 from replacement_core.solve.ties import CLEAR, TIE
 from replacement_core.studies.comparison import Comparison, Ranking
-from replacement_core.studies.sweeps import Sweep, point_text
+from replacement_core.studies.sweeps import Sweep, cautions_by_point, point_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +64,7 @@ def plot(
         add_cautions(figure, labelled_cautions((r.model.name, r.cautions) for r in results))
     elif isinstance(subject, Sweep):
         figure = _sweep_figure(subject)
-        add_cautions(figure, sweep_cautions(subject))
+        add_cautions(figure, labelled_cautions(cautions_by_point(subject)))
     else:
         raise InputError(f"plot takes a result, a comparison or a sweep, got {brief(subject)}")
     if path is not None:

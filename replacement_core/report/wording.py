@@ -1,12 +1,10 @@
 """Figures and results in words, the same in tables and in plots."""
 
-import itertools
 import math
 from collections.abc import Iterable
 
 from replacement_core.numerics.formatting import number
 from replacement_core.solve.result import Kind, Result
-from replacement_core.studies.sweeps import Sweep, point_text
 
 _MOST_CAUTIONS = 5
 
@@ -59,12 +57,3 @@ def labelled_cautions(cautions: Iterable[tuple[str, Iterable[str]]]) -> list[str
     if (rest := len(lines) - _MOST_CAUTIONS) > 0:
         lines[_MOST_CAUTIONS:] = [f"There are {rest:,} more cautions, which --json lists."]
     return lines
-
-
-def sweep_cautions(found: Sweep) -> list[str]:
-    points = itertools.product(*found.grid.values())
-    return labelled_cautions(
-        (", ".join(map("{} = {}".format, found.grid, map(point_text, point))), cautions)
-        for point, cautions in zip(points, found.cautions.flat, strict=True)
-        if cautions
-    )

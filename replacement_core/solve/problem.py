@@ -88,7 +88,8 @@ class Problem:
             yield attrs.evolve(self, model=exact)
 
     def cycle(self, x: Numeric) -> tuple[Any, Any]:
-        spent, length = (_shaped(part, x) for part in evaluate(self.model, "cycle", x))
+        spent, length = evaluate(self.model, "cycle", x)
+        spent, length = _shaped(spent, x), _shaped(length, x)
         if xp.any_of(impossible := length < 0):
             length = xp.where(impossible, math.nan, length)
         return spent, length
@@ -149,7 +150,7 @@ class Problem:
         """Lists of decisions, along the first axis, between which C holds no surprise."""
         found = []
         for law, counts_age in laws_of(self.model):
-            ages = [fallbacks.landmarks_of(law), fallbacks.ladder_ages(law, _DEEP_TAIL)]
+            ages = [fallbacks.landmarks_of(law), fallbacks.ages_at(law, _DEEP_TAIL)]
             found.append(self._decisions(stacked(ages, law.asset_shape)))
             if not counts_age and xp.any_of(self.lower > 1):
                 found.append(found[-1] + self.lower)  # the wait may start at the least decision

@@ -55,10 +55,7 @@ def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
         slopes = np.broadcast_to(problem.marginal(every_point), (len(every_point), problem.size))
     points, spent, length, marginal = sampled(problem, every_point, slopes)
     costs, tie = _sound_costs(problem, points, spent, length, slopes), _tie(problem, spent, length)
-    steps = np.vstack([gap_between(costs[1:], costs[:-1]), np.zeros(problem.size)])
-    steps[:-1][(costs[:-1] == math.inf) & (costs[1:] < math.inf)] = -1
-    gaps = 2 * steps
-    cost_signs = _signs(gaps, tie)
+    gaps = steps = _steps(costs)
     if marginal is not None:
         gaps = np.where((costs == math.inf) & (points > 0), 1, gap_between(marginal, costs))
     signs = _signs(gaps, tie)
@@ -70,17 +67,17 @@ def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
         tie = np.fmax(tie, np.where(undefined, _error_at_zero(ends.cost[: problem.size], costs), 0))
     brackets = _brackets(signs, by_marginal=problem.has_marginal)
     dips = _bottoms(problem, points, brackets, by_marginal=problem.has_marginal)
-    if problem.has_marginal:
-        # U shows neither a jump nor the edge of what is allowed.
-        unseen = _apart_from(brackets, _brackets(_signs(steps, CLEAR)), len(points))
+    # U shows neither a jump nor the edge of what is allowed.
+    if problem.has_marginal and (unseen := _apart_from(brackets, steps)).size:
         dips += _bottoms(problem, points, unseen)
     # A very gentle slope shows only in a point that is cheaper than all that was found.
     lowest = np.fmin.reduce(costs, axis=0)
-    place = np.argmin(np.where(np.isnan(costs), math.inf, costs), axis=0)
-    for fallback in (cost_signs, _dip_at(place, len(points))):
-        missed = clearly_below(lowest, (ends + dips).least_costs(problem.size), tie)
-        if missed.any():
-            dips += _bottoms(problem, points, _brackets(fallback * missed))
+    for by_steps in (True, False):
+        least = np.fmin(ends.least_costs(problem.size), dips.least_costs(problem.size))
+        if not (missed := clearly_below(lowest, least, tie)).any():
+            break
+        around = _signs(steps, tie) if by_steps else _dip_at_lowest(costs)
+        dips += _bottoms(problem, points, _brackets(around * missed))
     return Survey(
         points=points,
         costs=costs,
@@ -92,6 +89,14 @@ def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
         ends=ends,
         dips=dips,
     )
+
+
+def _steps(costs: Array) -> Array:
+    """The relative change in C from each point to the next; −1 where an infinite one ends."""
+    steps = np.zeros_like(costs)
+    steps[:-1] = np.diff(costs, axis=0) / abs(costs[:-1])
+    steps[:-1][(costs[:-1] == math.inf) & (costs[1:] < math.inf)] = -1
+    return steps
 
 
 def _signs(changes: Array, noise: Numeric) -> Array:
@@ -143,9 +148,10 @@ def _ends(problem: Problem, signs: Array, never: Array) -> Candidates:
     )
 
 
-def _dip_at(place: Array, count: int) -> Array:
-    """The signs that bracket one place in each column."""
-    offsets = np.arange(count)[:, None] - np.clip(place, 1, count - 1)
+def _dip_at_lowest(costs: Array) -> Array:
+    """The signs that bracket the least cost in each column."""
+    place = np.argmin(np.where(np.isnan(costs), math.inf, costs), axis=0)
+    offsets = np.arange(len(costs))[:, None] - np.clip(place, 1, len(costs) - 1)
     return np.asarray((offsets == 0) * 1.0 - (offsets == -1))
 
 
@@ -157,8 +163,9 @@ def _brackets(signs: Array, *, by_marginal: bool = False) -> Array:
     return np.array([row, before[place, row], last])
 
 
-def _apart_from(known: Array, brackets: Array, count: int) -> Array:
-    """The brackets in which none of those `known` ends."""
+def _apart_from(known: Array, steps: Array) -> Array:
+    """The brackets of the clear dips in C in which none of those `known` ends."""
+    brackets, count = _brackets(_signs(steps, CLEAR)), len(steps)
     ends = np.sort(known[0] * count + known[2])
     first, last = np.searchsorted(ends, brackets[0] * count + brackets[1:], side="right")
     return brackets[:, first == last]

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -75,6 +75,14 @@ class Sweep:
 def cautions_key(found: Sweep) -> str:
     """A varied parameter may have the plain name."""
     return "result_cautions" if "cautions" in found.grid else "cautions"
+
+
+def cautions_by_point(found: Sweep) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """The points that have cautions, each in words."""
+    points = itertools.product(*found.grid.values())
+    for point, cautions in zip(points, found.cautions.flat, strict=True):
+        if cautions:
+            yield ", ".join(map("{} = {}".format, found.grid, map(point_text, point))), cautions
 
 
 def sweep(

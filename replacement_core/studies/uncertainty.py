@@ -151,6 +151,7 @@ def _shares(fit: Fit) -> Floats:
 
 
 def _cautions(best: Result, fits: Mapping[str, Fit], never: float, unsolved: int) -> Iterator[str]:
+    yield from best.cautions
     for fit in fits.values():
         yield from fit.cautions
         fading = [

@@ -130,6 +130,7 @@ def test_the_command_takes_an_age_by_flag_or_scenario(cli, tmp_path):
     assert cli("optimize", path, "--json").json["due_in"] == pytest.approx(270.361, rel=1e-5)
     assert "A unit aged 900  is due now" in cli("optimize", path, "--age", 900).stdout
     assert rc.load(path) == MIXED
+    assert rc.plan_fleet(path, {"age": [None, 900]}).due_in == pytest.approx([270.361, 0], 1e-5)
     assert "age must be a finite number >= 0" in cli("optimize", path, "--age", -1).stderr
 
 

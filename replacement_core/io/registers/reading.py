@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from replacement_core.errors import InputError, brief
 from replacement_core.io.headers import Header, Role, role_of
 from replacement_core.io.registers.columns import match_columns
-from replacement_core.io.registers.slots import AGE, AGES, slots_of
+from replacement_core.io.registers.slots import AGE, slots_of
 from replacement_core.io.scenarios import (
     Scenario,
     ScenarioLike,
@@ -33,6 +33,7 @@ from replacement_core.io.tables import (
 from replacement_core.io.tables.table import FOOTER_ROWS
 from replacement_core.io.tables.text import FilePath, label
 from replacement_core.parameters import Number, Parameterized, Part
+from replacement_core.solve.ranges import AGES
 
 Floats: TypeAlias = NDArray[np.float64]
 RegisterLike: TypeAlias = FilePath | Mapping[str, Any]
@@ -108,11 +109,15 @@ def read_register(
         else:
             cells.read_choices(name, match.columns[name], isinstance(domain, Part))
     ages = cells.numbers.pop(AGE, np.full(len(table), np.nan))
+    if np.ndim(base.age):
+        raise InputError("a row is one asset, so ages that differ go in the column 'age'")
+    if base.age is not None:
+        ages[np.isnan(ages)] = base.age
     for row in np.flatnonzero((ages < 0) | (ages == np.inf)).tolist():
         cells.fault(row, str(AGES.refuse(AGE, ages.item(row))))
     cells.refuse_totals()
     warnings = match.warnings
-    if AGE not in match.columns:
+    if AGE not in match.columns and base.age is None:
         warnings.append(f"there is no column {AGE!r}, so due_in is left empty")
     elif ageless := [r for r in np.flatnonzero(np.isnan(ages)).tolist() if r not in cells.faults]:
         # A remark under the table shows here, too.

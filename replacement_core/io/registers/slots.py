@@ -20,8 +20,9 @@ from replacement_core.parameters import (
     Parts,
     parameters_of,
 )
+from replacement_core.solve.ranges import AGES
 
-AGE, AGES = "age", Number(low=0)
+AGE = "age"
 
 
 @attrs.frozen
