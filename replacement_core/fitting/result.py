@@ -235,9 +235,9 @@ class Fit:
     @functools.cached_property
     def _weibull(self) -> "Fit | None":
         """The free Weibull fit, which is the yardstick of wear-out for every family."""
-        for fit in () if self._space.fixed else self.ranking:
-            if type(fit.lifetime) is Weibull:
-                return fit
+        fitted = {type(fit.lifetime): fit for fit in self.ranking}
+        if Weibull in fitted and not self._space.fixed:
+            return fitted[Weibull]
         records = self.records
         if self.lifetime.discrete:  # a failure in period n is one between n − 1 and n
             records = attrs.evolve(records, lower=records.lower - (records.lower == records.upper))

@@ -12,8 +12,10 @@ from replacement_core.numerics.arrays import figure
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.figures import BLUE, GREEN, GREY, ORANGE, VERMILION, literal, tidy
 from replacement_core.report.wording import capitalized, objective_name, recommendation
+from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import stated
 from replacement_core.solve.result import NEAR, Kind, Result
+from replacement_core.solve.search import minimize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,7 +34,8 @@ def draw_cost_curve(axes: "Axes", result: Result, at: float | None) -> None:
         raise InputError("a degenerate result has no cost curve; give a lower limit")
     best, cost = float(result.decision), float(result.cost)
     least, greatest = map(float, stated(model, "bounds"))
-    right = min(_right_edge(result, least, at), greatest)
+    dip = _practical_optimum(result, least)
+    right = min(_right_edge(result, least, at, dip), greatest)
     x = np.linspace(least, right, _POINTS)
     x = np.union1d(np.round(x) if model.decision.integer else x, [best] if best < math.inf else [])
     curve = model.cost(x)
@@ -50,6 +53,10 @@ def draw_cost_curve(axes: "Axes", result: Result, at: float | None) -> None:
         if result.saving >= 0:
             shown_saving = result.saving > _LEAST_SAVING
             title += f": saves {percent(result.saving) if shown_saving else 'next to nothing'}"
+    if math.isfinite(dip):
+        shown.append(practical := model.cost(dip))
+        label = f"Practical best: {number(dip)}, costing {number(practical)}"
+        axes.plot(dip, practical, "o", color=VERMILION, markersize=8, fillstyle="none", label=label)
     _draw_band(axes, result, right)
     never = float(model.cost([math.inf])[0]) if greatest == math.inf else math.nan
     if never <= highest:
@@ -60,7 +67,8 @@ def draw_cost_curve(axes: "Axes", result: Result, at: float | None) -> None:
         shown.append(practice)
 
     floor = min([*shown, *curve[np.isfinite(curve)]])
-    span = max(max(shown) - floor, 0.06 * abs(cost)) or 1.0
+    last = np.nan_to_num(curve[-1], posinf=0)  # the only scale there is, if the best costs 0
+    span = max(max(shown) - floor, 0.06 * abs(cost)) or 3 * abs(last) or 1.0
     axes.set_ylim(floor - 0.15 * span, floor + 1.7 * span)
     if math.isfinite(never):
         label = f"{capitalized(model.decision.never)}: {number(never)}"
@@ -87,7 +95,15 @@ def _draw_band(axes: "Axes", result: Result, right: float) -> None:
         axes.axvspan(low - pad, min(high, right) + pad, color=GREEN, alpha=0.15, lw=0, label=label)
 
 
-def _right_edge(result: Result, least: float, at: float | None) -> float:
+def _practical_optimum(result: Result, least: float) -> float:
+    """The dip that a caution sets against `inf`; NaN if there is none."""
+    if result.decision < math.inf or not result.cautions:
+        return math.nan
+    *_, dip = minimize(Problem.of(result.model, (), least, math.inf))
+    return float(dip.item())
+
+
+def _right_edge(result: Result, least: float, at: float | None, dip: float) -> float:
     """Far enough to show the curve rise again, or level off."""
     best, low, high = map(float, (result.decision, *result.near_optimal))
     if best == least:
@@ -99,6 +115,10 @@ def _right_edge(result: Result, least: float, at: float | None) -> float:
         reach = [2.5 * best, 1.5 * high]
     else:
         reach = [1.25 * best, 2.5 * low]
+    if math.isfinite(dip):
+        reach = [2.5 * dip]
+    elif low == math.inf:  # no finite decision comes near the best, so the lifetime sets the scale
+        reach = [3 * Problem.of(result.model, (), least, math.inf).typical().item()]
     if at is not None:
         reach.append(1.15 * at)
     edge = max((x for x in reach if least < x < math.inf), default=least + 1)

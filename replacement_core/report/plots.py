@@ -101,6 +101,8 @@ def _draw_ranking(axes: "Axes", ranking: Ranking) -> None:
     axes.set_yticks(range(len(costs)), list(map(literal, labels)), size=8.5)
     axes.invert_yaxis()
     axes.margins(x=0.35)
+    if not any(costs):
+        axes.set_xlim(0, 1)
     axes.set_title(literal(capitalized(ranking.cost_basis)), loc="left", size=11)
     axes.set_xlabel(capitalized(objective_name(ranking.objective, ranking.discrete)))
     tidy(axes)

@@ -58,7 +58,7 @@ def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> _F
         if not math.isnan(dip[at]):
             action = problem.model.decision.advice.replace("{}", number(dip[at]))
             advice = (
-                f"Over a practical time the cost is least at {number(cost[at])}: "
+                f"Over a practical time the least cost is {number(cost[at])}: "
                 f"{action[:1].lower()}{action[1:]}."
             )
         never = problem.model.decision.never

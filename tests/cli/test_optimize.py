@@ -51,7 +51,7 @@ def test_another_model_takes_what_it_needs_from_the_file(pump):
         (["--failure-cost", 1.2], "This saves next to nothing"),
         (["--failure-cost", 1], "Run to failure."),
         (["--upper", 100], "upper limit of the search"),
-        (["--upper", 100], "'run to failure' would cost less"),
+        (["--upper", 100], "'run to failure' would cost 0.0056353, which is 44.4% less"),
         (["--upper", 100, "--at", 500], "less than any decision within the limits"),
         (["--lower", 900], "earliest decision allowed"),
         (["--discount-rate", 1e-4], "present value"),
@@ -67,7 +67,7 @@ def test_the_report_says(flags, words, pump):
 def test_a_cost_of_nothing_is_explained_as_a_limit(cli):
     costs = ("--repair-cost", 5, "--preventive-cost", 1)
     done = cli("optimize", "minimal-repair", "--lifetime", "lognormal(mu=1, sigma=0.5)", *costs)
-    assert "nears 0 only over an endless time" in done.stdout
+    assert "costs 0 only over an endless time" in done.stdout
 
 
 @pytest.mark.parametrize(

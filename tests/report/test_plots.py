@@ -49,6 +49,17 @@ def test_never_is_called_off_the_scale_only_if_it_is(failure_cost, hidden):
     assert any("off the scale" in line.get_label() for line in axes.lines) == hidden
 
 
+def test_a_remote_limit_is_drawn_with_its_practical_optimum():
+    life = rc.LogNormal(mu=5, sigma=0.3)
+    model = rc.get_model("minimal-repair")(lifetime=life, repair_cost=5, preventive_cost=1)
+    ages = np.linspace(50, 150, 10_001)
+    costs = (1 + 5 * life.cumulative_hazard(ages)) / ages
+    axes = rc.plot(model.optimize()).axes[0]
+    (mark,) = (line for line in axes.lines if line.get_label().startswith("Practical"))
+    assert mark.get_xydata()[0] == pytest.approx([ages[costs.argmin()], costs.min()], rel=1e-4)
+    assert axes.get_xlim()[1] > 150
+
+
 def test_the_comparison_has_a_bar_for_each_policy_and_the_baseline():
     found = rc.compare(PUMP | {"repair_cost": 3})
     renewing, _ = rc.plot(found).axes
