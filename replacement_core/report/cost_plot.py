@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.numerics.arrays import figure
+from replacement_core.numerics.arrays import figure, floats
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.figures import BLUE, GREEN, GREY, ORANGE, VERMILION, literal, tidy
 from replacement_core.report.wording import capitalized, objective_name, recommendation
@@ -118,7 +118,7 @@ def _right_edge(result: Result, least: float, at: float | None, dip: float) -> f
     if math.isfinite(dip):
         reach = [2.5 * dip]
     elif low == math.inf:  # no finite decision comes near the best, so the lifetime sets the scale
-        reach = [3 * Problem.of(result.model, (), least, math.inf).typical().item()]
+        reach = [3 * floats(Problem.of(result.model, (), least, math.inf).typical()).item()]
     if at is not None:
         reach.append(1.15 * at)
     edge = max((x for x in reach if least < x < math.inf), default=least + 1)
