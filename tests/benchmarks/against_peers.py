@@ -102,8 +102,12 @@ def own_costs(work, rate, target):
 
     reference = discounted_bisection(costs, rate)
     ours, answers = best_of(lambda: best_ages(SHAPE, SCALE, costs, rate), 10)
-    theirs, others = best_of(peer, 3)
     assert not wrong(answers, reference, 1e-9)
+    try:
+        theirs, others = best_of(peer, 3)
+    except ValueError as error:  # whether its secant steps stray below 0 depends on the machine
+        row(work, duration(ours), "relife: no answer", "", "", str(error))
+        return
     report(work, ours, "relife", theirs, target, f"{wrong(others, reference)} wrong")
 
 
