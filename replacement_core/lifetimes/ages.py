@@ -14,7 +14,7 @@ import numpy as np
 
 from replacement_core.errors import InputError, PluginError, UnsupportedError, brief
 from replacement_core.numerics import xp
-from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.arrays import Array, floats
 from replacement_core.parameters import assets, member
 from replacement_core.parameters.precise import float_only_part, holds_precise, in_mpmath
 
@@ -52,7 +52,7 @@ def in_common_arithmetic(lifetime: _Law, age: object) -> tuple[_Law, Any]:
             raise UnsupportedError(f"this {type(lifetime).__name__} cannot work in mpmath")
         return in_mpmath(lifetime), age
     try:
-        return lifetime, np.asarray(age, dtype=float)
+        return lifetime, floats(age)
     except (TypeError, ValueError):
         raise InputError(f"an age must be a number, got {brief(age)}") from None
 
@@ -64,7 +64,7 @@ def _guarded(
         if looping:
             return assets.looped(lifetime, formula, age)[0]
         try:
-            return np.asarray(formula(lifetime, age[()]), dtype=float)
+            return floats(formula(lifetime, age[()]))
         except (TypeError, ValueError) as error:
             assets.refuse_scalar_code(error, formula.__qualname__)
             raise
@@ -74,7 +74,7 @@ def _guarded(
 
     @np.errstate(all="ignore")
     def in_floats(lifetime: Any, age: Array, first: int) -> Any:
-        if first <= age.item() < math.inf if age.size == 1 else _all_inside(age, first):
+        if _all_inside(age, first):
             return on_arrays(lifetime, age)[()]
         inside = (age >= first) & (age < math.inf)
         value = np.where(inside, on_arrays(lifetime, np.where(inside, age, first)), np.nan)
@@ -97,4 +97,6 @@ def _guarded(
 
 
 def _all_inside(ages: Array, first: int) -> bool:
+    if ages.size == 1:  # far quicker than two reductions
+        return bool(first <= ages.item() < math.inf)
     return bool(first <= ages.min(initial=1) and ages.max(initial=1) < math.inf)

@@ -56,9 +56,8 @@ class Formula(Protocol):
 
 def dispatch(on_floats: Callable[..., Numeric], on_precise: Callable[..., Precise]) -> Formula:
     def function(*values: Numeric) -> Numeric:
-        for value in values:
-            if type(value) in NUMBER_TYPES:
-                return cast(Numeric, on_precise(*map(to_precise, values)))
+        if is_precise(*values):
+            return cast(Numeric, on_precise(*map(to_precise, values)))
         return on_floats(*values)
 
     return function
@@ -91,7 +90,7 @@ divide = dispatch(np.divide, _precise_divide)
 
 def where(condition: Numeric, if_true: Numeric, if_false: Numeric) -> Numeric:
     """`if_true` where the condition holds, and `if_false` elsewhere."""
-    if type(if_true) in NUMBER_TYPES or type(if_false) in NUMBER_TYPES:
+    if is_precise(if_true, if_false):
         return cast(Numeric, to_precise(if_true if condition else if_false))
     return np.where(condition, if_true, if_false)
 
