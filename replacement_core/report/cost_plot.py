@@ -14,8 +14,7 @@ from replacement_core.report.figures import BLUE, GREEN, GREY, ORANGE, VERMILION
 from replacement_core.report.wording import capitalized, objective_name, recommendation
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import stated
-from replacement_core.solve.result import NEAR, Kind, Result
-from replacement_core.solve.search import minimize
+from replacement_core.solve.result import NEAR, Kind, Result, practical_optimum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +33,7 @@ def draw_cost_curve(axes: "Axes", result: Result, at: float | None) -> None:
         raise InputError("a degenerate result has no cost curve; give a lower limit")
     best, cost = float(result.decision), float(result.cost)
     least, greatest = map(float, stated(model, "bounds"))
-    dip = _practical_optimum(result, least)
+    dip = practical_optimum(result)
     right = min(_right_edge(result, least, at, dip), greatest)
     x = np.linspace(least, right, _POINTS)
     x = np.union1d(np.round(x) if model.decision.integer else x, [best] if best < math.inf else [])
@@ -93,14 +92,6 @@ def _draw_band(axes: "Axes", result: Result, right: float) -> None:
         pad = 0.5 if result.model.decision.integer else 0
         label = f"Within {NEAR:.0%} of the best: {span}"
         axes.axvspan(low - pad, min(high, right) + pad, color=GREEN, alpha=0.15, lw=0, label=label)
-
-
-def _practical_optimum(result: Result, least: float) -> float:
-    """The dip that a caution sets against `inf`; NaN if there is none."""
-    if result.decision < math.inf or not result.cautions:
-        return math.nan
-    *_, dip = minimize(Problem.of(result.model, (), least, math.inf))
-    return float(dip.item())
 
 
 def _right_edge(result: Result, least: float, at: float | None, dip: float) -> float:

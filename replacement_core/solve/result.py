@@ -175,6 +175,13 @@ class Result(Generic[SomeModel]):
         return figure(np.where(np.isnan(floats(self.cost)), np.nan, value))
 
 
+def practical_optimum(result: Result) -> float:
+    """For one asset, the dip that a caution sets against `inf`; NaN if there is none."""
+    if result.decision < math.inf or not result.cautions:
+        return math.nan
+    return float(_row(result._dip).item())  # noqa: SLF001 (this module's own, and no public name)
+
+
 def _row(values: Numeric) -> Array:
     return floats(values).ravel()
 

@@ -58,6 +58,8 @@ def test_a_remote_limit_is_drawn_with_its_practical_optimum():
     (mark,) = (line for line in axes.lines if line.get_label().startswith("Practical"))
     assert mark.get_xydata()[0] == pytest.approx([ages[costs.argmin()], costs.min()], rel=1e-4)
     assert axes.get_xlim()[1] > 150
+    beyond = rc.plot(model.optimize(lower=200)).axes[0]
+    assert not any(line.get_label().startswith("Practical") for line in beyond.lines)
 
 
 def test_the_comparison_has_a_bar_for_each_policy_and_the_baseline():
