@@ -59,6 +59,7 @@ from replacement_core.registry import (
     register,
     unregister,
 )
+from replacement_core.solve.measures import measure, objective
 from replacement_core.solve.result import Kind, Result
 from replacement_core.solve.simulation import Simulation
 
@@ -157,7 +158,9 @@ __all__ = [
     "hookimpl",
     "lifetime_families",
     "load",
+    "measure",
     "models",
+    "objective",
     "opportunity_kinds",
     "plan_fleet",
     "plot",

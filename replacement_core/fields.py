@@ -15,17 +15,21 @@ from replacement_core.parameters import (
     Part,
     Parts,
     Probabilities,
+    chosen,
     declare,
     number,
+    numbers,
 )
 
 __all__ = [
+    "chosen",
     "cost",
     "discount_factor",
     "discount_rate",
     "items",
     "lifetime",
     "number",
+    "numbers",
     "opportunity",
     "part",
     "priority",

@@ -63,6 +63,10 @@ class Age(rc.ReplacementModel):
     def shares(self, x: Numeric) -> dict[str, Numeric]:
         return {"failure": self.lifetime.cdf(x), "scheduled": self.lifetime.sf(x)}
 
+    @rc.measure("share of units that fail in service", listed=False)
+    def failure_share(self, x: Numeric) -> Numeric:
+        return self.shares(x)["failure"]
+
     def outlook(self, x: Numeric, start: Numeric, end: Numeric) -> dict[str, Numeric]:
         failures = self.lifetime.conditional_cdf(end - start, start)
         preventive = (end >= x) * (1 - failures)

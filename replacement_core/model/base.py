@@ -9,7 +9,7 @@ import abc
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import attrs
 import numpy as np
@@ -23,10 +23,13 @@ from replacement_core.parameters import Parameterized, member, parameters_of
 from replacement_core.parameters.precise import holds_precise
 from replacement_core.solve import drawing, optimum, simulation
 from replacement_core.solve.laws import integration_marks, last_known_age, laws_in
-from replacement_core.solve.objective import rate_per_objective
+from replacement_core.solve.measures import own_objective
+from replacement_core.solve.objective import loss_per_time
 from replacement_core.solve.protocol import name_of
 from replacement_core.solve.result import Result
 from replacement_core.solve.ties import TIE
+
+_Method = TypeVar("_Method")
 
 
 @attrs.frozen(kw_only=True)
@@ -39,10 +42,26 @@ class Decision:
     never: str = "run to failure"
     """What the decision `inf` amounts to."""
     integer: bool = False
+    time: bool | None = None
+    """False for a count or a threshold. By default only a whole number in continuous time is."""
+    repeats: bool = False
+    """Whether it is the interval between acts within one life, such as inspections."""
+
+
+def _without_a_cycle(self: object, x: Numeric) -> tuple[Numeric, Numeric]:
+    return math.nan, math.nan
+
+
+if TYPE_CHECKING:  # a checker cannot see that an `objective` stands in for `cycle`
+
+    def _required(method: _Method) -> _Method: ...
+
+else:
+    _required = abc.abstractmethod
 
 
 class ReplacementModel(Parameterized, abc.ABC):
-    """A replacement policy with its costs. A subclass is a frozen attrs class with `cycle`."""
+    """A replacement policy: a frozen attrs class with a `cycle`, or else an `objective`."""
 
     name: ClassVar[str]
     """The name in scenarios and on the command line."""
@@ -58,6 +77,13 @@ class ReplacementModel(Parameterized, abc.ABC):
     """Scenarios, without the `model` key, for the conformance checks and for readers."""
     degenerate_reason: ClassVar[str] = ""
     detail_meanings: ClassVar[Mapping[str, str]] = {}
+    slow_details: ClassVar[bool] = False
+    """Whether `details` takes a search of its own, so that a printed answer leaves it out."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if own_objective(cls) and cls.cycle is ReplacementModel.cycle:
+            cls.cycle = _without_a_cycle  # type: ignore[method-assign]
 
     def __attrs_post_init__(self) -> None:
         for name in parameters_of(type(self)):
@@ -66,11 +92,12 @@ class ReplacementModel(Parameterized, abc.ABC):
                     raise _wrong_time_base(self, name, law)
         super().__attrs_post_init__()
 
-    # What a model states. Only `cycle` is required.
+    # What a model states. Only `cycle` is required, unless it has an `objective`.
 
-    @abc.abstractmethod
+    @_required
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
         """The expected cost B and length A of one cycle, discounted if the model discounts."""
+        raise NotImplementedError
 
     def marginal_cost(self, x: Numeric) -> Numeric:
         """U = dB/dA, or for an integer decision the ratio of the differences from x to x + 1.
@@ -116,6 +143,10 @@ class ReplacementModel(Parameterized, abc.ABC):
         """Whether the question has no sensible answer, for the `degenerate_reason`."""
         return False
 
+    def cautions_at(self, x: Numeric) -> Mapping[str, Numeric]:
+        """Sentences to read before acting on the optimum x, each with whether it applies."""
+        return {}
+
     def details(self, result: Result) -> dict[str, Numeric]:
         """Further figures about an optimum, by the names in `detail_meanings`."""
         return {}
@@ -139,6 +170,7 @@ class ReplacementModel(Parameterized, abc.ABC):
         """The discounted cost and the plain length of each of `size` random cycles of one asset.
 
         Draw them from the policy's rules, not from `cycle`, so that each checks the other.
+        With an `objective`, give in place of the cost what that is the mean of.
         """
         raise UnsupportedError(f"{name_of(self)!r} cannot be simulated: it has no simulate_cycles")
 
@@ -159,7 +191,7 @@ class ReplacementModel(Parameterized, abc.ABC):
         """∫₀ᵗ of the discount or, in periods, 1 + α + … + α^(t − 1); t without discounting."""
         if not np.any(self.force_of_interest):
             return t
-        return discounting.annuity(self.force_of_interest, t, rate_per_objective(self))
+        return discounting.annuity(self.force_of_interest, t, loss_per_time(self))
 
     def present_value(self, accrued: Callable[[Numeric], Numeric], t: Numeric) -> Numeric:
         """What accrues up to time t, discounted, given its running total, which starts at 0."""

@@ -14,6 +14,7 @@ from replacement_core.numerics.precision import NUMBER_TYPES, mp
 
 __all__ = [
     "divide",
+    "entry",
     "exp",
     "expm1",
     "floor",
@@ -100,3 +101,15 @@ def times(weight: Numeric, value: Numeric) -> Numeric:
     if isinstance(weight, float | int) and weight != 0:
         return weight * value
     return where(weight == 0, 0.0, weight * value)
+
+
+def entry(values: Numeric, index: Numeric) -> Numeric:
+    """An entry of a list parameter, counted from 0; NaN where the list has none."""
+    listed = np.asarray(values)
+    places = np.asarray(index, dtype=float)
+    inside = (places >= 0) & (places < listed.shape[-1]) & (places == np.floor(places))
+    shape = np.broadcast_shapes(listed.shape[:-1], places.shape)
+    places = np.broadcast_to(np.where(inside, places, 0).astype(int), shape)
+    rows = np.broadcast_to(listed, (*shape, listed.shape[-1]))
+    found: Numeric = np.take_along_axis(rows, places[..., None], axis=-1)[..., 0][()]
+    return where(inside, found, math.nan)

@@ -5,26 +5,41 @@ numbers all follow from these declarations.
 """
 
 from replacement_core.parameters.declarations import (
+    MOST_CHOSEN,
     REQUIRED,
     Parameter,
     Parameterized,
     check_keywords,
+    chosen,
+    chosen_of,
     comparable,
     declare,
     lacks_decorator,
+    left_out,
     number,
+    numbers,
     parameters_of,
     parts_of,
     transformed,
 )
-from replacement_core.parameters.domains import Domain, Number, Probabilities, Transform
+from replacement_core.parameters.domains import (
+    Chosen,
+    Domain,
+    Number,
+    Numbers,
+    Probabilities,
+    Transform,
+)
 from replacement_core.parameters.members import member, overrides, remembered
 from replacement_core.parameters.parts import Part, Parts
 
 __all__ = [
+    "MOST_CHOSEN",
     "REQUIRED",
+    "Chosen",
     "Domain",
     "Number",
+    "Numbers",
     "Parameter",
     "Parameterized",
     "Part",
@@ -32,11 +47,15 @@ __all__ = [
     "Probabilities",
     "Transform",
     "check_keywords",
+    "chosen",
+    "chosen_of",
     "comparable",
     "declare",
     "lacks_decorator",
+    "left_out",
     "member",
     "number",
+    "numbers",
     "overrides",
     "parameters_of",
     "parts_of",

@@ -11,7 +11,9 @@ from replacement_core.numerics.arrays import Array, Numeric
 from replacement_core.parameters.declarations import transformed
 
 _MATH_DOMAIN = re.compile("math domain|expected a")
-_SCALAR_CODE = re.compile("to Python scalars|truth value of an array|to a scalar index")
+_SCALAR_CODE = re.compile(
+    "to Python scalars|truth value of an array|to a scalar index|be interpreted as an integer"
+)
 
 
 class HasAssets(Protocol):

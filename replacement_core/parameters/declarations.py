@@ -3,7 +3,7 @@
 import contextvars
 import functools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self, TypeVar
 
 import attrs
@@ -11,11 +11,12 @@ import numpy as np
 
 from replacement_core.errors import InputError, PluginError, unknown_name
 from replacement_core.numerics import precision
-from replacement_core.parameters.domains import Domain, Number, Transform
+from replacement_core.parameters.domains import Chosen, Domain, Number, Numbers, Transform
 
 _DECLARATION = "replacement_core"
 _UNCOLLECTED = type(attrs.field())
 REQUIRED: Any = attrs.NOTHING
+MOST_CHOSEN = 3
 
 _Thing = TypeVar("_Thing")
 _copied = contextvars.ContextVar[object]("copied", default=None)
@@ -81,14 +82,54 @@ def number(
     integer: bool = False,
 ) -> Any:
     """A numeric parameter: finite, within the bounds given, and possibly an array of assets."""
-    domain = Number(
-        low=at_least if above is None else above,
-        low_open=above is not None,
-        high=at_most if below is None else below,
-        high_open=below is not None,
-        integer=integer,
-    )
-    return declare(meaning, domain, default)
+    return declare(meaning, Number(**_bounds(at_least, above, at_most, below, integer)), default)
+
+
+def numbers(
+    meaning: str,
+    *,
+    default: Sequence[float] = REQUIRED,
+    at_least: float = -math.inf,
+    above: float | None = None,
+    at_most: float = math.inf,
+    below: float | None = None,
+    integer: bool = False,
+) -> Any:
+    """A list of up to 1,000 numbers within the bounds given. Read it with `xp.entry`."""
+    entry = Number(**_bounds(at_least, above, at_most, below, integer))
+    return declare(meaning, Numbers(entry=entry), default)
+
+
+def chosen(
+    meaning: str,
+    *,
+    at_least: float = 0,
+    at_most: float = math.inf,
+    integer: bool = False,
+    advice: str = "",
+    never: str = "",
+) -> Any:
+    """A second decision: the optimizer chooses it if it is left out, and holds it if it is given.
+
+    Without `at_most`, `inf` is one of its values. `advice` is the instruction, with `{}` for the
+    value, and `never` the instruction for `inf`.
+    """
+    if not -math.inf < at_least <= at_most:
+        raise PluginError(f"a chosen parameter needs a range, got {at_least:g} to {at_most:g}")
+    bounds = _bounds(at_least, None, at_most, None, integer)
+    return declare(meaning, Chosen(**bounds, advice=advice, never=never), None)
+
+
+def _bounds(
+    at_least: float, above: float | None, at_most: float, below: float | None, integer: bool
+) -> dict[str, Any]:
+    return {
+        "low": at_least if above is None else above,
+        "low_open": above is not None,
+        "high": at_most if below is None else below,
+        "high_open": below is not None,
+        "integer": integer,
+    }
 
 
 def parameters_of(cls: type) -> Mapping[str, Parameter]:
@@ -106,6 +147,17 @@ def _declared_by(cls: type) -> Mapping[str, Parameter]:
                 name=field.name, meaning=meaning, domain=domain, default=field.default
             )
     return found
+
+
+def chosen_of(cls: type) -> Mapping[str, Chosen]:
+    """The parameters of a class that the optimizer chooses if they are left out."""
+    domains = ((name, parameter.domain) for name, parameter in parameters_of(cls).items())
+    return {name: domain for name, domain in domains if isinstance(domain, Chosen)}
+
+
+def left_out(thing: object) -> list[str]:
+    """The parameters of an object that are still to be chosen."""
+    return [name for name in chosen_of(type(thing)) if getattr(thing, name) is None]
 
 
 def check_keywords(cls: type, given: Mapping[str, Any]) -> None:
@@ -141,7 +193,8 @@ class Parameterized:
 
     def __attrs_post_init__(self) -> None:
         _ = self.asset_shape  # refuses arrays that do not broadcast
-        self.validate()
+        if not left_out(self):  # else the optimizer tries each candidate on `validate`
+            self.validate()
 
     def validate(self) -> None:
         """Raise `InputError` if parameters that are each valid do not go together."""
@@ -169,6 +222,7 @@ class Parameterized:
         return {
             name: parameter.domain.to_data(getattr(self, name))
             for name, parameter in parameters_of(type(self)).items()
+            if getattr(self, name) is not None
         }
 
 

@@ -86,7 +86,7 @@ class Number(Domain):
         if numbers.ndim == 0:
             if not inside:
                 raise self.refuse(name, np.asarray(value).item())
-            return int(numbers) if self.integer else float(numbers)
+            return int(numbers) if self.integer and numbers < math.inf else float(numbers)
         if not inside.all():
             index = np.argwhere(~inside)[0].tolist()
             raise self.refuse(name, numbers[tuple(index)].item(), f" at index {index}")
@@ -105,7 +105,83 @@ class Number(Domain):
         return value.tolist() if isinstance(value, np.ndarray) else value
 
     def transform(self, value: Any, function: Transform) -> Any:
-        return function(value, 0)
+        new = function(value, 0)
+        # Code for one asset may count with a whole number that came out of an array of floats.
+        return int(new) if self.integer and type(new) is float and new.is_integer() else new
+
+
+@attrs.frozen(kw_only=True)
+class Chosen(Number):
+    """A number that the optimizer fills in if it is None. Without a greatest, it may be `inf`."""
+
+    advice: str = ""
+    never: str = ""
+
+    def contains(self, value: Any) -> Any:
+        return super().contains(value) | ((value == math.inf) & (self.high == math.inf))
+
+    def convert(self, name: str, value: Any) -> Any:
+        if value is None:
+            return None
+        if isinstance(value, list | tuple):
+            value = [_unspelt(item) for item in value]
+        return super().convert(name, _unspelt(value))
+
+    def describe(self) -> str:
+        described = super().describe()
+        return described if self.high < math.inf else f"{described.replace('finite ', '')}, or inf"
+
+    def to_data(self, value: Any) -> Any:
+        return None if value is None else _spelt(super().to_data(value))
+
+    def transform(self, value: Any, function: Transform) -> Any:
+        return None if value is None else super().transform(value, function)
+
+
+def _spelt(data: Any) -> Any:
+    """JSON has no infinite number."""
+    if isinstance(data, list):
+        return [_spelt(item) for item in data]
+    return "inf" if data == math.inf else data
+
+
+def _unspelt(data: Any) -> Any:
+    if isinstance(data, list):
+        return [_unspelt(item) for item in data]
+    return math.inf if isinstance(data, str) and data.lower() in ("inf", "never") else data
+
+
+@attrs.frozen(kw_only=True)
+class Numbers(Domain):
+    """A list of numbers along the last axis; any other axes are assets."""
+
+    entry: Number
+    longest: int = 1000
+    type_name = "list"
+
+    def convert(self, name: str, value: Any) -> Any:
+        numbers = self.floats(name, value)
+        if numbers.ndim == 0:
+            raise self.refuse(name, value, "; a list of one is written in brackets")
+        _refuse_long_list(name, numbers, self.longest)
+        if not (inside := self.entry.contains(np.nan_to_num(numbers)) & np.isfinite(numbers)).all():
+            index = np.argwhere(~inside)[0].tolist()
+            raise self.refuse(name, numbers[tuple(index)].item(), f" at index {index}")
+        return numbers
+
+    def describe(self) -> str:
+        return f"a list with each entry {self.entry.describe()}"
+
+    def to_data(self, value: Any) -> Any:
+        return value.tolist()
+
+    def transform(self, value: Any, function: Transform) -> Any:
+        return function(value, 1)
+
+
+def _refuse_long_list(name: str, numbers: Array, longest: int) -> None:
+    if numbers.shape[-1] > longest:
+        raise InputError(f"{name} may have {longest:,} entries at most, got {numbers.shape[-1]:,}")
 
 
 @attrs.frozen(kw_only=True)
@@ -119,10 +195,7 @@ class Probabilities(Domain):
         numbers = self.floats(name, value)
         if numbers.ndim == 0 or not ((numbers >= 0) & (numbers <= 1)).all():
             raise self.refuse(name, numbers.tolist())
-        if numbers.shape[-1] > self.longest:
-            raise InputError(
-                f"{name} may have {self.longest:,} entries at most, got {numbers.shape[-1]:,}"
-            )
+        _refuse_long_list(name, numbers, self.longest)
         sums = numbers.sum(axis=-1).ravel()
         worst = sums[np.argmax(abs(sums - 1))]
         if abs(worst - 1) > _SUM_TOLERANCE:

@@ -10,7 +10,8 @@ from replacement_core.errors import PluginError, brief
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import Decision, ReplacementModel
 from replacement_core.opportunities import Opportunity
-from replacement_core.parameters import lacks_decorator, parameters_of
+from replacement_core.parameters import MOST_CHOSEN, chosen_of, lacks_decorator, parameters_of
+from replacement_core.solve.measures import measures_of
 
 RESERVED = frozenset(
     {"model", "version"}  # scenario keys
@@ -96,4 +97,8 @@ def _model_fault(cls: type[ReplacementModel]) -> str | None:
     examples = cls.examples
     if not (isinstance(examples, list | tuple) and all(isinstance(e, Mapping) for e in examples)):
         return "must set `examples` to a list of dicts"
+    if taken := sorted(RESERVED.intersection(measures_of(cls))):
+        return f"has a measure {taken[0]!r}, a name that the product keeps for itself"
+    if (count := len(chosen_of(cls))) > MOST_CHOSEN:
+        return f"has {count} chosen parameters, and {MOST_CHOSEN} can be searched at most"
     return None

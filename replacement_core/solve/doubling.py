@@ -97,6 +97,7 @@ def _plain_limit(problem: Problem, cycles: Array, first: Array, x: Array, horizo
     # While B is as it began, the problem's own time scale is still to come.
     under_way = late & ((cycles[-1, 0] != first[0]) | (x > _OUT_OF_SCALE * horizon))
     moved = ~tied(cycles[-2], first, _MOVED).all(axis=0) & (costs[-1] < math.inf)
+    moved &= problem.is_ratio  # where A does not grow, a level stretch proves nothing
     saturated = tied(cycles[-1], cycles[-2], _UNCHANGED).all(axis=0) & (moved | late)
     level = under_way & tied(costs[-3], costs[-1], _UNCHANGED)
 

@@ -19,6 +19,7 @@ _TAIL = 2.0 ** np.array([0.2, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25,
 _STEPS_IN_A_LIFE = 10
 _NEAR_AN_END = np.array([0, 1e-6, 1e-3])  # shows which way C leaves an end
 _ACROSS = np.linspace(0, 1, 12)  # a narrow range may hold no other point
+_BLIND_STEPS, _MOST_WHOLE_STEPS = 200, 1000
 _AT_A_KINK = 1e-5  # so close to a kink, ages differ by little more than their rounding
 _EARLY_PERIODS = np.arange(49.0)
 
@@ -63,8 +64,16 @@ def _sweep(problem: Problem, marks: list[Array]) -> tuple[list[Array], Array]:
         octaves = np.max(np.log2(end / first), initial=1, where=end > 0)
         parts = [_geometric(first, end, int(min(5 * octaves + 2, 600)))]
     if np.any(closed := problem.upper < math.inf):
-        parts.append(lower + np.where(closed, end - lower, 0) * _column(_ACROSS))
+        width = np.where(closed, end - lower, 0)
+        parts.append(lower + width * _column(_ACROSS if marks else _blindly_across(problem, width)))
     return parts if problem.integer else [*parts, first * _column(_HEAD)], end
+
+
+def _blindly_across(problem: Problem, width: Array) -> Array:
+    """With no law to show where C may turn: even steps, or every one of a few whole decisions."""
+    steps = min(np.max(width), _MOST_WHOLE_STEPS) if problem.integer else _BLIND_STEPS
+    short = problem.integer / (2 * _MOST_WHOLE_STEPS)  # so that rounding up skips none
+    return np.linspace(0, 1 - short, int(steps) + 1)
 
 
 def _beside_the_ends(problem: Problem, lives: float) -> Iterator[Array]:

@@ -13,19 +13,13 @@ import numpy as np
 
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric
-from replacement_core.parameters import overrides
 from replacement_core.solve import grid
 from replacement_core.solve.limits import never_cost
 from replacement_core.solve.pieces import between_breakpoints, on_breakpoints
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import Model
+from replacement_core.solve.protocol import decides_a_time
 from replacement_core.solve.survey import survey
 from replacement_core.solve.ties import CLEAR, TIE, clearly_below, gap_between, tied
-
-
-def decides_a_time(model: Model) -> bool:
-    """A whole number in continuous time may count failures, unless the model says what it lasts."""
-    return not model.decision.integer or model.discrete or overrides(model, "time_step")
 
 
 def time_left(problem: Problem, best: Array, rate: Array, assets: Array, ages: Array) -> Array:

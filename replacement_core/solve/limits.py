@@ -16,6 +16,7 @@ from replacement_core.solve.ties import (
 
 _HALVINGS = 100
 _BLIND_START = 1e9  # the decision from which to halve, if no lifetime sets the scale
+_NEAR_ZERO = 1e-3  # of the problem's scale
 _SETTLED = 1e-3  # a limit that still moves by more is taken as 0 or infinite
 
 
@@ -74,6 +75,8 @@ def _cost_near_zero(problem: Problem, precise: bool) -> Any:
     # Rounding may agree with itself by chance, so it counts whatever the change.
     doubts = doubts + EPSILON * usual_cost(problem, points, spent, length) / abs(spent[3:])
     shrinking = (length[1:-2] < 0.6 * length[:-3]) & (length[:-3] > 0)
+    if not problem.is_ratio:  # far above its scale it is level too, so only the last stages count
+        shrinking = points[3:] <= _NEAR_ZERO * np.where(start == _BLIND_START, 1, start)
     doubts = np.where(shrinking & ~np.isnan(doubts), doubts, math.inf)
     limit = np.take_along_axis(limits, np.argmin(doubts, axis=0)[None], axis=0)[0]
     settled = doubts.min(axis=0) < _SETTLED

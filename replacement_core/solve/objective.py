@@ -8,6 +8,7 @@ import numpy as np
 
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Figure, Numeric, figure, floats
+from replacement_core.solve.measures import own_objective
 from replacement_core.solve.protocol import Model
 
 NO_DISCOUNT = {"discount_rate": 0.0, "discount_factor": 1.0}
@@ -17,6 +18,12 @@ _Model = TypeVar("_Model", bound=Model)
 
 
 def rate_per_objective(model: Model) -> Numeric:
+    """What the search minimizes, divided by what the user is told."""
+    own = own_objective(model)
+    return own.sign if own else loss_per_time(model)
+
+
+def loss_per_time(model: Model) -> Numeric:
     """The discount rate, or 1 − α where time runs in periods; 1 without discounting."""
     loss = model.force_of_interest
     if (factor := getattr(model, "discount_factor", None)) is not None:

@@ -11,12 +11,11 @@ from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
 from replacement_core.parameters import Number, assets, overrides
 from replacement_core.parameters.precise import float_only_part
 from replacement_core.solve import precise
-from replacement_core.solve.in_service import decides_a_time
 from replacement_core.solve.laws import last_known_age
 from replacement_core.solve.limits import cost_at
 from replacement_core.solve.objective import objective_of_rate
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import Model, evaluate, name_of, stated
+from replacement_core.solve.protocol import Model, decides_a_time, evaluate, name_of, stated
 from replacement_core.solve.ranges import AGES, checked_decisions, common_shape, search_range
 from replacement_core.solve.result import CODES, KINDS, Kind, Result
 from replacement_core.solve.search import minimize

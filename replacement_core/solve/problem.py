@@ -8,12 +8,13 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from replacement_core.lifetimes import fallbacks
+from replacement_core.lifetimes import Lifetime, fallbacks
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric, aligned, floats, stacked
 from replacement_core.numerics.discounting import discount, discount_marks
 from replacement_core.parameters import assets, overrides, precise
 from replacement_core.solve.laws import laws_of
+from replacement_core.solve.measures import own_objective
 from replacement_core.solve.protocol import Model, evaluate, stated
 from replacement_core.solve.ties import gap_between
 
@@ -53,8 +54,13 @@ class Problem:
         return self.model.scalar
 
     @property
+    def is_ratio(self) -> bool:
+        """Whether B and A are a cycle's. Any other objective is a B over an A of 1."""
+        return own_objective(self.model) is None
+
+    @property
     def has_marginal(self) -> bool:
-        return overrides(self.model, "marginal_cost")
+        return self.is_ratio and overrides(self.model, "marginal_cost")
 
     @property
     def supports_mpmath(self) -> bool:
@@ -87,7 +93,12 @@ class Problem:
         with precise.at_digits(assets.take(self.model, 0), digits) as exact:
             yield attrs.evolve(self, model=exact)
 
+    def measure(self, name: str, x: Numeric) -> Any:
+        return _shaped(evaluate(self.model, name, x), x)
+
     def cycle(self, x: Numeric) -> tuple[Any, Any]:
+        if own := own_objective(self.model):
+            return own.sign * self.measure(own.name, x), _shaped(1, x)
         spent, length = evaluate(self.model, "cycle", x)
         spent, length = _shaped(spent, x), _shaped(length, x)
         if xp.any_of(impossible := length < 0):
@@ -96,7 +107,7 @@ class Problem:
 
     def marginal(self, x: Numeric) -> Any:
         """U = dB/dA, or for whole decisions the ratio of the differences from x to x + 1."""
-        return _shaped(evaluate(self.model, "marginal_cost", x), x)
+        return self.measure("marginal_cost", x)
 
     def cost(self, x: Numeric) -> Any:
         return xp.divide(*self.cycle(x))
@@ -109,7 +120,7 @@ class Problem:
         """C at infinity, or NaN if it has to be found."""
         forever = xp.to_precise(math.inf) if precise.holds_precise(self.model) else math.inf
         endless = np.asarray(self.domain()[1] == math.inf)
-        limit = xp.where(endless, stated(self.model, "limit"), 0 * forever)
+        limit = xp.where(endless, self.own_limit(), 0 * forever)
         unknown = (limit != limit) & endless
         if self.scalar or not xp.any_of(unknown):
             return limit
@@ -118,6 +129,11 @@ class Problem:
         if self.has_marginal and xp.any_of(length == math.inf):
             ratio = xp.where(length == math.inf, self.marginal(forever), ratio)  # l'Hôpital
         return xp.where(unknown, ratio, limit)
+
+    def own_limit(self) -> Any:
+        """What the model's `limit` says, with the sign of what is minimized."""
+        own = own_objective(self.model)
+        return stated(self.model, "limit") * (own.sign if own else 1)
 
     def domain(self) -> tuple[Numeric, Numeric]:
         """The least and greatest decision at which C is defined, whatever is being searched."""
@@ -135,21 +151,23 @@ class Problem:
         """The chance that a cycle goes on past x; where it is 0, later decisions are all alike."""
         if not overrides(self.model, "outlasting") and not overrides(self.model, "shares"):
             return np.ones(np.shape(x))
-        return floats(_shaped(evaluate(self.model, "outlasting", x), x))
+        return floats(self.measure("outlasting", x))
 
     def weight_beyond(self, x: Numeric) -> Array:
         """The discounted chance of getting past x: about how much, as a share, C can change."""
+        if self.model.decision.time is False:
+            return self.outlasting(x)
         return self.outlasting(x) * discount(self.model.force_of_interest, x * self.time_step)
 
     def typical(self) -> Numeric:
         """A decision of the problem's own order of size; NaN if none is known."""
-        laws = laws_of(self.model)
+        laws = self._laws
         return fallbacks.median(laws[0][0]) / self.time_step if laws else math.nan
 
     def landmarks(self) -> list[Array]:
         """Lists of decisions, along the first axis, between which C holds no surprise."""
         found = []
-        for law, counts_age in laws_of(self.model):
+        for law, counts_age in self._laws:
             ages = [fallbacks.landmarks_of(law), fallbacks.ages_at(law, _DEEP_TAIL)]
             found.append(self._decisions(stacked(ages, law.asset_shape)))
             if not counts_age and xp.any_of(self.lower > 1):
@@ -159,7 +177,7 @@ class Problem:
 
     def kinks(self) -> list[Array]:
         """Lists of decisions at which a law is not smooth."""
-        return [self._decisions(fallbacks.kinks_of(law)) for law, _ in laws_of(self.model)]
+        return [self._decisions(fallbacks.kinks_of(law)) for law, _ in self._laws]
 
     def breakpoints(self) -> Array:
         """The decisions, rising along the first axis, at which C may jump; `inf` for none."""
@@ -173,6 +191,11 @@ class Problem:
         if self.integer:
             return np.ceil(x) - 1, np.floor(x) + 1
         return x * (1 - _BESIDE), x * (1 + _BESIDE)
+
+    @property
+    def _laws(self) -> list[tuple[Lifetime, bool]]:
+        """Those that tell the decision's scale, as none does for a count or a threshold."""
+        return [] if self.model.decision.time is False else laws_of(self.model)
 
     def _decisions(self, times: Array) -> Array:
         return aligned(times, 1) / self.time_step

@@ -20,6 +20,10 @@ class DecisionKind(Protocol):
     def never(self) -> str: ...
     @property
     def integer(self) -> bool: ...
+    @property
+    def time(self) -> bool | None: ...
+    @property
+    def repeats(self) -> bool: ...
 
 
 class Model(Protocol):
@@ -52,6 +56,13 @@ def name_of(model: object) -> str:
     """The name of a model or of its class; one that is not registered need have none."""
     cls = model if isinstance(model, type) else type(model)
     return getattr(cls, "name", cls.__name__)
+
+
+def decides_a_time(model: Model) -> bool:
+    """A whole number in continuous time may count failures, unless the model says what it lasts."""
+    if model.decision.time is not None:
+        return model.decision.time
+    return not model.decision.integer or model.discrete or overrides(model, "time_step")
 
 
 def evaluate(model: Model, method: str, x: Numeric) -> Any:

@@ -16,6 +16,7 @@ from replacement_core.parameters import assets, comparable, member, overrides
 from replacement_core.solve.cautions import cautions_of
 from replacement_core.solve.doubling import as_good_as_infinite
 from replacement_core.solve.in_service import time_left
+from replacement_core.solve.measures import own_objective
 from replacement_core.solve.near import near_optimal_range
 from replacement_core.solve.objective import rate_per_objective, undiscounted
 from replacement_core.solve.problem import Problem
@@ -76,7 +77,12 @@ class Result(Generic[SomeModel]):
 
     @property
     def objective(self) -> Any:
-        """`"cost-rate"` or `"present-value"`; an array only if the assets differ in this."""
+        """What `cost` is: `"cost-rate"`, `"present-value"`, or the name of the model's own.
+
+        It is an array only if the assets differ in this.
+        """
+        if own := own_objective(self.model):
+            return own.name
         names = np.where(self.model.force_of_interest > 0, "present-value", "cost-rate")
         if np.all(names == names.flat[0]):
             return str(names.flat[0])
@@ -90,7 +96,12 @@ class Result(Generic[SomeModel]):
     @functools.cached_property
     def cost_rate(self) -> Figure:
         """The cost per unit of time; with discounting, the level flow of equal present value."""
-        return figure(floats(self.cost) * rate_per_objective(self.model))
+        return figure(self._rate * (math.nan if own_objective(self.model) else 1))
+
+    @functools.cached_property
+    def _rate(self) -> Array:
+        """The cost as the searches see it."""
+        return floats(floats(self.cost) * rate_per_objective(self.model))
 
     @functools.cached_property
     def cycle_length(self) -> Figure:
@@ -115,7 +126,7 @@ class Result(Generic[SomeModel]):
     @functools.cached_property
     def near_optimal(self) -> tuple[Figure, Figure]:
         """The ends of the unbroken range of decisions round the optimum within 1% of its cost."""
-        shape, rate = np.shape(self.cost), _row(self.cost_rate)
+        shape, rate = np.shape(self.cost), _row(self._rate)
         ends = near_optimal_range(self._problem(), _row(self.decision), rate + NEAR * abs(rate))
         low, high = (
             figure(end.reshape(shape) if shape else as_decision(self.model, end.item()))
@@ -133,7 +144,7 @@ class Result(Generic[SomeModel]):
     def cautions(self) -> Any:
         """A tuple of sentences to read before acting on the answer; empty for a plain case."""
         problem = self._problem()
-        best, rate, saving = map(_row, (self.decision, self.cost_rate, self.saving))
+        best, rate, saving = map(_row, (self.decision, self._rate, self.saving))
         found = cautions_of(problem, best, rate, saving, problem.per_asset(self._dip))
         return assets.handed_back(np.shape(self.cost), found)[0]
 
@@ -143,7 +154,7 @@ class Result(Generic[SomeModel]):
         problem = self._problem()
         rows = np.arange(problem.size).reshape(np.shape(self.cost))
         rows, ages = np.broadcast_arrays(rows, math.nan if self._age is None else self._age)
-        best, rate = _row(self.decision), _row(self.cost_rate)
+        best, rate = _row(self.decision), _row(self._rate)
         return figure(time_left(problem, best, rate, rows.ravel(), _row(ages)).reshape(rows.shape))
 
     def to_dict(self) -> dict[str, Any]:

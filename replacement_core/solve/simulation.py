@@ -2,7 +2,8 @@
 
 Cycle i has the discounted cost Kᵢ and the length Lᵢ. Its weight Wᵢ is Lᵢ, or with discounting
 1 − e^(−δLᵢ). The objective is estimated by R = ΣK/ΣW, and by the delta method its standard
-error is that of the mean of K − R W, divided by the mean of W.
+error is that of the mean of K − R W, divided by the mean of W. For a model with an objective of
+its own, K is what that is the mean of, and W is 1.
 """
 
 import math
@@ -18,6 +19,7 @@ from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, assets, comparable, member
 from replacement_core.solve import drawing
+from replacement_core.solve.measures import own_objective
 from replacement_core.solve.protocol import Model, as_decision
 from replacement_core.solve.ranges import checked_decisions
 
@@ -120,7 +122,8 @@ def _batches(
         costs, lengths = _checked_draws(
             model, member(model, "simulate_cycles")(as_decision(model, x), rng, size), size
         )
-        yield costs, -np.expm1(-force * lengths) if force else lengths, lengths
+        weights = -np.expm1(-force * lengths) if force else lengths
+        yield costs, np.ones(size) if own_objective(model) else weights, lengths
 
 
 def _checked_draws(model: Model, draws: Any, size: int) -> tuple[Array, Array]:

@@ -6,12 +6,14 @@ from typing import Any, TypeVar
 from replacement_core import registry
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios.paths import join_path
-from replacement_core.io.scenarios.syntax import is_number
+from replacement_core.io.scenarios.syntax import is_number, parse_values
 from replacement_core.lifetimes import Lifetime
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import (
+    Chosen,
     Domain,
     Number,
+    Numbers,
     Parameterized,
     Part,
     Parts,
@@ -77,7 +79,11 @@ def build_value(domain: Domain, value: Any, where: str) -> Any:
         if len(value) > domain.longest:
             raise domain.refuse(where, value)
         return [build_value(domain.part, v, join_path(where, i)) for i, v in enumerate(value)]
+    if isinstance(domain, Numbers) and isinstance(value, str):
+        return parse_values(value)
     if isinstance(domain, Number) and isinstance(value, str) and is_number(value):
+        if isinstance(domain, Chosen) and value == "inf":  # JSON cannot write it otherwise
+            return value
         raise domain.refuse(where, value, "; write it without quotes")
     if not isinstance(domain, Part):
         return value
