@@ -59,8 +59,9 @@ from replacement_core.registry import (
     register,
     unregister,
 )
+from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measure, objective
-from replacement_core.solve.result import Kind, Result
+from replacement_core.solve.result import Result
 from replacement_core.solve.simulation import Simulation
 
 if TYPE_CHECKING:

@@ -1,12 +1,13 @@
-"""The textbook policies: age, block, minimal repair and opportunistic age replacement."""
+"""The textbook policies: age replacement and its variants, block replacement, minimal repair."""
 
 import replacement_core as rc
 from replacement_classic.age import Age, OpportunisticAge
+from replacement_classic.downtime import AgeDowntime
 from replacement_classic.periodic import Block, MinimalRepair
 
-__all__ = ["Age", "Block", "MinimalRepair", "OpportunisticAge"]
+__all__ = ["Age", "AgeDowntime", "Block", "MinimalRepair", "OpportunisticAge"]
 
 
 @rc.hookimpl
 def register_models() -> list[type[rc.ReplacementModel]]:
-    return [Age, Block, MinimalRepair, OpportunisticAge]
+    return [Age, AgeDowntime, Block, MinimalRepair, OpportunisticAge]

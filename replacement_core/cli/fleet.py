@@ -27,7 +27,7 @@ from replacement_core.io.tables import check_destination
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.wording import capitalized, objective_name
-from replacement_core.solve.result import Kind
+from replacement_core.solve.kinds import Kind
 
 
 @click.command("fleet", cls=ScenarioCommand)

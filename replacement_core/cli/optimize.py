@@ -29,8 +29,9 @@ from replacement_core.report.wording import (
     recommendation,
     time_units,
 )
+from replacement_core.solve.kinds import Kind
 from replacement_core.solve.objective import share_saved
-from replacement_core.solve.result import NEAR, Kind, Result
+from replacement_core.solve.result import NEAR, Result
 from replacement_core.solve.ties import CLEAR, TIE
 
 MAX_ASSETS = 10_000

@@ -15,7 +15,8 @@ from replacement_core.io.scenarios import Scenario, format_value, parse_value
 from replacement_core.lifetimes import Lifetime
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.parameters import parameters_of
-from replacement_core.solve.result import Kind, Result
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:
     from replacement_core.studies.uncertainty import Uncertainty

@@ -16,7 +16,7 @@ from replacement_core.fleet import execution
 from replacement_core.fleet.plan import FleetPlan
 from replacement_core.io.registers.reading import Register, read_register
 from replacement_core.io.scenarios import Scenario
-from replacement_core.solve.result import Kind
+from replacement_core.solve.kinds import Kind
 
 _ERRORS_SHOWN = 5
 _OPTIONS: list[Callable[[Any], Any]] = [

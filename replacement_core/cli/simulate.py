@@ -15,7 +15,7 @@ from replacement_core.io.scenarios import Scenario
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import number
 from replacement_core.report.wording import capitalized, objective_name
-from replacement_core.solve.result import Kind
+from replacement_core.solve.kinds import Kind
 from replacement_core.solve.simulation import CYCLES, Simulation
 
 

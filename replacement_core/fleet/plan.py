@@ -23,8 +23,8 @@ from replacement_core.io.tables import write_table
 from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.formatting import json_value
 from replacement_core.solve.cautions import no_cautions
+from replacement_core.solve.kinds import KINDS, Kind
 from replacement_core.solve.protocol import name_of
-from replacement_core.solve.result import KINDS, Kind
 
 _ADDED = ("decision", "kind", "cost", "saving", "due_in", "error")
 _SAMPLED_ROWS = 20

@@ -12,10 +12,8 @@ from replacement_core.fleet.batches import Rows
 from replacement_core.io.registers.reading import Floats
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import assets
-from replacement_core.solve.in_service import time_left
-from replacement_core.solve.problem import Problem
-from replacement_core.solve.ranges import search_range
-from replacement_core.solve.result import CODES, Kind, Result
+from replacement_core.solve.kinds import CODES, Kind
+from replacement_core.solve.result import Result, due_at_ages
 
 _Limits = tuple[float | None, float | None]
 _NEARLY_ALL = 1 - 1e-6  # past this saving, 1 − saving has lost six digits
@@ -66,7 +64,7 @@ def _solve(units: Units, rows: Rows, limits: _Limits, into: Solved) -> None:
         result = assets.take(units.model, rows[0] if alone else rows).optimize(*limits)
         _store(result, rows, into.figures)
         cautions = [result.cautions] if alone else result.cautions.tolist()
-        _store_due(result, rows, limits, units, into)
+        _store_due(result, rows, units, into)
     except (UnsupportedError, MemoryError):
         raise
     except Exception as error:  # a plugin's formula may fail in any way for one asset
@@ -93,15 +91,13 @@ def _store(result: Result, rows: Rows, figures: NDArray[np.void]) -> None:
     figures["discounted"][rows] = result.model.force_of_interest > 0
 
 
-def _store_due(result: Result, rows: Rows, limits: _Limits, units: Units, into: Solved) -> None:
+def _store_due(result: Result, rows: Rows, units: Units, into: Solved) -> None:
     """Units of one asset share the search for its later dips, whatever their ages."""
     places = np.full(len(into.figures), -1)
     places[rows] = np.arange(len(rows))
     places = places[units.assets]
     these = places >= 0
-    problem = Problem.of(result.model, np.shape(result.cost), *search_range(result.model, *limits))
-    best, rate = np.ravel(result.decision), np.ravel(result.cost_rate)
-    into.due_in[these] = time_left(problem, best, rate, places[these], units.ages[these])
+    into.due_in[these] = due_at_ages(result, places[these], units.ages[these])
 
 
 def _baseline(result: Result) -> Floats:

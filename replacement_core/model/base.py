@@ -9,7 +9,7 @@ import abc
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, TypeVar
 
 import attrs
 import numpy as np
@@ -22,6 +22,7 @@ from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Parameterized, member, parameters_of
 from replacement_core.parameters.precise import holds_precise
 from replacement_core.solve import drawing, optimum, simulation
+from replacement_core.solve.goal import NO_GOAL, Ranges, Required, goal_key, goal_of, with_goal
 from replacement_core.solve.laws import integration_marks, last_known_age, laws_in
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.objective import loss_per_time
@@ -121,6 +122,10 @@ class ReplacementModel(Parameterized, abc.ABC):
     def time_step(self) -> Numeric:
         """The time that one unit of the decision stands for."""
         return 1.0
+
+    def last_due(self, x: Numeric) -> Numeric:
+        """Where the decision `repeats`: the age at which the last act renews the unit."""
+        return math.inf
 
     def breakpoints(self) -> Sequence[Numeric]:
         """Decisions at which the model's own rules change, so that the cost may jump or bend."""
@@ -256,7 +261,10 @@ class ReplacementModel(Parameterized, abc.ABC):
     # What users call.
 
     def cost(self, x: Numeric) -> Figure:
-        """The objective at any decisions: cost per unit of time, or the present value."""
+        """The objective at any decisions: cost per unit of time, or the present value.
+
+        A chosen parameter that is left out takes its best value for each decision.
+        """
         return optimum.objective_at(self, x)
 
     def optimize(
@@ -266,12 +274,22 @@ class ReplacementModel(Parameterized, abc.ABC):
         digits: int | None = None,
         *,
         age: Numeric | None = None,
+        choose: Ranges | None = None,
+        maximize: str | None = None,
+        minimize: str | None = None,
+        require: Required | None = None,
     ) -> Result[Self]:
         """The global optimum, within `lower` and `upper` if given; with `digits`, in mpmath.
 
         With the `age` of a unit in service, the result's `due_in` says when to replace that one.
+
+        `choose` maps parameters to the ranges in which to optimize them too. `maximize` or
+        `minimize` names a measure to optimize in place of the cost. `require` is a bound such as
+        `"availability>=0.97"`, or a list of them. Each of these that is not given is taken from
+        the scenario that the model was loaded from.
         """
-        return optimum.optimize(self, lower, upper, digits, age)
+        goal = goal_of(self).updated(choose, maximize, minimize, require)
+        return optimum.optimize(self, lower, upper, digits, age, goal)
 
     def simulate(
         self, decision: Numeric, *, cycles: int = simulation.CYCLES, seed: int | None = None
@@ -281,7 +299,14 @@ class ReplacementModel(Parameterized, abc.ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario that `load` turns back into this model."""
-        return {"model": name_of(self), **super().to_dict()}
+        taken = parameters_of(type(self))
+        asked = {goal_key(word, taken): value for word, value in goal_of(self).to_dict().items()}
+        return {"model": name_of(self), **super().to_dict(), **asked}
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        if goal := goal_of(self):  # attrs keeps only the fields
+            return with_goal, (with_goal(self, NO_GOAL), goal)
+        return super().__reduce_ex__(protocol)
 
 
 if TYPE_CHECKING:

@@ -12,9 +12,10 @@ from replacement_core.numerics.arrays import figure, floats
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.figures import BLUE, GREEN, GREY, ORANGE, VERMILION, literal, tidy
 from replacement_core.report.wording import capitalized, objective_name, recommendation
+from replacement_core.solve.kinds import Kind
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import stated
-from replacement_core.solve.result import NEAR, Kind, Result, practical_optimum
+from replacement_core.solve.result import NEAR, Result, practical_optimum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

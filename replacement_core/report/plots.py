@@ -28,8 +28,9 @@ from replacement_core.report.wording import (
     objective_name,
     recommendation,
 )
+from replacement_core.solve.kinds import Kind
 from replacement_core.solve.objective import rate_per_objective
-from replacement_core.solve.result import Kind, Result
+from replacement_core.solve.result import Result
 from replacement_core.solve.ties import CLEAR, TIE
 from replacement_core.studies.comparison import Comparison, Ranking
 from replacement_core.studies.sweeps import Sweep, cautions_by_point, point_text

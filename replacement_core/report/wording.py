@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable
 
 from replacement_core.numerics.formatting import number
-from replacement_core.solve.result import Kind, Result
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.result import Result
 
 _MOST_CAUTIONS = 5
 

@@ -1,5 +1,6 @@
 """What is known against an answer that is right, but that someone could act on wrongly."""
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -7,17 +8,19 @@ import numpy as np
 
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import number, percent
+from replacement_core.parameters import assets, member, overrides
 from replacement_core.solve.doubling import as_good_as_infinite, first_decision
+from replacement_core.solve.goal import Goal
 from replacement_core.solve.limits import never_cost
 from replacement_core.solve.objective import rate_per_objective, share_saved
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import stated
+from replacement_core.solve.protocol import as_decision, stated
 from replacement_core.solve.ties import CLEAR, clearly_below
 
 # A limit is remote if waiting this many times as long as the dip still costs so much more.
 _MUCH_LONGER, _MUCH_DEARER = 10, 1.1
 
-_Found = Iterator[tuple[int, str]]
+Found = Iterator[tuple[int, str]]
 
 
 def no_cautions(shape: int | tuple[int, ...]) -> Array:
@@ -26,20 +29,41 @@ def no_cautions(shape: int | tuple[int, ...]) -> Array:
     return cautions
 
 
-def cautions_of(problem: Problem, best: Array, rate: Array, saving: Array, dip: Array) -> Array:
-    """A tuple of sentences for each asset, given its optimum, B/A there, and its deepest dip."""
-    cautions = no_cautions(problem.size)
+def gathered(size: int, *sources: Found) -> Array:
+    """A tuple of sentences for each asset."""
+    cautions = no_cautions(size)
     with np.errstate(all="ignore"):
-        for row, sentence in (
-            *_remote_limits(problem, best, rate, dip),
-            *_dearer_than_doing_less(problem, rate, saving),
-            *_beside_a_jump(problem, best, rate),
-        ):
+        for row, sentence in itertools.chain(*sources):
             cautions[row] += (sentence,)
     return cautions
 
 
-def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> _Found:
+def cautions_of(
+    problem: Problem, goal: Goal, best: Array, rate: Array, saving: Array, dip: Array
+) -> Found:
+    """Given each asset's optimum, B/A there, and its deepest dip."""
+    if goal.maximize is None:
+        yield from _remote_limits(problem, best, rate, dip)
+    if goal.is_plain:  # else doing less may well be cheaper, and not what was asked for
+        yield from _dearer_than_doing_less(problem, rate, saving)
+    if goal.maximize is None:
+        yield from _beside_a_jump(problem, best, rate)
+    yield from _stated_by_the_model(problem, np.where(np.isnan(rate), math.nan, best))
+
+
+def _stated_by_the_model(problem: Problem, best: Array) -> Found:
+    if not overrides(problem.model, "cautions_at"):
+        return
+    solved = np.flatnonzero(~np.isnan(best))
+    for rows in solved[:, None] if problem.scalar else [solved] * bool(solved.size):
+        model = assets.take(problem.model, rows.item() if problem.scalar else rows)
+        x = as_decision(model, best[rows].item()) if problem.scalar else best[rows]
+        for sentence, applies in member(model, "cautions_at")(x).items():
+            for row in rows[np.broadcast_to(applies, rows.shape).astype(bool)]:
+                yield row, sentence
+
+
+def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> Found:
     """`inf` wins, but only by the average over a cycle that never ends."""
     rows = np.flatnonzero((best == math.inf) & ((rate == 0) | ~np.isnan(dip)))
     if not rows.size:
@@ -65,7 +89,7 @@ def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> _F
         yield rows[at], f"'{never}' costs {number(limit[at])} only over an endless time. {advice}"
 
 
-def _dearer_than_doing_less(problem: Problem, rate: Array, saving: Array) -> _Found:
+def _dearer_than_doing_less(problem: Problem, rate: Array, saving: Array) -> Found:
     """Waiting for failures costs less, or only an upper limit has ruled `inf` out."""
     idle = problem.per_asset(stated(problem.model, "failure_only_cost"))
     capped = saving < -CLEAR
@@ -78,11 +102,17 @@ def _dearer_than_doing_less(problem: Problem, rate: Array, saving: Array) -> _Fo
         (np.where(capped, never, np.nan), f"Without the limit, '{problem.model.decision.never}'"),
     ):
         for row in np.flatnonzero(clearly_below(rival, rate, CLEAR)).tolist():
-            less = percent(share_saved(rival[row], rate[row]))
-            yield row, f"{words} would cost {number(rival[row] / unit[row])}, which is {less} less."
+            share, figure = (
+                percent(share_saved(rival[row], rate[row])),
+                number(rival[row] / unit[row]),
+            )
+            if problem.is_ratio:
+                yield row, f"{words} would cost {figure}, which is {share} less."
+            else:
+                yield row, f"{words} would give {figure}, which is {share} better."
 
 
-def _beside_a_jump(problem: Problem, best: Array, rate: Array) -> _Found:
+def _beside_a_jump(problem: Problem, best: Array, rate: Array) -> Found:
     """Rounded for print, such a decision is the breakpoint itself, which costs more."""
     if problem.integer or not len(breakpoints := problem.breakpoints()):
         return

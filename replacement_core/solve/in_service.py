@@ -14,6 +14,7 @@ import numpy as np
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric
 from replacement_core.solve import grid
+from replacement_core.solve.goal import Goal
 from replacement_core.solve.limits import never_cost
 from replacement_core.solve.pieces import between_breakpoints, on_breakpoints
 from replacement_core.solve.problem import Problem
@@ -22,7 +23,9 @@ from replacement_core.solve.survey import survey
 from replacement_core.solve.ties import CLEAR, TIE, clearly_below, gap_between, tied
 
 
-def time_left(problem: Problem, best: Array, rate: Array, assets: Array, ages: Array) -> Array:
+def time_left(
+    problem: Problem, goal: Goal, best: Array, rate: Array, assets: Array, ages: Array
+) -> Array:
     """For units of these `assets` and `ages`, the time until they are due; NaN if it is unknown.
 
     `best` and `rate` are each asset's optimum and its B/A.
@@ -33,8 +36,12 @@ def time_left(problem: Problem, best: Array, rate: Array, assets: Array, ages: A
     step = problem.per_asset(problem.time_step)[assets]
     due = best[assets]
     with np.errstate(all="ignore"):
+        if problem.model.decision.repeats:
+            last = problem.per_asset(problem.measure("last_due", np.nan_to_num(best, nan=1)))
+            return _until_the_next(due * step, last[assets], ages)
         now = np.ceil(ages / step) if problem.integer else ages / step
-        overdue = now > due
+        # The argument from g holds only for the least cost per unit of time, with nothing required.
+        overdue = (now > due) & goal.is_plain & problem.is_ratio
         if overdue.any():
             overdue &= ~problem.single_crossing()[assets]  # there, g only rises after T*
         if (units := np.flatnonzero(overdue)).size:
@@ -42,6 +49,14 @@ def time_left(problem: Problem, best: Array, rate: Array, assets: Array, ages: A
             excess = _Excess.after(problem.take(rows), best[rows], rate[rows])
             due[units] = np.fmax(due[units], _worth_waiting_for(excess, which, now[units]))
         return np.where(due == math.inf, due, np.maximum(due * step - ages, 0))
+
+
+def _until_the_next(interval: Array, last: Array, ages: Array) -> Array:
+    """Acts fall due at the multiples of `interval`, from the first up to the age `last`."""
+    count = np.maximum(np.ceil(ages / interval * (1 - TIE)), 1)
+    due = np.minimum(np.where(interval == 0, ages, count * interval), last)
+    left = np.where(tied(due, ages), 0, np.maximum(due - ages, 0))
+    return np.where(interval == math.inf, math.inf, left)
 
 
 @attrs.frozen(kw_only=True, eq=False)

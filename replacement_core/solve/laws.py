@@ -36,6 +36,12 @@ def laws_of(model: Model) -> list[tuple[Lifetime, bool]]:
     return sorted(laws, key=lambda pair: not pair[1])
 
 
+def typical_life(model: Model) -> Numeric:
+    """The median of the first law; NaN if there is none."""
+    laws = laws_of(model)
+    return fallbacks.median(laws[0][0]) if laws else math.nan
+
+
 @remembered
 def last_known_age(model: Model) -> Numeric:
     """The age past which the cumulative hazard of some lifetime is not known."""

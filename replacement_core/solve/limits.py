@@ -81,5 +81,6 @@ def _cost_near_zero(problem: Problem, precise: bool) -> Any:
     limit = np.take_along_axis(limits, np.argmin(doubts, axis=0)[None], axis=0)[0]
     settled = doubts.min(axis=0) < _SETTLED
     last = at_last(~np.isnan(costs), costs)
-    unsettled = np.where(last > np.fmin.reduce(costs, axis=0) * 10, math.inf, 0)
+    soaring = (last == math.inf) | (last > np.fmin.reduce(costs, axis=0) * 10)
+    unsettled = np.where(soaring, math.inf, 0)
     return np.where(settled, limit, unsettled)

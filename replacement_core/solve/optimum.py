@@ -1,8 +1,10 @@
 """From a user's call to the search and back: checks, shapes, and the kind of the answer."""
 
+import functools
 import math
 from typing import Any, TypeVar
 
+import attrs
 import numpy as np
 
 from replacement_core.errors import ConvergenceError, InputError, PluginError, UnsupportedError
@@ -11,14 +13,26 @@ from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
 from replacement_core.parameters import Number, assets, overrides
 from replacement_core.parameters.precise import float_only_part
 from replacement_core.solve import precise
+from replacement_core.solve.attaining import Attained, attain, unattained
+from replacement_core.solve.choosing.axes import axes_of, filled
+from replacement_core.solve.choosing.filling import with_best_values
+from replacement_core.solve.goal import NO_GOAL, Goal
+from replacement_core.solve.kinds import CODES, KINDS, Kind, place_codes
 from replacement_core.solve.laws import last_known_age
-from replacement_core.solve.limits import cost_at
+from replacement_core.solve.limits import cost_at, never_cost
 from replacement_core.solve.objective import objective_of_rate
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, decides_a_time, evaluate, name_of, stated
-from replacement_core.solve.ranges import AGES, checked_decisions, common_shape, search_range
-from replacement_core.solve.result import CODES, KINDS, Kind, Result
-from replacement_core.solve.search import minimize
+from replacement_core.solve.ranges import (
+    AGES,
+    as_floats,
+    checked_decisions,
+    checked_limits,
+    common_shape,
+    search_range,
+)
+from replacement_core.solve.restated import values_at
+from replacement_core.solve.result import Result
 
 _Model = TypeVar("_Model", bound=Model)
 
@@ -27,6 +41,7 @@ _WITHIN_PERIODS = np.array([0.25, 0.75, 1.25, 1.75])[:, None]
 
 
 def objective_at(model: Model, x: Numeric) -> Figure:
+    model = filled_for(model, x)
     values = checked_decisions(model, x)
     shape, bounds = common_shape(model, values), search_range(model, None, None)
     with np.errstate(all="ignore"):
@@ -52,39 +67,56 @@ def objective_at(model: Model, x: Numeric) -> Figure:
     return costs
 
 
+def filled_for(model: _Model, x: Numeric) -> _Model:
+    """The model with whatever was left out at its best for these decisions."""
+    if not (axes := axes_of(model, NO_GOAL)) or not np.size(values := as_floats("decision", x)):
+        return filled(model, {axis.name: axis.low for axis in axes}) if axes else model
+    return with_best_values(model, axes, NO_GOAL, values, values)[0]
+
+
 def optimize(
     model: _Model,
     lower: Numeric | None,
     upper: Numeric | None,
     digits: int | None,
     age: Numeric | None,
+    goal: Goal,
 ) -> Result[_Model]:
+    goal = goal.checked_for(model)
+    axes, unsure, asked = axes_of(model, goal), np.array(False), model
     if digits is not None:
         digits = _DIGITS.convert("digits", digits)
         _require_mpmath(model)
+        if not (goal.is_plain and all(axis.integer for axis in axes)):
+            raise UnsupportedError(
+                "digits cannot be had with maximize, minimize or require, nor where a real "
+                "parameter is chosen: those searches work in floats"
+            )
+    age = None if age is None else checked_age(model, age)
+    if axes:
+        model, unsure = with_best_values(model, axes, goal, *checked_limits(model, lower, upper))
     low, high = search_range(model, lower, upper)
     shape = common_shape(model, low, high)
     if age is not None:
-        age = checked_age(model, age)
         common_shape(model, low, high, age, what="limits and ages")
     problem = Problem.of(model, shape, low, high)
     with np.errstate(all="ignore"):
         _refuse_fractional_periods(problem)
         degenerate = np.broadcast_to(lower is None and stated(model, "degenerate"), shape).ravel()
-        decision, rate, never, dip = _solve(problem, degenerate.astype(bool))
-        codes = _kinds(problem, decision, rate, degenerate)
+        found = _solve(problem, goal, degenerate.astype(bool))
+        codes = _kinds(problem, found, degenerate)
         if not shape and codes[0] == CODES[Kind.FAILED]:
-            raise _failure(problem, rate[0])
-        failed = codes == CODES[Kind.FAILED]
-        decision[failed] = rate[failed] = np.nan
+            raise _failure(problem, goal, found["score"][0])
+        decision, rate, never = _figures(problem, goal, found, codes)
         if digits is None:
             cost = objective_of_rate(problem.model, rate)
-            saving = _saving(rate, never, problem.upper == math.inf)
+            saving = _saving(rate, never, (problem.upper == math.inf) & goal.is_plain)
         else:
             decision, cost, saving = _in_digits(problem, decision, rate, digits)
     best, cost, kind, saving = assets.handed_back(shape, decision, cost, KINDS[codes], saving)
     if not shape and model.decision.integer and best < math.inf:
         best = int(best)
+    relaxed = attrs.evolve(goal, requirements=()) if goal.requirements else None
     return Result(
         decision=best,
         cost=cost,
@@ -95,7 +127,13 @@ def optimize(
         upper=high,
         digits=digits,
         age=age,
-        dip=dip,
+        dip=found["dip"],
+        goal=goal,
+        axes=axes,
+        unsure=unsure,
+        relaxed=None
+        if relaxed is None
+        else functools.partial(optimize, asked, lower, upper, None, None, relaxed),
     )
 
 
@@ -132,38 +170,52 @@ def _moves_in_steps(problem: Problem) -> bool:
     )
 
 
-def _solve(problem: Problem, skipped: Array) -> Array:
+def _solve(problem: Problem, goal: Goal, skipped: Array) -> Attained:
     if not skipped.any():
-        return minimize(problem)
-    found = np.full((4, problem.size), np.nan)
-    found[0] = 0
+        return attain(problem, goal)
+    found = unattained(problem.size)
+    found["decision"] = 0
     if (rows := np.flatnonzero(~skipped)).size:
-        found[:, rows] = minimize(problem.take(rows))
+        found[rows] = attain(problem.take(rows), goal)
     return found
 
 
-def _kinds(problem: Problem, decision: Array, rate: Array, degenerate: Array) -> Array:
-    codes = np.full(problem.size, CODES[Kind.INTERIOR])
-    codes[decision == problem.upper] = CODES[Kind.AT_UPPER]
-    codes[decision == problem.lower] = CODES[Kind.AT_LOWER]
-    codes[decision == math.inf] = CODES[Kind.NEVER]
-    codes[np.isnan(decision) | ~np.isfinite(rate)] = CODES[Kind.FAILED]
+def _kinds(problem: Problem, found: Attained, degenerate: Array) -> Array:
+    decision = found["decision"]
+    codes = place_codes(decision, problem.lower, problem.upper)
+    codes[found["at_edge"] & (decision < math.inf)] = CODES[Kind.AT_CONSTRAINT]
+    codes[~np.isfinite(found["score"])] = CODES[Kind.FAILED]
+    codes[(found["unmet"] > 0) & ~np.isnan(decision)] = CODES[Kind.INFEASIBLE]
     codes[degenerate] = CODES[Kind.DEGENERATE]
     return codes
 
 
-def _failure(problem: Problem, rate: float) -> Exception:
+def _figures(problem: Problem, goal: Goal, found: Attained, codes: Array) -> tuple[Array, ...]:
+    """The decision, B/A there, and the B/A at `inf` against which it saves."""
+    failed = codes == CODES[Kind.FAILED]
+    decision = np.where(failed, math.nan, found["decision"])
+    if goal.is_plain:
+        return decision, np.where(failed, math.nan, found["score"]), found["never"]
+    rate = values_at(problem, np.where(codes == CODES[Kind.DEGENERATE], math.nan, decision))
+    never = np.where(decision == math.inf, rate, never_cost(problem))
+    return decision, rate, np.where(codes == CODES[Kind.INFEASIBLE], math.nan, never)
+
+
+def _failure(problem: Problem, goal: Goal, score: float) -> Exception:
     model, name = problem.model, repr(name_of(problem.model))
-    if rate == math.inf:
+    if score == math.inf:
         return InputError(f"the cost of {name} is infinite at every decision")
+    if score == -math.inf and goal.maximize is not None:
+        return InputError(f"{goal.measure} has no finite optimum; give limits or a requirement")
     x = np.clip(np.ceil(np.nan_to_num(problem.typical(), nan=1)), problem.lower, problem.upper)
     if (length := evaluate(model, "cycle", x)[1]) < 0:
         return PluginError(f"the cycle of {name} has the impossible length {length:g} at {x:g}")
     remedy = ""
     if (horizon := last_known_age(model)) < math.inf:
         remedy = f", or a cumulative_hazard for the lifetime whose sf underflows at {horizon:.4g}"
+    figures = " or ".join(["cost", *goal.named_measures])
     return ConvergenceError(
-        f"no reliable optimum was found for {name}: its cost could not be computed "
+        f"no reliable optimum was found for {name}: its {figures} could not be computed "
         f"accurately over the whole range of decisions. Limits (lower, upper) may help{remedy}."
     )
 

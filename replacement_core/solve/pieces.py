@@ -10,6 +10,7 @@ from replacement_core.numerics.arrays import Array
 from replacement_core.solve.candidates import Candidates
 from replacement_core.solve.limits import finite_cost
 from replacement_core.solve.problem import Problem
+from replacement_core.solve.zoom import spread
 
 _Problem = TypeVar("_Problem", bound=Problem)
 
@@ -34,3 +35,14 @@ def on_breakpoints(problem: Problem) -> Candidates:
     decision = x[place, row]
     cost = finite_cost(problem.take(row), decision) if row.size else decision
     return Candidates(row=row, decision=decision, cost=cost, beaten=np.ones(len(row), dtype=bool))
+
+
+def in_every_piece(problem: Problem) -> Array:
+    """Each breakpoint, both its sides, and some decisions from there to the next."""
+    marks = problem.breakpoints() + np.zeros(problem.size)
+    if not len(marks):
+        return marks
+    marks = np.where(marks < math.inf, marks, problem.lower)
+    points = np.vstack([*problem.beside(marks), np.ceil(marks) if problem.integer else marks])
+    inner = spread(problem, marks[:-1].ravel(), marks[1:].ravel()).reshape(-1, problem.size)
+    return np.asarray(np.clip(np.vstack([points, inner]), problem.lower, problem.upper))

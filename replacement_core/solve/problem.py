@@ -13,7 +13,7 @@ from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric, aligned, floats, stacked
 from replacement_core.numerics.discounting import discount, discount_marks
 from replacement_core.parameters import assets, overrides, precise
-from replacement_core.solve.laws import laws_of
+from replacement_core.solve.laws import laws_of, typical_life
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.protocol import Model, evaluate, stated
 from replacement_core.solve.ties import gap_between
@@ -35,6 +35,8 @@ class Problem:
     size: int
     lower: Array
     upper: Array
+    floats_only: bool = False
+    """Whether ties are left to floats, as they are among the candidates of a wider search."""
 
     @classmethod
     def of(cls, model: Model, shape: tuple[int, ...], lower: Numeric, upper: Numeric) -> Self:
@@ -64,7 +66,7 @@ class Problem:
 
     @property
     def supports_mpmath(self) -> bool:
-        return precise.float_only_part(self.model) is None
+        return not self.floats_only and precise.float_only_part(self.model) is None
 
     @property
     def time_step(self) -> Numeric:
@@ -161,8 +163,7 @@ class Problem:
 
     def typical(self) -> Numeric:
         """A decision of the problem's own order of size; NaN if none is known."""
-        laws = self._laws
-        return fallbacks.median(laws[0][0]) / self.time_step if laws else math.nan
+        return typical_life(self.model) / self.time_step if self._laws else math.nan
 
     def landmarks(self) -> list[Array]:
         """Lists of decisions, along the first axis, between which C holds no surprise."""

@@ -14,7 +14,7 @@ AGES = Number(low=0)
 
 def checked_decisions(model: Model, x: Numeric) -> Array:
     """Decisions as floats, refused if they lie outside the model's domain."""
-    values = _numbers("decision", x)
+    values = as_floats("decision", x)
     common_shape(model, values)
     least, greatest = stated(model, "bounds", several=True)
     valid = (values >= least) & (values <= greatest)
@@ -34,24 +34,35 @@ def search_range(
     model: Model, lower: Numeric | None, upper: Numeric | None
 ) -> tuple[Numeric, Numeric]:
     """The least and the greatest decision that both the model and the user allow."""
-    low, high = stated(model, "bounds", several=True)
     if lower is None and upper is None:
-        return low, high
-    given = (
-        _numbers("lower", 0 if lower is None else lower),
-        _numbers("upper", math.inf if upper is None else upper),
-    )
-    common_shape(model, *given)
-    AGES.convert("lower", given[0])
-    low, high = np.maximum(low, given[0]), np.minimum(high, given[1])
-    if model.decision.integer:
-        low, high = np.ceil(low), np.floor(high)
+        least, greatest = stated(model, "bounds", several=True)
+        return least, greatest
+    low, high = within_bounds(model, *checked_limits(model, lower, upper))
     if np.any(empty := low > high):
         low, high = (np.broadcast_to(bound, np.shape(empty))[empty][0] for bound in (low, high))
         raise InputError(
             f"lower and upper leave no decision: it must be at least {low:g} and at most {high:g}"
         )
     return low, high
+
+
+def checked_limits(
+    model: Model, lower: Numeric | None, upper: Numeric | None
+) -> tuple[Array, Array]:
+    """The user's limits as floats; `-inf` and `inf` for those not given."""
+    low = as_floats("lower", -math.inf if lower is None else lower)
+    high = as_floats("upper", math.inf if upper is None else upper)
+    common_shape(model, low, high)
+    if lower is not None:
+        AGES.convert("lower", low)
+    return low, high
+
+
+def within_bounds(model: Model, lower: Numeric, upper: Numeric) -> tuple[Array, Array]:
+    """The limits, narrowed to the model's own. They cross where no decision is left."""
+    least, greatest = stated(model, "bounds", several=True)
+    low, high = np.maximum(least, lower), np.minimum(greatest, upper)
+    return (np.ceil(low), np.floor(high)) if model.decision.integer else (low, high)
 
 
 def common_shape(model: Model, *values: Numeric, what: str = "decisions") -> tuple[int, ...]:
@@ -65,7 +76,7 @@ def common_shape(model: Model, *values: Numeric, what: str = "decisions") -> tup
         ) from None
 
 
-def _numbers(name: str, value: Numeric) -> Array:
+def as_floats(name: str, value: Numeric) -> Array:
     if np.shape(value) == (0,):
         return np.zeros(0)
     try:

@@ -1,8 +1,8 @@
 """The answer to `optimize`."""
 
-import enum
 import functools
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic
 
 import attrs
@@ -13,15 +13,21 @@ from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric, figure, floats
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import assets, comparable, member, overrides
-from replacement_core.solve.cautions import cautions_of
+from replacement_core.solve.cautions import cautions_of, gathered
+from replacement_core.solve.choosing.axes import Axis, value_of
 from replacement_core.solve.doubling import as_good_as_infinite
+from replacement_core.solve.goal import COST, NO_GOAL, Goal
+from replacement_core.solve.goal_cautions import chosen_limits, infinite_costs, unmet_requirements
 from replacement_core.solve.in_service import time_left
-from replacement_core.solve.measures import own_objective
+from replacement_core.solve.kinds import KINDS, Kind, place_codes
+from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.near import near_optimal_range
 from replacement_core.solve.objective import rate_per_objective, undiscounted
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, as_decision, evaluate, name_of, stated
-from replacement_core.solve.ties import CLEAR
+from replacement_core.solve.restated import Restated, optimized, values_at
+from replacement_core.solve.ties import CLEAR, tied
+from replacement_core.tabular import Tabular, joined, rows_of
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -38,30 +44,15 @@ NEAR = 0.01
 _COMPUTED = "objective cost_rate cycle_length shares near_optimal explanation details cautions"
 
 
-class Kind(enum.StrEnum):
-    """Where the optimum lies."""
-
-    INTERIOR = "interior"
-    AT_LOWER = "at-lower"
-    AT_UPPER = "at-upper"
-    NEVER = "never"
-    DEGENERATE = "degenerate"
-    FAILED = "failed"
-
-
-KINDS = np.array(list(Kind), dtype=object)
-CODES = {kind: code for code, kind in enumerate(Kind)}
-
-
 @attrs.frozen(kw_only=True)
-class Result(Generic[SomeModel]):
+class Result(Tabular, Generic[SomeModel]):
     """The best decision and its cost. With arrays of assets, each figure is an array.
 
     The properties are computed when first asked for, in floats.
     """
 
     decision: Figure = attrs.field(eq=comparable)
-    """The global optimum; `inf` for never."""
+    """The global optimum; `inf` for never. If it is `infeasible`, the one that comes closest."""
     cost: Figure = attrs.field(eq=comparable)
     """The objective there: cost per unit of time or, with discounting, the present value."""
     kind: Any = attrs.field(eq=comparable)
@@ -69,11 +60,19 @@ class Result(Generic[SomeModel]):
     saving: Figure = attrs.field(eq=comparable)
     """The share saved against the decision `inf`; NaN where that costs infinitely much."""
     model: SomeModel = attrs.field(repr=False)
+    """The model that was solved, with the `chosen` values filled in."""
     _lower: Numeric = attrs.field(repr=False, eq=comparable)
     _upper: Numeric = attrs.field(repr=False, eq=comparable)
     _digits: int | None = attrs.field(repr=False, default=None)
     _age: Numeric | None = attrs.field(repr=False, eq=comparable, default=None)
     _dip: Numeric = attrs.field(repr=False, eq=False, default=math.nan)
+    goal: Goal = attrs.field(repr=False, default=NO_GOAL)
+    """What was asked for; its `to_dict()` gives the keywords of `optimize`."""
+    _axes: tuple[Axis, ...] = attrs.field(repr=False, default=())
+    _unsure: Numeric = attrs.field(repr=False, eq=False, default=False)
+    _relaxed: "Callable[[], Result[SomeModel]] | None" = attrs.field(
+        repr=False, eq=False, default=None
+    )
 
     @property
     def objective(self) -> Any:
@@ -91,7 +90,45 @@ class Result(Generic[SomeModel]):
     @property
     def explanation(self) -> str | None:
         """Why there is no ordinary answer, if there is none."""
+        if np.ndim(self.cost) == 0 and self.kind == Kind.INFEASIBLE:
+            return str(self.cautions[0])
+        if np.any(self.kind == Kind.INFEASIBLE):
+            return "Some assets cannot meet the requirements: see their cautions."
         return self.model.degenerate_reason if np.any(self.kind == Kind.DEGENERATE) else None
+
+    @functools.cached_property
+    def chosen(self) -> dict[str, Figure]:
+        """The value of each parameter that the optimizer chose, by its dotted name."""
+        return {axis.name: self._chosen(axis) for axis in self._axes}
+
+    @functools.cached_property
+    def chosen_kinds(self) -> dict[str, Any]:
+        """For each chosen parameter, the `Kind` of its place in its range."""
+        rows = (place_codes(_row(self.chosen[a.name]), a.low, a.high) for a in self._axes)
+        kinds = assets.handed_back(np.shape(self.cost), *(KINDS[codes] for codes in rows))
+        return dict(zip(self.chosen, kinds, strict=True))
+
+    @functools.cached_property
+    def measures(self) -> dict[str, Figure]:
+        """Each of the model's measures at the decision."""
+        return {
+            name: self._value(Restated.on(self._problem(), name))
+            for name in measures_of(self.model)
+        }
+
+    @functools.cached_property
+    def unconstrained(self) -> "Result[SomeModel]":
+        """The answer to the same question without its requirements."""
+        return self._relaxed() if self._relaxed else self
+
+    @functools.cached_property
+    def requirement_cost(self) -> Figure:
+        """How much worse the requirements make what is optimized; NaN if they cannot be met."""
+        name, free = self.goal.measure, self.unconstrained
+        held, best = (floats(r.cost if name == COST else r.measures[name]) for r in (self, free))
+        with np.errstate(invalid="ignore"):
+            loss = np.where(tied(held, best), 0, abs(held - best))
+        return figure(np.where(self.kind == Kind.INFEASIBLE, math.nan, loss))
 
     @functools.cached_property
     def cost_rate(self) -> Figure:
@@ -125,9 +162,18 @@ class Result(Generic[SomeModel]):
 
     @functools.cached_property
     def near_optimal(self) -> tuple[Figure, Figure]:
-        """The ends of the unbroken range of decisions round the optimum within 1% of its cost."""
-        shape, rate = np.shape(self.cost), _row(self._rate)
-        ends = near_optimal_range(self._problem(), _row(self.decision), rate + NEAR * abs(rate))
+        """The ends of the unbroken range of decisions round the optimum within 1% of its cost.
+
+        They meet the requirements. If a measure is optimized, the 1% is of that.
+        """
+        shape, problem = np.shape(self.cost), self._problem()
+        score = (
+            self._rate if self.goal.maximize is None else self._value(optimized(problem, self.goal))
+        )
+        score = _row(np.where(self.kind == Kind.INFEASIBLE, math.nan, score))
+        ends = near_optimal_range(
+            problem, self.goal, _row(self.decision), score + NEAR * abs(score)
+        )
         low, high = (
             figure(end.reshape(shape) if shape else as_decision(self.model, end.item()))
             for end in ends
@@ -145,17 +191,47 @@ class Result(Generic[SomeModel]):
         """A tuple of sentences to read before acting on the answer; empty for a plain case."""
         problem = self._problem()
         best, rate, saving = map(_row, (self.decision, self._rate, self.saving))
-        found = cautions_of(problem, best, rate, saving, problem.per_asset(self._dip))
+        infeasible = self._is_infeasible()
+        found = gathered(
+            problem.size,
+            unmet_requirements(problem, self.goal, best, infeasible),
+            cautions_of(
+                problem,
+                self.goal,
+                best,
+                self._rates_to_act_on(),
+                saving,
+                problem.per_asset(self._dip),
+            ),
+            infinite_costs(self.goal, np.where(infeasible, math.nan, rate)),
+            chosen_limits(problem, self._axes, ~np.isnan(rate), problem.per_asset(self._unsure)),
+        )
         return assets.handed_back(np.shape(self.cost), found)[0]
 
     @functools.cached_property
     def due_in(self) -> Figure:
         """The time until a unit of the `age` given is due: 0 for now, and `inf` for never."""
-        problem = self._problem()
-        rows = np.arange(problem.size).reshape(np.shape(self.cost))
+        rows = np.arange(np.size(self.cost)).reshape(np.shape(self.cost))
         rows, ages = np.broadcast_arrays(rows, math.nan if self._age is None else self._age)
-        best, rate = _row(self.decision), _row(self._rate)
-        return figure(time_left(problem, best, rate, rows.ravel(), _row(ages)).reshape(rows.shape))
+        return figure(due_at_ages(self, rows.ravel(), _row(ages)).reshape(rows.shape))
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A dict of plain values for each asset, which pandas and polars take as they are."""
+        shape = np.shape(self.cost)
+        cautions = self.cautions.flat if shape else [self.cautions]
+        columns = {
+            "model": np.full(shape, name_of(self.model)),
+            "decision": floats(self.decision),
+            "cost": floats(self.cost),
+            "kind": list(map(str, np.ravel(self.kind))),
+            "saving": floats(self.saving),
+            "objective": np.broadcast_to(self.objective, shape),
+            "cautions": list(map(" ".join, cautions)),
+        }
+        if self._age is not None and np.shape(self.due_in) == shape:
+            columns["due_in"] = floats(self.due_in)
+        further = further_figures(self, every_measure=True)
+        return rows_of(joined(columns, {name: floats(v) for name, v in further.items()}, "result"))
 
     def to_dict(self) -> dict[str, Any]:
         """Every figure, ready for strict JSON. Numbers from `digits` are text, to keep them."""
@@ -163,7 +239,32 @@ class Result(Generic[SomeModel]):
         for name in ("decision", "cost", "kind", "saving"):
             data[name] = self._spelt(json_value(getattr(self, name)))
         names = _COMPUTED.split() + ["due_in"] * (self._age is not None)
-        return data | {name: json_value(getattr(self, name)) for name in names}
+        names += ["chosen", "chosen_kinds", "measures"]
+        names += ["requirement_cost"] * bool(self.goal.requirements)
+        data |= {name: json_value(getattr(self, name)) for name in names}
+        return data | ({"goal": self.goal.to_dict()} if self.goal else {})
+
+    def _chosen(self, axis: Axis) -> Figure:
+        value = self._where_solved(value_of(self.model, axis.name))
+        return (
+            figure(int(value))
+            if axis.integer and np.ndim(value) == 0 and value < math.inf
+            else value
+        )
+
+    def _value(self, problem: Problem) -> Figure:
+        """The cost of a problem like this result's, at the decision."""
+        with np.errstate(all="ignore"):
+            found = values_at(problem, _row(self._where_solved(floats(self.decision))))
+        return figure(found.reshape(np.shape(self.cost)))
+
+    def _is_infeasible(self) -> Array:
+        if not self.goal.requirements:
+            return np.zeros(np.size(self.cost), dtype=bool)
+        return np.ravel(self.kind == Kind.INFEASIBLE)
+
+    def _rates_to_act_on(self) -> Array:
+        return np.where(self._is_infeasible(), math.nan, _row(self._rate))
 
     def _problem(self) -> Problem:
         return Problem.of(self.model, np.shape(self.cost), self._lower, self._upper)
@@ -186,11 +287,31 @@ class Result(Generic[SomeModel]):
         return figure(np.where(np.isnan(floats(self.cost)), np.nan, value))
 
 
+def further_figures(result: Result, *, every_measure: bool = False) -> dict[str, Figure]:
+    """The chosen values, the measures worth showing, and what any requirements cost."""
+    listed = [name for name, one in measures_of(result.model).items() if one.listed]
+    names = measures_of(result.model) if every_measure else listed + result.goal.named_measures
+    figures = result.chosen | {name: result.measures[name] for name in names}
+    if result.goal.requirements:
+        figures["requirement_cost"] = result.requirement_cost
+    return figures
+
+
+# This module's own functions, which are no public names.
+# ruff: noqa: SLF001
+
+
+def due_at_ages(result: Result, rows: Array, ages: Array) -> Array:
+    """The time until units of these ages are due, each being the asset in that row."""
+    best, rate = _row(result.decision), result._rates_to_act_on()
+    return time_left(result._problem(), result.goal, best, rate, rows, ages)
+
+
 def practical_optimum(result: Result) -> float:
     """For one asset, the dip that a caution sets against `inf`; NaN if there is none."""
     if result.decision < math.inf or not result.cautions:
         return math.nan
-    return float(_row(result._dip).item())  # noqa: SLF001 (this module's own, and no public name)
+    return float(_row(result._dip).item())
 
 
 def _row(values: Numeric) -> Array:

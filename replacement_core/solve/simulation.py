@@ -20,6 +20,7 @@ from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, assets, comparable, member
 from replacement_core.solve import drawing
 from replacement_core.solve.measures import own_objective
+from replacement_core.solve.optimum import filled_for
 from replacement_core.solve.protocol import Model, as_decision
 from replacement_core.solve.ranges import checked_decisions
 
@@ -62,6 +63,7 @@ class Simulation:
 
 
 def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> Simulation:
+    model = filled_for(model, decision)
     decisions = checked_decisions(model, decision)
     shape = np.broadcast_shapes(model.asset_shape, decisions.shape)
     cycles, seed = _checked_cycles(cycles, math.prod(shape)), _checked_seed(seed)

@@ -18,7 +18,7 @@ from replacement_core.lifetimes import as_lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
 from replacement_core.solve.cautions import no_cautions
-from replacement_core.solve.result import Kind
+from replacement_core.solve.kinds import Kind
 
 MAX_POINTS = 10_000
 

@@ -1,0 +1,96 @@
+"""Each asset's best values for the chosen parameters, from the optima of its candidates."""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+import attrs
+import numpy as np
+
+from replacement_core.errors import InputError, PluginError
+from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.solve.attaining import attain
+from replacement_core.solve.choosing.axes import Axis, filled
+from replacement_core.solve.choosing.search import best_values
+from replacement_core.solve.choosing.trials import Trials, untried
+from replacement_core.solve.goal import Goal
+from replacement_core.solve.objective import rate_per_objective
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.protocol import Model, name_of, stated
+from replacement_core.solve.ranges import common_shape, within_bounds
+
+_Model = TypeVar("_Model", bound=Model)
+_ASSETS_AT_ONCE = {1: 512, 2: 64, 3: 16}
+_SMALL_COUNT = 200
+
+
+def with_best_values(
+    model: _Model, axes: Sequence[Axis], goal: Goal, lower: Numeric, upper: Numeric
+) -> tuple[_Model, Array]:
+    """The model with its parameters chosen, and for each asset whether the search is unsure."""
+    shape = common_shape(model, lower, upper)
+    problem = Problem.of(model, shape, lower, upper)
+    found = untried(np.zeros((problem.size, len(axes))))
+    with np.errstate(all="ignore"):
+        for rows, chunk in problem.chunks(_ASSETS_AT_ONCE[len(axes)]):
+            found[rows] = best_values(axes, chunk, functools.partial(_tried, chunk, axes, goal))
+    values = {axis.name: found["values"][:, i].reshape(shape) for i, axis in enumerate(axes)}
+    return filled(model, values), found["unsure"]
+
+
+def _tried(
+    problem: Problem, axes: Sequence[Axis], goal: Goal, rows: Array, values: Array
+) -> Trials:
+    trials = untried(values.reshape(-1, len(axes)))
+    whole = problem.take(rows.ravel())
+
+    def built(places: Array) -> Problem:
+        some = whole if len(places) == whole.size else whole.take(places)
+        columns = zip(axes, trials["values"][places].T, strict=True)
+        return attrs.evolve(some, model=filled(some.model, {a.name: v for a, v in columns}))
+
+    def accepted(places: Array) -> Iterator[Array]:
+        """Find by halving the values that go with the model's other parameters."""
+        try:
+            built(places)
+        except InputError:
+            for half in np.array_split(places, 2) if len(places) > 1 else ():
+                yield from accepted(half)
+        else:
+            yield places
+
+    places = np.concatenate([np.zeros(0, dtype=int), *accepted(np.arange(whole.size))])
+    try:
+        # A sum up to a large value takes many steps, which the rest of an array would wait for.
+        counts = np.nan_to_num(trials["values"][places][:, [a.integer for a in axes]], posinf=0)
+        large = (counts > _SMALL_COUNT).any(axis=1)
+        for some in filter(len, (places[~large], places[large])):
+            trials["unmet"][some], trials["score"][some] = _outcomes(built(some), goal)
+    except OverflowError as error:
+        if not (endless := [axis.name for axis in axes if axis.takes_inf]):
+            raise
+        raise PluginError(
+            f"the formulas of {name_of(problem.model)!r} must take {endless[0]} = inf ({error}), "
+            "unless its declaration has `at_most`"
+        ) from error
+    return trials.reshape(rows.shape)
+
+
+def _outcomes(candidates: Problem, goal: Goal) -> Array:
+    """Two rows: the unmet requirements and the score."""
+    low, high = within_bounds(candidates.model, candidates.lower, candidates.upper)
+    senseless = np.asarray(stated(candidates.model, "degenerate"), dtype=bool) & (
+        candidates.lower == -math.inf
+    )
+    found = np.full((2, candidates.size), math.inf)
+    rows = np.flatnonzero(candidates.per_asset((low <= high) & ~senseless))
+    if rows.size:
+        problem = attrs.evolve(candidates, lower=low, upper=high, floats_only=True).take(rows)
+        best = attain(problem, goal)
+        score = np.where(np.isnan(best["decision"]), math.nan, best["score"])
+        if goal.maximize is None:  # a chosen discount changes what a rate is worth
+            score = np.where(best["unmet"], score, score / abs(rate_per_objective(problem.model)))
+        answered = (score < math.inf) | ((score == math.inf) & (best["unmet"] > 0))
+        found[:, rows] = np.where(answered, best["unmet"], math.inf), score
+    return found
