@@ -12,7 +12,16 @@ class ReplacementError(Exception):
 
 
 class InputError(ReplacementError, ValueError):
-    """A parameter, scenario or file cannot be used; the message says why."""
+    """A parameter, scenario or file cannot be used; the message says why.
+
+    `field` is the dotted name of the parameter at fault, such as `lifetime.shape`, or None.
+    """
+
+    field: str | None = None
+
+    def __init__(self, *args: object, field: str | None = None) -> None:
+        super().__init__(*args)
+        self.field = field
 
 
 class ConvergenceError(ReplacementError, ArithmeticError):
@@ -36,13 +45,19 @@ def brief(value: object) -> str:
     return _BRIEF.repr(value)
 
 
+def nearest_name(name: object, known: Iterable[str]) -> str | None:
+    """The known name that a misspelt one most resembles, if any does."""
+    return next(iter(difflib.get_close_matches(str(name)[:100].lower(), list(known), n=1)), None)
+
+
 def unknown_name(what: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest known one."""
+    """The error for a misspelt name, with the nearest known one. A "parameter" is its field."""
     choices = sorted(known)
-    nearest = difflib.get_close_matches(str(name)[:100].lower(), choices, n=1)
-    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    nearest = nearest_name(name, choices)
+    hint = f" Did you mean {nearest!r}?" if nearest else ""
     listed = ", ".join(choices) or "none"
-    return InputError(f"unknown {what} {brief(name)}.{hint} Known: {listed}.")
+    field = str(name) if what == "parameter" else None
+    return InputError(f"unknown {what} {brief(name)}.{hint} Known: {listed}.", field=field)
 
 
 def failure(error: Exception) -> str:

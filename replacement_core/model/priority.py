@@ -16,6 +16,7 @@ from replacement_core.parameters import (
     declare,
     transformed,
 )
+from replacement_core.parameters.blame import blaming
 
 EVENTS = ("failure", "scheduled", "opportunity")
 _MOST_ORDERS = 100
@@ -99,6 +100,10 @@ class PriorityDomain(Domain):
     type_name = "priority"
 
     def convert(self, name: str, value: Any) -> Any:
+        with blaming(name):  # a scenario has no `orders` or `weights` to point to
+            return self._priority(name, value)
+
+    def _priority(self, name: str, value: Any) -> Priority:
         if isinstance(value, Mapping) and value:
             chances = [self.floats(name, chance) for chance in value.values()]
             try:

@@ -11,6 +11,7 @@ import numpy as np
 
 from replacement_core.errors import InputError, PluginError, unknown_name
 from replacement_core.numerics import precision
+from replacement_core.parameters.blame import blame_subject
 from replacement_core.parameters.domains import Chosen, Domain, Number, Numbers, Transform
 
 _DECLARATION = "replacement_core"
@@ -58,7 +59,11 @@ def comparable(value: Any) -> Any:
 def _convert(value: Any, owner: object, field: Any) -> Any:
     if type(owner) is _copied.get():
         return value
-    return field.metadata[_DECLARATION][1].convert(field.name, value)
+    try:
+        return field.metadata[_DECLARATION][1].convert(field.name, value)
+    except InputError as error:
+        error.field = error.field or field.name
+        raise
 
 
 def declare(meaning: str, domain: Domain, default: Any = REQUIRED) -> Any:
@@ -168,7 +173,13 @@ def check_keywords(cls: type, given: Mapping[str, Any]) -> None:
             raise unknown_name("parameter", name, fields)
     missing = [n for n, field in fields.items() if field.default is REQUIRED and n not in given]
     if missing:
-        raise InputError(f"missing parameter{'s' * (len(missing) > 1)}: {', '.join(missing)}")
+        message = f"missing parameter{'s' * (len(missing) > 1)}: {', '.join(missing)}"
+        raise InputError(message, field=missing[0])
+
+
+def keys_of(cls: type) -> list[str]:
+    """The parameters of a class that a scenario holds under their own names."""
+    return [name for name, one in parameters_of(cls).items() if not one.domain.takes_other_keys]
 
 
 def lacks_decorator(cls: type) -> bool:
@@ -194,10 +205,17 @@ class Parameterized:
     def __attrs_post_init__(self) -> None:
         _ = self.asset_shape  # refuses arrays that do not broadcast
         if not left_out(self):  # else the optimizer tries each candidate on `validate`
-            self.validate()
+            try:
+                self.validate()
+            except InputError as error:
+                blame_subject(error, keys_of(type(self)))
+                raise
 
     def validate(self) -> None:
-        """Raise `InputError` if parameters that are each valid do not go together."""
+        """Raise `InputError` if parameters that are each valid do not go together.
+
+        Its `field`, unless given, is the parameter that the message begins with.
+        """
 
     @functools.cached_property
     def asset_shape(self) -> tuple[int, ...]:

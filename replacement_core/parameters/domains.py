@@ -10,6 +10,7 @@ import numpy as np
 from replacement_core.errors import InputError, brief
 from replacement_core.numerics import precision, xp
 from replacement_core.numerics.arrays import Array
+from replacement_core.parameters.blame import dotted
 
 Transform: TypeAlias = Callable[[Any, int], Any]
 """Maps a numeric value, given how many of its last axes are lists rather than assets."""
@@ -37,7 +38,8 @@ class Domain:
         return value
 
     def refuse(self, name: str, value: object, where: str = "") -> InputError:
-        return InputError(f"{name} must be {self.describe()}, got {brief(value)}{where}")
+        message = f"{name} must be {self.describe()}, got {brief(value)}{where}"
+        return InputError(message, field=dotted(name))
 
     def floats(self, name: str, value: Any) -> Array:
         """A read-only copy of `value` as floats; text and booleans are not numbers."""
@@ -181,7 +183,9 @@ class Numbers(Domain):
 
 def _refuse_long_list(name: str, numbers: Array, longest: int) -> None:
     if numbers.shape[-1] > longest:
-        raise InputError(f"{name} may have {longest:,} entries at most, got {numbers.shape[-1]:,}")
+        raise InputError(
+            f"{name} may have {longest:,} entries at most, got {numbers.shape[-1]:,}", field=name
+        )
 
 
 @attrs.frozen(kw_only=True)

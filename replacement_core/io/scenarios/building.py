@@ -18,8 +18,10 @@ from replacement_core.parameters import (
     Part,
     Parts,
     check_keywords,
+    keys_of,
     parameters_of,
 )
+from replacement_core.parameters.blame import blame_subject, blaming, field_within
 
 _Built = TypeVar("_Built", bound=Parameterized)
 
@@ -41,14 +43,17 @@ def build(cls: type[_Built], table: Mapping[str, Any], where: str = "") -> _Buil
         check_keywords(cls, keywords)
         return cls(**keywords)
     except InputError as error:
+        blame_subject(error, keys_of(cls))  # a class may refuse outside `validate` too
         if not where:
             for key in table:
                 if key not in parameters and (whole := holder_of(key)) in parameters:
-                    raise InputError(f"unknown parameter {key!r}. Write {whole}.{key}") from None
+                    message = f"unknown parameter {key!r}. Write {whole}.{key}"
+                    raise InputError(message, field=key) from None
             raise
         refuse_stray_keys(table.keys() - parameters.keys(), where)
         about_parameter = str(error).partition(" must ")[0] in table
-        raise InputError(f"{where}{'.' if about_parameter else ': '}{error}") from None
+        message = f"{where}{'.' if about_parameter else ': '}{error}"
+        raise InputError(message, field=field_within(where, error)) from None
 
 
 def refuse_stray_keys(keys: Iterable[str], where: str) -> None:
@@ -57,7 +62,8 @@ def refuse_stray_keys(keys: Iterable[str], where: str) -> None:
     if "." not in where and (stray := sorted(of_models.intersection(keys) - {where})):
         raise InputError(
             f"{where}: {stray[0]} is a parameter of the model. In a TOML file, put it above the "
-            f"line [{where}]"
+            f"line [{where}]",
+            field=join_path(where, stray[0]),
         ) from None
 
 
@@ -80,7 +86,8 @@ def build_value(domain: Domain, value: Any, where: str) -> Any:
             raise domain.refuse(where, value)
         return [build_value(domain.part, v, join_path(where, i)) for i, v in enumerate(value)]
     if isinstance(domain, Numbers) and isinstance(value, str):
-        return parse_values(value)
+        with blaming(where):
+            return parse_values(value)
     if isinstance(domain, Number) and isinstance(value, str) and is_number(value):
         if isinstance(domain, Chosen) and value == "inf":  # JSON cannot write it otherwise
             return value
@@ -98,13 +105,15 @@ def build_value(domain: Domain, value: Any, where: str) -> Any:
 
 def _family(domain: Part, table: Mapping[str, Any], where: str) -> type[Parameterized]:
     is_lifetime = issubclass(domain.cls, Lifetime)
+    field = join_path(where, "family")
     if "family" not in table:
         known = registry.lifetime_families() if is_lifetime else registry.opportunity_kinds()
-        raise InputError(f"{where} needs a family, one of {', '.join(known)}; got {brief(table)}")
+        message = f"{where} needs a family, one of {', '.join(known)}; got {brief(table)}"
+        raise InputError(message, field=field)
     family = table["family"]
     if isinstance(family, type) and issubclass(family, domain.cls):
         return family
     try:
         return registry.get_lifetime(family) if is_lifetime else registry.get_opportunity(family)
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+        raise InputError(f"{where}: {error}", field=field) from None

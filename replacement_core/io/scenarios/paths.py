@@ -1,7 +1,6 @@
 """Dotted names, such as `lifetime.shape` and `repairs.0.cost`, for values inside a scenario."""
 
 import contextlib
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,11 +10,12 @@ from replacement_core.lifetimes import Lifetime, as_lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Parameterized, Part, Parts, parameters_of
+from replacement_core.parameters.blame import dotted
 
 
 def split_path(name: str) -> list[str]:
     """The steps of a dotted name. Hyphens count as underscores, and `[0]` as `.0`."""
-    steps = re.sub(r"\[(\d+)\]", r".\1", str(name).strip()).replace("-", "_").split(".")
+    steps = dotted(str(name).strip()).replace("-", "_").split(".")
     if not all(steps) or len(steps) > MAX_DEPTH:
         raise InputError(f"{brief(name)} is not a parameter's name, such as lifetime.shape")
     return steps
@@ -54,10 +54,11 @@ def assigned(holder: Any, steps: Sequence[str], value: Any, where: str = "") -> 
     if isinstance(holder, Mapping):
         return {**holder, step: assigned(holder.get(step, {}), steps[1:], value, inner)}
     if not isinstance(holder, list | tuple):
-        raise InputError(f"cannot set {brief(inner)}: {where} has no parts")
+        raise InputError(f"cannot set {brief(inner)}: {where} has no parts", field=inner)
     if step not in map(str, range(len(holder))):
         raise InputError(
-            f"cannot set {brief(inner)}: {where} is a list of {len(holder)}, numbered from 0"
+            f"cannot set {brief(inner)}: {where} is a list of {len(holder)}, numbered from 0",
+            field=inner,
         )
     items = list(holder)
     items[int(step)] = assigned(items[int(step)], steps[1:], value, inner)
