@@ -1,13 +1,15 @@
 """The command line. Each command is the `command` of its own module, imported when it is run."""
 
+import contextlib
 import importlib
 import io
+import itertools
 import sys
 from typing import Any
 
 import click
 
-from replacement_core.cli.output import echo
+from replacement_core.cli.output import echo, refusals_as_json
 from replacement_core.errors import ConvergenceError, ReplacementError, unknown_name
 
 COMMANDS = [
@@ -25,6 +27,7 @@ COMMANDS = [
     "check",
     "new-plugin",
 ]
+_WANTS_JSON = "replacement.wants_json"
 
 
 class _Commands(click.Group):
@@ -43,15 +46,26 @@ class _Commands(click.Group):
             raise unknown_name("command", args[0], COMMANDS)
         return super().resolve_command(ctx, args)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # Read from the bare words, since it may be the parsing of them that fails.
+        ctx.meta[_WANTS_JSON] = "--json" in itertools.takewhile(lambda arg: arg != "--", args)
+        with _reporting(ctx):
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a console may lack "α"
         try:
-            return super().invoke(ctx)
+            with _reporting(ctx):
+                return super().invoke(ctx)
         except ReplacementError as error:
             echo(f"Error: {error}", err=True)
             ctx.exit(1 if isinstance(error, ConvergenceError) else 2)
+
+
+def _reporting(ctx: click.Context) -> contextlib.AbstractContextManager[None]:
+    return refusals_as_json(ctx) if ctx.meta[_WANTS_JSON] else contextlib.nullcontext()
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

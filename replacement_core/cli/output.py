@@ -1,19 +1,22 @@
 """Printing for people and for programs. Nothing printed here is read as markup."""
 
+import contextlib
 import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import click
 
+from replacement_core.errors import ReplacementError
 from replacement_core.io.tables.text import printable
 from replacement_core.numerics.formatting import json_value
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
+_HELD = "replacement.json"
 _GAP = "  "
 _NARROWEST_TEXT = 30
 
@@ -29,7 +32,43 @@ def warn(text: str) -> None:
 
 def echo_json(data: Any) -> None:
     """Print strict JSON: null stands for infinite and undefined numbers."""
-    click.echo(json.dumps(json_value(data), indent=2, allow_nan=False))
+    context = click.get_current_context(silent=True)
+    if context and _HELD in context.meta:
+        context.meta[_HELD].append(data)
+    else:
+        click.echo(json.dumps(json_value(data), indent=2, allow_nan=False))
+
+
+@contextlib.contextmanager
+def refusals_as_json(context: click.Context) -> Iterator[None]:
+    """Print a refusal as JSON too, and let it pass on.
+
+    A command may be refused after its answer, as when a file cannot be saved. The answer is held
+    back until the end, so that both make one document.
+    """
+    held: list[Any] = []
+    context.meta[_HELD] = held
+    try:
+        yield
+    except (ReplacementError, click.ClickException) as error:
+        answer = held.pop() if held and isinstance(held[-1], dict) else {}
+        held.append(answer | _refusal(error))
+        raise
+    finally:
+        del context.meta[_HELD]
+        for data in held:
+            echo_json(data)
+
+
+def _refusal(error: ReplacementError | click.ClickException) -> dict[str, str | None]:
+    if isinstance(error, click.ClickException):
+        return {"error": error.format_message(), "error_type": "UsageError", "field": None}
+    # A plugin's own subclass is reported as the class that the manual names.
+    known = next(
+        cls for cls in type(error).__mro__ if cls.__module__ == ReplacementError.__module__
+    )
+    field = getattr(error, "field", None)
+    return {"error": str(error), "error_type": known.__name__, "field": field}
 
 
 def echo_text(text: str, *, indent: int = 0, bold: bool = False) -> None:
