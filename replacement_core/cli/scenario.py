@@ -48,6 +48,8 @@ def parameter_help(parameter: Parameter) -> str:
     """A parameter's meaning, domain and default in one line."""
     data = parameter.to_dict()
     default = "Required" if parameter.required else f"Default: {format_value(data['default'])}"
+    if not parameter.required and data["default"] is None:
+        default = "Chosen if left out"
     domain = [] if isinstance(parameter.domain, Part) else [data["domain"]]
     sentences = (parameter.meaning, *domain, default)
     return " ".join(f"{capitalized(text).rstrip('.')}." for text in sentences)

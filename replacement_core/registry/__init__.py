@@ -4,9 +4,9 @@ Plugins are loaded at the first question, never on import, so a plugin may impor
 """
 
 import functools
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
-from replacement_core.errors import InputError, PluginError, brief, unknown_name
+from replacement_core.errors import InputError, PluginError, brief, nearest_name, unknown_name
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.opportunities import Opportunity
@@ -14,7 +14,12 @@ from replacement_core.registry.catalogue import Catalogue, Entry, Source
 from replacement_core.registry.contract import LIFETIME, MODEL, OPPORTUNITY, Role, role_of
 from replacement_core.registry.hooks import hookimpl
 from replacement_core.registry.published import PublishedCase
-from replacement_core.registry.reports import ModelDescription, PluginReport, description_of
+from replacement_core.registry.reports import (
+    ModelDescription,
+    PluginReport,
+    family_description,
+    model_description,
+)
 
 __all__ = [
     "ModelDescription",
@@ -35,6 +40,10 @@ __all__ = [
 ]
 
 _Class = TypeVar("_Class", bound=type)
+# `Any` stands for a `FamilyDescription`: a checker cannot tell from a name which it will be, and
+# must not make those who ask about a model rule out the other.
+_Description: TypeAlias = ModelDescription | Any
+_BY_PRECEDENCE = (MODEL, LIFETIME, OPPORTUNITY)
 _shared = functools.cache(Catalogue)
 
 
@@ -100,13 +109,29 @@ def get_opportunity(family: str) -> type[Opportunity]:
     return cls
 
 
-def describe(model: str | type[ReplacementModel]) -> ModelDescription:
-    """The summary, citation, decision and parameters of a model, given its name or class."""
-    is_class = isinstance(model, type) and issubclass(model, ReplacementModel)
-    cls = model if is_class else _get(MODEL, model)
-    entry = _catalogue().entries[MODEL].get(cls.name)  # type: ignore[union-attr]
-    source = entry.source if entry and entry.cls is cls else None
-    return description_of(cls, source.entry_point.name if source else None)  # type: ignore[arg-type]
+def describe(model: str | type[ReplacementModel | Lifetime | Opportunity]) -> _Description:
+    """What a model, a lifetime family or an opportunity kind is and needs, by name or class.
+
+    A shared name means the first of these. `lifetime:NAME` and `opportunity:NAME` reach the others.
+    """
+    is_class = isinstance(model, type) and issubclass(model, tuple(r.base for r in _BY_PRECEDENCE))
+    cls: Any = model if is_class else _get(*_role_and_name(model))
+    role, entries = role_of(cls), _catalogue().entries
+    name = getattr(cls, role.key, "")
+    entry = entries[role].get(name)
+    plugin = entry.source.entry_point.name if entry and entry.source and entry.cls is cls else None
+    others = (other for other in _BY_PRECEDENCE if other is not role and name in entries[other])
+    namesakes = tuple(f"{other.name}:{name}" for other in others)
+    return (model_description if role is MODEL else family_description)(cls, plugin, namesakes)
+
+
+def _role_and_name(text: object) -> tuple[Role, object]:
+    """An unknown name takes the role of the nearest known one, so that the refusal suggests it."""
+    prefix, colon, name = str(text).partition(":")
+    if colon and (stated := next((r for r in _BY_PRECEDENCE if r.name == prefix), None)):
+        return stated, name
+    roles = {name: role for role in reversed(_BY_PRECEDENCE) for name in _classes(role)}
+    return roles.get(nearest_name(text, roles) or "", MODEL), text
 
 
 def register(cls: _Class) -> _Class:

@@ -29,6 +29,7 @@ _NAME = re.compile(r"[a-z][a-z0-9_-]{0,63}")
 class Role:
     """One of the three sorts of class that can be registered."""
 
+    name: str
     noun: str
     hook: str
     base: type
@@ -36,12 +37,22 @@ class Role:
     reserved: frozenset[str]
 
 
-MODEL = Role("model", "register_models", ReplacementModel, "name", RESERVED)
+MODEL = Role("model", "model", "register_models", ReplacementModel, "name", RESERVED)
 LIFETIME = Role(
-    "lifetime family", "register_lifetimes", Lifetime, "family", frozenset({"family", "records"})
+    "lifetime",
+    "lifetime family",
+    "register_lifetimes",
+    Lifetime,
+    "family",
+    frozenset({"family", "records"}),
 )
 OPPORTUNITY = Role(
-    "opportunity kind", "register_opportunities", Opportunity, "family", LIFETIME.reserved
+    "opportunity",
+    "opportunity kind",
+    "register_opportunities",
+    Opportunity,
+    "family",
+    LIFETIME.reserved,
 )
 ROLES = (LIFETIME, OPPORTUNITY, MODEL)
 

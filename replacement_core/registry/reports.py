@@ -1,13 +1,18 @@
-"""What the registry tells about a model and about a plugin."""
+"""What the registry tells about a model, about a family and about a plugin."""
 
 import inspect
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, cast
 
 import attrs
 
+from replacement_core.lifetimes import Lifetime
 from replacement_core.model import Decision, ReplacementModel
 from replacement_core.opportunities import Opportunity
-from replacement_core.parameters import Parameter, Part, Parts, parameters_of
+from replacement_core.parameters import Parameter, Part, Parts, chosen_of, overrides, parameters_of
+from replacement_core.registry.contract import MODEL, role_of
+from replacement_core.solve.measures import Measure, measures_of, own_objective
+from replacement_core.solve.protocol import Model, decides_a_time
 
 
 @attrs.frozen(kw_only=True)
@@ -26,15 +31,59 @@ class ModelDescription:
     parameters: tuple[Parameter, ...]
     examples: tuple[dict[str, Any], ...]
     """Complete scenarios."""
+    role: str = MODEL.name
+    measures: tuple[Measure, ...] = ()
+    objective: Measure | None = None
+    """What the model optimizes in place of a cost per unit of time."""
+    chosen: tuple[str, ...] = ()
+    """The parameters that the optimizer chooses if they are left out."""
+    abilities: Mapping[str, bool] = attrs.field(factory=dict, hash=False)
+    """Whether it offers `simulation`, a `forecast` and more `digits`."""
+    namesakes: tuple[str, ...] = ()
+    """What else has this name, as `describe` takes it."""
+    decides_a_time: bool = True
+    """`decision.time`, worked out if the model leaves it unsaid."""
 
     def to_dict(self) -> dict[str, Any]:
         """The description as data that JSON can hold."""
-        words = ("meaning", "advice", "never", "integer")
-        return attrs.asdict(self, recurse=False) | {
-            "decision": {word: getattr(self.decision, word) for word in words},
-            "parameters": [parameter.to_dict() for parameter in self.parameters],
-            "examples": list(self.examples),
+        data = _plain(self)
+        time = data.pop("decides_a_time")
+        return data | {
+            "decision": attrs.asdict(self.decision) | {"time": time},
+            "measures": [_some(one, "name", "meaning", "listed") for one in self.measures],
+            "objective": self.objective and _some(self.objective, "name", "meaning", "maximize"),
         }
+
+
+@attrs.frozen(kw_only=True)
+class FamilyDescription:
+    """A lifetime family or an opportunity kind. Each field is also one of a model's description."""
+
+    name: str
+    summary: str
+    plugin: str | None
+    discrete: bool | None
+    """None where only an instance can tell, as for a mixture."""
+    parameters: tuple[Parameter, ...]
+    examples: tuple[dict[str, Any], ...]
+    """Tables as a scenario holds them."""
+    role: str
+    abilities: Mapping[str, bool] = attrs.field(hash=False)
+    namesakes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The description as data that JSON can hold."""
+        return _plain(self)
+
+
+def _plain(about: ModelDescription | FamilyDescription) -> dict[str, Any]:
+    fields = attrs.asdict(about, recurse=False).items()
+    data = {key: list(value) if isinstance(value, tuple) else value for key, value in fields}
+    return data | {"parameters": [parameter.to_dict() for parameter in about.parameters]}
+
+
+def _some(measure: Measure, *names: str) -> dict[str, Any]:
+    return {name: getattr(measure, name) for name in names}
 
 
 @attrs.frozen(kw_only=True)
@@ -57,13 +106,43 @@ class PluginReport:
         return {key: list(value) if isinstance(value, tuple) else value for key, value in fields}
 
 
-def description_of(cls: type[ReplacementModel], plugin: str | None) -> ModelDescription:
+def summary_of(cls: type) -> str:
+    """The first paragraph of a class's docstring, on one line."""
+    return " ".join(inspect.cleandoc(cls.__doc__ or "").partition("\n\n")[0].split())
+
+
+def time_base_of(family: type[Lifetime | Opportunity]) -> bool | None:
+    """Whether a family is discrete, or None if that is left to each instance."""
+    discrete: object = family.discrete
+    return discrete if isinstance(discrete, bool) else None
+
+
+def family_description(
+    cls: type[Lifetime | Opportunity], plugin: str | None, namesakes: tuple[str, ...]
+) -> FamilyDescription:
+    name = getattr(cls, "family", cls.__name__)
+    return FamilyDescription(
+        name=name,
+        summary=summary_of(cls),
+        plugin=plugin,
+        discrete=time_base_of(cls),
+        parameters=tuple(parameters_of(cls).values()),
+        examples=tuple({"family": name, **example} for example in getattr(cls, "examples", ())),
+        role=role_of(cls).name,
+        abilities={"digits": bool(cls.supports_mpmath)},
+        namesakes=namesakes,
+    )
+
+
+def model_description(
+    cls: type[ReplacementModel], plugin: str | None, namesakes: tuple[str, ...]
+) -> ModelDescription:
     parameters = parameters_of(cls)
     domains = (parameter.domain for parameter in parameters.values())
     parts = (domain.part if isinstance(domain, Parts) else domain for domain in domains)
     return ModelDescription(
         name=cls.name,
-        summary=" ".join(inspect.cleandoc(cls.__doc__ or "").partition("\n\n")[0].split()),
+        summary=summary_of(cls),
         citation=cls.citation or None,
         plugin=plugin,
         discrete=cls.discrete,
@@ -72,4 +151,14 @@ def description_of(cls: type[ReplacementModel], plugin: str | None) -> ModelDesc
         decision=cls.decision,
         parameters=tuple(parameters.values()),
         examples=tuple({"model": cls.name, **example} for example in cls.examples),
+        measures=tuple(measures_of(cls).values()),
+        objective=own_objective(cls),
+        chosen=tuple(chosen_of(cls)),
+        abilities={
+            "simulation": overrides(cls, "simulate_cycles"),
+            "forecast": overrides(cls, "outlook"),
+            "digits": bool(cls.supports_mpmath),
+        },
+        namesakes=namesakes,
+        decides_a_time=decides_a_time(cast(Model, cls)),  # it reads class attributes only
     )
