@@ -68,6 +68,7 @@ if TYPE_CHECKING:
     from replacement_core.fleet.forecasts import Forecast, forecast
     from replacement_core.fleet.plan import FleetPlan, FleetTotal, plan_fleet
     from replacement_core.io.records.fitting import fit_file
+    from replacement_core.io.scenarios.schemas import schema
     from replacement_core.report.fit_plot import plot_fit
     from replacement_core.report.forecast_plot import plot_forecast
     from replacement_core.report.plots import plot
@@ -91,6 +92,7 @@ _LAZY = {
     "Recomputed": "studies.reproduction",
     "Reproduction": "studies.reproduction",
     "reproduce": "studies.reproduction",
+    "schema": "io.scenarios.schemas",
     "Sweep": "studies.sweeps",
     "sweep": "studies.sweeps",
     "Fit": "fitting",
@@ -171,6 +173,7 @@ __all__ = [
     "renewal_density",
     "renewal_function",
     "reproduce",
+    "schema",
     "sweep",
     "uncertainty",
     "unregister",

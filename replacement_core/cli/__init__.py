@@ -22,6 +22,7 @@ COMMANDS = [
     "forecast",
     "models",
     "describe",
+    "schema",
     "plugins",
     "reproduce",
     "check",

@@ -16,6 +16,7 @@ from replacement_core.numerics import rules, special, xp
 from replacement_core.numerics.arrays import Array, Function, Numeric, aligned, floats
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import Domain, Number, Transform, declare
+from replacement_core.parameters.schemas import Definitions, Schema
 
 # An exp-sinh rule on (0, ∞): it suits exponential and power-law tails alike.
 _STEPS = np.arange(-3.8, 3.8, 1 / 14)
@@ -42,6 +43,10 @@ def is_law(value: object) -> bool:
     return isinstance(value, scipy_stats().rv_continuous | scipy_stats().rv_discrete)
 
 
+def _law_names() -> list[str]:
+    return sorted(key for key, law in vars(scipy_stats()).items() if is_law(law))
+
+
 class _LawName(Domain):
     type_name = "text"
 
@@ -51,12 +56,14 @@ class _LawName(Domain):
         if not isinstance(value, str):
             raise self.refuse(name, value)
         if not is_law(vars(scipy_stats()).get(value)):
-            known = [key for key, law in vars(scipy_stats()).items() if is_law(law)]
-            raise unknown_name("scipy.stats law", value, known)
+            raise unknown_name("scipy.stats law", value, _law_names())
         return value
 
     def describe(self) -> str:
         return "the name of a scipy.stats law"
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"enum": _law_names()}
 
     def to_data(self, value: Any) -> Any:
         if not isinstance(value, str):
@@ -82,6 +89,10 @@ class _Keywords(Domain):
 
     def describe(self) -> str:
         return "numbers by name"
+
+    def schema(self, definitions: Definitions) -> Schema:
+        entry = {"anyOf": [Number().schema(definitions), {"enum": ["inf", "-inf"]}]}
+        return {"type": "object", "additionalProperties": entry}
 
     def to_data(self, value: Any) -> Any:
         data = {key: Number().to_data(item) for key, item in value.items()}

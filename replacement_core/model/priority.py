@@ -1,5 +1,6 @@
 """Which event sets the cost when several fall in the same period."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -17,9 +18,25 @@ from replacement_core.parameters import (
     transformed,
 )
 from replacement_core.parameters.blame import blaming
+from replacement_core.parameters.domains import CHANCE
+from replacement_core.parameters.schemas import Definitions, Schema, any_case
 
 EVENTS = ("failure", "scheduled", "opportunity")
 _MOST_ORDERS = 100
+
+
+def _order_schema(needed: Sequence[str]) -> Schema:
+    """One order, as text or as a list, that ranks at least these events."""
+    event = rf"\s*{any_case(EVENTS)}\s*"
+    each_needed = "".join(f"(?=.*{any_case([name])})" for name in needed)
+    none_twice = "".join(f"(?!(?:.*{any_case([name])}){{2}})" for name in EVENTS)
+    return {
+        "type": ["string", "array"],
+        "pattern": f"^{each_needed}{none_twice}{event}(?:,{event})*$",
+        "items": {"type": "string", "pattern": f"^{event}$", "examples": list(EVENTS)},
+        "minItems": len(needed),
+        "uniqueItems": True,
+    }
 
 
 class _Orders(Domain):
@@ -45,6 +62,10 @@ class _Orders(Domain):
 
     def describe(self) -> str:
         return f"a list of 1 to {_MOST_ORDERS} orders of events"
+
+    def schema(self, definitions: Definitions) -> Schema:
+        size = {"minItems": 1, "maxItems": _MOST_ORDERS}
+        return {"type": "array", **size, "items": _order_schema(())}
 
 
 @attrs.frozen(kw_only=True)
@@ -133,6 +154,16 @@ class PriorityDomain(Domain):
             f"the events {', '.join(self.events)} in order, highest first, "
             "or a table of such orders with chances that sum to 1"
         )
+
+    def schema(self, definitions: Definitions) -> Schema:
+        order = _order_schema(self.events)
+        return order | {
+            "type": [*order["type"], "object"],
+            "examples": [",".join(events) for events in itertools.permutations(self.events)],
+            "minProperties": 1,
+            "propertyNames": {"pattern": order["pattern"]},
+            "additionalProperties": CHANCE.schema(definitions),
+        }
 
     def to_data(self, value: Any) -> Any:
         names = [",".join(order) for order in value.orders]

@@ -1,6 +1,7 @@
 """The values that a parameter may take: how they are checked, described and stored."""
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -11,11 +12,13 @@ from replacement_core.errors import InputError, brief
 from replacement_core.numerics import precision, xp
 from replacement_core.numerics.arrays import Array
 from replacement_core.parameters.blame import dotted
+from replacement_core.parameters.schemas import Definitions, Schema, any_case
 
 Transform: TypeAlias = Callable[[Any, int], Any]
 """Maps a numeric value, given how many of its last axes are lists rather than assets."""
 
 _SUM_TOLERANCE = 1e-9  # shares such as thirds are typed to ten digits or so
+_INFINITE = ("inf", "never")
 
 
 class Domain:
@@ -29,6 +32,10 @@ class Domain:
         raise NotImplementedError
 
     def describe(self) -> str:
+        raise NotImplementedError
+
+    def schema(self, definitions: Definitions) -> Schema:
+        """The JSON Schema of the values as a scenario spells them."""
         raise NotImplementedError
 
     def to_data(self, value: Any) -> Any:
@@ -103,6 +110,22 @@ class Number(Domain):
         noun = "a whole number" if self.integer else "a finite number"
         return f"{noun} {' and '.join(bounds)}".strip()
 
+    def schema(self, definitions: Definitions) -> Schema:
+        """Arrays of assets nest to any depth, so their entries refer back to this schema."""
+        low = f"{'above' if self.low_open else 'from'}_{float(self.low)}"
+        high = f"{'below' if self.high_open else 'to'}_{float(self.high)}"
+        name = f"{type(self).__name__.lower()}.{self.type_name}_{low}_{high}"
+        entries = definitions.shared(name, lambda: self.schema(definitions))
+        return {**self._scalar_schema(), "minItems": 1, "items": entries}
+
+    def _scalar_schema(self) -> Schema:
+        schema: Schema = {"type": [self.type_name, "array"]}
+        if self.low > -math.inf:
+            schema["exclusiveMinimum" if self.low_open else "minimum"] = float(self.low)
+        if self.high < math.inf:
+            schema["exclusiveMaximum" if self.high_open else "maximum"] = float(self.high)
+        return schema
+
     def to_data(self, value: Any) -> Any:
         return value.tolist() if isinstance(value, np.ndarray) else value
 
@@ -110,6 +133,9 @@ class Number(Domain):
         new = function(value, 0)
         # Code for one asset may count with a whole number that came out of an array of floats.
         return int(new) if self.integer and type(new) is float and new.is_integer() else new
+
+
+CHANCE = Number(low=0, high=1)
 
 
 @attrs.frozen(kw_only=True)
@@ -133,6 +159,16 @@ class Chosen(Number):
         described = super().describe()
         return described if self.high < math.inf else f"{described.replace('finite ', '')}, or inf"
 
+    def _scalar_schema(self) -> Schema:
+        schema = super()._scalar_schema()
+        if self.high < math.inf:
+            return schema | {"type": [*schema["type"], "null"]}
+        if self.integer:  # TOML's own inf is a number, but not a whole one
+            finite = {"type": "number", "maximum": sys.float_info.max}
+            schema |= {"if": finite, "then": {"type": "integer"}}
+        words = {"pattern": f"^{any_case(_INFINITE)}$", "examples": list(_INFINITE)}
+        return schema | {"type": ["number", "array", "string", "null"], **words}
+
     def to_data(self, value: Any) -> Any:
         return None if value is None else _spelt(super().to_data(value))
 
@@ -150,7 +186,7 @@ def _spelt(data: Any) -> Any:
 def _unspelt(data: Any) -> Any:
     if isinstance(data, list):
         return [_unspelt(item) for item in data]
-    return math.inf if isinstance(data, str) and data.lower() in ("inf", "never") else data
+    return math.inf if isinstance(data, str) and data.lower() in _INFINITE else data
 
 
 @attrs.frozen(kw_only=True)
@@ -174,11 +210,21 @@ class Numbers(Domain):
     def describe(self) -> str:
         return f"a list with each entry {self.entry.describe()}"
 
+    def schema(self, definitions: Definitions) -> Schema:
+        text = {"type": ["array", "string"], "pattern": r"^[-+\d.eE/,\[\]\s]+$"}
+        return _list_schema(self.entry, self.longest, definitions) | text
+
     def to_data(self, value: Any) -> Any:
         return value.tolist()
 
     def transform(self, value: Any, function: Transform) -> Any:
         return function(value, 1)
+
+
+def _list_schema(entry: Number, longest: int, definitions: Definitions) -> Schema:
+    for_one_asset = {"items": {"type": "number"}}
+    limit = {"if": for_one_asset, "then": {"maxItems": longest}}
+    return {"type": "array", "minItems": 1, "items": entry.schema(definitions)["items"], **limit}
 
 
 def _refuse_long_list(name: str, numbers: Array, longest: int) -> None:
@@ -208,6 +254,9 @@ class Probabilities(Domain):
 
     def describe(self) -> str:
         return "a list of probabilities that sum to 1"
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return _list_schema(CHANCE, self.longest, definitions)
 
     def to_data(self, value: Any) -> Any:
         return value.tolist()

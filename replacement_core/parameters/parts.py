@@ -9,6 +9,7 @@ from replacement_core.errors import InputError
 from replacement_core.parameters.blame import field_within
 from replacement_core.parameters.declarations import transformed
 from replacement_core.parameters.domains import Domain, Transform
+from replacement_core.parameters.schemas import Definitions, Schema
 
 
 @attrs.frozen
@@ -36,6 +37,9 @@ class Part(Domain):
     def describe(self) -> str:
         return f"{'an' if self.type_name[0] in 'aeiou' else 'a'} {self.type_name}"
 
+    def schema(self, definitions: Definitions) -> Schema:
+        return definitions.part(self.cls)
+
     def to_data(self, value: Any) -> Any:
         return value.to_dict()
 
@@ -59,6 +63,10 @@ class Parts(Domain):
 
     def describe(self) -> str:
         return f"a list of {self.shortest} to {self.longest} items, each {self.part.describe()}"
+
+    def schema(self, definitions: Definitions) -> Schema:
+        size = {"minItems": self.shortest, "maxItems": self.longest}
+        return {"type": "array", **size, "items": self.part.schema(definitions)}
 
     def to_data(self, value: Any) -> Any:
         return [item.to_dict() for item in value]

@@ -120,6 +120,7 @@ def read_scenario(source: ScenarioLike) -> Scenario:
         data = _normalized(read_file(source), Path(source).parent, 0)
     else:
         raise InputError(f"a scenario must be a path, a dict or a model, got {brief(source)}")
+    data.pop("$schema", None)  # editors add it
     _check_version(data.pop("version", VERSION))
     files = (source,) if isinstance(source, str | os.PathLike) else ()
     model = data.pop("model", None)

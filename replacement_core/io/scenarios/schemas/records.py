@@ -1,0 +1,42 @@
+"""The schema of a table that has a lifetime fitted to a file of records."""
+
+from replacement_core import registry
+from replacement_core.io.records.reading import LIST_OPTIONS, OPTIONS
+from replacement_core.parameters import parameters_of
+from replacement_core.parameters.schemas import Schema, any_case
+
+
+def records_path() -> Schema:
+    return {
+        "description": "a file of failure records, from the scenario's folder",
+        "type": "string",
+    }
+
+
+def records_table() -> Schema:
+    families = registry.lifetime_families()
+    parameters = sorted({name for cls in families.values() for name in parameters_of(cls)})
+    keys = {
+        "records": records_path(),
+        "family": {
+            "description": "the family to fit; the best one if left out",
+            "type": "string",
+            "pattern": f"^{any_case(families)}$",
+            "examples": list(families),
+        },
+        "fixed": {
+            "description": "parameters to hold at a value",
+            "type": "object",
+            "propertyNames": {"enum": parameters},
+        },
+        "discrete": {"description": "whether ages are whole periods", "type": "boolean"},
+    }
+    options = {name: _option(name) for name in OPTIONS}
+    return {"properties": keys | options, "additionalProperties": False}
+
+
+def _option(name: str) -> Schema:
+    # Any single value is read as text, even a TOML date, for which JSON has no type.
+    single = {"not": {"type": ["array", "object"]}}
+    several = {"not": {"type": "object"}, "items": single}
+    return {"description": OPTIONS[name][1], **(several if name in LIST_OPTIONS else single)}
