@@ -107,7 +107,7 @@ def test_a_degenerate_problem_is_explained(cli):
         (["--shape", 2], "Write --lifetime.shape"),
         (["--failure-cost", "[5,000, 6,000]"], "leave out thousands separators"),
         (["--jsn"], "Did you mean '--json'"),
-        (["--failure-cost", "--json"], "--failure-cost needs a value"),
+        (["--failure-cost", "--digits", 9], "--failure-cost needs a value"),
         (["--failure-cost", 2, "--failure_cost", 3], "given twice"),
         (["--lifetime", "weibull(2, 3)"], "--lifetime: cannot read"),
         (["--lifetime.family", "\x1b[2J"], r"\x1b[2J"),
