@@ -5,8 +5,11 @@ from typing import Any
 
 import attrs
 
+from replacement_core.errors import InputError
+from replacement_core.parameters.blame import field_within
 from replacement_core.parameters.declarations import transformed
 from replacement_core.parameters.domains import Domain, Transform
+from replacement_core.parameters.schemas import Definitions, Schema
 
 
 @attrs.frozen
@@ -19,9 +22,11 @@ class Part(Domain):
 
     def convert(self, name: str, value: Any) -> Any:
         is_table = isinstance(value, Mapping)
-        if is_table and attrs.has(self.cls):
-            return self.cls(**value)
-        part = self.adapt(value)
+        try:
+            part = self.cls(**value) if is_table and attrs.has(self.cls) else self.adapt(value)
+        except InputError as error:
+            error.field = field_within(name, error)
+            raise
         if not isinstance(part, self.cls):
             remedy = ". Give an object here, or hand the whole scenario to `load`." * is_table
             if isinstance(getattr(value, self.type_name, None), self.cls):
@@ -31,6 +36,9 @@ class Part(Domain):
 
     def describe(self) -> str:
         return f"{'an' if self.type_name[0] in 'aeiou' else 'a'} {self.type_name}"
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return definitions.part(self.cls)
 
     def to_data(self, value: Any) -> Any:
         return value.to_dict()
@@ -55,6 +63,10 @@ class Parts(Domain):
 
     def describe(self) -> str:
         return f"a list of {self.shortest} to {self.longest} items, each {self.part.describe()}"
+
+    def schema(self, definitions: Definitions) -> Schema:
+        size = {"minItems": self.shortest, "maxItems": self.longest}
+        return {"type": "array", **size, "items": self.part.schema(definitions)}
 
     def to_data(self, value: Any) -> Any:
         return [item.to_dict() for item in value]
