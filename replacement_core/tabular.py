@@ -44,6 +44,12 @@ def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
 
+def with_every_key(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Rows with NaN for each figure that only others have."""
+    blank = dict.fromkeys((name for row in rows for name in row), math.nan)
+    return [blank | row for row in rows]
+
+
 def joined(first: Mapping[str, Any], more: Mapping[str, Any], prefix: str) -> dict[str, Any]:
     """Columns with more after them, renamed where a name is taken."""
     columns = dict(first)

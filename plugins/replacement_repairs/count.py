@@ -42,7 +42,7 @@ class MinimalRepairCount(rc.ReplacementModel):
         "number of the failure at which the unit is replaced",
         at_least=1,
         integer=True,
-        advice="replace at failure number {}",
+        advice="replace at failure number {} at the latest",
         never="repair every failure",
     )
 

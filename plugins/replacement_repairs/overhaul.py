@@ -59,7 +59,7 @@ class Overhaul(rc.ReplacementModel):
         "intervals in a unit's life, of which the last ends in replacement",
         at_least=1,
         integer=True,
-        advice="at the end of interval {}, replace instead",
+        advice="replace in place of overhaul number {}",
         never="never replace",
     )
 

@@ -13,7 +13,7 @@ import functools
 import itertools
 import math
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -30,6 +30,12 @@ _EXAMPLE = {
     "opportunity_age": 3,
 }
 _MIXED = {"opportunity,scheduled,failure": 0.3, "scheduled,failure,opportunity": 0.7}
+_TIE = 1e-10  # a smaller saving may be the rounding of the sums
+
+
+def _whole(values: Any) -> Any:
+    """Ages as a result gives them: for one asset, an `int` or `inf`."""
+    return values if values.ndim else int(values) if values < math.inf else float(values)
 
 
 @attrs.frozen(kw_only=True)
@@ -56,7 +62,7 @@ class SixOption(rc.ReplacementModel):
         never="replace at failures and opportunities only",
         integer=True,
     )
-    discrete = supports_mpmath = True
+    discrete = supports_mpmath = slow_details = True
     examples = (_EXAMPLE, {**_EXAMPLE, "priority": _MIXED, "discount_factor": 0.9})
     detail_meanings: ClassVar[Mapping[str, str]] = {
         "joint_opportunity_age": "best opportunity_age, if it may be chosen too",
@@ -160,13 +166,19 @@ class SixOption(rc.ReplacementModel):
 
     def optimize_jointly(self) -> JointOptimum:
         """The best `opportunity_age` and T together, whatever the model's own is."""
-        best = _BestForEachStart(policy=attrs.evolve(self, opportunity_age=0)).optimize()
-        known = np.isfinite(best.decision)
-        inner = attrs.evolve(self, opportunity_age=np.where(known, best.decision, 0)).optimize()
-        decision: Numeric = np.where(known, inner.decision, best.decision)
-        if not np.ndim(decision):
-            decision = inner.decision if known else best.decision
-        return JointOptimum(opportunity_age=best.decision, decision=decision, cost=best.cost)
+        best = attrs.evolve(self).optimize(choose={"opportunity_age": (0, math.inf)})
+        # No opportunity_age stands for running to failure, which wins a tie.
+        loss = 1 - self.discount_factor
+        idle = self.failure_only_cost() / np.where(loss > 0, loss, 1)
+        never = best.cost >= idle * (1 - _TIE)
+        start, decision = (
+            _whole(np.where(never, math.inf, x))
+            for x in (best.chosen["opportunity_age"], best.decision)
+        )
+        cost = np.where(never, idle, best.cost)
+        return JointOptimum(
+            opportunity_age=start, decision=decision, cost=cost if cost.ndim else cost.item()
+        )
 
     def details(self, result: rc.Result) -> dict[str, Numeric]:
         joint = attrs.asdict(self.optimize_jointly(), recurse=False)
@@ -205,28 +217,3 @@ class SixOption(rc.ReplacementModel):
             self._costs[failure, opportunity, False] - self._costs[failure, opportunity, True]
             for failure, opportunity in ((True, False), (False, True), (True, True))
         )
-
-
-@attrs.frozen(kw_only=True)
-class _BestForEachStart(rc.ReplacementModel):
-    """The least cost over T, as a model whose decision is the `opportunity_age`."""
-
-    name = SixOption.name
-    decision = rc.Decision(integer=True)
-    discrete = True
-
-    policy: SixOption = rc.fields.part("the policy whose opportunity_age is chosen", SixOption)
-
-    def bounds(self) -> tuple[Numeric, Numeric]:
-        return 0.0, math.inf
-
-    def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
-        best = attrs.evolve(self.policy, opportunity_age=np.atleast_1d(x)).optimize()
-        return np.reshape(best.cost, np.broadcast_shapes(self.asset_shape, np.shape(x))), 1.0
-
-    def limit(self) -> Numeric:
-        loss = 1 - self.policy.discount_factor
-        return self.policy.failure_only_cost() / np.where(loss > 0, loss, 1)
-
-    def outlasting(self, x: Numeric) -> Numeric:
-        return self.policy.lifetime.sf(x)

@@ -74,5 +74,6 @@ def _reporting(ctx: click.Context) -> contextlib.AbstractContextManager[None]:
 def main() -> None:
     """When should this equipment be replaced, and what does that save?
 
-    Exit status: 0 done, 1 some rows or checks failed, 2 unusable input.
+    Exit status: 0 done, 1 some rows or checks failed or a requirement cannot be met,
+    2 unusable input.
     """

@@ -1,5 +1,6 @@
 """`replacement compare`"""
 
+import math
 from collections.abc import Iterable
 
 import click
@@ -23,6 +24,8 @@ from replacement_core.report.wording import (
     objective_name,
     recommendation,
 )
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.measures import own_objective
 from replacement_core.solve.ties import TIE
 from replacement_core.studies.comparison import Ranking, compare
 
@@ -59,21 +62,36 @@ def command(scenario: Scenario, plot: str | None, as_json: bool) -> None:
                 echo_table(None, reasons.items(), indent=2)
     if found.rankings:
         save_plot(found, plot)
-    if found.failed:
+    kinds = {result.kind for ranking in found.rankings for result in ranking.results}
+    if found.failed or kinds == {Kind.INFEASIBLE}:
         raise SystemExit(1)
 
 
 def _print_ranking(ranking: Ranking) -> None:
-    measure = capitalized(objective_name(ranking.objective, ranking.discrete))
-    echo_text(f"{measure}: {ranking.cost_basis}", bold=True)
+    first = ranking.results[0]
+    objective = capitalized(objective_name(ranking.objective, first.model))
+    echo_text(f"{objective}: {ranking.cost_basis}", bold=True)
+    measures = first.goal.named_measures
     rows = [
-        [r.model.name, number(r.cost), percent(ranking.saving(r)), recommendation(r)]
+        [
+            r.model.name,
+            number(r.cost),
+            percent(ranking.saving(r)),
+            *(number(r.measures[name]) for name in measures),
+            recommendation(r),
+        ]
         for r in ranking.results
     ]
-    baseline = ["(baseline)", number(ranking.baseline_cost), "", capitalized(ranking.baseline)]
-    rows.insert(
-        sum(r.cost <= ranking.baseline_cost * (1 + 10 * TIE) for r in ranking.results), baseline
-    )
-    echo_table(["Model", "Cost", "Saving", "Best policy"], rows, right={1, 2}, indent=2)
+    own = own_objective(first.model)
+    if not math.isnan(ranking.baseline_cost):
+        ahead = sum(
+            not ranking.saving(r) < -10 * TIE for r in ranking.results if not math.isnan(r.cost)
+        )
+        figures = [number(ranking.baseline_cost), "", *[""] * len(measures)]
+        baseline = ["(baseline)", *figures, capitalized(ranking.baseline)]
+        rows.insert(ahead if first.goal.is_plain else len(rows), baseline)
+    words = ("Value", "Gain") if own and own.maximize else ("Cost", "Saving")
+    header = ["Model", *words, *measures, "Best policy"]
+    echo_table(header, rows, right=range(1, len(header) - 1), indent=2)
     echo_cautions(labelled_cautions((r.model.name, r.cautions) for r in ranking.results))
     echo()

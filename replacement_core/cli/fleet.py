@@ -28,6 +28,7 @@ from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.wording import capitalized, objective_name
 from replacement_core.solve.kinds import Kind
+from replacement_core.solve.measures import own_objective
 
 
 @click.command("fleet", cls=ScenarioCommand)
@@ -78,12 +79,19 @@ def command(
 
 def _print_summary(plan: FleetPlan, model: type[ReplacementModel]) -> None:
     summary, never = plan.to_dict(), model.decision.never
-    kinds = summary["kinds"]
-    others = {Kind.NEVER: never, Kind.DEGENERATE: "no best policy", Kind.FAILED: "not solved"}
+    kinds, own = summary["kinds"], own_objective(model)
+    others = {
+        Kind.NEVER: never,
+        Kind.DEGENERATE: "no best policy",
+        Kind.FAILED: "not solved",
+        Kind.INFEASIBLE: "cannot meet the requirements",
+    }
     counts = {
-        "with a planned replacement": len(plan) - sum(kinds.get(kind, 0) for kind in others),
+        f"with a planned {'interval' if model.decision.repeats else 'replacement'}": len(plan)
+        - sum(kinds.get(kind, 0) for kind in others),
         "  of which due now": summary["due_now"],
         "  of which now best kept": int(np.sum((plan.due_in == np.inf) & (plan.decision < np.inf))),
+        "  of which held by a requirement": kinds.get(Kind.AT_CONSTRAINT, 0),
         **{words: kinds.get(kind, 0) for kind, words in others.items()},
     }
     echo(f"{model.name}: {_assets(len(plan))}", bold=True)
@@ -91,13 +99,15 @@ def _print_summary(plan: FleetPlan, model: type[ReplacementModel]) -> None:
     echo_table(None, rows, right={1}, indent=2)
     for total in plan.totals:
         echo()
-        heading = capitalized(objective_name(total.objective, model.discrete))
+        heading = capitalized(objective_name(total.objective, model))
         echo(f"{heading}, over {_assets(total.assets)}", bold=True)
         rows = [["this plan", number(total.cost), ""]]
         if total.baseline_cost == total.baseline_cost:
-            saved = total.baseline_cost - total.cost
+            saved = (total.baseline_cost - total.cost) * (own.sign if own else 1)
             rows += [[never, number(total.baseline_cost), ""]]
-            rows += [["saving", number(saved), percent(total.saving)]]
+            rows += [
+                ["gain" if own and own.maximize else "saving", number(saved), percent(total.saving)]
+            ]
         else:
             rows += [[never, "-", "no finite cost, so no saving is given"]]
         echo_table(None, rows, right={1}, indent=2)

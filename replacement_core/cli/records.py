@@ -123,7 +123,7 @@ def measure_uncertainty(
     """The uncertainty of a result that rests on records, where it can be told."""
     if not scenario.fits or settings["draws"] == 0:
         return None
-    if result.model.asset_shape or result.kind == Kind.DEGENERATE:
+    if result.model.asset_shape or result.kind in (Kind.DEGENERATE, Kind.INFEASIBLE):
         return None
     from replacement_core.studies.uncertainty import uncertainty
 
@@ -171,4 +171,8 @@ def _facts(result: Result, doubt: "Uncertainty") -> Iterator[tuple[str, str]]:
     extra = f"{number(doubt.extra_cost, 2)} ({percent(doubt.extra_share)})"
     if doubt.extra_cost == math.inf:
         extra = "an unbounded amount"
-    yield "Extra cost", f"{extra} expected from following this advice, against knowing the lifetime"
+    if not math.isnan(doubt.extra_cost):
+        yield (
+            "Extra cost",
+            f"{extra} expected from following this advice, against knowing the lifetime",
+        )

@@ -84,7 +84,7 @@ def progress_bar(doing: str) -> Iterator[execution.Progress | None]:
 
 
 def report_rows(register: Register, plan: FleetPlan) -> int:
-    """Tell on standard error of the rows without an answer, and return how many failed."""
+    """Tell on standard error of the rows without an answer, and count those not degenerate."""
     kinds = plan.to_dict()["kinds"]
     if count := kinds.get(Kind.DEGENERATE):
         reason = register.scenario.model_class.degenerate_reason
@@ -95,4 +95,8 @@ def report_rows(register: Register, plan: FleetPlan) -> int:
             echo(f"  line {register.table.lines[row]}: {plan.error[row]}", err=True)
         if failed > _ERRORS_SHOWN:
             echo(f"  and {failed - _ERRORS_SHOWN:,} more", err=True)
-    return failed
+    if unmet := int(kinds.get(Kind.INFEASIBLE, 0)):
+        first = register.table.lines[int(np.argmax(plan.kind == Kind.INFEASIBLE))]
+        rows = f"{unmet:,} of {len(plan):,} rows"
+        echo(f"{rows} cannot meet the requirements, the first on line {first}.", err=True)
+    return failed + unmet

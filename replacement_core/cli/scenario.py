@@ -19,14 +19,17 @@ import attrs
 import click
 
 from replacement_core import registry
+from replacement_core.cli.goals import GOAL_HELP, REPEATABLE_GOALS, with_goal_flags
 from replacement_core.cli.output import warn
 from replacement_core.cli.records import REPEATABLE, report_fits, with_record_flags
 from replacement_core.errors import InputError, ReplacementError, brief, unknown_name
 from replacement_core.io.scenarios import Scenario, format_value, parse_value, read_scenario
 from replacement_core.io.scenarios.building import holder_of
+from replacement_core.io.scenarios.goals import goal_keys
 from replacement_core.io.scenarios.paths import split_path
 from replacement_core.parameters import Parameter, Part, parameters_of
 from replacement_core.report.wording import capitalized
+from replacement_core.solve.goal import LONG
 
 _FLAGS = "replacement.flags"
 _REPEATS = "replacement.repeats"
@@ -104,8 +107,8 @@ class ScenarioCommand(click.Command):
             else:
                 key = ".".join(split_path(name[2:]))
                 text = attached if equals else next(rest, None)
-                if key in flags and key not in REPEATABLE:
-                    raise InputError(f"{brief(name)} is given twice")
+                if key in flags and key not in {*REPEATABLE, *REPEATABLE_GOALS}:
+                    raise InputError(f"{brief(name)} is given twice", field=key)
                 flags[key] = text
                 repeats[key].append(text or "")
         ctx.meta[_FLAGS], ctx.meta[_NAMED] = flags, next(iter(positional), None)
@@ -120,13 +123,19 @@ class ScenarioCommand(click.Command):
         named = {"model": flags["model"]} if "model" in flags else {}
         scenario = open_scenario(ctx.params["scenario"]).with_values(named)
         known = {"model", *self.parameter_names(scenario)}
+        for key in REPEATABLE_GOALS & known:
+            if len(ctx.meta[_REPEATS][key]) > 1:
+                raise InputError(f"{flag(key)!r} is given twice", field=key)
+        scenario, flags = with_goal_flags(scenario, flags, ctx.meta[_REPEATS], known)
         scenario, flags = with_record_flags(scenario, flags, ctx.meta[_REPEATS], known)
         scenario = scenario.with_values({key: _parsed(key, text) for key, text in flags.items()})
         for key in flags:
             if (name := key.partition(".")[0]) not in known:
                 if name not in all_parameters() and (whole := holder_of(name)):
                     raise InputError(f"unknown flag {flag(name)!r}. Write {flag(whole)}.{name}")
-                raise unknown_name("flag", flag(name), [*map(flag, known), *self._own_flags(ctx)])
+                raise unknown_name(
+                    "flag", flag(name), [*map(flag, {*known, *GOAL_HELP}), *self._own_flags(ctx)]
+                )
         if "model" in flags:
             scenario = _without_spare_values(scenario, known)
         ctx.params["scenario"] = scenario.fitted()
@@ -138,7 +147,15 @@ class ScenarioCommand(click.Command):
         try:
             cls = open_scenario(ctx.meta.get(_NAMED)).model_class
         except ReplacementError:
-            return  # help must work without a usable scenario
+            cls = None  # help must work without a usable scenario
+        taken = parameters_of(cls) if cls else {}
+        with formatter.section("What to seek"):
+            formatter.write_dl(
+                (f"{flag(LONG * (word in taken) + word)} {metavar}", text)
+                for word, (metavar, text) in GOAL_HELP.items()
+            )
+        if cls is None:
+            return
         with formatter.section(f"Parameters of {cls.name}"):
             formatter.write_dl(
                 (f"{flag(name)} {parameter.domain.type_name.upper()}", parameter_help(parameter))
@@ -155,11 +172,11 @@ class ScenarioCommand(click.Command):
         }
 
     def _refuse_loose_flag(self, ctx: click.Context, key: str, text: str | None) -> None:
-        known = {"model", *all_parameters()}
+        known = {"model", *all_parameters(), *goal_keys(())}
         if key.partition(".")[0] not in known:
             raise unknown_name("flag", flag(key), [*map(flag, known), *self._own_flags(ctx)])
         if text is None or text.startswith("--"):
-            raise InputError(f"{flag(key)} needs a value")
+            raise InputError(f"{flag(key)} needs a value", field=key)
 
 
 def _without_spare_values(scenario: Scenario, known: set[str]) -> Scenario:
@@ -182,4 +199,4 @@ def _parsed(key: str, text: str) -> Any:
     try:
         return parse_value(text)
     except InputError as error:
-        raise InputError(f"{flag(key)}: {error}") from None
+        raise InputError(f"{flag(key)}: {error}", field=key) from None

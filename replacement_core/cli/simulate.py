@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import click
@@ -14,8 +15,10 @@ from replacement_core.errors import ConvergenceError, InputError
 from replacement_core.io.scenarios import Scenario
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import number
-from replacement_core.report.wording import capitalized, objective_name
+from replacement_core.report.wording import capitalized, objective_name, policy
+from replacement_core.solve.choosing.axes import axes_of, value_of
 from replacement_core.solve.kinds import Kind
+from replacement_core.solve.optimum import filled_for
 from replacement_core.solve.simulation import CYCLES, Simulation
 
 
@@ -26,15 +29,19 @@ from replacement_core.solve.simulation import CYCLES, Simulation
 @json_option
 def command(scenario: Scenario, at: float | None, cycles: int, seed: int, as_json: bool) -> None:
     """Estimate the cost from random cycles, beside the formula's."""
-    model = scenario.build()
-    found = model.simulate(_best(model) if at is None else at, cycles=cycles, seed=seed)
+    asked = scenario.build()
+    model, decision = _best(asked) if at is None else (filled_for(asked, at), at)
+    chosen = {axis.name: value_of(model, axis.name) for axis in axes_of(asked, scenario.goal)}
+    found = model.simulate(decision, cycles=cycles, seed=seed)
     formula = model.cost(found.decision)
     if as_json:
-        echo_json({"model": model.name, **found.to_dict(), "formula_cost": formula})
+        echo_json(
+            {"model": model.name, **found.to_dict(), "formula_cost": formula, "chosen": chosen}
+        )
     elif model.asset_shape:
         _print_assets(found, formula)
     else:
-        _print_report(model, found, formula)
+        _print_report(model, chosen, found, formula)
     for text in dict.fromkeys(np.ravel(found.warning)):
         if text is not None:
             warn(text + _affected(found, text))
@@ -42,8 +49,10 @@ def command(scenario: Scenario, at: float | None, cycles: int, seed: int, as_jso
         raise SystemExit(1)
 
 
-def _best(model: ReplacementModel) -> Any:
+def _best(model: ReplacementModel) -> tuple[ReplacementModel, Any]:
     best = model.optimize()
+    if np.any(best.kind == Kind.INFEASIBLE):
+        raise click.ClickException(f"there is no best decision to simulate. {best.explanation}")
     if best.explanation is not None:
         raise InputError(f"there is no best decision to simulate; give --at. {best.explanation}")
     if np.any(best.kind == Kind.FAILED):
@@ -52,7 +61,7 @@ def _best(model: ReplacementModel) -> Any:
         itertools.chain(*best.cautions.flat) if model.asset_shape else best.cautions
     ):
         warn(caution)
-    return best.decision
+    return best.model, best.decision
 
 
 def _affected(found: Simulation, text: str) -> str:
@@ -63,17 +72,17 @@ def _affected(found: Simulation, text: str) -> str:
     return f" (Asset {'; '.join(places[:5])}{more}.)"
 
 
-def _print_report(model: ReplacementModel, found: Simulation, formula: float) -> None:
-    words = model.decision
-    finite = found.decision < math.inf
-    policy = words.advice.replace("{}", number(found.decision)) if finite else words.never
-    echo_text(f"{capitalized(policy)}: {found.cycles:,} cycles, seed {found.seed}.", bold=True)
+def _print_report(
+    model: ReplacementModel, chosen: Iterable[str], found: Simulation, formula: float
+) -> None:
+    words = capitalized(policy(model, found.decision, chosen))
+    echo_text(f"{words}: {found.cycles:,} cycles, seed {found.seed}.", bold=True)
     objective = "present-value" if model.force_of_interest else "cost-rate"
     gap = ""
     if found.standard_error > 0 and math.isfinite(formula):
         gap = f", {abs(formula - found.cost) / found.standard_error:.1f} standard errors away"
     rows = [
-        ("Simulated", f"{number(found.cost)}, the {objective_name(objective, model.discrete)}"),
+        ("Simulated", f"{number(found.cost)}, the {objective_name(objective, model)}"),
         ("Standard error", number(found.standard_error, 2)),
         ("Formula", number(formula) + gap),
         ("Mean cycle", number(found.cycle_length)),

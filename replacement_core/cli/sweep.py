@@ -69,8 +69,11 @@ def command(
         columns = _columns(found)
         write_table(output, list(columns), list(columns.values()))
     save_plot(found, plot)
-    if failed := int((found.kind == "failed").sum()):
-        echo(f"{failed} of {found.kind.size} points failed.", err=True)
+    unanswered = {"failed": "failed", "infeasible": "cannot meet the requirements"}
+    counts = {words: int((found.kind == kind).sum()) for kind, words in unanswered.items()}
+    for words in filter(counts.get, counts):
+        echo(f"{counts[words]} of {found.kind.size} points {words}.", err=True)
+    if any(counts.values()):
         raise SystemExit(1)
 
 
@@ -111,6 +114,9 @@ def _print_table(found: Sweep) -> None:
     shown["decision"] = list(map(number, columns["decision"]))
     shown["cost"] = list(map(number, columns["cost"]))
     shown["saving"] = list(map(percent, columns["saving"]))
+    names = list(columns)
+    for name in names[names.index(cautions_key(found)) + 1 :]:
+        shown[name] = list(map(number, columns[name]))
     right = [i for i, name in enumerate(shown) if not isinstance(columns[name][0], str)]
     for name in ("kind", "objective", "error"):
         if any(columns[name]):

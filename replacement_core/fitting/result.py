@@ -20,6 +20,7 @@ from replacement_core.fitting.search import maximise, require_finite_estimate
 from replacement_core.fitting.space import Space
 from replacement_core.lifetimes import Lifetime, Weibull
 from replacement_core.parameters import Number, member
+from replacement_core.tabular import Tabular, with_every_key
 
 CONFIDENCE = Number(low=0.5, high=0.999)
 DRAWS = Number(low=1, high=1e6, integer=True)
@@ -50,7 +51,7 @@ class Provenance(Protocol):
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Fit:
+class Fit(Tabular):
     """The lifetime of one family under which the records are most likely.
 
     `refused` maps each family that could not be fitted to the reason. `records` are the rows that
@@ -183,6 +184,16 @@ class Fit:
                 "name a family such as weibull."
             )
         return cautions
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A dict for each family in the ranking; a parameter that it lacks is NaN."""
+        rows = [
+            {"family": fit.lifetime.family, "log_likelihood": fit.log_likelihood}
+            | {"aicc": float(fit.aicc), "weight": weight}
+            | {name: v for name, v in fit.lifetime.to_dict().items() if isinstance(v, float)}
+            for fit, weight in zip(self.ranking, self.weights.values(), strict=True)
+        ]
+        return with_every_key(rows)
 
     def to_dict(self, confidence: float = 0.95) -> dict[str, Any]:
         """The whole ranking as strict JSON data: None stands for an infinite number."""

@@ -12,9 +12,9 @@ from replacement_core.errors import InputError, unknown_name
 from replacement_core.io.registers.reading import Floats, Register
 from replacement_core.io.registers.slots import Slot, family_of, slots_of
 from replacement_core.io.scenarios import Scenario
-from replacement_core.io.scenarios.building import build
+from replacement_core.io.scenarios.goals import build_model
 from replacement_core.model import ReplacementModel
-from replacement_core.parameters import REQUIRED, Number, Part
+from replacement_core.parameters import REQUIRED, Chosen, Number, Part, chosen_of
 from replacement_core.solve.objective import NO_DISCOUNT
 
 Rows: TypeAlias = NDArray[np.intp]
@@ -78,6 +78,9 @@ def _by_choices(register: Register, rows: Rows) -> Iterator[Rows]:
         if name in register.numbers:
             values = register.numbers[name][rows]
             sorts = 3 * sorts + np.isnan(values) + 2 * (values == neutral)
+    # An empty cell may leave its parameter to the optimizer.
+    for name in filter(register.numbers.__contains__, chosen_of(register.scenario.model_class)):
+        sorts = 2 * sorts + np.isnan(register.numbers[name][rows])
     order = np.argsort(sorts, kind="stable")
     if len(rows):
         yield from np.split(rows[order], np.flatnonzero(np.diff(sorts[order])) + 1)
@@ -117,7 +120,7 @@ class _Group:
     columns: dict[str, Floats] = attrs.field(factory=dict)
 
     def add_numbers(self, numbers: Mapping[str, Floats]) -> None:
-        slots = slots_of(self.scenario)
+        slots, to_choose = slots_of(self.scenario), [one[0] for one in self.scenario.goal.choose]
         for name, column in numbers.items():
             values = column[self.rows]
             empty = np.isnan(values)
@@ -126,10 +129,12 @@ class _Group:
                 if not empty.all():
                     self._drop(~empty, str(self._unknown(name, slots)))
                 continue
+            if name in to_choose or (isinstance(slot.domain, Chosen) and empty.all()):
+                continue
             self.columns[name] = values
             if isinstance(slot.value, Real) and not isinstance(slot.value, bool):
                 values[empty] = slot.value
-            elif slot.value is REQUIRED:
+            elif slot.value is REQUIRED or isinstance(slot.domain, Chosen):
                 self._drop(empty, f"{name} is empty, and the scenario has no value for it")
             else:
                 self._drop(empty, str(slot.domain.refuse(name, slot.value)))
@@ -166,7 +171,7 @@ class _Group:
 
     def _built(self, values: Mapping[str, Any]) -> ReplacementModel:
         # Not `Scenario.build`, which would fit any file of records that a cell names.
-        model = build(self.scenario.model_class, self.scenario.with_values(values).values)
+        model = build_model(self.scenario.model_class, self.scenario.with_values(values).values)
         return model if any(map(np.ndim, values.values())) else one_asset(model)
 
     def _refusal(self, values: Mapping[str, Any]) -> str | None:

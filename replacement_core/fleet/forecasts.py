@@ -25,7 +25,10 @@ from replacement_core.io.tables.text import FilePath
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, assets, overrides
+from replacement_core.solve.choosing.axes import filled
+from replacement_core.solve.kinds import Kind
 from replacement_core.solve.protocol import name_of, stated
+from replacement_core.tabular import Tabular, rows_of
 
 MAX_PERIODS = 1_000
 
@@ -37,7 +40,7 @@ _TOO_FAST = "cycles too short to follow for so long"
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Forecast:
+class Forecast(Tabular):
     """What to expect of the fleet in each coming period. Spend is not discounted."""
 
     end: Floats
@@ -62,6 +65,10 @@ class Forecast:
         named = {name: getattr(self, name) for name in _COLUMNS}
         return {"period": np.arange(1, len(self.end) + 1), **named}
 
+    def rows(self) -> list[dict[str, Any]]:
+        """The table as a dict for each period."""
+        return rows_of(self.columns())
+
     def write(self, path: FilePath) -> None:
         """Write the table to a .csv, .tsv or .xlsx file."""
         self._register.check_output(path)
@@ -70,10 +77,8 @@ class Forecast:
 
     def to_dict(self) -> dict[str, Any]:
         """The forecast as data that strict JSON can hold."""
-        columns = json_value(self.columns())
-        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         summary = {"assets": self.assets, "left_out": self.left_out, "baseline": self.baseline}
-        return {**summary, "periods": rows, "cautions": list(self.cautions)}
+        return {**summary, "periods": json_value(self.rows()), "cautions": list(self.cautions)}
 
 
 def check_forecast(model: type[ReplacementModel], periods: int, period_length: float) -> None:
@@ -110,7 +115,7 @@ def forecast(
     register = plan._register  # noqa: SLF001 (the fleet's own, and no public name)
     check_forecast(register.scenario.model_class, periods, period_length)
     periods, length = int(periods), float(period_length)
-    planned = ~np.isnan(plan.cost)
+    planned = ~np.isnan(plan.cost) & (plan.kind != Kind.INFEASIBLE)
     usable = planned & ~np.isnan(register.ages)
 
     def tasks() -> Iterator[tuple[tuple[int, int], tuple[Any, ...]]]:
@@ -171,6 +176,8 @@ class _Group:
     def of(cls, batch: Batch, plan: FleetPlan, ages: Floats) -> "_Group":
         first, sorts = distinct([batch.assets.astype(float), ages[batch.rows]], len(batch.rows))
         rows, model = batch.rows[first], assets.take(batch.model, batch.assets[first])
+        chosen = {name: values[rows] for name, values in plan.chosen.items()}
+        model = filled(model, {name: v for name, v in chosen.items() if not np.isnan(v).all()})
         decisions, due_in, step = plan.decision[rows], plan.due_in[rows], stated(model, "time_step")
         later = (ages[rows] + due_in) / step
         kept = (due_in > 0) & (ages[rows] > decisions * step)

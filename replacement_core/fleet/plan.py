@@ -23,8 +23,11 @@ from replacement_core.io.tables import write_table
 from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.formatting import json_value
 from replacement_core.solve.cautions import no_cautions
-from replacement_core.solve.kinds import KINDS, Kind
+from replacement_core.solve.further import Further, WithFurther
+from replacement_core.solve.kinds import CODES, KINDS, Kind
+from replacement_core.solve.measures import own_objective
 from replacement_core.solve.protocol import name_of
+from replacement_core.tabular import Tabular, joined, rows_of
 
 _ADDED = ("decision", "kind", "cost", "saving", "due_in", "error")
 _SAMPLED_ROWS = 20
@@ -45,7 +48,7 @@ class FleetTotal:
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class FleetPlan:
+class FleetPlan(WithFurther, Tabular):
     """The optimum of every asset, as arrays in the order of the register's rows."""
 
     decision: Floats
@@ -61,6 +64,8 @@ class FleetPlan:
     _register: Register = attrs.field(repr=False)
     cautions: NDArray[Any] = attrs.field()
     """For each row, the `cautions` of its result."""
+
+    _further: Further = attrs.field(repr=False, factory=Further)
 
     @cautions.default
     def _no_cautions(self) -> NDArray[Any]:
@@ -78,15 +83,38 @@ class FleetPlan:
         """Write the register's columns and the plan's to a .csv, .tsv or .xlsx file."""
         table = self._register.table
         self._register.check_output(path, rows=len(self))
-        taken = {name.strip().casefold() for name in table.header}
+        header, columns = self._columns(slice(None))
+        write_table(path, header, columns, like=table)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """What `write` writes, as a dict of plain values for each asset."""
+        return self._first_rows(len(self))[0]
+
+    def _first_rows(self, count: int) -> tuple[list[dict[str, Any]], int]:
+        header, columns = self._columns(slice(count))
+        own = len(self._register.table.header)
+        columns[:own] = (self._register.typed_column(at)[:count] for at in range(own))
+        for name in ("kind", "error"):  # polars wants one type in a column, and no None before text
+            place = own + _ADDED.index(name)
+            columns[place] = [str(text or "") for text in columns[place]]
+        named: dict[str, Any] = {}
+        for name, cells in zip(header, columns, strict=True):
+            named = joined(named, {name: cells}, "next")
+        return rows_of(named), len(self)
+
+    def _columns(self, rows: slice) -> tuple[list[str], list[Any]]:
+        table = self._register.table
+        added = {name: getattr(self, name)[rows] for name in _ADDED}
+        added["cautions"] = list(map(" ".join, self.cautions[rows].tolist()))
+        further = [(name, column[rows]) for name, column in self._further.columns().items()]
         header = list(table.header)
-        for name in (*_ADDED, "cautions"):
-            while name in taken:
+        columns: list[Any] = [cells[rows] for cells in table.columns]
+        for name, column in (*added.items(), *further):
+            while name in (taken.strip().casefold() for taken in header):
                 name = f"plan_{name}"
             header.append(name)
-        added = [getattr(self, name) for name in _ADDED]
-        added.append(list(map(" ".join, self.cautions.tolist())))
-        write_table(path, header, [*table.columns, *added], like=table)
+            columns.append(column)
+        return header, columns
 
     def to_dict(self) -> dict[str, Any]:
         """The summary, as data that strict JSON can hold."""
@@ -153,7 +181,7 @@ def solve_register(
     _check_scenario(register, lower, upper)
     size, done = len(register), 0
     figures, errors = unsolved(size), np.full(size, None, dtype=object)
-    due_in, cautions = np.full(size, math.nan), no_cautions(size)
+    due_in, cautions, further = np.full(size, math.nan), no_cautions(size), Further((size,))
 
     def tasks() -> Iterator[tuple[tuple[int, list[Batch]], tuple[Any, ...]]]:
         for rows in chunks(size):
@@ -166,6 +194,7 @@ def solve_register(
         for batch, answer in zip(batches, answers, strict=True):
             figures[batch.rows] = answer.figures[batch.assets]
             due_in[batch.rows] = answer.due_in
+            further.copy_from(batch.rows, answer.further, batch.assets)
             for row, asset in zip(batch.rows, batch.assets, strict=True) if answer.cautions else ():
                 cautions[row] = answer.cautions.get(asset, ())
             if answer.errors:
@@ -181,24 +210,27 @@ def solve_register(
         "error": errors,
         "cautions": cautions,
     }
-    for column in columns.values():
+    for column in (*columns.values(), *further.columns().values()):
         column.flags.writeable = False
-    return FleetPlan(**columns, totals=tuple(_totals(figures)), register=register)
+    totals = tuple(_totals(register.scenario.model_class, figures))
+    return FleetPlan(**columns, totals=totals, register=register, further=further)
 
 
-def _totals(figures: NDArray[np.void]) -> Iterator[FleetTotal]:
+def _totals(model: type, figures: NDArray[np.void]) -> Iterator[FleetTotal]:
+    own = own_objective(model)
+    planned = ~np.isnan(figures["cost"]) & (figures["kind"] != CODES[Kind.INFEASIBLE])
     for objective, discounted in (("cost-rate", False), ("present-value", True)):
-        rows = (figures["discounted"] == discounted) & ~np.isnan(figures["cost"])
+        rows = (figures["discounted"] == discounted) & planned
         if rows.any():
             cost, baseline = (float(figures[name][rows].sum()) for name in ("cost", "baseline"))
             baseline = baseline if math.isfinite(baseline) else math.nan
             saving = (baseline - cost) / abs(baseline) if baseline else math.nan if cost else 0.0
             yield FleetTotal(
-                objective=objective,
+                objective=own.name if own else objective,
                 assets=int(rows.sum()),
                 cost=cost,
                 baseline_cost=baseline,
-                saving=saving,
+                saving=saving * (own.sign if own else 1),
             )
 
 
@@ -210,6 +242,7 @@ def _check_scenario(register: Register, lower: float | None, upper: float | None
     for name, limit in (("lower", lower), ("upper", upper)):
         if np.ndim(limit):  # type: ignore[arg-type]
             raise InputError(f"{name} must be one number for the fleet, got {brief(limit)}")
+    register.scenario.goal.checked_for(register.scenario.model_class)
     sample = np.unique(np.linspace(0, len(register) - 1, _SAMPLED_ROWS).astype(np.intp))
     reasons = []
     for row in sample[:, None]:

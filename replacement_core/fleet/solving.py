@@ -12,8 +12,11 @@ from replacement_core.fleet.batches import Rows
 from replacement_core.io.registers.reading import Floats
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import assets
+from replacement_core.solve.further import Further
+from replacement_core.solve.goal import goal_of, with_goal
 from replacement_core.solve.kinds import CODES, Kind
-from replacement_core.solve.result import Result, due_at_ages
+from replacement_core.solve.measures import own_objective
+from replacement_core.solve.result import Result, cost_of_never, due_at_ages
 
 _Limits = tuple[float | None, float | None]
 _NEARLY_ALL = 1 - 1e-6  # past this saving, 1 − saving has lost six digits
@@ -40,6 +43,7 @@ class Solved:
 
     figures: NDArray[np.void]
     due_in: Floats
+    further: Further
     errors: dict[int, str] = attrs.field(factory=dict)
     cautions: dict[int, tuple[str, ...]] = attrs.field(factory=dict)
 
@@ -52,7 +56,7 @@ def solve_units(groups: Sequence[Units], lower: float | None, upper: float | Non
     answers = []
     for units in groups:
         size = math.prod(units.model.asset_shape)
-        answers.append(Solved(unsolved(size), np.full(len(units.ages), np.nan)))
+        answers.append(Solved(unsolved(size), np.full(len(units.ages), np.nan), Further((size,))))
         _solve(units, np.arange(size), (lower, upper), answers[-1])
     return answers
 
@@ -61,10 +65,12 @@ def _solve(units: Units, rows: Rows, limits: _Limits, into: Solved) -> None:
     """Solve the rows as one array. If one of them raises, find it by halving."""
     alone = len(rows) == 1
     try:
-        result = assets.take(units.model, rows[0] if alone else rows).optimize(*limits)
+        some = assets.take(units.model, rows[0] if alone else rows)
+        result = with_goal(some, goal_of(units.model)).optimize(*limits)
         _store(result, rows, into.figures)
         cautions = [result.cautions] if alone else result.cautions.tolist()
         _store_due(result, rows, units, into)
+        into.further.store(rows, result)
     except (UnsupportedError, MemoryError):
         raise
     except Exception as error:  # a plugin's formula may fail in any way for one asset
@@ -103,6 +109,7 @@ def _store_due(result: Result, rows: Rows, units: Units, into: Solved) -> None:
 def _baseline(result: Result) -> Floats:
     cost, saving = np.asarray(result.cost), np.asarray(result.saving)
     # The saving gives it without more work, unless it is nearly total or the cost is a gain.
-    if np.any(((cost < 0) & (saving != 0) & ~np.isnan(saving)) | (saving > _NEARLY_ALL)):
-        return np.asarray(result.model.cost(math.inf))
+    unfit = ((cost < 0) & (saving != 0) & ~np.isnan(saving)) | (saving > _NEARLY_ALL)
+    if own_objective(result.model) or np.any(unfit):
+        return np.asarray(cost_of_never(result))
     return np.asarray(cost / (1 - saving))

@@ -22,7 +22,7 @@ from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Parameterized, member, parameters_of
 from replacement_core.parameters.precise import holds_precise
 from replacement_core.solve import drawing, optimum, simulation
-from replacement_core.solve.goal import NO_GOAL, Ranges, Required, goal_key, goal_of, with_goal
+from replacement_core.solve.goal import NO_GOAL, Ranges, Required, goal_entries, goal_of, with_goal
 from replacement_core.solve.laws import integration_marks, last_known_age, laws_in
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.objective import loss_per_time
@@ -299,9 +299,7 @@ class ReplacementModel(Parameterized, abc.ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario that `load` turns back into this model."""
-        taken = parameters_of(type(self))
-        asked = {goal_key(word, taken): value for word, value in goal_of(self).to_dict().items()}
-        return {"model": name_of(self), **super().to_dict(), **asked}
+        return {"model": name_of(self), **super().to_dict(), **goal_entries(self)}
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         if goal := goal_of(self):  # attrs keeps only the fields
@@ -329,5 +327,6 @@ def _wrong_time_base(model: ReplacementModel, name: str, law: Lifetime) -> Input
     if isinstance(getattr(model, name), Opportunity):
         given = f"a {'discrete' if law.discrete else 'continuous'} one"
     return InputError(
-        f"{name} must be {base} for the model {name_of(model)!r}, got {given}.{remedy}"
+        f"{name} must be {base} for the model {name_of(model)!r}, got {given}.{remedy}",
+        field=name,
     )

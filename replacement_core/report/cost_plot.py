@@ -80,7 +80,7 @@ def draw_cost_curve(axes: "Axes", result: Result, at: float | None) -> None:
         axes.locator_params(axis="x", integer=True)
     axes.ticklabel_format(useOffset=False)
     axes.set_xlabel(literal(capitalized(model.decision.meaning)))
-    axes.set_ylabel(capitalized(objective_name(result.objective, model.discrete)))
+    axes.set_ylabel(capitalized(objective_name(result.objective, model)))
     axes.set_title(literal(title), loc="left", wrap=True)
     axes.legend(loc="best", framealpha=0.9, edgecolor="none")
     tidy(axes)

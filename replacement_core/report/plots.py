@@ -105,7 +105,7 @@ def _draw_ranking(axes: "Axes", ranking: Ranking) -> None:
     if not any(costs):
         axes.set_xlim(0, 1)
     axes.set_title(literal(capitalized(ranking.cost_basis)), loc="left", size=11)
-    axes.set_xlabel(capitalized(objective_name(ranking.objective, ranking.discrete)))
+    axes.set_xlabel(capitalized(objective_name(ranking.objective, ranking.results[0].model)))
     tidy(axes)
     axes.grid(visible=False, axis="y")
 
@@ -174,12 +174,12 @@ def _sweep_figure(sweep: Sweep) -> "Figure":
 def _comparable_costs(sweep: Sweep) -> tuple[Any, str]:
     """The costs and their name. Present values give way to rates if the sweep has both."""
     solved = sweep.kind != Kind.FAILED
-    objectives, discrete = set(sweep.objective[solved]), sweep.models[solved][0].discrete
+    objectives, first = set(sweep.objective[solved]), sweep.models[solved][0]
     if len(objectives) == 1:
-        return sweep.cost, objective_name(objectives.pop(), discrete)
+        return sweep.cost, objective_name(objectives.pop(), first)
     rates = sweep.cost.copy()
     rates[solved] *= [float(rate_per_objective(model)) for model in sweep.models[solved]]
-    return rates, f"equivalent {objective_name('cost-rate', discrete)}"
+    return rates, f"equivalent {objective_name('cost-rate', first)}"
 
 
 def _is_wide(values: Any) -> bool:

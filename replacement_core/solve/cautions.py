@@ -20,7 +20,7 @@ from replacement_core.solve.ties import CLEAR, clearly_below
 # A limit is remote if waiting this many times as long as the dip still costs so much more.
 _MUCH_LONGER, _MUCH_DEARER = 10, 1.1
 
-Found = Iterator[tuple[int, str]]
+Found = Iterator[tuple[int | np.integer, str]]
 
 
 def no_cautions(shape: int | tuple[int, ...]) -> Array:

@@ -3,12 +3,13 @@
 import math
 import numbers
 import re
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Self, TypeAlias, TypeVar
 
 import attrs
 
 from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.parameters import parameters_of
 from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.protocol import name_of
 
@@ -94,13 +95,13 @@ class Goal:
         own = own_objective(model)
         aliases = {COST, own.name} if own else {COST}
 
-        def known(name: str) -> str:
+        def known(name: str, keyword: str = "require") -> str:
             if name not in aliases and name not in measures_of(model):
                 error = unknown_name("measure", name, [*aliases, *measures_of(model)])
-                raise InputError(f"{name_of(model)!r}: {error}")
+                raise InputError(f"{name_of(model)!r}: {error}", field=keyword)
             return COST if name in aliases else name
 
-        measure = known(self.measure)
+        measure = known(self.measure, "maximize" if self.maximize else "minimize")
         as_stated = measure == COST and self.maximize == bool(own and own.maximize)
         return attrs.evolve(
             self,
@@ -128,9 +129,10 @@ class Goal:
 NO_GOAL = Goal()
 
 
-def goal_key(keyword: str, parameters: Container[str]) -> str:
-    """A keyword as a scenario spells it. A parameter keeps its name; the long one always works."""
-    return LONG + keyword if keyword in parameters else keyword
+def goal_entries(model: object) -> dict[str, Any]:
+    """A model's goal as a scenario spells it: a parameter keeps its name."""
+    taken, entries = parameters_of(type(model)), goal_of(model).to_dict().items()
+    return {LONG * (word in taken) + word: value for word, value in entries}
 
 
 def goal_of(model: object) -> Goal:
@@ -144,7 +146,7 @@ def with_goal(model: _Model, goal: Goal) -> _Model:
     if goal == goal_of(model):
         return model
     twin: _Model = object.__new__(type(model))
-    for field in attrs.fields(type(model)):  # type: ignore[misc]
+    for field in attrs.fields(type(model)):  # type: ignore[arg-type]
         object.__setattr__(twin, field.name, getattr(model, field.name))
     twin.__dict__.update(model.__dict__ | {_ATTACHED: goal})
     return twin
@@ -152,15 +154,17 @@ def with_goal(model: _Model, goal: Goal) -> _Model:
 
 def _measure_name(word: str, name: object) -> str:
     if not (isinstance(name, str) and _NAME.fullmatch(name.strip())):
-        raise InputError(f"{word} must be the name of one measure, got {brief(name)}")
+        raise InputError(f"{word} must be the name of one measure, got {brief(name)}", field=word)
     return name.strip().replace("-", "_")
 
 
 def _ranges(choose: object, where: str = "") -> Iterator[tuple[str, float, float]]:
     if not isinstance(choose, Mapping):
-        raise InputError(f"choose must map parameters to ranges (low, high), got {brief(choose)}")
+        raise InputError(
+            f"choose must map parameters to ranges (low, high), got {brief(choose)}", field="choose"
+        )
     for key, given in choose.items():
-        name = where + str(key).strip().replace("-", "_")
+        name = where + re.sub(r"\[(\d+)\]", r".\1", str(key).strip()).replace("-", "_")
         if isinstance(given, Mapping):  # as TOML reads a dotted key
             yield from _ranges(given, f"{name}.")
             continue
@@ -172,7 +176,8 @@ def _ranges(choose: object, where: str = "") -> Iterator[tuple[str, float, float
         if not (-math.inf < low <= high and low < math.inf) or "..." in str(given):
             raise InputError(
                 f"the range in which to choose {name} must be two numbers, the lower first, "
-                f"as in 0..20 or [0, 20]; got {brief(given)}"
+                f"as in 0..20 or [0, 20]; got {brief(given)}",
+                field=f"choose.{name}",
             )
         yield name, low, high
 
@@ -214,5 +219,6 @@ def _unreadable(text: object) -> InputError:
     unquoted = isinstance(text, str) and _NAME.fullmatch(text)
     return InputError(
         f"require must be a measure, >= or <=, and a number, as in 'availability>=0.97'; "
-        f"got {brief(text)}" + ". In a shell, put it in quotes" * bool(unquoted)
+        f"got {brief(text)}" + ". In a shell, put it in quotes" * bool(unquoted),
+        field="require",
     )

@@ -47,3 +47,9 @@ def share_saved(cost: Numeric, reference: Numeric) -> Figure:
     with np.errstate(all="ignore"):
         share = (floats(reference) - floats(cost)) / abs(floats(reference))
     return figure(np.where(np.isfinite(share), share, math.nan))
+
+
+def share_gained(model: object, value: Numeric, reference: Numeric) -> Figure:
+    """As `share_saved`, for a model that may maximize its objective."""
+    own = own_objective(model)
+    return figure(share_saved(value, reference) * (own.sign if own else 1))

@@ -16,7 +16,7 @@ from replacement_core.solve import precise
 from replacement_core.solve.attaining import Attained, attain, unattained
 from replacement_core.solve.choosing.axes import axes_of, filled
 from replacement_core.solve.choosing.filling import with_best_values
-from replacement_core.solve.goal import NO_GOAL, Goal
+from replacement_core.solve.goal import NO_GOAL, Goal, goal_of
 from replacement_core.solve.kinds import CODES, KINDS, Kind, place_codes
 from replacement_core.solve.laws import last_known_age
 from replacement_core.solve.limits import cost_at, never_cost
@@ -68,9 +68,11 @@ def objective_at(model: Model, x: Numeric) -> Figure:
 
 
 def filled_for(model: _Model, x: Numeric) -> _Model:
-    """The model with whatever was left out at its best for these decisions."""
-    if not (axes := axes_of(model, NO_GOAL)) or not np.size(values := as_floats("decision", x)):
-        return filled(model, {axis.name: axis.low for axis in axes}) if axes else model
+    """The model with whatever is to be chosen at its best for these decisions."""
+    if not (axes := axes_of(model, goal_of(model))):
+        return model
+    if not (values := as_floats("decision", x)).size:
+        return filled(model, {axis.name: axis.low for axis in axes})
     return with_best_values(model, axes, NO_GOAL, values, values)[0]
 
 

@@ -20,9 +20,10 @@ from replacement_core.solve.goal import COST, NO_GOAL, Goal
 from replacement_core.solve.goal_cautions import chosen_limits, infinite_costs, unmet_requirements
 from replacement_core.solve.in_service import time_left
 from replacement_core.solve.kinds import KINDS, Kind, place_codes
+from replacement_core.solve.limits import never_cost
 from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.near import near_optimal_range
-from replacement_core.solve.objective import rate_per_objective, undiscounted
+from replacement_core.solve.objective import objective_of_rate, rate_per_objective, undiscounted
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, as_decision, evaluate, name_of, stated
 from replacement_core.solve.restated import Restated, optimized, values_at
@@ -230,7 +231,9 @@ class Result(Tabular, Generic[SomeModel]):
         }
         if self._age is not None and np.shape(self.due_in) == shape:
             columns["due_in"] = floats(self.due_in)
-        further = further_figures(self, every_measure=True)
+        further = self.chosen | self.measures
+        if self.goal.requirements:
+            further["requirement_cost"] = self.requirement_cost
         return rows_of(joined(columns, {name: floats(v) for name, v in further.items()}, "result"))
 
     def to_dict(self) -> dict[str, Any]:
@@ -287,14 +290,10 @@ class Result(Tabular, Generic[SomeModel]):
         return figure(np.where(np.isnan(floats(self.cost)), np.nan, value))
 
 
-def further_figures(result: Result, *, every_measure: bool = False) -> dict[str, Figure]:
-    """The chosen values, the measures worth showing, and what any requirements cost."""
-    listed = [name for name, one in measures_of(result.model).items() if one.listed]
-    names = measures_of(result.model) if every_measure else listed + result.goal.named_measures
-    figures = result.chosen | {name: result.measures[name] for name in names}
-    if result.goal.requirements:
-        figures["requirement_cost"] = result.requirement_cost
-    return figures
+def shown_measures(result: Result) -> list[str]:
+    """Those that the model lists, and those that were asked about."""
+    named = result.goal.named_measures
+    return [name for name, one in measures_of(result.model).items() if one.listed or name in named]
 
 
 # This module's own functions, which are no public names.
@@ -305,6 +304,14 @@ def due_at_ages(result: Result, rows: Array, ages: Array) -> Array:
     """The time until units of these ages are due, each being the asset in that row."""
     best, rate = _row(result.decision), result._rates_to_act_on()
     return time_left(result._problem(), result.goal, best, rate, rows, ages)
+
+
+def cost_of_never(result: Result) -> Figure:
+    """The objective at the decision `inf`; NaN if the model has no such decision."""
+    problem = result._problem()
+    with np.errstate(all="ignore"):
+        cost = problem.per_asset(objective_of_rate(problem.model, never_cost(problem)))
+    return figure(cost.reshape(np.shape(result.cost)))
 
 
 def practical_optimum(result: Result) -> float:

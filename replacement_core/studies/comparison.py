@@ -9,13 +9,18 @@ import attrs
 from replacement_core import registry
 from replacement_core.errors import InputError, failure, unknown_name
 from replacement_core.io.scenarios import ScenarioLike, read_scenario
-from replacement_core.io.scenarios.building import build, build_value
+from replacement_core.io.scenarios.building import build_value
+from replacement_core.io.scenarios.goals import built_with_goal, split_goal
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
-from replacement_core.parameters import member, parameters_of
-from replacement_core.solve.objective import share_saved
-from replacement_core.solve.result import Result
+from replacement_core.parameters import chosen_of, member, parameters_of
+from replacement_core.solve.goal import COST, Goal
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.measures import Measure, measures_of, own_objective
+from replacement_core.solve.objective import share_gained
+from replacement_core.solve.result import Result, cost_of_never
+from replacement_core.tabular import Tabular, with_every_key
 
 _Optimum = Result[ReplacementModel]
 _RUN_TO_FAILURE = "run to failure"
@@ -29,16 +34,19 @@ class Ranking:
     discrete: bool
     cost_basis: str
     results: tuple[_Optimum, ...]
-    """Cheapest first."""
+    """Best first; those that cannot meet the requirements come last."""
     baseline: str
     """The policy of doing nothing, in words: run to failure, where a model has that."""
     baseline_cost: float
+    """NaN if the models have no such policy."""
 
     def saving(self, result: _Optimum) -> float:
         """The share that a result saves against the baseline; negative if it costs more."""
+        if result.kind == Kind.INFEASIBLE:
+            return math.nan
         if result.model.decision.never == self.baseline == _RUN_TO_FAILURE:
             return float(result.saving)  # free of cancellation
-        return float(share_saved(result.cost, self.baseline_cost))
+        return float(share_gained(result.model, result.cost, self.baseline_cost))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -54,6 +62,8 @@ class Ranking:
                     "kind": str(result.kind),
                     "saving": json_value(self.saving(result)),
                     "cautions": list(result.cautions),
+                    "chosen": json_value(result.chosen),
+                    "measures": json_value(result.measures),
                 }
                 for result in self.results
             ],
@@ -61,7 +71,7 @@ class Ranking:
 
 
 @attrs.frozen(kw_only=True)
-class Comparison:
+class Comparison(Tabular):
     """The rankings, and why each other model has no place in them."""
 
     rankings: tuple[Ranking, ...]
@@ -71,6 +81,17 @@ class Comparison:
     """The error of each model that could be built but not optimized."""
     unused: tuple[str, ...]
     """Parameters of the pool that no ranked model takes."""
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A dict for each ranked model, with the number of its `ranking` and its `rank` from 1."""
+        rows = [
+            {"ranking": number, "rank": rank, "cost_basis": ranking.cost_basis}
+            | result.rows()[0]
+            | {"saving": ranking.saving(result)}
+            for number, ranking in enumerate(self.rankings, 1)
+            for rank, result in enumerate(ranking.results, 1)
+        ]
+        return with_every_key(rows)
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison as data that strict JSON can hold."""
@@ -86,17 +107,22 @@ def compare(scenario: ScenarioLike) -> Comparison:
     """Optimize every installed model whose parameters the scenario holds.
 
     The scenario needs no `model`. If it has one, the ranking with that model comes first.
+    A model is skipped if it lacks a measure that is asked about; a range to `choose` in holds for
+    each model that has the parameter.
     """
     source = read_scenario(scenario)
     classes = registry.models()
     named = None if source.model is None else source.model_class
     if named is not None:
         classes[named.name] = named
-    pool = _checked_pool(source.fitted().values, classes.values())
+    declared = {name for cls in classes.values() for name in parameters_of(cls)}
+    values, goal = split_goal(source.fitted().values, declared)
+    pool = _checked_pool(values, classes.values())
+    _check_goal(goal, classes.values(), declared)
 
     results, skipped, failed = [], {}, {}
     for name, cls in classes.items():
-        model = _model_or_lack(cls, pool)
+        model = _model_or_lack(cls, pool, goal)
         if isinstance(model, str):
             skipped[name] = model
             continue
@@ -104,29 +130,54 @@ def compare(scenario: ScenarioLike) -> Comparison:
             raise InputError("compare takes one asset at a time, but the scenario holds arrays")
         try:
             result = model.optimize()
-            _ = result.cautions  # asked here, where a plugin's fault is caught
-            key = result.objective, model.discrete, member(model, "cost_basis")()
-            results.append((key, result, float(model.cost(math.inf))))
+            _ = result.cautions, result.measures  # asked here, where a plugin's fault is caught
+            basis = member(result.model, "cost_basis")()
+            key = result.objective, model.discrete, basis, own_objective(model)
+            results.append((key, result, float(cost_of_never(result))))
         except Exception as error:  # one plugin's fault must not hide the other models
             failed[name] = failure(error)
     if not results and not failed:
         lacks = "".join(f"\n  {name} {lack}" for name, lack in skipped.items())
         raise InputError(f"the scenario suffices for no model:{lacks}")
 
-    groups: dict[tuple[str, bool, str], list[tuple[_Optimum, float]]] = {}
+    groups: dict[tuple[str, bool, str, Measure | None], list[tuple[_Optimum, float]]] = {}
     for key, result, never_cost in results:
         groups.setdefault(key, []).append((result, never_cost))
     rankings = sorted(
-        (_ranking(*key, members) for key, members in groups.items()),
+        (_ranking(*key[:3], members) for key, members in groups.items()),
         key=lambda ranking: (
             all(type(result.model) is not named for result in ranking.results),
+            not any(_is_plain(result.model) for result in ranking.results),
             ranking.baseline != _RUN_TO_FAILURE,
             -len(ranking.results),
         ),
     )
     used = {key for name in classes.keys() - skipped.keys() for key in parameters_of(classes[name])}
-    unused = tuple(key for key in pool if key not in used)
+    to_choose = (name.partition(".")[0] for name, *_ in goal.choose)
+    unused = tuple(key for key in dict.fromkeys([*pool, *to_choose]) if key not in used)
     return Comparison(rankings=tuple(rankings), skipped=skipped, failed=failed, unused=unused)
+
+
+def _is_plain(model: ReplacementModel) -> bool:
+    """Whether it answers the usual question, the least cost by one decision, and no other."""
+    listed = any(one.listed for one in measures_of(model).values())
+    return not (own_objective(model) or chosen_of(type(model)) or listed)
+
+
+def _figures_of(cls: type[ReplacementModel]) -> set[str]:
+    own = own_objective(cls)
+    return {COST, *measures_of(cls), *([own.name] if own else [])}
+
+
+def _check_goal(goal: Goal, classes: Iterable[type[ReplacementModel]], declared: set[str]) -> None:
+    """Refuse a name that no model has."""
+    figures = set().union(*map(_figures_of, classes))
+    for name in goal.named_measures:
+        if name not in figures:
+            raise unknown_name("measure", name, figures)
+    for name, *_ in goal.choose:
+        if name.partition(".")[0] not in declared:
+            raise unknown_name("parameter", name, declared)
 
 
 def _checked_pool(
@@ -152,16 +203,29 @@ def _checked_pool(
     return pool
 
 
-def _model_or_lack(cls: type[ReplacementModel], pool: Mapping[str, Any]) -> ReplacementModel | str:
+def _model_or_lack(
+    cls: type[ReplacementModel], pool: Mapping[str, Any], goal: Goal
+) -> ReplacementModel | str:
     parameters = parameters_of(cls)
-    needs = [name for name, p in parameters.items() if p.required and name not in pool]
+    ranges = tuple(one for one in goal.choose if one[0].partition(".")[0] in parameters)
+    given = {*pool, *(name for name, *_ in ranges)}
+    needs = [name for name, p in parameters.items() if p.required and name not in given]
     lifetime = pool.get("lifetime") if "lifetime" in parameters else None
     if isinstance(lifetime, Lifetime) and lifetime.discrete != cls.discrete:
         needs.insert(0, f"a {'discrete' if cls.discrete else 'continuous'} lifetime")
     if needs:
         return f"needs {', '.join(needs)}"
+    if lacking := [name for name in goal.named_measures if name not in _figures_of(cls)]:
+        return f"has no measure {', '.join(lacking)}"
+    own = own_objective(cls)
+    if own and COST in (
+        goal.measure if goal.maximize is not None else "",
+        *(r.measure for r in goal.requirements),
+    ):
+        return f"has no cost like the others': its objective is {own.name}"
+    values = {name: value for name, value in pool.items() if name in parameters}
     try:
-        return build(cls, {name: value for name, value in pool.items() if name in parameters})
+        return built_with_goal(cls, values, attrs.evolve(goal, choose=ranges))
     except Exception as error:
         return f"refuses the values: {failure(error)}"
 
@@ -173,10 +237,15 @@ def _ranking(
         model = member[0].model
         return model.decision.never != _RUN_TO_FAILURE, registry.describe(type(model)).opportunities
 
-    def rank(result: _Optimum) -> tuple[float, int]:
+    def rank(result: _Optimum) -> tuple[bool, float, int]:
+        goal, own = result.goal, own_objective(result.model)
+        value = result.cost if goal.measure == COST else result.measures[goal.measure]
+        more_is_better = own and own.maximize if goal.maximize is None else goal.maximize
         # Policies that coincide differ only by rounding; the simpler one then comes first.
-        cost = math.inf if math.isnan(result.cost) else float(f"{result.cost:.9e}")
-        return cost, len(parameters_of(type(result.model)))
+        score = (
+            math.inf if math.isnan(value) else float(f"{value:.9e}") * (-1 if more_is_better else 1)
+        )
+        return result.kind == Kind.INFEASIBLE, score, len(parameters_of(type(result.model)))
 
     idlest, baseline_cost = min(members, key=activity)
     return Ranking(

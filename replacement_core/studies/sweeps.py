@@ -18,7 +18,9 @@ from replacement_core.lifetimes import as_lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
 from replacement_core.solve.cautions import no_cautions
+from replacement_core.solve.further import Further, WithFurther
 from replacement_core.solve.kinds import Kind
+from replacement_core.tabular import Tabular, joined
 
 MAX_POINTS = 10_000
 
@@ -27,7 +29,7 @@ _Index = tuple[int, ...]
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Sweep:
+class Sweep(WithFurther, Tabular):
     """Optima as arrays with one axis for each varied parameter."""
 
     grid: Mapping[str, tuple[Any, ...]]
@@ -45,13 +47,15 @@ class Sweep:
     cautions: NDArray[Any] = attrs.field()
     """At each point, the `cautions` of its result."""
 
+    _further: Further = attrs.field(repr=False, factory=Further)
+
     @cautions.default
     def _no_cautions(self) -> NDArray[Any]:
         return no_cautions(self.cost.shape)
 
     def rows(self) -> list[dict[str, Any]]:
         """One dict for each point, the last parameter changing fastest."""
-        rows = []
+        rows, further = [], self._further.columns().items()
         for index in np.ndindex(self.cost.shape):
             row = {name: _plain(value) for name, value in _point(self.grid, index).items()}
             decision = self.decision[index].item()
@@ -64,7 +68,8 @@ class Sweep:
             }
             row |= {"saving": self.saving[index].item(), "objective": self.objective[index]}
             row |= {"error": self.error[index]}
-            rows.append(row | {cautions_key(self): list(self.cautions[index])})
+            row |= {cautions_key(self): list(self.cautions[index])}
+            rows.append(joined(row, {name: v[index].item() for name, v in further}, "result"))
         return rows
 
     def to_dict(self) -> dict[str, Any]:
@@ -99,14 +104,15 @@ def sweep(
     base = read_scenario(scenario).fitted()
     grid = _checked_grid(vary, base)
     shape = tuple(map(len, grid.values()))
-    texts = ("objective", "error", "models")
+    texts, further = ("objective", "error", "models"), Further(shape)
     found = Sweep(
         grid=grid,
+        further=further,
         kind=np.full(shape, np.array(Kind.FAILED, dtype=object)),
         **{name: np.full(shape, math.nan) for name in _NUMBERS},
         **{name: np.full(shape, None, dtype=object) for name in texts},
     )
-    solver = _Solver(base, found, lower, upper)
+    solver = _Solver(base, found, further, lower, upper)
     for indices in solver.batches():
         solver.solve(indices)
     if len(solver.errors) == found.cost.size:
@@ -160,6 +166,7 @@ class _Solver:
 
     base: Scenario
     found: Sweep
+    further: Further
     lower: float | None
     upper: float | None
     errors: list[ReplacementError] = attrs.field(factory=list)
@@ -213,6 +220,9 @@ class _Solver:
 
     def store(self, where: Any, model: ReplacementModel) -> None:
         result = model.optimize(lower=self.lower, upper=self.upper)
+        if both := [name for name in self.found.grid if name in result.chosen]:
+            raise InputError(f"{both[0]} cannot be both varied and chosen", field=both[0])
+        self.further.store(where, result)
         for name in (*_NUMBERS, "objective", "cautions"):
             getattr(self.found, name)[where] = getattr(result, name)
         self.found.kind[where] = result.kind

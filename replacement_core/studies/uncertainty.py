@@ -27,13 +27,19 @@ from replacement_core.fitting.result import (
 from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
 from replacement_core.lifetimes import Lifetime
 from replacement_core.numerics.formatting import json_value
-from replacement_core.solve.protocol import stated
+from replacement_core.solve.choosing.axes import filled
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.measures import own_objective
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.protocol import decides_a_time, stated
+from replacement_core.solve.ranges import search_range
+from replacement_core.solve.restated import meets
 from replacement_core.solve.result import Result
 
 _QUICK_DRAWS, _SCANNED_DRAWS = 1000, 200
 _MOST_UNSOLVED = 0.2  # of the draws; without more than this, the rest are no fair sample
 _NOTABLE_SHARE = 0.02  # a family with fewer of the draws hardly moves an interval
-_NOTABLE_NEVER = 0.05  # a smaller chance of "never" needs no explaining
+_NOTABLE_CHANCE = 0.05  # a smaller chance of "never", or of missing a bound, needs no explaining
 
 
 @attrs.frozen(kw_only=True)
@@ -87,15 +93,16 @@ def uncertainty(
     if model.asset_shape:
         raise InputError("uncertainty is worked out for one asset at a time, not for arrays")
     best = model.optimize(lower=lower, upper=upper)
-    if math.isnan(best.cost):
+    if math.isnan(best.cost) or best.kind == Kind.INFEASIBLE:
         raise InputError(
             f"there is no recommendation whose uncertainty could be told ({best.kind})"
         )
 
     if draws is None:
-        draws = _QUICK_DRAWS if stated(model, "single_crossing") else _SCANNED_DRAWS
+        quick = best.goal.is_plain and not best.chosen and stated(best.model, "single_crossing")
+        draws = _QUICK_DRAWS if quick else _SCANNED_DRAWS
     table = _outcomes(source, fits, best, (lower, upper), draws, seed)
-    decisions, least, followed = table[:, ~np.isnan(table).any(axis=0)]
+    decisions, followed, regret, kept = table[:, ~np.isnan(table).any(axis=0)]
     unsolved = draws - len(decisions)
     if unsolved > _MOST_UNSOLVED * draws:
         raise ConvergenceError(
@@ -109,7 +116,8 @@ def uncertainty(
         outside = int(tail * len(values))
         return float(ordered[outside]), float(ordered[-1 - outside])
 
-    extra = float(np.maximum(followed - least, 0).mean())
+    # Where a measure is optimized, a dearer decision is no mistake.
+    extra = float(np.maximum(regret, 0).mean()) if best.goal.maximize is None else math.nan
     never = float(np.isinf(decisions).mean())
     return Uncertainty(
         decision=float(best.decision),
@@ -121,7 +129,7 @@ def uncertainty(
         confidence=float(confidence),
         draws=draws,
         unsolved=unsolved,
-        cautions=tuple(dict.fromkeys(_cautions(best, fits, never, unsolved))),
+        cautions=tuple(dict.fromkeys(_cautions(best, fits, never, unsolved, float(kept.mean())))),
     )
 
 
@@ -150,8 +158,16 @@ def _shares(fit: Fit) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def _cautions(best: Result, fits: Mapping[str, Fit], never: float, unsolved: int) -> Iterator[str]:
+def _cautions(
+    best: Result, fits: Mapping[str, Fit], never: float, unsolved: int, kept: float
+) -> Iterator[str]:
     yield from best.cautions
+    if 1 - kept > _NOTABLE_CHANCE:
+        required = " and ".join(map(str, best.goal.requirements))
+        yield (
+            f"This decision meets {required} for only {kept:.0%} of the plausible lifetimes. "
+            "To be surer, require a margin."
+        )
     for fit in fits.values():
         yield from fit.cautions
         fading = [
@@ -159,7 +175,7 @@ def _cautions(best: Result, fits: Mapping[str, Fit], never: float, unsolved: int
             for one, share in zip(fit.ranking, _shares(fit), strict=True)
             if share > _NOTABLE_SHARE and one.lifetime.hazard(math.inf) == 0
         ]
-        contradictory = fading and never > _NOTABLE_NEVER and fit.wear_out == WearOut.SHOWN
+        contradictory = fading and never > _NOTABLE_CHANCE and fit.wear_out == WearOut.SHOWN
         if contradictory and not selects_unimodal_hazard(fit):  # else the fit has said so
             yield (
                 f"The records show wear-out, but a {' or '.join(fading)} failure rate falls again "
@@ -168,7 +184,8 @@ def _cautions(best: Result, fits: Mapping[str, Fit], never: float, unsolved: int
             )
     if "lifetime" in fits:
         oldest = fits["lifetime"].records.oldest
-        if oldest < best.decision * stated(best.model, "time_step") < math.inf:
+        age = best.decision * stated(best.model, "time_step")
+        if decides_a_time(best.model) and oldest < age < math.inf:
             yield (
                 f"The decision lies beyond the oldest age on record ({oldest:g}), so it rests on "
                 "the fitted family's tail and not on what was observed."
@@ -204,11 +221,19 @@ def _outcomes(
     draws: int,
     seed: int,
 ) -> Floats:
-    """A column per draw: its best decision, its least cost and the cost of following `best`."""
-    blocks = []
+    """A column per draw: its best decision; the cost of following `best`; how much worse that is
+    than its own optimum; and whether `best` meets the requirements."""
+    own = own_objective(best.model)
+    blocks, sign = [], own.sign if own else 1
     for lifetimes, share in _drawn_lifetimes(fits, draws, np.random.default_rng(seed)):
         model = source.with_values(lifetimes).build()
         optimum = model.optimize(*limits)
-        rows = optimum.decision, optimum.cost, model.cost(best.decision)
+        held = filled(model, best.chosen)  # without the goal, so that nothing is chosen again
+        followed = held.cost(best.decision)
+        problem = Problem.of(held, held.asset_shape, *search_range(held, None, None))
+        with np.errstate(all="ignore"):
+            kept = meets(problem, best.goal.requirements, problem.per_asset(float(best.decision)))
+            regret = np.where(kept, sign * (followed - optimum.cost), 0)
+        rows = optimum.decision, followed, regret, kept
         blocks.append(np.array([np.broadcast_to(row, share) for row in rows], dtype=float))
     return np.concatenate(blocks, axis=1)

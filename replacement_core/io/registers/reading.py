@@ -1,5 +1,6 @@
 """A register of assets, read against a scenario: its cells as numbers and as parsed texts."""
 
+import contextlib
 import datetime
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -32,7 +33,7 @@ from replacement_core.io.tables import (
 )
 from replacement_core.io.tables.table import FOOTER_ROWS
 from replacement_core.io.tables.text import FilePath, label
-from replacement_core.parameters import Number, Parameterized, Part
+from replacement_core.parameters import Chosen, Number, Parameterized, Part
 from replacement_core.solve.ranges import AGES
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -66,6 +67,18 @@ class Register:
 
     def __len__(self) -> int:
         return len(self.table)
+
+    def typed_column(self, column: int) -> Any:
+        """A column's cells in one type: numbers, if that is how they were read."""
+        cells: Any = self.table.columns[column]
+        if isinstance(cells, np.ndarray):
+            return cells
+        if column in self.used:
+            with contextlib.suppress(InputError):
+                values, faults = parse_numbers(attrs.evolve(self.table, notes=[]), column)
+                if faults.keys() <= self.faults.keys() and not np.isnan(values).all():
+                    return values
+        return cells if len(set(map(type, cells))) == 1 else list(map(cell_text, cells))
 
     def check_output(self, path: FilePath, *, rows: int = 0) -> None:
         """Refuse a path that cannot be written, or that leads to one of the inputs."""
@@ -105,7 +118,7 @@ def read_register(
     for name in sorted(match.columns, key=len):
         domain = match.slots[name].domain
         if isinstance(domain, Number):
-            cells.read_numbers(name, match.columns[name])
+            cells.read_numbers(name, match.columns[name], endless=isinstance(domain, Chosen))
         else:
             cells.read_choices(name, match.columns[name], isinstance(domain, Part))
     ages = cells.numbers.pop(AGE, np.full(len(table), np.nan))
@@ -117,7 +130,9 @@ def read_register(
         cells.fault(row, str(AGES.refuse(AGE, ages.item(row))))
     cells.refuse_totals()
     warnings = match.warnings
-    if AGE not in match.columns and base.age is None:
+    if base.model_class.decision.time is False:
+        pass  # an age tells nothing about a count or a threshold
+    elif AGE not in match.columns and base.age is None:
         warnings.append(f"there is no column {AGE!r}, so due_in is left empty")
     elif ageless := [r for r in np.flatnonzero(np.isnan(ages)).tolist() if r not in cells.faults]:
         # A remark under the table shows here, too.
@@ -152,14 +167,17 @@ class _Cells:
     def fault(self, row: int, reason: str) -> None:
         self.faults[row] = f"{self.faults[row]}; {reason}" if row in self.faults else reason
 
-    def read_numbers(self, name: str, column: int) -> None:
+    def read_numbers(self, name: str, column: int, *, endless: bool) -> None:
         cells: Any = self.table.columns[column]
         if isinstance(cells, np.ndarray):
             values = cells.astype(float)
         else:
             values, faults = parse_numbers(self.table, column)
             for row, reason in faults.items():
-                self.fault(row, f"{name}: {reason}")
+                if endless and cell_text(cells[row]).strip().lower() in ("inf", "never"):
+                    values[row] = np.inf
+                else:
+                    self.fault(row, f"{name}: {reason}")
         self._override(name, values)
 
     def read_choices(self, name: str, column: int, is_part: bool) -> None:

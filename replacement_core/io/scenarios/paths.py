@@ -11,6 +11,7 @@ from replacement_core.model import ReplacementModel
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Parameterized, Part, Parts, parameters_of
 from replacement_core.parameters.blame import dotted
+from replacement_core.solve.goal import goal_entries
 
 
 def split_path(name: str) -> list[str]:
@@ -37,7 +38,7 @@ def opened(part: Parameterized) -> dict[str, Any]:
                 value = value if isinstance(domain, Part | Parts) else domain.to_data(value)
             table[name] = value
     if isinstance(part, ReplacementModel):
-        table["model"] = type(part)
+        table |= {"model": type(part), **goal_entries(part)}
     elif isinstance(part, Lifetime | Opportunity):
         table["family"] = type(part)
     return table

@@ -11,13 +11,15 @@ import attrs
 
 from replacement_core import registry
 from replacement_core.errors import InputError, brief
-from replacement_core.io.scenarios.building import build, holder_of, refuse_stray_keys
+from replacement_core.io.scenarios.building import holder_of, refuse_stray_keys
 from replacement_core.io.scenarios.files import TOO_DEEP, read_file
+from replacement_core.io.scenarios.goals import build_model, split_goal
 from replacement_core.io.scenarios.paths import assigned, join_path, opened, split_path
 from replacement_core.io.scenarios.syntax import MAX_DEPTH, parse_value
 from replacement_core.io.tables.text import FilePath, label
 from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.parameters import parameters_of
+from replacement_core.solve.goal import Goal
 from replacement_core.solve.ranges import AGES
 
 if TYPE_CHECKING:
@@ -53,6 +55,11 @@ class Scenario:
         if isinstance(self.model, type) and issubclass(self.model, ReplacementModel):
             return self.model
         return registry.get_model(self.model)
+
+    @property
+    def goal(self) -> Goal:
+        """What the keys `choose`, `maximize`, `minimize` and `require` ask for."""
+        return split_goal(self.values, parameters_of(self.model_class))[1]
 
     def with_values(self, changes: Mapping[str, Any]) -> Self:
         """A copy with values set by plain or dotted name. A whole is set before its parts."""
@@ -97,7 +104,7 @@ class Scenario:
 
     def build(self) -> ReplacementModel:
         """The model, with every value checked."""
-        return build(self.model_class, self.fitted().values)
+        return build_model(self.model_class, self.fitted().values)
 
 
 ScenarioLike: TypeAlias = FilePath | Mapping[str, Any] | ReplacementModel | Scenario

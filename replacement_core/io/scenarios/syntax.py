@@ -22,7 +22,7 @@ _NUMBER = re.compile(rf"(?>{DECIMAL})|[-+]?(?:inf|infinity|nan)", re.IGNORECASE 
 _INTEGER = re.compile(r"[-+]?\d{1,18}", re.ASCII)
 _THOUSANDS = re.compile(r"0\d\d(?:\.\d*)?")  # what is left of 5,000 in a list
 _QUOTED = re.compile(r"\"[^\"]*\"|'[^']*'")
-_WORD = re.compile(r"[^,()\[\]{}=\"']*")
+_WORD = re.compile(r"(?:[<>]=|[^,()\[\]{}=\"'])*+")
 _KEY = re.compile(r"[\w-]+")
 _SPACE = re.compile(r"\s*")
 # The look-ahead leaves a file name such as `pumps (2).csv` alone.

@@ -60,8 +60,7 @@ class _Search:
         here = trials["values"][:, self.moving]
         tops = np.array([np.max(r, axis=0, initial=-math.inf, where=r < math.inf) for r in ladders])
         tops = tops.T[column]
-        gaps = [_gap(rungs[:, column], here[:, i]) for i, rungs in enumerate(ladders)]
-        gaps = np.transpose(gaps)
+        gaps = np.array([_gap(rungs[:, column], here[:, i]) for i, rungs in enumerate(ladders)]).T
         endless = np.array([axis.high == math.inf for axis in axes])
         still_falling = (endless & (here == tops)).any(axis=1)
         further = np.unique(column[still_falling & (not far)])

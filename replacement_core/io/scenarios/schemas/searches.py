@@ -7,16 +7,16 @@ from replacement_core.io.scenarios.syntax import DECIMAL
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import MOST_CHOSEN, Number, Part, Parts, parameters_of
 from replacement_core.parameters.schemas import Schema
+from replacement_core.solve.goal import COST, LONG
 from replacement_core.solve.measures import measures_of, own_objective
 
-_LONG = "search_"
 _STEP = r"[.\[]"  # what follows a part's name in a dotted one
 
 
 def search_keys(document: Document, models: Sequence[type[ReplacementModel]]) -> dict[str, Schema]:
     """Each key in both of its spellings, for a scenario of any of these models."""
     stated = (one for cls in models for one in (*measures_of(cls).values(), own_objective(cls)))
-    measures = ["cost", *sorted({one.name for one in stated if one})]
+    measures = [COST, *sorted({one.name for one in stated if one})]
     bound = {"type": "string", "pattern": rf"^(?=.*[<>≤≥]).*\b{_spellings(measures)}\b"}
     keys = {
         "choose": _choose(document, models),
@@ -29,7 +29,7 @@ def search_keys(document: Document, models: Sequence[type[ReplacementModel]]) ->
             "items": bound,
         },
     }
-    return keys | {_LONG + key: value for key, value in keys.items()}
+    return keys | {LONG + key: value for key, value in keys.items()}
 
 
 def chooses(document: Document, name: str, parameters: Collection[str]) -> Schema:
@@ -44,7 +44,7 @@ def chooses(document: Document, name: str, parameters: Collection[str]) -> Schem
             "not": {"propertyNames": {"not": {"pattern": f"^{_spellings([name])}(?:$|{_STEP})"}}},
         },
     )
-    keys = [key for key in ("choose", f"{_LONG}choose") if key not in parameters]
+    keys = [key for key in ("choose", f"{LONG}choose") if key not in parameters]
     cases = [{"required": [key], "properties": {key: naming}} for key in keys]
     return {"anyOf": cases or [False]}
 

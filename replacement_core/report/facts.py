@@ -1,0 +1,158 @@
+"""What there is to say about one asset's optimum: labelled facts, and remarks."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from replacement_core.numerics.formatting import number, percent
+from replacement_core.report.wording import (
+    capitalized,
+    objective_name,
+    or_more,
+    per_time,
+    recommendation,
+    time_units,
+)
+from replacement_core.solve.goal import COST
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.measures import measures_of, own_objective
+from replacement_core.solve.objective import share_gained
+from replacement_core.solve.protocol import Model, decides_a_time, stated
+from replacement_core.solve.result import NEAR, Result, cost_of_never, shown_measures
+from replacement_core.solve.ties import CLEAR, TIE
+
+Fact = tuple[str, str]
+
+_ENDINGS = {
+    "failure": "by failure",
+    "scheduled": "as scheduled",
+    "opportunity": "at an opportunity",
+}
+
+
+def spelt(value: Any, digits: int | None) -> str:
+    if digits is None or isinstance(value, int) or not math.isfinite(value):
+        return number(value)
+    import mpmath
+
+    return str(mpmath.nstr(value, digits))
+
+
+def money_facts(result: Result, digits: int | None) -> Iterator[Fact]:
+    """The cost, and what it saves."""
+    model, cost = result.model, spelt(result.cost, digits)
+    if own := own_objective(model):
+        yield _label(own.name), f"{cost}: {own.meaning}"
+    elif result.objective == "present-value":
+        flow = f"{number(result.cost_rate)} {per_time(model.discrete)}"
+        yield "Cost", f"{cost}, the {objective_name(result.objective, model)} (like {flow})"
+    else:
+        yield "Cost", f"{cost} {per_time(model.discrete)}"
+    if result.kind != Kind.INFEASIBLE and stated(model, "bounds")[1] == math.inf:
+        yield "Gain" if own and own.maximize else "Saving", _saving(result, digits)
+
+
+def other_facts(result: Result) -> Iterator[Fact]:
+    model = result.model
+    for name in shown_measures(result):
+        yield _label(name), f"{number(result.measures[name])}: {measures_of(model)[name].meaning}"
+    if result.kind == Kind.INFEASIBLE:
+        return
+    if result.goal.requirements:
+        yield "Required", _requirements(result)
+    if result.goal.measure == COST:  # 1% of an availability would pass for little, and be much
+        yield f"Within {NEAR:.0%}", _near(model, *result.near_optimal)
+    if math.isfinite(length := result.cycle_length) and length > 0:
+        yield "Mean cycle", f"{number(length)} {time_units(model.discrete)}"
+        shares = result.shares.items()
+        if ends := [f"{percent(s)} {_ENDINGS.get(name, name)}" for name, s in shares if s > 0]:
+            yield "Cycles end", ", ".join(ends)
+    for name, value in {}.items() if model.slow_details else result.details.items():
+        if not math.isnan(value):
+            meaning = model.detail_meanings.get(name)
+            yield _label(name), number(value) + (f": {meaning}" if meaning else "")
+
+
+def against_practice(result: Result, cost: float) -> str:
+    """How the best compares with a decision of this cost."""
+    saving = share_gained(result.model, result.cost, cost)
+    ratio = own_objective(result.model) is None
+    said = f"{'costs' if ratio else 'gives'} {number(cost)}"
+    if math.isnan(saving) or result.kind == Kind.INFEASIBLE:
+        return said
+    if saving < -TIE and not result.goal.is_plain:
+        return f"{said}; what was asked for {'costs' if ratio else 'loses'} {percent(-saving)} more"
+    if saving < -TIE:
+        return f"{said}, {'less' if ratio else 'better'} than any decision within the limits"
+    share = percent(saving if saving > TIE else 0)
+    return (
+        f"{said}; the best saves {share} of that"
+        if ratio
+        else f"{said}; the best is {share} better"
+    )
+
+
+def remarks(result: Result) -> Iterator[str]:
+    model = result.model
+    later, first = ("later", "earliest") if decides_a_time(model) else ("larger", "least")
+    if result.kind == Kind.AT_UPPER and result.decision < stated(model, "bounds")[1]:
+        better = (
+            "cost less"
+            if result.goal.maximize is None and not own_objective(model)
+            else "do better"
+        )
+        yield f"This is the upper limit of the search: a {later} decision may {better}."
+    elif result.kind == Kind.AT_UPPER and not result.cautions:
+        yield f"The model allows no {later} decision."
+    elif result.kind == Kind.AT_LOWER:
+        yield f"This is the {first} decision allowed."
+    for name, kind in result.chosen_kinds.items():
+        said = any(caution.startswith(f"{name} = ") for caution in result.cautions)
+        if kind in (Kind.AT_LOWER, Kind.AT_UPPER) and not said:
+            yield f"This is the {'least' if kind == Kind.AT_LOWER else 'greatest'} {name} allowed."
+    if result.kind != Kind.NEVER and result.goal.is_plain and -CLEAR < result.saving < NEAR:
+        yield f"This saves next to nothing: '{model.decision.never}' is nearly as good."
+
+
+def _label(name: str) -> str:
+    return capitalized(name.replace("_", " ").lower())
+
+
+def _saving(result: Result, digits: int | None) -> str:
+    never, ratio = result.model.decision.never, own_objective(result.model) is None
+    if result.kind == Kind.NEVER:
+        better = "costs less" if ratio and result.goal.is_plain else "does better"
+        return f"none: no finite decision {better}"
+    if math.isnan(result.saving):
+        figure = "cost" if ratio else "value"
+        return f"not defined, since the {figure} of '{never}' is infinite or zero"
+    share = percent(result.saving) + (f" ({spelt(result.saving, digits)})" if digits else "")
+    if result.saving == 0 and result.kind == Kind.INTERIOR:
+        share = "too small for floats to show"
+    verb = "costs" if ratio else "gives"
+    return f"{share} against '{never}', which {verb} {number(cost_of_never(result))}"
+
+
+def _requirements(result: Result) -> str:
+    required, free = ", ".join(map(str, result.goal.requirements)), result.unconstrained
+    if not (loss := result.requirement_cost) > 0:
+        return f"{required}, which costs nothing"
+    name = result.goal.measure
+    best = free.cost if name == COST else free.measures[name]
+    share = f" ({percent(loss / abs(best))})" if 0 < abs(best) < math.inf else ""
+    unit = "" if name == COST else f" in {name}"
+    policy = recommendation(free)
+    return (
+        f"{required}, which costs {number(loss)}{unit}{share}. "
+        f"Without it: {policy[:1].lower()}{policy[1:]}"
+    )
+
+
+def _near(model: Model, low: float, high: float) -> str:
+    if low == high:
+        return f"{number(low)} only" if math.isfinite(low) else "no finite decision"
+    return (
+        f"{number(low)} {or_more(model)}"
+        if high == math.inf
+        else f"{number(low)} to {number(high)}"
+    )
