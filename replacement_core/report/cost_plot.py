@@ -1,108 +1,210 @@
-"""The cost curve round an optimum, over ranges that show the dip."""
+"""The cost curve round an optimum, over ranges that show the dip, with any measures below it."""
 
 import math
 import sys
-from typing import TYPE_CHECKING
+import textwrap
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.numerics.arrays import figure, floats
+from replacement_core.numerics.arrays import Array, figure, floats
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.report.figures import BLUE, GREEN, GREY, ORANGE, VERMILION, literal, tidy
-from replacement_core.report.wording import capitalized, objective_name, recommendation
+from replacement_core.report.figures import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    VERMILION,
+    literal,
+    new_figure,
+    tidy,
+)
+from replacement_core.report.wording import capitalized, objective_name, or_more, recommendation
+from replacement_core.solve.allowed import allowed_stretches
+from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
+from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import stated
-from replacement_core.solve.result import NEAR, Result, practical_optimum
+from replacement_core.solve.protocol import decides_a_time, stated
+from replacement_core.solve.restated import Restated, bounded, values_at
+from replacement_core.solve.result import NEAR, Result, cost_of_never, practical_optimum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _POINTS = 400
 _MOST_DOTS = 80
 _LEAST_SAVING = 1e-4  # a title that gave less in per cent would overstate it
 _FARTHEST_NEVER = 4  # times the best cost; any higher, and its line would flatten the dip
+_PANEL_HEIGHT = 2.2
+_BEST: dict[str, Any] = {
+    "marker": "o",
+    "linestyle": "",
+    "color": VERMILION,
+    "markersize": 8,
+    "zorder": 5,
+}
 
 
-def draw_cost_curve(axes: "Axes", result: Result, at: float | None) -> None:
-    model = result.model
+def result_figure(result: Result, at: float | None) -> "Figure":
     if np.ndim(result.cost):
         raise InputError("a cost curve shows one asset, but the result holds arrays")
     if result.kind == Kind.DEGENERATE:
         raise InputError("a degenerate result has no cost curve; give a lower limit")
-    best, cost = float(result.decision), float(result.cost)
+    model, names = result.model, result.goal.named_measures
     least, greatest = map(float, stated(model, "bounds"))
-    dip = practical_optimum(result)
-    right = min(_right_edge(result, least, at, dip), greatest)
+    right = min(max(_right_edge(r, least, at) for r in (result, result.unconstrained)), greatest)
+    if greatest - least <= (_MOST_DOTS if model.decision.integer else 4 * (right - least)):
+        right = greatest
     x = np.linspace(least, right, _POINTS)
-    x = np.union1d(np.round(x) if model.decision.integer else x, [best] if best < math.inf else [])
-    curve = model.cost(x)
-    dots = "." if model.decision.integer and len(x) <= _MOST_DOTS else ""
-    axes.plot(x, np.where(np.isfinite(curve), curve, math.nan), color=BLUE, marker=dots)
+    best = [float(result.decision)] * (result.decision < math.inf)
+    x = np.union1d(np.round(x) if model.decision.integer else x, best)
+    problem = Problem.of(model, (), least, greatest)
 
-    highest = cost + (_FARTHEST_NEVER - 1) * abs(cost) if cost else sys.float_info.max
-    shown = [cost, *curve[(x > best) & (curve <= highest)]]
-    title = recommendation(result)
-    if best < math.inf:
-        label = f"Best: {number(best)}, costing {number(cost)}"
-        axes.plot(
-            best, cost, "o", color=VERMILION, markersize=8, zorder=5, clip_on=False, label=label
-        )
-        if result.saving >= 0:
-            shown_saving = result.saving > _LEAST_SAVING
-            title += f": saves {percent(result.saving) if shown_saving else 'next to nothing'}"
-    if math.isfinite(dip):
-        shown.append(practical := model.cost(dip))
-        label = f"Practical best: {number(dip)}, costing {number(practical)}"
-        axes.plot(dip, practical, "o", color=VERMILION, markersize=8, fillstyle="none", label=label)
-    _draw_band(axes, result, right)
-    never = float(model.cost([math.inf])[0]) if greatest == math.inf else math.nan
-    if never <= highest:
-        shown.append(never)
+    picture = new_figure()
+    width, height = picture.get_size_inches()
+    picture.set_size_inches(width, height + _PANEL_HEIGHT * len(names))
+    ratios = [height, *[_PANEL_HEIGHT * 1.2] * len(names)]
+    panels = picture.subplots(len(ratios), sharex=True, squeeze=False, height_ratios=ratios)[:, 0]
+    _draw_cost(panels[0], result, x, at)
+    for axes, name in zip(panels[1:], names, strict=True):
+        _draw_measure(axes, result, problem, name, x)
+    ruled_out = _ruled_out(result, problem, right)
+    for axes, name in zip(panels, (COST, *names), strict=True):
+        for count, span in enumerate(ruled_out):
+            label = "Not allowed" if name == COST and not count else None
+            axes.axvspan(*span, color="0.92", lw=0, zorder=0, label=label)
+        for bound in (one for one in result.goal.requirements if one.measure == name):
+            axes.axhline(bound.bound, color=ORANGE, linewidth=1.2, label=literal(str(bound)))
+        axes.ticklabel_format(useOffset=False)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="best", framealpha=0.9, edgecolor="none")
+        tidy(axes)
+    if least < right:
+        panels[-1].set_xlim(0 if 0 <= least < right / 4 else least, right)
+    if model.decision.integer:
+        panels[-1].locator_params(axis="x", integer=True)
+    panels[-1].set_xlabel(literal(capitalized(model.decision.meaning)))
+    return picture
+
+
+def _draw_cost(axes: "Axes", result: Result, x: Array, at: float | None) -> None:
+    model, own = result.model, own_objective(result.model)
+    best, cost, curve = float(result.decision), float(result.cost), model.cost(x)
+    _draw_curve(axes, result, x, curve)
+    verb = "giving" if own else "costing"
+    if best < math.inf and math.isfinite(cost):
+        which = "Closest" if result.kind == Kind.INFEASIBLE else "Best"
+        label = f"{which}: {number(best)}, {verb} {number(cost)}"
+        axes.plot(best, cost, **_BEST, clip_on=False, label=label)
+    marked = []
+    if math.isfinite(dip := practical_optimum(result)):
+        marked.append(practical := model.cost(dip))
+        label = f"Practical best: {number(dip)}, {verb} {number(practical)}"
+        axes.plot(dip, practical, **_BEST, fillstyle="none", label=label)
+    if result.goal.measure == COST:
+        _draw_band(axes, result, x[-1])
     if at is not None and math.isfinite(at) and math.isfinite(practice := model.cost(at)):
         label = f"At {number(at)}: {number(practice)}"
         axes.plot(at, practice, "s", color=ORANGE, markersize=7, zorder=4, label=label)
-        shown.append(practice)
+        marked.append(practice)
 
-    floor = min([*shown, *curve[np.isfinite(curve)]])
-    last = np.nan_to_num(curve[-1], posinf=0)  # the only scale there is, if the best costs 0
-    span = max(max(shown) - floor, 0.06 * abs(cost)) or 3 * abs(last) or 1.0
-    axes.set_ylim(floor - 0.15 * span, floor + 1.7 * span)
+    never, sign = float(cost_of_never(result)), own.sign if own else 1
+    ends = _heights(sign * cost, sign * curve, x > best, sign * floats(marked), sign * never)
+    low, high = sorted(sign * end for end in ends)
+    axes.set_ylim(low, high)
     if math.isfinite(never):
         label = f"{capitalized(model.decision.never)}: {number(never)}"
-        if never > axes.get_ylim()[1]:
-            label += " (off the scale)"
+        label += " (off the scale)" * (not low <= never <= high)
         axes.axhline(never, color=GREY, linestyle="--", linewidth=1.2, label=literal(label))
-    axes.set_xlim(0 if least < right / 4 else least, right)
-    if model.decision.integer:
-        axes.locator_params(axis="x", integer=True)
-    axes.ticklabel_format(useOffset=False)
-    axes.set_xlabel(literal(capitalized(model.decision.meaning)))
-    axes.set_ylabel(capitalized(objective_name(result.objective, model)))
+    axes.set_ylabel(
+        literal(textwrap.fill(capitalized(objective_name(result.objective, model)), 50))
+    )
+    title = recommendation(result)
+    if best < math.inf and result.saving >= 0:
+        share = percent(result.saving) if result.saving > _LEAST_SAVING else "next to nothing"
+        title += f": {'gains' if sign < 0 else 'saves'} {share}"
     axes.set_title(literal(title), loc="left", wrap=True)
-    axes.legend(loc="best", framealpha=0.9, edgecolor="none")
-    tidy(axes)
+
+
+def _heights(cost: float, curve: Array, later: Array, marked: Array, never: float) -> Array:
+    """The ends of an axis that shows the dip, where less is better."""
+    finite = curve[np.isfinite(curve)]
+    cost = cost if math.isfinite(cost) else finite.min() if finite.size else 0.0
+    highest = cost + (_FARTHEST_NEVER - 1) * abs(cost) if cost else sys.float_info.max
+    shown = [cost, *curve[later & (curve <= highest)], *marked, *[never] * (never <= highest)]
+    floor = min([*shown, *finite])
+    last = np.nan_to_num(curve[-1], posinf=0)  # the only scale there is, if the best costs 0
+    span = max(max(shown) - floor, 0.06 * abs(cost)) or 3 * abs(last) or 1.0
+    return floats([floor - 0.15 * span, floor + 1.7 * span])
+
+
+def _draw_measure(axes: "Axes", result: Result, problem: Problem, name: str, x: Array) -> None:
+    with np.errstate(all="ignore"):
+        curve = values_at(Restated.on(problem, name), x[:, None])[:, 0]
+    _draw_curve(axes, result, x, curve)
+    bounds = [one.bound for one in result.goal.requirements if one.measure == name]
+    value = float(result.measures[name])
+    if result.decision < math.inf and math.isfinite(value):
+        axes.plot(result.decision, value, **_BEST, clip_on=False, label=f"{number(value)}")
+    # Close to 0 a measure may plunge, which would flatten the part that matters.
+    shown = floats([*curve[x >= min(result.decision, x[-1]) / 2], *bounds, value])
+    if (shown := shown[np.isfinite(shown)]).size and (span := np.ptp(shown)):
+        axes.set_ylim(shown.min() - 0.15 * span, shown.max() + 0.15 * span)
+    axes.set_ylabel(
+        literal(textwrap.fill(capitalized(measures_of(result.model)[name].meaning), 26))
+    )
+
+
+def _draw_curve(axes: "Axes", result: Result, x: Array, curve: Array) -> None:
+    dots = "." if result.model.decision.integer and len(x) <= _MOST_DOTS else ""
+    axes.plot(x, np.where(np.isfinite(curve), curve, math.nan), color=BLUE, marker=dots)
 
 
 def _draw_band(axes: "Axes", result: Result, right: float) -> None:
     low, high = result.near_optimal
-    if low < right and (low < high or result.model.decision.integer):
-        span = f"{number(low)} " + ("or later" if high == math.inf else f"to {number(high)}")
+    if low <= right and (low < high or result.model.decision.integer):
+        span = f"{number(low)} " + (
+            or_more(result.model) if high == math.inf else f"to {number(high)}"
+        )
         pad = 0.5 if result.model.decision.integer else 0
         label = f"Within {NEAR:.0%} of the best: {span}"
         axes.axvspan(low - pad, min(high, right) + pad, color=GREEN, alpha=0.15, lw=0, label=label)
 
 
-def _right_edge(result: Result, least: float, at: float | None, dip: float) -> float:
+def _ruled_out(result: Result, problem: Problem, right: float) -> list[tuple[float, float]]:
+    """The stretches, up to the right edge, on which some requirement is not met."""
+    spans, pad = [], 0.5 * problem.integer
+    for requirement in result.goal.requirements:
+        with np.errstate(all="ignore"):
+            _, first, last = allowed_stretches(*bounded(problem, requirement))
+        starts, ends = [float(problem.lower) - pad, *(last + pad)], [*(first - pad), math.inf]
+        spans += [
+            (a, min(b, right + pad)) for a, b in zip(starts, ends, strict=True) if a < min(b, right)
+        ]
+    return spans
+
+
+def _right_edge(result: Result, least: float, at: float | None) -> float:
     """Far enough to show the curve rise again, or level off."""
     best, low, high = map(float, (result.decision, *result.near_optimal))
+    model, dip = result.model, practical_optimum(result)
+    typical = 3 * floats(Problem.of(model, (), least, math.inf).typical()).item()
     if best == least:
         reach = [least + 6 * (high - least)] if least < high < math.inf else []
-        # A cycle of no length sets no scale, but the cycle of the last decision does.
-        length = result.cycle_length or attrs.evolve(result, decision=figure(math.inf)).cycle_length
-        reach.append(least + 3 * length / float(stated(result.model, "time_step")))
+        if own_objective(model) or not result.goal.is_plain:
+            reach.append(typical)
+        elif decides_a_time(model) and stated(model, "bounds")[1] == math.inf:
+            # A cycle of no length sets no scale, but the cycle of the last decision does.
+            length = (
+                result.cycle_length or attrs.evolve(result, decision=figure(math.inf)).cycle_length
+            )
+            reach.append(least + 3 * length / float(stated(model, "time_step")))
+    elif math.isnan(low) or result.goal.measure != COST:
+        reach = [2.5 * best if best < math.inf else typical]
     elif high < math.inf:
         reach = [2.5 * best, 1.5 * high]
     else:
@@ -110,8 +212,8 @@ def _right_edge(result: Result, least: float, at: float | None, dip: float) -> f
     if math.isfinite(dip):
         reach = [2.5 * dip]
     elif low == math.inf:  # no finite decision comes near the best, so the lifetime sets the scale
-        reach = [3 * floats(Problem.of(result.model, (), least, math.inf).typical()).item()]
+        reach = [typical]
     if at is not None:
         reach.append(1.15 * at)
     edge = max((x for x in reach if least < x < math.inf), default=least + 1)
-    return max(math.ceil(edge), least + 9) if result.model.decision.integer else edge
+    return max(math.ceil(edge), least + 9) if model.decision.integer else edge

@@ -82,5 +82,5 @@ def _cost_near_zero(problem: Problem, precise: bool) -> Any:
     settled = doubts.min(axis=0) < _SETTLED
     last = at_last(~np.isnan(costs), costs)
     soaring = (last == math.inf) | (last > np.fmin.reduce(costs, axis=0) * 10)
-    unsettled = np.where(soaring, math.inf, 0)
+    unsettled = np.where(soaring, math.inf, 0 * abs(last))  # unknown if every cost is
     return np.where(settled, limit, unsettled)

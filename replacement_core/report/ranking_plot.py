@@ -1,0 +1,83 @@
+"""A comparison as bars, with a panel for each ranking."""
+
+import math
+import textwrap
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from replacement_core.numerics.formatting import number, percent
+from replacement_core.report.figures import (
+    BLUE,
+    GREY,
+    VERMILION,
+    literal,
+    new_figure,
+    tidy,
+)
+from replacement_core.report.wording import (
+    capitalized,
+    objective_name,
+    recommendation,
+)
+from replacement_core.solve.goal import COST
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.measures import measures_of, own_objective
+from replacement_core.solve.ties import TIE
+from replacement_core.studies.comparison import Comparison, Ranking
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def comparison_figure(comparison: Comparison) -> "Figure":
+    heights = [1.1 + 0.45 * (len(ranking.results) + 1) for ranking in comparison.rankings]
+    figure = new_figure(height=sum(heights), width=8.5)
+    ratios = [len(ranking.results) + 1 for ranking in comparison.rankings]
+    panels = figure.subplots(len(heights), squeeze=False, height_ratios=ratios)
+    for axes, ranking in zip(panels[:, 0], comparison.rankings, strict=True):
+        _draw_ranking(axes, ranking)
+    return figure
+
+
+def _draw_ranking(axes: "Axes", ranking: Ranking) -> None:
+    first, results = ranking.results[0], ranking.results
+    name, own = first.goal.measure, own_objective(first.model)
+    labels = [f"{r.model.name}\n{textwrap.fill(recommendation(r), 44)}" for r in results]
+    costs = [float(r.cost if name == COST else r.measures[name]) for r in results]
+    savings = [ranking.saving(r) if name == COST else math.nan for r in results]
+    colours = [
+        GREY if r.kind == Kind.INFEASIBLE else BLUE if r is not first else VERMILION
+        for r in results
+    ]
+    if name == COST and not math.isnan(ranking.baseline_cost):
+        labels.append(capitalized(ranking.baseline))
+        costs, savings, colours = (
+            [*costs, ranking.baseline_cost],
+            [*savings, math.nan],
+            [*colours, GREY],
+        )
+    verb = "gains" if own and own.maximize else "saves"
+    notes = [
+        number(cost) + (f"  ({verb} {percent(saving)})" if saving > TIE else "")
+        for cost, saving in zip(costs, savings, strict=True)
+    ]
+    bars = axes.barh(
+        range(len(costs)), np.nan_to_num(costs, posinf=0, neginf=0), color=colours, height=0.6
+    )
+    axes.bar_label(bars, [note.replace("inf", "infinite") for note in notes], padding=4, size=9)
+    axes.set_yticks(range(len(costs)), list(map(literal, labels)), size=8.5)
+    axes.invert_yaxis()
+    axes.margins(x=0.35)
+    if not any(costs):
+        axes.set_xlim(0, 1)
+    axes.set_title(literal(capitalized(ranking.cost_basis)), loc="left", size=11)
+    meaning = (
+        measures_of(first.model)[name].meaning
+        if name != COST
+        else objective_name(ranking.objective, first.model)
+    )
+    axes.set_xlabel(literal(capitalized(meaning)))
+    tidy(axes)
+    axes.grid(visible=False, axis="y")
