@@ -34,6 +34,8 @@ def policy(model: Model, x: float, chosen: Iterable[str], spelt: str | None = No
     clauses = [
         words.advice.replace("{}", spelt or number(x)) if x < math.inf else capitalized(words.never)
     ]
+    if x == math.inf and words.repeats:
+        return clauses[0]  # nothing is ever done, so there is nothing to count
     plain = []
     for name in dict.fromkeys([*own, *chosen]):
         value = value_of(model, name)

@@ -1,8 +1,9 @@
 """Optima computed apart from this package.
 
 `papers.jsonl` has the right value for each optimum that the five papers print, and
-`awkward.jsonl` has two dips, extreme time scales and optima deep in the tail. The discrete figures
-come from every joint event at 150 digits, and the continuous ones from adaptive quadrature.
+`awkward.jsonl` has two dips, extreme time scales and optima deep in the tail. `wider.jsonl` has
+downtime, inspections, second decisions and requirements. The discrete figures come from every
+joint event at 150 digits, and the continuous ones from adaptive quadrature.
 """
 
 import json
@@ -15,23 +16,31 @@ import replacement_core as rc
 
 CASES = [
     json.loads(line)
-    for name in ("papers.jsonl", "awkward.jsonl")
+    for name in ("papers.jsonl", "awkward.jsonl", "wider.jsonl")
     for line in (Path(__file__).parent / name).read_text(encoding="utf-8").splitlines()
 ]
+
+
+def _decision(value):
+    best = math.inf if value is None else value
+    return pytest.approx(best, rel=0 if isinstance(best, int) else 1e-5, abs=0)
 
 
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 def test_optimum(case):
     model, expected = rc.load(case["scenario"]), case["expect"]
     result = model.optimize(**case.get("search", {}))
-    if expected["cost"] is None:
+    if expected.get("cost", 0) is None:
         assert math.isnan(result.cost)
-    else:
+    elif "cost" in expected:
         assert result.cost == pytest.approx(expected["cost"], rel=1e-8, abs=0)
     if "decision" in expected:
-        best = math.inf if expected["decision"] is None else expected["decision"]
-        tolerance = 0 if isinstance(best, int) else 1e-5
-        assert result.decision == pytest.approx(best, rel=tolerance, abs=0)
+        assert result.decision == _decision(expected["decision"])
+    if "kind" in expected:
         assert result.kind == expected["kind"]
+    for name, value in expected.get("chosen", {}).items():
+        assert result.chosen[name] == _decision(value)
+    for name, value in expected.get("measures", {}).items():
+        assert result.measures[name] == pytest.approx(value, rel=1e-8, abs=0)
     for point in case.get("curve", []):
         assert model.cost(point["decision"]) == pytest.approx(point["cost"], rel=1e-8, abs=0)

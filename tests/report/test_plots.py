@@ -106,3 +106,21 @@ def test_without_matplotlib_the_remedy_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     with pytest.raises(rc.UnsupportedError, match=r"pip install .*\[plot\]"):
         rc.plot(rc.load(PUMP).optimize())
+
+
+def test_a_bound_is_drawn_under_the_cost_with_what_it_rules_out():
+    model = rc.load({"model": "age-downtime", **rc.get_model("age-downtime").examples[0]})
+    best = model.optimize(require="availability>=0.968")
+    cost, measure = rc.plot(best).axes
+    x, y = measure.lines[0].get_data()
+    assert y[1:] == pytest.approx(model.availability(x[1:]))
+    assert measure.lines[-1].get_ydata()[0] == 0.968
+    starts = [patch.get_x() for patch in measure.patches]
+    assert starts == pytest.approx([0, best.decision])
+    assert cost.get_xlim()[1] > best.unconstrained.decision
+
+
+def test_a_sweep_has_a_panel_for_a_chosen_parameter():
+    scenario = {"model": "overhaul", **rc.get_model("overhaul").examples[0]}
+    _, chosen, _ = rc.plot(rc.sweep(scenario, {"age_retained": [0.2, 0.6]})).axes
+    assert list(chosen.lines[0].get_ydata()) == [6, 3]

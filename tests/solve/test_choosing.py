@@ -58,6 +58,17 @@ def test_the_deeper_of_two_far_dips_wins():
     assert model.optimize().chosen == {"n": 700}
 
 
+def test_large_counts_are_spared_once_the_cost_has_soared():
+    tried = []
+
+    def height(n):
+        tried.append(np.max(n, initial=0, where=n < math.inf))
+        return 1 + (n - 5) ** 2
+
+    assert landscape(height, n=whole())().optimize().chosen == {"n": 5}
+    assert 100 < max(tried) <= 200
+
+
 def test_inf_wins_a_tie_and_loses_to_a_dip():
     assert landscape(lambda n: 1 + 0.5**n, n=whole())().optimize().chosen == {"n": math.inf}
     slow = landscape(lambda n: 1 + 1 / (n + 1), n=whole())().optimize()

@@ -22,7 +22,6 @@ from replacement_core.solve.ranges import common_shape, within_bounds
 
 _Model = TypeVar("_Model", bound=Model)
 _ASSETS_AT_ONCE = {1: 512, 2: 64, 3: 16}
-_SMALL_COUNT = 200
 
 
 def with_best_values(
@@ -62,11 +61,8 @@ def _tried(
 
     places = np.concatenate([np.zeros(0, dtype=int), *accepted(np.arange(whole.size))])
     try:
-        # A sum up to a large value takes many steps, which the rest of an array would wait for.
-        counts = np.nan_to_num(trials["values"][places][:, [a.integer for a in axes]], posinf=0)
-        large = (counts > _SMALL_COUNT).any(axis=1)
-        for some in filter(len, (places[~large], places[large])):
-            trials["unmet"][some], trials["score"][some] = _outcomes(built(some), goal)
+        if places.size:
+            trials["unmet"][places], trials["score"][places] = _outcomes(built(places), goal)
     except OverflowError as error:
         if not (endless := [axis.name for axis in axes if axis.takes_inf]):
             raise

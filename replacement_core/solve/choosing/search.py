@@ -20,6 +20,7 @@ from replacement_core.solve.problem import Problem
 from replacement_core.solve.ties import TIE
 
 _MOST_DIPS = 12
+_SMALL_COUNT, _SOARED = 200, 10
 
 
 def best_values(axes: Sequence[Axis], problem: Problem, trying: Trying) -> Trials:
@@ -54,7 +55,7 @@ class _Search:
         for number, rungs in enumerate(ladders):
             others = [other for other in range(len(ladders)) if other != number]
             values[..., self.moving[number]] = np.expand_dims(rungs, others)
-        grid = trying(np.broadcast_to(assets, values.shape[:-1]), values)
+        grid = self._on_grid(trying, np.broadcast_to(assets, values.shape[:-1]), values)
         column, rank, trials = _dips_in(grid, self.moving)
 
         here = trials["values"][:, self.moving]
@@ -75,6 +76,24 @@ class _Search:
         if further.size:
             best[further] = self.run(trying, assets[further], held[further], far=True)
         return best
+
+    def _on_grid(self, trying: Trying, assets: Array, values: Array) -> Trials:
+        """Large counts make long sums: they go apart, and not at all once the cost has soared."""
+        endless = [i for i in self.moving if self.axes[i].integer and self.axes[i].high == math.inf]
+        counts = np.nan_to_num(values[..., endless], posinf=0).max(axis=-1, initial=0)
+        small, grid = counts <= _SMALL_COUNT, untried(values)
+        if small.all() or not (last := small & (counts > _SMALL_COUNT / 3)).any():
+            return trying(assets, values)
+        grid[small] = trying(assets[small], values[small])
+        scores = np.where(grid["unmet"] > 0, math.nan, grid["score"])
+        scores[grid["score"] == math.inf] = math.inf
+        by_asset = tuple(range(grid.ndim - 1))
+        least = np.fmin.reduce(scores, axis=by_asset)
+        edge = np.min(scores, axis=by_asset, initial=math.inf, where=last)
+        soared = (least > 0) & (edge > _SOARED * least) & last.any(axis=by_asset)
+        if (wanted := ~small & ~soared).any():
+            grid[wanted] = trying(assets[wanted], values[wanted])
+        return grid
 
 
 def _dips_in(grid: Trials, moving: list[int]) -> tuple[Array, Array, Trials]:
