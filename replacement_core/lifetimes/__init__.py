@@ -18,6 +18,7 @@ from replacement_core.lifetimes.discrete import (
     TableLifetime,
 )
 from replacement_core.lifetimes.failures import Failures
+from replacement_core.lifetimes.inspections import Inspections
 from replacement_core.lifetimes.renewal import renewal_density, renewal_function
 from replacement_core.lifetimes.scipy_law import ScipyLifetime
 from replacement_core.lifetimes.scipy_objects import LIFETIME, as_lifetime
@@ -50,6 +51,7 @@ __all__ = [
     "Gamma",
     "Geometric",
     "Gompertz",
+    "Inspections",
     "Lifetime",
     "LogLogistic",
     "LogNormal",

@@ -22,7 +22,7 @@ NODES = (1 - np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)) / 2
 _FITS = 2e-14  # a polynomial this close is as good as the function's own rounding
 _NARROWEST_SPAN = 1e-3  # of the logarithms, so that equal points still have a panel
 _FADED = 1 / np.finfo(float).max
-_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE))
+TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE))
 _TO_POWERS = np.column_stack(
     [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, DEGREE - k)) for k in range(DEGREE + 1)]
 )
@@ -31,8 +31,8 @@ _TO_POWERS = np.column_stack(
 def _stieltjes_matrix() -> Array:
     """W such that w W Φ is the exact ∫ w dΦ of the polynomials through the nodes."""
     points, weights = legendre.leggauss(DEGREE + 1)
-    values = chebyshev.chebval(points, _TO_COEFFICIENTS)
-    slopes = chebyshev.chebval(points, chebyshev.chebder(_TO_COEFFICIENTS))
+    values = chebyshev.chebval(points, TO_COEFFICIENTS)
+    slopes = chebyshev.chebval(points, chebyshev.chebder(TO_COEFFICIENTS))
     return (values * weights) @ slopes.T
 
 
@@ -48,7 +48,7 @@ def apply(matrix: Array, values: Array) -> Array:
 
 def roughness(values: Array) -> Array:
     """The size of the last Chebyshev coefficients: how far a polynomial is from `values`."""
-    return floats(abs(apply(_TO_COEFFICIENTS[-3:], values)).max(axis=0))
+    return floats(abs(apply(TO_COEFFICIENTS[-3:], values)).max(axis=0))
 
 
 def polynomial(coefficients: Array, panel: Array, x: Array) -> Array:
@@ -74,7 +74,7 @@ def interpolated(function: Function, points: Array, noise: float = 0.0) -> Array
     values = values.reshape(len(NODES), count)
     place = (logs - first) * (count / span)
     panel = np.minimum(place.astype(int), count - 1)
-    found = polynomial(_TO_COEFFICIENTS @ values, panel, 2 * (place - panel) - 1)
+    found = polynomial(TO_COEFFICIENTS @ values, panel, 2 * (place - panel) - 1)
     fits = roughness(values) <= _FITS * abs(values).min(axis=0) + noise
     if not fits.all() and (rest := ~fits[panel]).any():
         found[rest] = function(points[rest])
