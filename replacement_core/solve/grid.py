@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from replacement_core.numerics.arrays import Array, aligned, floats
+from replacement_core.solve import ripples
 from replacement_core.solve.doubling import double_until_plain, first_decision
 from replacement_core.solve.problem import Problem
 
@@ -28,6 +29,7 @@ def chunk_size(problem: Problem, lives: float = LIVES) -> int:
     """As many assets as keep their grid at a modest size."""
     landmarks = sum(map(len, problem.take(slice(1)).landmarks())) if problem.size else 0
     points = 100 + _STEPS_IN_A_LIFE * lives + _STEPS_BETWEEN_LANDMARKS * landmarks
+    points += ripples.USUAL_POINTS * ripples.may_arise(problem)
     return max(1, int(_POINTS_AT_ONCE / points))
 
 
@@ -39,6 +41,8 @@ def decisions(problem: Problem, lives: float = LIVES) -> Array:
     marks = [_finite(aligned(listed, 1)) for listed in problem.landmarks()]
     kinks = [np.nan_to_num(aligned(listed, 1), posinf=0) for listed in problem.kinks()]
     sweep, end = _sweep(problem, marks)
+    if ripples.may_arise(problem):
+        sweep.append(ripples.across_the_widest(problem))
     points = np.nan_to_num(_joined([*map(_subdivided, marks), *kinks, *sweep]), posinf=1e300)
     if not problem.integer:
         for kink in itertools.chain(*kinks):
@@ -52,7 +56,7 @@ def decisions(problem: Problem, lives: float = LIVES) -> Array:
 def _sweep(problem: Problem, marks: list[Array]) -> tuple[list[Array], Array]:
     """Points from far below the landmarks to far above them, and the last one worth a look."""
     lower, end = problem.lower, problem.upper
-    if problem.has_marginal and marks and not problem.scalar:
+    if (problem.has_marginal or ripples.may_arise(problem)) and marks and not problem.scalar:
         every = _joined(marks)
         first = np.where(every > 0, every, math.inf).min(axis=0)
         last = np.maximum(every.max(axis=0), lower)

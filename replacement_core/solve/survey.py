@@ -1,12 +1,13 @@
 """One pass over a grid: bracket every dip of C, and find its bottom."""
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
 
 from replacement_core.numerics.arrays import Array, Numeric
-from replacement_core.solve import grid, precise
+from replacement_core.solve import grid, precise, ripples
 from replacement_core.solve.candidates import Candidates, snapped
 from replacement_core.solve.crossing import between, find_crossing
 from replacement_core.solve.limits import finite_cost, usual_cost
@@ -54,6 +55,10 @@ def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
     if problem.has_marginal:
         slopes = np.broadcast_to(problem.marginal(every_point), (len(every_point), problem.size))
     points, spent, length, marginal = sampled(problem, every_point, slopes)
+    rippling = ripples.may_arise(problem)
+    if rippling and len(more := ripples.across_the_finest(problem, points, spent / length)):
+        points, spent, length, marginal = _with_more(problem, more, points, spent, length, marginal)
+        every_point, slopes = points, marginal
     costs, tie = _sound_costs(problem, points, spent, length, slopes), _tie(problem, spent, length)
     gaps = steps = _steps(costs)
     if marginal is not None:
@@ -66,6 +71,8 @@ def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
     if np.any(undefined := (points[0] == 0) & np.isnan(costs[0])):
         tie = np.fmax(tie, np.where(undefined, _error_at_zero(ends.cost[: problem.size], costs), 0))
     brackets = _brackets(signs, by_marginal=problem.has_marginal)
+    if rippling:
+        brackets = ripples.contenders(problem, points, brackets)
     dips = _bottoms(problem, points, brackets, by_marginal=problem.has_marginal)
     # U shows neither a jump nor the edge of what is allowed.
     if problem.has_marginal and (unseen := _apart_from(brackets, steps)).size:
@@ -89,6 +96,18 @@ def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
         ends=ends,
         dips=dips,
     )
+
+
+def _with_more(problem: Problem, more: Array, *known: Array | None) -> list[Any]:
+    """The `known` points, B, A and U, with those of `more` decisions in their places."""
+    added = more, *problem.cycle(more), problem.marginal(more) if problem.has_marginal else None
+    joined = [
+        np.vstack([part + np.zeros(problem.size) for part in (old, new)])
+        for old, new in zip(known, added, strict=True)
+        if old is not None and new is not None
+    ]
+    order = np.argsort(joined[0], axis=0)
+    return [*(np.take_along_axis(table, order, axis=0) for table in joined), None][:4]
 
 
 def _steps(costs: Array) -> Array:
