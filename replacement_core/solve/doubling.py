@@ -41,10 +41,10 @@ def double_until_plain(problem: Problem) -> tuple[Array, Array]:
     recent[-1] = first
     rows = np.arange(problem.size)
     while rows.size:
-        x = 2 * end[rows]
-        cycles = np.concatenate([recent[1:, :, rows], [_cycle(problem.take(rows), x)]])
+        x, some = 2 * end[rows], problem.take(rows)
+        cycles = np.concatenate([recent[1:, :, rows], [_cycle(some, x)]])
         broken = _has_broken_down(problem, cycles, first[:, rows]) | (x > _LARGEST)
-        plain = _plain_limit(problem, cycles, first[:, rows], x, horizon[rows])
+        plain = _plain_limit(some, cycles, first[:, rows], x, horizon[rows])
         plain[x < settled[rows]] = np.nan
         limit[rows] = np.where(broken, _last_trend(cycles), plain)
         end[rows], recent[:, :, rows] = np.where(broken, x / 2, x), cycles
@@ -97,7 +97,8 @@ def _plain_limit(problem: Problem, cycles: Array, first: Array, x: Array, horizo
     # While B is as it began, the problem's own time scale is still to come.
     under_way = late & ((cycles[-1, 0] != first[0]) | (x > _OUT_OF_SCALE * horizon))
     moved = ~tied(cycles[-2], first, _MOVED).all(axis=0) & (costs[-1] < math.inf)
-    moved &= problem.is_ratio  # where A does not grow, a level stretch proves nothing
+    if not problem.is_ratio:  # A does not grow, so a level stretch proves nothing while units live
+        moved &= problem.outlasting(x) < _UNCHANGED
     saturated = tied(cycles[-1], cycles[-2], _UNCHANGED).all(axis=0) & (moved | late)
     level = under_way & tied(costs[-3], costs[-1], _UNCHANGED)
 
