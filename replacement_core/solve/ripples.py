@@ -1,7 +1,7 @@
 """The many dips of a cost whose decision T is an interval, as that between inspections is.
 
 If a law changes within a share g of some age a, C swings each time that a multiple kT passes a.
-These ripples are 1/k apart in log T, and have died out by k = 4/g; those of a kink never do. The
+These ripples are 1/k apart in log T, and have died out by k = 3/g; those of a kink never do. The
 widest go on the grid. Finer ones are looked at only where C is within their depth of its least.
 """
 
@@ -14,14 +14,14 @@ from replacement_core.solve.problem import Problem
 from replacement_core.solve.ties import TIE
 from replacement_core.solve.zoom import spread
 
-USUAL_POINTS = 400
-_LASTING = 4  # ripples, times g
-_STEPS_IN_A_RIPPLE = 6
+USUAL_POINTS = 200
+_LASTING = 3  # ripples, times g
+_STEPS_IN_A_RIPPLE, _STEPS_IN_A_CHANGE = 6, 4
 _FINEST_STEP = 0.008  # of the grid, in log T
 _OCTAVES = np.arange(-12, 12)  # from the typical decision
 _PROBE = np.linspace(-1, 1, 4 * _STEPS_IN_A_RIPPLE + 1)[:, None]
 _COARSE = np.linspace(0, 1, 64)[:, None]  # narrows a window before it is filled in
-_WORTH_NARROWING = 4 * len(_COARSE)  # so that those steps are still too long for the ripples
+_RESOLVED = 0.25  # of a ripple: a step of the grid that is short enough to show it
 _MOST_FINE_POINTS = 20_000
 _SIFTINGS, _FEW = 6, 2
 
@@ -37,7 +37,7 @@ def across_the_widest(problem: Problem) -> Array:
     ages, shares = _changes(problem)
     starts = problem.typical() * 2.0 ** _OCTAVES[:, None, None]
     # A narrow change gives a wide ripple a steep side, beside which the dip is narrow.
-    steps = np.maximum(np.minimum(shares / 4, starts / ages / _STEPS_IN_A_RIPPLE), _FINEST_STEP)
+    steps = np.maximum(shares / _STEPS_IN_A_CHANGE, _FINEST_STEP) + 0 * starts
     seen = (starts < ages) & (2 * starts / ages > np.maximum(shares / _LASTING, 4 * _FINEST_STEP))
     counts = np.ceil(math.log(2) / np.min(steps, axis=(1, 2), where=seen, initial=math.inf))
     powers = [
@@ -49,40 +49,39 @@ def across_the_widest(problem: Problem) -> Array:
 def across_the_finest(problem: Problem, points: Array, costs: Array) -> Array:
     """More decisions, wherever a ripple too fine for these `points` may hold the least cost."""
     points, costs = np.broadcast_arrays(points, np.fmin(costs, math.inf))
-    least, before = costs.min(axis=0), math.inf
+    least, before, resolved = costs.min(axis=0), math.inf, _RESOLVED
     while True:
-        low, high, ripples = _window(problem, points, costs, least)
+        low, high, ripples = _window(problem, points, costs, least, resolved)
         count = _STEPS_IN_A_RIPPLE * ripples.max()
-        if not _WORTH_NARROWING < count < before / 2:
+        if not 2 * len(_COARSE) < count < before / 2:
             break
         points, before = _allowed(problem, low * (high / low) ** _COARSE, low, high), count
         costs = np.fmin(problem.cost(points), math.inf) + np.zeros(problem.size)
-        least = np.minimum(least, costs.min(axis=0))
+        # These points are not kept, so no step between them counts as seen.
+        least, resolved = np.minimum(least, costs.min(axis=0)), 0.0
     count = count and min(count + 2, _MOST_FINE_POINTS)
     return _allowed(problem, 1 / np.linspace(1 / high, 1 / low, int(count)), low, high)
 
 
-def _window(problem: Problem, points: Array, costs: Array, least: Array) -> tuple[Array, ...]:
+def _window(
+    problem: Problem, points: Array, costs: Array, least: Array, resolved: float
+) -> tuple[Array, ...]:
     """The ends of the stretch in which unseen ripples may reach below `least`, and their number."""
     ages, shares = _changes(problem)
     oldest = np.where(points[:, None] / ages > shares / _LASTING, ages, 0).max(axis=1)
     passed = oldest[1:] * -np.diff(1 / points, axis=0)  # ripples are even in 1/T
-    wanted = (passed > 1.5 / _STEPS_IN_A_RIPPLE) & (points[1:] < oldest[1:] / 4) & (points[:-1] > 0)
+    wanted = (passed > resolved) & (points[1:] < oldest[1:] / 2) & (points[:-1] > 0)
     if wanted.any():
         place = np.argmin(np.where(wanted, costs[1:], math.inf), axis=0) + 1
         x, age = (values[place, np.arange(problem.size)] for values in (points, oldest))
         around = x * np.exp(_PROBE * x / np.maximum(age, x))
-        depth = np.ptp(
-            problem.cost(_allowed(problem, around, problem.lower, problem.upper)), axis=0
-        )
+        probed = problem.cost(_allowed(problem, around, problem.lower, problem.upper))
+        depth = np.ptp(probed, axis=0)
         wanted &= (np.minimum(costs[:-1], costs[1:]) - depth < least) & (depth > TIE * abs(least))
-    high = np.where(wanted.any(axis=0), np.where(wanted, points[1:], 0).max(axis=0), points[-1])
-    low = np.where(wanted, points[:-1], high).min(axis=0)
-    return (
-        low,
-        high,
-        np.nan_to_num(np.where(wanted, oldest[1:], 0).max(axis=0) * (1 / low - 1 / high)),
-    )
+    high, age = (np.where(wanted, ends[1:], 0).max(axis=0, initial=0) for ends in (points, oldest))
+    high = np.where(high > 0, high, points[0])
+    low = np.vstack([np.where(wanted, points[:-1], high), high]).min(axis=0)
+    return low, high, np.nan_to_num(age * (1 / low - 1 / high))
 
 
 def contenders(problem: Problem, grid: Array, brackets: Array) -> Array:

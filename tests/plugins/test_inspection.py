@@ -134,14 +134,19 @@ def test_the_deepest_of_many_dips_is_found(seed):
     assert result.cost <= dense.min() * (1 + 1e-10)
 
 
-@pytest.mark.parametrize(("shape", "outage_cost"), [(1.48, 15.7e4), (1, 4e4), (0.8, 1e6)])
-def test_ripples_too_fine_for_the_grid(shape, outage_cost):
-    life = rc.Weibull(shape=shape, scale=0.1377, location=1)
-    model = inspection(life, outage_cost=outage_cost)
-    result = model.optimize()
-    assert 1 / result.decision > 100
-    nearby = result.decision * np.geomspace(0.95, 1.05, 2000)
-    assert result.cost <= summed_cost(model, nearby).min() * (1 + 1e-10)
+def test_ripples_too_fine_for_the_grid():
+    shapes, outage_costs = [1.48, 1, 0.8], [1.57e5, 4e4, 2e5]
+    lives = rc.Weibull(shape=shapes, scale=0.1377, location=1)
+    result = inspection(lives, outage_cost=outage_costs).optimize()
+    assert np.all(result.decision < 0.01)
+    for row, shape in enumerate(shapes):
+        alone = inspection(rc.Weibull(shape=shape, scale=0.1377, location=1), 1, outage_costs[row])
+        nearby = result.decision[row] * np.geomspace(0.95, 1.05, 2000)
+        assert result.cost[row] <= summed_cost(alone, nearby).min() * (1 + 1e-10)
+
+
+def test_a_range_of_one_interval():
+    assert inspection(WEAR_OUT).optimize(lower=50, upper=50).decision == 50
 
 
 def test_delay_time_finds_the_deepest_dip():
