@@ -24,8 +24,9 @@ ANSWERS = {
     "result": (lambda: rc.load(AGE).optimize(age=5), 1),
     "results": (lambda: rc.load({**AGE, "failure_cost": COSTS}).optimize(upper=600), 151),
     "comparison": (lambda: rc.compare({**AGE, "repair_cost": 1}), 5),
-    "sweep": (lambda: rc.sweep(AGE, {"failure_cost": [*COSTS, -1]}, upper=600), 152),
-    "sweep in periods": (lambda: rc.sweep(PERIODS, {"failure_cost": COSTS}), 151),
+    "sweep": (lambda: rc.sweep(PERIODS, {"failure_cost": [3, 0.5, -1]}), 3),
+    "long sweep": (lambda: rc.sweep(AGE, {"failure_cost": [*COSTS, -1]}, upper=600), 152),
+    "long sweep in periods": (lambda: rc.sweep(PERIODS, {"failure_cost": COSTS}), 151),
     "fit": (lambda: rc.fit([3, 5, 6, 8, 9, 13, 17.5]), 6),
     "plan": (plan, 152),
     "forecast": (lambda: rc.forecast(plan(), 3, 100), 3),
@@ -38,7 +39,9 @@ def test_data_frames_take_the_rows_as_they_are(name):
     answer = make()
     rows = answer.rows()
     assert pd.DataFrame(rows).shape == (count, len(rows[0]))
-    np.testing.assert_equal(pl.DataFrame(rows).to_dicts(), rows)
+    # A sweep's rows have None for no error, and an `int` for a whole decision.
+    options = {"infer_schema_length": None} if name.startswith("long") else {}
+    np.testing.assert_equal(pl.DataFrame(rows, **options).to_dicts(), rows)
     assert answer._repr_html_().count("<tr>") == 1 + min(count, 30)
 
 

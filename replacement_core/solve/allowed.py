@@ -16,8 +16,8 @@ from replacement_core.solve.edges import last_inside
 from replacement_core.solve.limits import finite_cost, never_cost
 from replacement_core.solve.pieces import in_every_piece
 from replacement_core.solve.restated import Restated, values_at
-from replacement_core.solve.survey import _brackets, _signs, _steps
-from replacement_core.solve.ties import TIE, latest
+from replacement_core.solve.survey import dips_among
+from replacement_core.solve.ties import latest
 from replacement_core.solve.zoom import zoom
 
 _WIDTH = 1e-13  # of the decision, so that the cost at an edge has all its trusted digits
@@ -93,7 +93,7 @@ def _turns(
     measure: Restated, side: int, points: Array, values: Array, ceiling: float
 ) -> tuple[Array, Array]:
     """The bottoms of the dips that seem too high (`side` 1), or the tops of the low peaks (−1)."""
-    brackets = _brackets(_signs(_steps(side * values), TIE))
+    brackets = dips_among(side * values)
     row, first, last = brackets[:, (values[brackets[2] - 1, brackets[0]] <= ceiling) == (side < 0)]
     order = np.argsort(row, kind="stable")
     row, first, last = row[order], first[order], last[order]

@@ -110,6 +110,11 @@ def _with_more(problem: Problem, more: Array, *known: Array | None) -> list[Any]
     return [*(np.take_along_axis(table, order, axis=0) for table in joined), None][:4]
 
 
+def dips_among(costs: Array) -> Array:
+    """The row, and the first and last place, of each clear dip in these readings."""
+    return _brackets(_signs(_steps(costs), TIE))
+
+
 def _steps(costs: Array) -> Array:
     """The relative change in C from each point to the next; −1 where an infinite one ends."""
     steps = np.zeros_like(costs)
