@@ -35,9 +35,8 @@ def command(scenario: Scenario, at: float | None, cycles: int, seed: int, as_jso
     found = model.simulate(decision, cycles=cycles, seed=seed)
     formula = model.cost(found.decision)
     if as_json:
-        echo_json(
-            {"model": model.name, **found.to_dict(), "formula_cost": formula, "chosen": chosen}
-        )
+        data = {"model": model.name, **found.to_dict(), "formula_cost": formula}
+        echo_json(data | ({"chosen": chosen} if chosen else {}))
     elif model.asset_shape:
         _print_assets(found, formula)
     else:

@@ -18,7 +18,7 @@ def _among_the_examples(examples, monkeypatch):
         ("optimize pump.toml --lifetime.shap 2", "InputError", "lifetime.shap"),
         ("optimize age", "InputError", "lifetime"),
         ("compare pump-options.toml --repair-cost -1", "InputError", "repair_cost"),
-        ("optimize pump.toml --failure-cost", "InputError", None),
+        ("optimize pump.toml --failure-cost", "InputError", "failure_cost"),
         ("optimize missing.toml", "InputError", None),
         ("optimise pump.toml", "InputError", None),
         ("optimize pump.toml --model block --digits 20", "UnsupportedError", None),

@@ -54,7 +54,7 @@ def report(distribution):
 
 def test_the_shipped_plugins_are_sound():
     shipped = [found for found in rc.plugins() if found.distribution == "replacement-core"]
-    assert len(shipped) == 6
+    assert len(shipped) == 10
     assert all(found.models and not found.problems for found in shipped)
 
 

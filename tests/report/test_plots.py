@@ -64,7 +64,7 @@ def test_a_remote_limit_is_drawn_with_its_practical_optimum():
 
 def test_the_comparison_has_a_bar_for_each_policy_and_the_baseline():
     found = rc.compare(PUMP | {"repair_cost": 3})
-    renewing, _ = rc.plot(found).axes
+    renewing, *_ = rc.plot(found).axes
     costs = [*(r.cost for r in found.rankings[0].results), found.rankings[0].baseline_cost]
     assert [bar.get_width() for bar in renewing.patches] == costs
 

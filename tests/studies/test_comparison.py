@@ -15,7 +15,7 @@ def names(comparison):
 
 def test_renewal_and_repair_are_ranked_apart():
     found = rc.compare(POOL | {"repair_cost": 4})
-    renewing, repairing = found.rankings
+    renewing, repairing, *_ = found.rankings
     assert names(found) == [["age", "block"], ["minimal-repair"]]
     assert renewing.baseline == "run to failure"
     assert renewing.baseline_cost == pytest.approx(5 / (10 * math.gamma(1.5)))
