@@ -4,7 +4,7 @@ import abc
 import contextlib
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 
 import attrs
@@ -18,8 +18,11 @@ from replacement_core.numerics.arrays import Array, Numeric, floats
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import member, overrides
 from replacement_core.solve.laws import laws_of
+from replacement_core.solve.measures import Measure, measures_of, own_objective
 from replacement_core.solve.protocol import evaluate, stated
 from replacement_core.solve.result import Result
+from replacement_core.testing.questions import Question
+from replacement_core.testing.trends import Trend
 
 # Not round, so that a probe does not land on a kink.
 _MULTIPLES = np.array([0.317, 0.713, 1.137, 1.913])
@@ -61,8 +64,13 @@ class Case(abc.ABC):
         return [f"at {self.variable} = {x:.6g}" for x in np.ravel(at)]
 
 
+@attrs.frozen(slots=False)
 class ModelCase(Case):
+    """A model with a value for every parameter, and no goal."""
+
     subject: ReplacementModel
+    question: Question | None = None
+    """The example as it is written, if that asks for more."""
     variable, name_key = "x", "model"
 
     @property
@@ -73,6 +81,35 @@ class ModelCase(Case):
     def bounds(self) -> tuple[Any, Any]:
         lower, upper = stated(self.subject, "bounds", several=True)
         return lower, upper
+
+    @property
+    def objective(self) -> Measure | None:
+        """What the model states in place of a `cycle`."""
+        return own_objective(self.subject)
+
+    @property
+    def formula(self) -> str:
+        """The method from which the cost comes."""
+        return self.objective.name if self.objective else "cycle"
+
+    @property
+    def sign(self) -> int:
+        """What to multiply the cost by, so that less is better."""
+        return self.objective.sign if self.objective else 1
+
+    @property
+    def has_marginal(self) -> bool:
+        return not self.objective and self.states("marginal_cost")
+
+    @property
+    def has_last_due(self) -> bool:
+        return self.subject.decision.repeats and self.states("last_due")
+
+    @property
+    def is_candidate(self) -> bool:
+        """Whether a search over chosen parameters would consider these values of them."""
+        lower, upper = self.bounds
+        return bool(lower <= upper and lower < math.inf and not stated(self.subject, "degenerate"))
 
     @functools.cached_property
     def best(self) -> Result:
@@ -96,9 +133,11 @@ class ModelCase(Case):
     @functools.cached_property
     def reach(self) -> float:
         """A decision past which neither a lifetime nor the optimum holds a surprise."""
-        lower = self.bounds[0]
+        lower, upper = self.bounds
         near = self.points[-1] - lower
         spans = [*(min(s, 1e3 * near) for s in self._spans(_LAST_HAZARD)), 4 * self._best_span]
+        if not near or (self.subject.decision.time is False and upper < math.inf):
+            return float(upper)
         return float(self.admissible(lower + np.ceil(max(4 * near, *spans) / near) * near))
 
     def grid(self, count: int = 600) -> Array:
@@ -111,6 +150,12 @@ class ModelCase(Case):
         spans.append(np.arange(count if self.integer else 0))
         decisions = lower + np.concatenate(spans)
         return np.unique(self.admissible(np.ceil(decisions) if self.integer else decisions))
+
+    def trend(self, figure: Callable[[Array], Array]) -> Trend | None:
+        """That of a function of the decision, beyond its `reach`."""
+        # Scalar code tends to loop up to the decision, or to lose its integrand in a vast range.
+        doublings = 5 if self.subject.scalar else 24
+        return Trend.of(lambda x: float(figure(np.array([x]))[0]), self.reach, doublings)
 
     def states(self, method: str) -> bool:
         return overrides(self.subject, method)
@@ -126,11 +171,14 @@ class ModelCase(Case):
         return np.array(np.broadcast_arrays(spent, length, at)[:2], dtype=float)
 
     def figures(self, at: Numeric) -> dict[str, Any]:
-        spent, length = self.evaluate("cycle", at)
-        found = {"the cycle's cost": spent, "the cycle's length": length}
-        if self.states("marginal_cost"):
-            found["marginal_cost"] = self.evaluate("marginal_cost", at)
-        return found
+        found, methods = {}, ["marginal_cost"] * self.has_marginal
+        if self.objective:
+            methods.append(self.objective.name)
+        else:
+            found["the cycle's cost"], found["the cycle's length"] = self.evaluate("cycle", at)
+        if not xp.is_precise(at):  # the core asks for these in floats only
+            methods += [*measures_of(self.subject), *["last_due"] * self.has_last_due]
+        return found | {method: self.evaluate(method, at) for method in methods}
 
     def answers(self) -> dict[str, Any]:
         return {"the optimal cost": self.best.cost}
@@ -141,21 +189,27 @@ class ModelCase(Case):
 
     def _allowed(self, at: Array) -> Array:
         """An infinite cost forbids a decision, and leaves nothing there to compare."""
-        return np.asarray(self.evaluate("cycle", at)[0] != math.inf)
+        values = self.evaluate(self.formula, at)
+        return np.asarray((self.sign * values if self.objective else values[0]) != math.inf)
 
     @functools.cached_property
     def _best_span(self) -> float:
         with contextlib.suppress(ReplacementError):  # the check of the optimum reports it
             decision = self.best.decision
-            if decision == math.inf and not laws_of(self.subject):
+            if decision == math.inf and not self._laws:
                 decision = self.best.near_optimal[0]  # the only clue to the model's time scale
             if decision < math.inf:
                 return float(decision - self.bounds[0])
         return 0.0
 
+    @property
+    def _laws(self) -> list[tuple[Lifetime, bool]]:
+        """Those that tell the decision's scale, as none does for a count or a threshold."""
+        return [] if self.subject.decision.time is False else laws_of(self.subject)
+
     def _spans(self, cumulative_hazard: float) -> Iterator[float]:
         """The decision that stands for the age at which the unit's lifetime has this hazard."""
-        for law, _ in laws_of(self.subject)[:1]:
+        for law, _ in self._laws[:1]:
             yield float(law.age_at(cumulative_hazard) / stated(self.subject, "time_step"))
 
 

@@ -12,7 +12,7 @@ from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios.building import build
 from replacement_core.lifetimes import Exponential, Geometric, Lifetime, label_of
 from replacement_core.numerics.arrays import Numeric
-from replacement_core.parameters import Number
+from replacement_core.parameters import Chosen, Number
 from replacement_core.solve.ties import TIE
 from replacement_core.testing.cases import Case, ModelCase
 from replacement_core.testing.comparing import (
@@ -62,25 +62,34 @@ def arrays(case: Case) -> None:
         _expect_alike((f"{name} within an array", values), wanted, case.where(points))
     for slot in slots(case.subject):
         if (other := slot.neighbour()) is not None:
-            _two_assets(case, slot, other)
+            expect_array_of_two(case, slot, other)
+            if "." not in slot.name:
+                both, singles, places = _two_assets(case, slot, other)
+                answers = [single.answers() for single in singles]
+                for name, found in both.answers().items():
+                    _expect_alike((name, found), ("it alone", [a[name] for a in answers]), places)
 
 
-def _two_assets(case: Case, slot: Slot, other: float) -> None:
-    values = [slot.value, other]
-    both = type(case)(slot.set(np.array(values)))
-    singles = [case, type(case)(slot.set(other))]
+def expect_array_of_two(case: Case, slot: Slot, other: Numeric) -> None:
+    """The formulas give the same for two values of a parameter together as for each alone."""
+    both, singles, places = _two_assets(case, slot, other)
     # Three points against two assets: a formula that confuses the axes cannot pass by luck.
     points = singles[1].admissible(np.resize(case.points, 3))
-    places = [f"with {slot.name} = {values}, for {v:g}" for v in values]
     grid = [f"{place} {at}" for at in case.where(points) for place in places]
     alone = [single.figures(points) for single in singles]
     for name, found in both.figures(points[:, None] + np.zeros(2)).items():
         wanted = np.transpose([np.broadcast_to(figures[name], 3) for figures in alone])
         _expect_alike((name, np.broadcast_to(found, (3, 2))), ("it alone", wanted), grid)
-    if "." not in slot.name:
-        answers = [single.answers() for single in singles]
-        for name, found in both.answers().items():
-            _expect_alike((name, found), ("it alone", [a[name] for a in answers]), places)
+
+
+def _two_assets(case: Case, slot: Slot, other: Numeric) -> tuple[Case, list[Case], list[str]]:
+    """The example with both values, with each alone, and words for each."""
+    values = [slot.value, other]
+    if np.ndim(other):
+        places = [f"with two lists for {slot.name}, for the {nth}" for nth in ("first", "second")]
+    else:
+        places = [f"with {slot.name} = {values}, for {value:g}" for value in values]
+    return type(case)(slot.set(np.array(values))), [case, type(case)(slot.set(other))], places
 
 
 def _expect_alike(found: tuple[str, Numeric], wanted: tuple[str, Numeric], at: list[str]) -> None:
@@ -101,7 +110,9 @@ def bad_parameters(case: Case) -> None:
 
 
 def _nonsense(case: Case, slot: Slot) -> Iterator[tuple[Any, str]]:
-    yield from ((value, brief(value)) for value in (None, math.nan, math.inf, "?"))
+    # None leaves a chosen parameter to the optimizer, and `inf` may be one of its values.
+    unusable = () if isinstance(slot.domain, Chosen) else (None, math.inf)
+    yield from ((value, brief(value)) for value in (*unusable, math.nan, "?"))
     if isinstance(slot.domain, Number) and slot.name.endswith("cost"):
         yield -1, "the negative cost -1; declare it with fields.cost"
     if isinstance(slot.value, Lifetime) and isinstance(case, ModelCase) and "." not in slot.name:
@@ -131,10 +142,11 @@ def _expect_usable(case: Case, subject: Any, context: str) -> None:
         raise ConformanceError(f"{context} {type(error).__name__} is raised: {error}") from error
     places = [f"{context} {at}" for at in case.where(points)]
     if isinstance(case, ModelCase):
-        name = "the cycle's cost"
+        name = case.formula if case.objective else "the cycle's cost"
         expect_all(~np.isnan(figures[name]), (name, figures[name]), "be a number", places)
-        name = "the cycle's length"
-        expect_all(figures[name] >= 0, (name, figures[name]), "be >= 0", places)
+        if not case.objective:
+            name = "the cycle's length"
+            expect_all(figures[name] >= 0, (name, figures[name]), "be >= 0", places)
     else:
         chance = figures["sf"]
         expect_all((chance >= 0) & (chance <= 1), ("sf", chance), "lie in [0, 1]", places)

@@ -1,5 +1,6 @@
 """Checks of a model's formulas against each other and against its simulation."""
 
+import contextlib
 import math
 import unittest
 
@@ -7,10 +8,10 @@ import numpy as np
 
 from replacement_core.errors import InputError, PluginError
 from replacement_core.fleet.renewals import check_outlook
-from replacement_core.model import ReplacementModel
 from replacement_core.parameters import member
 from replacement_core.solve.simulation import Simulation
 from replacement_core.testing.cases import ModelCase
+from replacement_core.testing.chosen import other_values
 from replacement_core.testing.comparing import (
     INDEPENDENT,
     INTEGRATED,
@@ -28,10 +29,16 @@ _RUNS = ((50_000, 2.0), (1_000_000, 4.5))
 
 
 def cycle(case: ModelCase) -> None:
-    """B is finite and A is positive; with a marginal cost, A must not fall as x grows."""
-    points = case.points
+    """B is finite and A is positive; with a marginal cost, A must not fall as x grows.
+
+    Of an objective that stands in for the two, only the first can be asked.
+    """
+    points, places = case.points, case.where(case.points)
+    if case.objective:
+        values = case.evaluate(case.formula, points)
+        expect_all(np.isfinite(values), (case.formula, values), "be finite", places)
+        return
     spent, length = case.evaluate("cycle", points)
-    places = case.where(points)
     expect_all(np.isfinite(spent), ("the cycle's cost", spent), "be finite", places)
     valid = (length > 0) & (length < math.inf)
     expect_all(valid, ("the cycle's length", length), "be positive and finite", places)
@@ -64,7 +71,7 @@ def shares(case: ModelCase) -> None:
 
 def marginal_cost(case: ModelCase) -> None:
     """U is the change in B over the change in A."""
-    if not case.states("marginal_cost"):
+    if not case.has_marginal:
         raise unittest.SkipTest("the model has no marginal_cost")
     grid = case.grid(20)
     points = np.union1d(case.points, grid if case.integer else grid * 0.9871)
@@ -96,6 +103,8 @@ def outlook(case: ModelCase) -> None:
     """What a forecast would spend over a whole cycle is B, without discounting."""
     if not case.states("outlook"):
         raise unittest.SkipTest("the model has no outlook")
+    if case.objective and np.isnan(case.evaluate("cycle", case.points)).all():
+        raise unittest.SkipTest("the model has no cycle with which to compare its outlook")
     for x in case.points.tolist():
         try:
             check_outlook(case.subject, x)
@@ -104,14 +113,16 @@ def outlook(case: ModelCase) -> None:
 
 
 def simulation(case: ModelCase) -> None:
-    """Simulated cycles cost what `cycle` says, and the seed decides them."""
+    """Simulated cycles cost what the formula says, also at other chosen values, seed for seed."""
     model = case.subject
     if not case.states("simulate_cycles"):
-        raise unittest.SkipTest("the model has no simulate_cycles, so nothing checks cycle itself")
+        raise unittest.SkipTest(
+            f"the model has no simulate_cycles, so nothing checks {case.formula} itself"
+        )
     doubts = []
     decisions = np.unique(case.points[[0, 2, 3]]).tolist()
     for seed, x in enumerate(decisions):
-        found, mismatch = _simulated(model, x, seed)
+        found, mismatch = _simulated(case, x, seed)
         if mismatch and found.warning is None:
             raise ConformanceError(mismatch)
         doubts += [f"{mismatch}. {found.warning}"] if mismatch else []
@@ -120,10 +131,22 @@ def simulation(case: ModelCase) -> None:
     first, second = (model.simulate(decisions[-1], cycles=500, seed=0).cost for _ in range(2))
     again = "a second run with the same seed (draw from `rng` only)", second
     expect_close(("the simulated cost", first), again, case.where(decisions[-1]), relative=0)
+    _simulate_other_values(case, len(decisions))
 
 
-def _simulated(model: ReplacementModel, x: float, seed: int) -> tuple[Simulation, str | None]:
+def _simulate_other_values(case: ModelCase, first_seed: int) -> None:
+    for seed, (slot, _, value, other) in enumerate(other_values(case), first_seed):
+        x = other.admissible(case.points[2]).item()
+        if math.isfinite(other.subject.cost([x])[0]):
+            with contextlib.suppress(InputError):  # at an end, a cycle may be empty or endless
+                found, mismatch = _simulated(other, x, seed)
+                if mismatch and found.warning is None:
+                    raise ConformanceError(f"with {slot.name} = {value:g} {mismatch}")
+
+
+def _simulated(case: ModelCase, x: float, seed: int) -> tuple[Simulation, str | None]:
     """The last run made, and in words how it contradicts the formula, if it does."""
+    model = case.subject
     formula = model.cost(x)
     for number, (cycles, errors) in enumerate(_RUNS):
         try:
@@ -138,5 +161,5 @@ def _simulated(model: ReplacementModel, x: float, seed: int) -> tuple[Simulation
     simulated, stated = told_apart(found.cost, formula)
     return found, (
         f"at x = {x:.6g}, {found.cycles:,} simulated cycles cost {simulated} with a standard "
-        f"error of {found.standard_error:.2g}, but cycle gives {stated}"
+        f"error of {found.standard_error:.2g}, but {case.formula} gives {stated}"
     )

@@ -36,6 +36,7 @@ def precision(case: Case) -> None:
     with at_digits(case.subject, _DIGITS) as subject:
         point = xp.to_precise(at)
         exact = type(case)(subject).figures(point)
+        rough = {name: rough[name] for name in exact}
         for name, value in rough.items():
             found = f"{name} in mpmath", exact[name]
             expect_close(

@@ -1,6 +1,7 @@
 """Which checks a class gets, and on which examples."""
 
 import functools
+import math
 import sys
 import unittest
 from collections.abc import Callable, Mapping, Sequence
@@ -10,14 +11,18 @@ import attrs
 
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios.building import build
+from replacement_core.io.scenarios.goals import build_model
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import ReplacementModel
-from replacement_core.parameters import parameters_of
+from replacement_core.parameters import chosen_of, parameters_of
 from replacement_core.registry.contract import LIFETIME, MODEL, checked_name
-from replacement_core.testing import common, formulas, lifetimes, searches
+from replacement_core.solve.laws import typical_life
+from replacement_core.testing import advice, common, formulas, goals, lifetimes, searches
 from replacement_core.testing.cases import Case, LifetimeCase, ModelCase
+from replacement_core.testing.chosen import chosen
 from replacement_core.testing.core_examples import CORE_EXAMPLES
 from replacement_core.testing.precision import precision
+from replacement_core.testing.questions import Question
 from replacement_core.testing.reports import Check, ConformanceError
 
 Examples = Sequence[Mapping[str, Any]]
@@ -35,7 +40,12 @@ MODEL_CHECKS: dict[str, Callable[[Any], None]] = _COMMON | {
     "single-crossing": searches.single_crossing,
     "limit": searches.limit,
     "optimum": searches.optimum,
+    "chosen": chosen,
+    "measures": goals.measures,
+    "goal": goals.goal,
     "result": searches.result,
+    "cautions": advice.cautions,
+    "last-due": advice.last_due,
     "outlook": formulas.outlook,
     "mpmath": precision,
     "simulation": formulas.simulation,
@@ -93,20 +103,32 @@ def _makers(cls: Any, examples: Examples) -> dict[str, Callable[[], Any]]:
     if examples and discounts and all(discounts.isdisjoint(example) for example in examples):
         first = makers["example 1"]
         makers["example 1 with discounting"] = functools.cache(lambda: _discounted(first()))
+    # Nor is the joint search, though every example may hold a value.
+    declared = chosen_of(cls)
+    if declared and examples and all(any(e.get(n) is not None for n in declared) for e in examples):
+        free = {key: value for key, value in examples[0].items() if key not in declared}
+        makers["example 1 with nothing held"] = functools.cache(lambda: _case(cls, free))
     return makers
 
 
 def _case(cls: Any, example: Mapping[str, Any]) -> Case:
     is_model = issubclass(cls, ReplacementModel)
     own_name = "model" if is_model else "family"
-    subject = build(cls, {key: value for key, value in example.items() if key != own_name})
+    values = {key: value for key, value in example.items() if key != own_name}
+    subject = build_model(cls, values) if is_model else build(cls, values)
     if subject.asset_shape:
         raise ConformanceError(f"an example must be one asset, got the shape {subject.asset_shape}")
-    return ModelCase(subject) if is_model else LifetimeCase(subject)
+    if not isinstance(subject, ReplacementModel):
+        return LifetimeCase(subject)
+    question = Question(subject)
+    return ModelCase(subject) if question.is_plain else ModelCase(question.settled(), question)
 
 
 def _discounted(case: ModelCase) -> ModelCase:
-    rate = 0.5 / float(case.evaluate("cycle", case.points[1])[1])
+    length = float(case.evaluate("cycle", case.points[1])[1])
+    if case.objective and math.isnan(length):  # there is no cycle to tell the time scale
+        length = next(s for s in (float(typical_life(case.subject)), case.points[1]) if s > 0)
+    rate = 0.5 / length
     model: Any = case.subject
     if hasattr(model, "discount_factor"):
         return ModelCase(attrs.evolve(model, discount_factor=1 / (1 + rate)))

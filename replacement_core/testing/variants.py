@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
+import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.lifetimes import Discretized, Lifetime, LogNormal, Mixture, Weibull
-from replacement_core.parameters import Domain, Number, Parameterized, parameters_of
+from replacement_core.parameters import Domain, Number, Numbers, Parameterized, parameters_of
 
 
 @attrs.frozen(kw_only=True)
@@ -30,10 +31,18 @@ class Slot:
 
     def neighbour(self) -> Any:
         """Another value that the parameter may take, near its own; None if there is none."""
-        if not isinstance(self.domain, Number):
+        if isinstance(self.domain, Numbers):
+            integer = self.domain.entry.integer
+        elif isinstance(self.domain, Number):
+            integer = self.domain.integer
+        else:
             return None
-        near = (self.value * 1.07, self.value * 0.93) if self.value else (1e-3, -1e-3)
-        near = (self.value + 1, self.value - 1) if self.domain.integer else near
+        if integer:
+            near = self.value + 1, self.value - 1
+        elif np.any(self.value):
+            near = self.value * 1.07, self.value * 0.93
+        else:
+            near = self.value + 1e-3, self.value - 1e-3
         return next(self.tried(*near), (None,))[0]
 
 

@@ -16,6 +16,7 @@ from replacement_core.testing.suites import MODEL_CHECKS, checks_of
 
 frozen = attrs.frozen(kw_only=True)
 WEAR = {"family": "weibull", "shape": 2.5, "scale": 10}
+WIDER = {"chosen", "measures", "goal", "cautions", "last-due"}  # in test_wider_models.py
 
 
 @frozen
@@ -93,7 +94,8 @@ def test_a_sound_model_passes(check):
 @pytest.mark.parametrize("cls", [Scalar, ScalarPeriods])
 def test_a_scalar_model_with_only_cycle_passes(cls):
     skipped = {o.check for o in check_model(cls).outcomes if o.status == "skipped"}
-    assert skipped == {"shares", "marginal-cost", "single-crossing", "outlook", "mpmath"}
+    unstated = {"shares", "marginal-cost", "single-crossing", "outlook", "mpmath"}
+    assert skipped == unstated | WIDER
 
 
 def test_a_scalar_model_is_probed_on_its_own_time_scale():
@@ -291,7 +293,7 @@ def test_a_broken_model_fails(cls, name, message):
 
 
 def test_every_check_has_a_broken_model():
-    assert {name for _, name, _ in BROKEN} == {"declaration", "example", *MODEL_CHECKS}
+    assert {name for _, name, _ in BROKEN} == {"declaration", "example", *MODEL_CHECKS} - WIDER
 
 
 def test_a_failure_raises_unless_asked_not_to():

@@ -5,6 +5,15 @@ from replacement_core.testing import check_lifetime, check_model
 
 # The checks that a built-in may skip, because it makes no such claim.
 OPTIONAL = {"mpmath", "single-crossing", "hazard-trend", "outlook"}
+OPTIONAL |= {"chosen", "measures", "goal", "cautions", "last-due"}
+UNSTATED = {
+    "age-downtime": {"marginal-cost"},
+    "age-one-cycle": {"marginal-cost"},
+    "delay-time": {"marginal-cost"},
+    "economic-life": {"marginal-cost", "shares", "limit", "simulation"},
+    "inspection": {"marginal-cost", "shares"},
+    "overhaul": {"shares"},
+}
 
 
 def skipped(report):
@@ -13,7 +22,7 @@ def skipped(report):
 
 @pytest.mark.parametrize("name", list(rc.models()))
 def test_model_conforms(name):
-    assert skipped(check_model(name)) <= OPTIONAL
+    assert skipped(check_model(name)) - OPTIONAL == UNSTATED.get(name, set())
 
 
 @pytest.mark.parametrize("family", list(rc.lifetime_families()))
