@@ -52,7 +52,8 @@ def command(name: str, as_json: bool) -> None:
     echo("Wrote", bold=True)
     echo("\n".join(f"  {path}" for path in paths))
     echo("Next", bold=True)
-    echo(f'  python -m pip install -e "./{folder}[test]"\n  replacement check {names["name"]}')
+    echo(f'  python -m pip install -e "./{folder}[test]"')
+    echo("\n".join(f"  replacement {verb} {names['name']}" for verb in ("check", "describe")))
 
 
 def _names(given: str) -> dict[str, str]:
