@@ -47,6 +47,8 @@ def measures(case: ModelCase) -> None:
         raise unittest.SkipTest("the model has no measures")
     readings = Readings(case, case.grid(_GRID))
     allowed = readings.allowed(NO_GOAL)
+    if not allowed.any():
+        raise unittest.SkipTest("the cost is finite at no decision")
     limits = readings.decisions[0], readings.decisions[-1]  # a measure may be infinite at an end
     for name in names:
         values = readings.of(name)

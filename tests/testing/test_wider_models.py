@@ -323,6 +323,13 @@ def test_a_broken_model_fails(cls, name, message):
     assert re.search(message, failure.message), failure.message
 
 
+def test_measures_are_not_blamed_for_a_broken_objective():
+    outcomes = {
+        check.run().status for check in checks_of(EarnsNothingKnown) if check.name == "measures"
+    }
+    assert outcomes == {"skipped"}
+
+
 def test_a_parameter_keeps_the_name_of_a_goal():
     @frozen
     class Demanding(Table):
