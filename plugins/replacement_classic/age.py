@@ -65,7 +65,7 @@ class Age(rc.ReplacementModel):
 
     @rc.measure("share of units that fail in service", listed=False)
     def failure_share(self, x: Numeric) -> Numeric:
-        return self.shares(x)["failure"]
+        return self.shares(x).get("failure", self.lifetime.cdf(x))  # a subclass may have others
 
     def outlook(self, x: Numeric, start: Numeric, end: Numeric) -> dict[str, Numeric]:
         failures = self.lifetime.conditional_cdf(end - start, start)

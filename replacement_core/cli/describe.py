@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from replacement_core import registry
+from replacement_core.cli.goals import goal_flags
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
 from replacement_core.cli.scenario import flag, parameter_help
 from replacement_core.io.scenarios import format_value, load
@@ -53,10 +54,12 @@ def _print_model(about: ModelDescription) -> None:
     _print_outline(about, facts | {"Time": _time(about), "Source": about.citation or ""})
     _print_section("Measures", [(m.name, f"{capitalized(m.meaning)}.") for m in about.measures])
     if about.examples:
-        data = load(about.examples[0]).to_dict()
+        model = load(about.examples[0])
+        data = model.to_dict()
         given = [p.name for p in about.parameters if about.examples[0].get(p.name) is not None]
         echo("\nExample", bold=True)
         words = [f"replacement optimize {about.name}", *(_option(n, data[n]) for n in given)]
+        words += (_option(key, text) for key, text in goal_flags(model))
         echo("  " + " \\\n    ".join(words))
 
 

@@ -1,14 +1,14 @@
 """The flags that say what to choose, optimize and require."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from replacement_core.errors import InputError, brief
-from replacement_core.io.scenarios import Scenario
+from replacement_core.io.scenarios import Scenario, format_value
 from replacement_core.io.scenarios.goals import goal_keys
-from replacement_core.solve.goal import LONG
+from replacement_core.solve.goal import LONG, goal_entries
 
 REPEATABLE_GOALS = {prefix + word for prefix in ("", LONG) for word in ("choose", "require")}
 GOAL_HELP = {
@@ -40,6 +40,17 @@ def with_goal_flags(
     values |= {word if word in keys else LONG + word: value for word, value in asked.items()}
     rest = {key: text for key, text in flags.items() if key not in keys}
     return attrs.evolve(scenario, values=values), rest
+
+
+def goal_flags(model: object) -> Iterator[tuple[str, str]]:
+    """The names and texts of the flags that state a loaded model's goal."""
+    for key, value in goal_entries(model).items():
+        if isinstance(value, dict):
+            value = [
+                f"{name}={'..'.join(map(format_value, map(float, ends)))}"
+                for name, ends in value.items()
+            ]
+        yield from ((key, text) for text in ([value] if isinstance(value, str) else value))
 
 
 def _ranges(texts: Sequence[str]) -> dict[str, str]:

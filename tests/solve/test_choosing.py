@@ -69,6 +69,19 @@ def test_large_counts_are_spared_once_the_cost_has_soared():
     assert 100 < max(tried) <= 200
 
 
+@pytest.mark.parametrize("noise", [0, 3e-14])
+def test_a_level_stretch_gives_its_first_value_in_few_steps(noise):
+    calls = []
+
+    def height(n):
+        calls.append(n)
+        return np.maximum(1 + (777 - n) / 1000, 1) + noise * np.sin(n * n)
+
+    best = landscape(height, n=whole(at_most=10**6))().optimize()
+    assert 777 <= best.chosen["n"] <= (10**6 if noise else 777)
+    assert (best.cautions, len(calls) < 400) == ((), True)
+
+
 def test_inf_wins_a_tie_and_loses_to_a_dip():
     assert landscape(lambda n: 1 + 0.5**n, n=whole())().optimize().chosen == {"n": math.inf}
     slow = landscape(lambda n: 1 + 1 / (n + 1), n=whole())().optimize()

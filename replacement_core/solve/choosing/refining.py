@@ -18,6 +18,7 @@ _REACH = {1: 4, 2: 2, 3: 1}  # points on each side of the centre, by the number 
 _STRIDES = np.array([0.5, 1, 2, 4, 8, 16])[:, None, None]
 _REMEMBERED_MOVES = 3
 _ROUNDING = 1e-14
+_LEVEL = 1e-11  # a stencil that rises by less has found a smooth bottom to about six digits
 _NARROWEST = 1e-10  # of a real value: at the edge of a bound, the cost moves as much
 _SPREADS = 4  # a dip is taken to go no further below its best point than so many times its rise
 _MOST_ROUNDS = 300
@@ -39,7 +40,7 @@ def bottoms(dips: Dips, moving: list[int], trying: Trying, *, integer: bool) -> 
     """The best trial in each dip. One that cannot win for its asset is left rough."""
     reach = _REACH[len(moving)]
     offsets = np.array(list(itertools.product(range(-reach, reach + 1), repeat=len(moving))))
-    # Of whole values that tie the least comes first; a real one stays where it is.
+    # Of whole values that tie exactly the least wins, so no move is undone; a real one stays.
     centre_place = len(offsets) // 2 if integer else 0
     offsets = np.delete(offsets, len(offsets) // 2, axis=0)
     best = dips.trials.copy()
@@ -60,7 +61,7 @@ def bottoms(dips: Dips, moving: list[int], trying: Trying, *, integer: bool) -> 
         values[..., moving] = np.where(centre == math.inf, centre, inside)
         tried = trying(np.broadcast_to(dips.assets[rows], values.shape[:-1]), values)
         tried = np.insert(tried, centre_place, best[rows], axis=0)
-        level = among_the_best(tried, _ROUNDING)
+        level = among_the_best(tried, 0 if integer else _ROUNDING)
         winner = tried[np.argmax(level, axis=0), np.arange(len(rows))]
         winner["unsure"] |= best["unsure"][rows]
 
@@ -72,7 +73,9 @@ def bottoms(dips: Dips, moving: list[int], trying: Trying, *, integer: bool) -> 
             done = ~moved & (steps[rows] <= 1).all(axis=1)
         else:
             scale = np.maximum(abs(centre), _NARROWEST**0.5 * dips.gaps[rows])
-            done = level.all(axis=0) | (~moved & (steps[rows] <= _NARROWEST * scale).all(axis=1))
+            done = among_the_best(tried, _LEVEL).all(axis=0) | (
+                ~moved & (steps[rows] <= _NARROWEST * scale).all(axis=1)
+            )
         steps[rows] *= np.where(at_rim, 1 + was_moving[rows], 1 / (reach + 1))[:, None]
         steps = np.ceil(steps) if integer else steps
         best[rows], was_moving[rows] = winner, at_rim

@@ -3,6 +3,7 @@
 import copy
 import json
 import pickle
+import shlex
 
 import attrs
 import jsonschema
@@ -220,3 +221,21 @@ def test_records_tell_how_likely_a_bound_is_to_hold():
     assert float(caution.split("only ")[1].partition("%")[0]) == pytest.approx(
         100 * drawn.mean(), abs=8
     )
+
+
+def test_the_command_that_describe_offers_keeps_an_examples_goal(scratch_registry, cli):
+    example = {**BOUNDED, "choose": {"failure_cost": [2, "inf"]}}
+    del example["model"], example["failure_cost"]
+
+    @rc.register
+    @attrs.frozen(kw_only=True)
+    class Own(rc.get_model("age")):
+        name = "own"
+        examples = (example,)
+
+        def shares(self, x):  # as a plugin may have had them before `age` had a measure
+            return {"broken": self.lifetime.cdf(x), "scheduled": self.lifetime.sf(x)}
+
+    command = cli("describe", "own").stdout.partition("  replacement ")[2].replace("\\\n", "")
+    answer = cli(*shlex.split(command), "--json").json
+    assert (answer["decision"], answer["chosen"]) == (AT_BOUND, {"failure_cost": 2})
