@@ -16,7 +16,8 @@ def names(comparison):
 def test_renewal_and_repair_are_ranked_apart():
     found = rc.compare(POOL | {"repair_cost": 4})
     renewing, repairing, *_ = found.rankings
-    assert names(found) == [["age", "block"], ["minimal-repair"]]
+    ranked = [["age", "block"], ["minimal-repair"], ["age-one-cycle"], ["minimal-repair-count"]]
+    assert names(found) == ranked
     assert renewing.baseline == "run to failure"
     assert renewing.baseline_cost == pytest.approx(5 / (10 * math.gamma(1.5)))
     for result in renewing.results:
@@ -25,7 +26,7 @@ def test_renewal_and_repair_are_ranked_apart():
     assert math.isnan(repairing.saving(repairing.results[0]))
     assert found.skipped["opportunistic-age"] == "needs opportunity, opportunistic_cost"
     assert found.skipped["priority-age"] == "needs a discrete lifetime"
-    assert {*found.skipped, "age", "block", "minimal-repair"} == set(rc.models())
+    assert set(found.skipped).union(*ranked) == set(rc.models())
 
 
 def test_the_named_models_ranking_comes_first():

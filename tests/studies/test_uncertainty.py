@@ -58,8 +58,8 @@ def test_a_win_for_the_exponential_on_few_records_is_not_taken_for_certainty():
     assert doubt.to_dict()["decision_interval"][1] is None
 
 
-@pytest.mark.parametrize("name", rc.models())
-def test_every_model_takes_records(name, examples):
+@pytest.mark.parametrize("name", [n for n, cls in rc.models().items() if hasattr(cls, "lifetime")])
+def test_every_model_with_a_lifetime_takes_records(name, examples):
     model = rc.get_model(name)
     records = {
         "records": examples / "records" / "simulated-switches.csv",
@@ -68,6 +68,8 @@ def test_every_model_takes_records(name, examples):
         "family": "discrete-weibull" if model.discrete else "weibull",
     }
     scenario = {**model.examples[0], "model": name, "lifetime": records}
+    if "outage_cost" in scenario:
+        scenario["outage_cost"] = 5  # a year's, as the records are in years
     doubt = rc.uncertainty(scenario, draws=8)
     best = rc.load(scenario).optimize()
     assert doubt.decision_interval[0] <= best.decision <= doubt.decision_interval[1]
