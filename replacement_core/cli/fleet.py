@@ -109,7 +109,7 @@ def _print_summary(plan: FleetPlan, model: type[ReplacementModel]) -> None:
                 ["gain" if own and own.maximize else "saving", number(saved), percent(total.saving)]
             ]
         else:
-            rows += [[never, "-", "no finite cost, so no saving is given"]]
+            rows += [[never, "-", "infinite or not known, so no saving is given"]]
         echo_table(None, rows, right={1}, indent=2)
 
 

@@ -10,6 +10,7 @@ from replacement_core.errors import InputError, brief, unknown_name
 from replacement_core.fitting.space import Space
 from replacement_core.lifetimes import FAMILIES, Lifetime
 from replacement_core.parameters import Number, Parameter, member, parameters_of
+from replacement_core.parameters.blame import blaming
 
 Family = str | type[Lifetime]
 
@@ -93,12 +94,13 @@ def _space(family: type[Lifetime], fixed: Mapping[str, Any]) -> Space:
     parameters = parameters_of(family)
     held = {}
     for name, value in fixed.items():
-        if name not in parameters:
-            raise unknown_name(f"{family.family} parameter", name, parameters)
-        domain = parameters[name].domain
-        held[name] = domain.convert(name, value)
-        if isinstance(domain, Number) and np.ndim(held[name]):
-            raise InputError(f"{name} can be fixed at one number only, got {brief(value)}")
+        with blaming(f"fixed.{name}"):
+            if name not in parameters:
+                raise unknown_name(f"{family.family} parameter", name, parameters)
+            domain = parameters[name].domain
+            held[name] = domain.convert(name, value)
+            if isinstance(domain, Number) and np.ndim(held[name]):
+                raise InputError(f"{name} can be fixed at one number only, got {brief(value)}")
     free = {}
     for name, parameter in parameters.items():
         if name in held or _is_switched_off(parameter):

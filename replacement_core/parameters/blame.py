@@ -35,3 +35,13 @@ def blaming(name: str) -> Iterator[None]:
     except InputError as error:
         error.field = dotted(name)
         raise
+
+
+@contextlib.contextmanager
+def inside(part: str) -> Iterator[None]:
+    """Whatever is refused here is the fault of this part, or of a parameter within it."""
+    try:
+        yield
+    except InputError as error:
+        error.field = field_within(part, error)
+        raise

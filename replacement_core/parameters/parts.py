@@ -5,8 +5,7 @@ from typing import Any
 
 import attrs
 
-from replacement_core.errors import InputError
-from replacement_core.parameters.blame import field_within
+from replacement_core.parameters.blame import inside
 from replacement_core.parameters.declarations import transformed
 from replacement_core.parameters.domains import Domain, Transform
 from replacement_core.parameters.schemas import Definitions, Schema
@@ -22,11 +21,8 @@ class Part(Domain):
 
     def convert(self, name: str, value: Any) -> Any:
         is_table = isinstance(value, Mapping)
-        try:
+        with inside(name):
             part = self.cls(**value) if is_table and attrs.has(self.cls) else self.adapt(value)
-        except InputError as error:
-            error.field = field_within(name, error)
-            raise
         if not isinstance(part, self.cls):
             remedy = ". Give an object here, or hand the whole scenario to `load`." * is_table
             if isinstance(getattr(value, self.type_name, None), self.cls):

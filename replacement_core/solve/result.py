@@ -296,19 +296,18 @@ def shown_measures(result: Result) -> list[str]:
     return [name for name, one in measures_of(result.model).items() if one.listed or name in named]
 
 
-# This module's own functions, which are no public names.
-# ruff: noqa: SLF001
+# Functions in place of methods, so that `Result` gains no public names.
 
 
 def due_at_ages(result: Result, rows: Array, ages: Array) -> Array:
     """The time until units of these ages are due, each being the asset in that row."""
-    best, rate = _row(result.decision), result._rates_to_act_on()
-    return time_left(result._problem(), result.goal, best, rate, rows, ages)
+    problem, rate = result._problem(), result._rates_to_act_on()  # noqa: SLF001
+    return time_left(problem, result.goal, _row(result.decision), rate, rows, ages)
 
 
 def cost_of_never(result: Result) -> Figure:
     """The objective at the decision `inf`; NaN if the model has no such decision."""
-    problem = result._problem()
+    problem = result._problem()  # noqa: SLF001
     with np.errstate(all="ignore"):
         cost = problem.per_asset(objective_of_rate(problem.model, never_cost(problem)))
     return figure(cost.reshape(np.shape(result.cost)))
@@ -318,7 +317,7 @@ def practical_optimum(result: Result) -> float:
     """For one asset, the dip that a caution sets against `inf`; NaN if there is none."""
     if result.decision < math.inf or not result.cautions:
         return math.nan
-    return float(_row(result._dip).item())
+    return float(_row(result._dip).item())  # noqa: SLF001
 
 
 def _row(values: Numeric) -> Array:

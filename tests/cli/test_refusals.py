@@ -16,6 +16,8 @@ def _among_the_examples(examples, monkeypatch):
     [
         ("optimize pump.toml --lifetime.shape -2", "InputError", "lifetime.shape"),
         ("optimize pump.toml --lifetime.shap 2", "InputError", "lifetime.shap"),
+        ("optimize records/pumps.toml --fixed shape=-1", "InputError", "lifetime.fixed.shape"),
+        ("optimize records/pumps.toml --records missing.csv", "InputError", "lifetime"),
         ("optimize age", "InputError", "lifetime"),
         ("compare pump-options.toml --repair-cost -1", "InputError", "repair_cost"),
         ("optimize pump.toml --failure-cost", "InputError", "failure_cost"),

@@ -19,6 +19,7 @@ from replacement_core.io.scenarios.syntax import MAX_DEPTH, parse_value
 from replacement_core.io.tables.text import FilePath, label
 from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.parameters import parameters_of
+from replacement_core.parameters.blame import inside
 from replacement_core.solve.goal import Goal
 from replacement_core.solve.ranges import AGES
 
@@ -87,7 +88,9 @@ class Scenario:
                 return value
             if where and "records" in value:
                 refuse_stray_keys(value, where)
-                fits[where] = _fit(value, discrete=not continuous and self.model_class.discrete)
+                discrete = not continuous and self.model_class.discrete
+                with inside(where):
+                    fits[where] = _fit(value, discrete=discrete)
                 files.append(value["records"])
                 return fits[where].lifetime
             continuous = continuous or value.get("family") == "discretized"
