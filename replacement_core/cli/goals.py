@@ -27,7 +27,10 @@ def with_goal_flags(
     repeats: Mapping[str, Sequence[str]],
     parameters: Container[str],
 ) -> tuple[Scenario, dict[str, str]]:
-    """Apply these flags, each in place of the scenario's key, and return the other flags."""
+    """Apply these flags, each in place of the scenario's key, and return the other flags.
+
+    A flag that gives a value to a parameter overrides the scenario's range for it.
+    """
     keys = goal_keys(parameters)
     asked: dict[str, Any] = {}
     for key in filter(flags.__contains__, keys):
@@ -37,6 +40,9 @@ def with_goal_flags(
         asked["choose"] = _ranges(asked["choose"])
     replaced = asked.keys() | (_DIRECTIONS if asked.keys() & _DIRECTIONS else set())
     values = {key: value for key, value in scenario.values.items() if keys.get(key) not in replaced}
+    for key in (key for key in values if keys.get(key) == "choose"):
+        if isinstance(values[key], Mapping):
+            values[key] = {name: ends for name, ends in values[key].items() if name not in flags}
     values |= {word if word in keys else LONG + word: value for word, value in asked.items()}
     rest = {key: text for key, text in flags.items() if key not in keys}
     return attrs.evolve(scenario, values=values), rest

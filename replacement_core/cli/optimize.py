@@ -21,7 +21,13 @@ from replacement_core.errors import InputError
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.facts import against_practice, money_facts, other_facts, remarks, spelt
-from replacement_core.report.wording import due, labelled_cautions, policy, recommendation
+from replacement_core.report.wording import (
+    due,
+    labelled_cautions,
+    policy,
+    recommendation,
+    with_values,
+)
 from replacement_core.solve.choosing.axes import value_of
 from replacement_core.solve.further import Further
 from replacement_core.solve.kinds import Kind
@@ -105,8 +111,8 @@ def _print_report(
         return
     facts = list(money_facts(result, digits))
     if at is not None:
-        values = (f", with {name} = {number(value_of(practised, name))}" for name in result.chosen)
-        facts.append((f"At {number(at)}", against_practice(result, cost_at) + "".join(values)))
+        values = with_values(practised, result.chosen)
+        facts.append((f"At {number(at)}", against_practice(result, cost_at) + values))
     facts += other_facts(result)
     cautions = result.cautions
     if result.kind == Kind.INFEASIBLE:

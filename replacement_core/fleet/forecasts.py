@@ -26,7 +26,9 @@ from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, assets, overrides
 from replacement_core.solve.choosing.axes import filled
+from replacement_core.solve.goal import goal_of, with_goal
 from replacement_core.solve.kinds import Kind
+from replacement_core.solve.optimum import filled_for
 from replacement_core.solve.protocol import name_of, stated
 from replacement_core.tabular import Tabular, rows_of
 
@@ -166,6 +168,8 @@ class _Group:
     """The distinct assets of a batch, and how many rows each stands for."""
 
     model: ReplacementModel
+    idle: ReplacementModel
+    """The model of the baseline, with any chosen values at their best for `inf`."""
     decisions: Floats
     first_decisions: Floats
     """For the unit now in service, which may be worth keeping past the decision."""
@@ -176,13 +180,14 @@ class _Group:
     def of(cls, batch: Batch, plan: FleetPlan, ages: Floats) -> "_Group":
         first, sorts = distinct([batch.assets.astype(float), ages[batch.rows]], len(batch.rows))
         rows, model = batch.rows[first], assets.take(batch.model, batch.assets[first])
+        idle = filled_for(with_goal(model, goal_of(batch.model)), math.inf)
         chosen = {name: values[rows] for name, values in plan.chosen.items()}
         model = filled(model, {name: v for name, v in chosen.items() if not np.isnan(v).all()})
         decisions, due_in, step = plan.decision[rows], plan.due_in[rows], stated(model, "time_step")
         later = (ages[rows] + due_in) / step
         kept = (due_in > 0) & (ages[rows] > decisions * step)
         own = np.where(kept, np.rint(later) if model.decision.integer else later, decisions)
-        return cls(model, decisions, own, ages[rows], np.bincount(sorts))
+        return cls(model, idle, decisions, own, ages[rows], np.bincount(sorts))
 
 
 def _summed(groups: Sequence[_Group], periods: int, length: float) -> tuple[Floats, int]:
@@ -195,11 +200,18 @@ def _summed(groups: Sequence[_Group], periods: int, length: float) -> tuple[Floa
             check_outlook(assets.take(group.model, row), group.decisions[row])
         for first in range(0, len(group.ages), size):
             rows = slice(first, first + size)
-            model, ages = assets.take(group.model, rows), group.ages[rows]
+            ages = group.ages[rows]
             never = np.full(len(ages), math.inf)
-            policies = (group.first_decisions[rows], group.decisions[rows]), (never, never)
+            policies = (
+                (
+                    assets.take(group.model, rows),
+                    group.first_decisions[rows],
+                    group.decisions[rows],
+                ),
+                (assets.take(group.idle, rows), never, never),
+            )
             each = np.array(
-                [expected_totals(model, own, x, ages, periods, length) for own, x in policies]
+                [expected_totals(*policy, ages, periods, length) for policy in policies]
             )
             sound = np.isfinite(each).all(axis=(0, 1, 2))
             total += (each[..., sound] * group.counts[rows][sound]).sum(axis=-1)

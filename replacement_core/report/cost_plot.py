@@ -21,7 +21,13 @@ from replacement_core.report.figures import (
     new_figure,
     tidy,
 )
-from replacement_core.report.wording import capitalized, objective_name, or_more, recommendation
+from replacement_core.report.wording import (
+    capitalized,
+    objective_name,
+    or_more,
+    recommendation,
+    with_values,
+)
 from replacement_core.solve.allowed import allowed_stretches
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
@@ -29,7 +35,13 @@ from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import decides_a_time, stated
 from replacement_core.solve.restated import Restated, bounded, values_at
-from replacement_core.solve.result import NEAR, Result, cost_of_never, practical_optimum
+from replacement_core.solve.result import (
+    NEAR,
+    Result,
+    cost_of_never,
+    practical_optimum,
+    rechosen_at,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,6 +68,8 @@ def result_figure(result: Result, at: float | None) -> "Figure":
         raise InputError("a degenerate result has no cost curve; give a lower limit")
     model, names = result.model, result.goal.named_measures
     least, greatest = map(float, stated(model, "bounds"))
+    if least == math.inf:
+        raise InputError("there is no cost curve, since the model allows no finite decision here")
     right = min(max(_right_edge(r, least, at) for r in (result, result.unconstrained)), greatest)
     if greatest - least <= (_MOST_DOTS if model.decision.integer else 4 * (right - least)):
         right = greatest
@@ -84,7 +98,8 @@ def result_figure(result: Result, at: float | None) -> "Figure":
             axes.legend(loc="best", framealpha=0.9, edgecolor="none")
         tidy(axes)
     if least < right:
-        panels[-1].set_xlim(0 if 0 <= least < right / 4 else least, right)
+        left = least if at is None or at >= least else 0.9 * at  # other chosen values allow it
+        panels[-1].set_xlim(0 if 0 <= left < right / 4 else left, right)
     if model.decision.integer:
         panels[-1].locator_params(axis="x", integer=True)
     panels[-1].set_xlabel(literal(capitalized(model.decision.meaning)))
@@ -94,7 +109,8 @@ def result_figure(result: Result, at: float | None) -> "Figure":
 def _draw_cost(axes: "Axes", result: Result, x: Array, at: float | None) -> None:
     model, own = result.model, own_objective(result.model)
     best, cost, curve = float(result.decision), float(result.cost), model.cost(x)
-    _draw_curve(axes, result, x, curve)
+    held = ", ".join(f"{name} = {number(value)}" for name, value in result.chosen.items())
+    _draw_curve(axes, result, x, curve, literal(f"With {held}") if held else None)
     verb = "giving" if own else "costing"
     if best < math.inf and math.isfinite(cost):
         which = "Closest" if result.kind == Kind.INFEASIBLE else "Best"
@@ -107,10 +123,8 @@ def _draw_cost(axes: "Axes", result: Result, x: Array, at: float | None) -> None
         axes.plot(dip, practical, **_BEST, fillstyle="none", label=label)
     if result.goal.measure == COST:
         _draw_band(axes, result, x[-1])
-    if at is not None and math.isfinite(at) and math.isfinite(practice := model.cost(at)):
-        label = f"At {number(at)}: {number(practice)}"
-        axes.plot(at, practice, "s", color=ORANGE, markersize=7, zorder=4, label=label)
-        marked.append(practice)
+    if at is not None and math.isfinite(at):
+        marked += _draw_practice(axes, result, at)
 
     never, sign = float(cost_of_never(result)), own.sign if own else 1
     ends = _heights(sign * cost, sign * curve, x > best, sign * floats(marked), sign * never)
@@ -128,6 +142,16 @@ def _draw_cost(axes: "Axes", result: Result, x: Array, at: float | None) -> None
         share = percent(result.saving) if result.saving > _LEAST_SAVING else "next to nothing"
         title += f": {'gains' if sign < 0 else 'saves'} {share}"
     axes.set_title(literal(title), loc="left", wrap=True)
+
+
+def _draw_practice(axes: "Axes", result: Result, at: float) -> list[Any]:
+    """Mark another decision, and give its cost if that is finite."""
+    practised: Any = rechosen_at(result, at)
+    if not math.isfinite(cost := practised.cost(at)):
+        return []
+    label = literal(f"At {number(at)}: {number(cost)}{with_values(practised, result.chosen)}")
+    axes.plot(at, cost, "s", color=ORANGE, markersize=7, zorder=4, label=label)
+    return [cost]
 
 
 def _heights(cost: float, curve: Array, later: Array, marked: Array, never: float) -> Array:
@@ -159,9 +183,13 @@ def _draw_measure(axes: "Axes", result: Result, problem: Problem, name: str, x: 
     )
 
 
-def _draw_curve(axes: "Axes", result: Result, x: Array, curve: Array) -> None:
+def _draw_curve(
+    axes: "Axes", result: Result, x: Array, curve: Array, label: str | None = None
+) -> None:
     dots = "." if result.model.decision.integer and len(x) <= _MOST_DOTS else ""
-    axes.plot(x, np.where(np.isfinite(curve), curve, math.nan), color=BLUE, marker=dots)
+    axes.plot(
+        x, np.where(np.isfinite(curve), curve, math.nan), color=BLUE, marker=dots, label=label
+    )
 
 
 def _draw_band(axes: "Axes", result: Result, right: float) -> None:

@@ -61,7 +61,7 @@ def other_facts(result: Result) -> Iterator[Fact]:
     if result.goal.requirements:
         yield "Required", _requirements(result)
     if result.goal.measure == COST:  # 1% of an availability would pass for little, and be much
-        yield f"Within {NEAR:.0%}", _near(model, *result.near_optimal)
+        yield f"Within {NEAR:.0%}", _near(model, *result.near_optimal) + _held(result)
     if math.isfinite(length := result.cycle_length) and length > 0:
         yield "Mean cycle", f"{number(length)} {time_units(model.discrete)}"
         shares = result.shares.items()
@@ -105,13 +105,17 @@ def remarks(result: Result) -> Iterator[str]:
     elif result.kind == Kind.AT_UPPER and not result.cautions:
         yield f"The model allows no {later} decision."
     elif result.kind == Kind.AT_LOWER:
-        yield f"This is the {first} decision allowed."
+        yield f"This is the {first} decision allowed{_held(result)}."
     for name, kind in result.chosen_kinds.items():
         said = any(caution.startswith(f"{name} = ") for caution in result.cautions)
         if kind in (Kind.AT_LOWER, Kind.AT_UPPER) and not said:
             yield f"This is the {'least' if kind == Kind.AT_LOWER else 'greatest'} {name} allowed."
     if result.kind != Kind.NEVER and result.goal.is_plain and -CLEAR < result.saving < NEAR:
         yield f"This saves next to nothing: '{model.decision.never}' is nearly as good."
+
+
+def _held(result: Result) -> str:
+    return f", with the same {' and '.join(result.chosen)}" * bool(result.chosen)
 
 
 def _label(name: str) -> str:
@@ -130,7 +134,8 @@ def _saving(result: Result, digits: int | None) -> str:
     if result.saving == 0 and result.kind == Kind.INTERIOR:
         share = "too small for floats to show"
     verb = "costs" if ratio else "gives"
-    return f"{share} against '{never}', which {verb} {number(cost_of_never(result))}"
+    anew = " at best" * bool(result.chosen)
+    return f"{share} against '{never}', which {verb} {number(cost_of_never(result))}{anew}"
 
 
 def _requirements(result: Result) -> str:

@@ -95,3 +95,9 @@ def labelled_cautions(cautions: Iterable[tuple[str, Iterable[str]]]) -> list[str
     if (rest := len(lines) - _MOST_CAUTIONS) > 0:
         lines[_MOST_CAUTIONS:] = [f"There are {rest:,} more cautions, which --json lists."]
     return lines
+
+
+def with_values(model: Model, names: Iterable[str]) -> str:
+    """A clause that gives these parameters of the model; empty if there are none."""
+    values = " and ".join(f"{name} = {number(value_of(model, name))}" for name in names)
+    return values and f", with {values}"

@@ -12,7 +12,7 @@ from replacement_core.parameters import assets, member, overrides
 from replacement_core.solve.doubling import as_good_as_infinite, first_decision
 from replacement_core.solve.goal import Goal
 from replacement_core.solve.limits import never_cost
-from replacement_core.solve.objective import rate_per_objective, share_saved
+from replacement_core.solve.objective import objective_of_rate, rate_per_objective, share_saved
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import as_decision, stated
 from replacement_core.solve.ties import CLEAR, clearly_below
@@ -39,13 +39,13 @@ def gathered(size: int, *sources: Found) -> Array:
 
 
 def cautions_of(
-    problem: Problem, goal: Goal, best: Array, rate: Array, saving: Array, dip: Array
+    problem: Problem, idle: Problem, goal: Goal, best: Array, rate: Array, saving: Array, dip: Array
 ) -> Found:
-    """Given each asset's optimum, B/A there, and its deepest dip."""
+    """Given each asset's optimum, B/A there, and its deepest dip; `idle` prices `inf`."""
     if goal.maximize is None:
         yield from _remote_limits(problem, best, rate, dip)
     if goal.is_plain:  # else doing less may well be cheaper, and not what was asked for
-        yield from _dearer_than_doing_less(problem, rate, saving)
+        yield from _dearer_than_doing_less(problem, idle, rate, saving)
     if goal.maximize is None:
         yield from _beside_a_jump(problem, best, rate)
     yield from _stated_by_the_model(problem, np.where(np.isnan(rate), math.nan, best))
@@ -89,16 +89,16 @@ def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> Fo
         yield rows[at], f"'{never}' costs {number(limit[at])} only over an endless time. {advice}"
 
 
-def _dearer_than_doing_less(problem: Problem, rate: Array, saving: Array) -> Found:
+def _dearer_than_doing_less(problem: Problem, idle: Problem, rate: Array, saving: Array) -> Found:
     """Waiting for failures costs less, or only an upper limit has ruled `inf` out."""
-    idle = problem.per_asset(stated(problem.model, "failure_only_cost"))
+    waiting = problem.per_asset(stated(problem.model, "failure_only_cost"))
     capped = saving < -CLEAR
-    if np.all(np.isnan(idle)) and not capped.any():
+    if np.all(np.isnan(waiting)) and not capped.any():
         return
-    never = problem.per_asset(never_cost(problem) if capped.any() else math.nan)
     unit = problem.per_asset(rate_per_objective(problem.model))
+    never = unit * (objective_of_rate(idle.model, never_cost(idle)) if capped.any() else math.nan)
     for rival, words in (
-        (idle, "Acting only at a failure"),
+        (waiting, "Acting only at a failure"),
         (np.where(capped, never, np.nan), f"Without the limit, '{problem.model.decision.never}'"),
     ):
         for row in np.flatnonzero(clearly_below(rival, rate, CLEAR)).tolist():

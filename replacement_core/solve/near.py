@@ -18,8 +18,9 @@ _WIDTH = 1e-9  # of the decision: far finer than anyone reads the range
 
 def near_optimal_range(problem: Problem, goal: Goal, best: Array, ceiling: Array) -> Array:
     """The ends of the unbroken range round `best` in which C stays at or below `ceiling`."""
-    found = np.full((2, problem.size), np.nan)
-    solved = np.flatnonzero(np.isfinite(ceiling))
+    pinned = problem.lower == problem.upper  # perhaps at `inf`, where no grid can start
+    found = np.where(np.isfinite(ceiling) & pinned, [best, best], np.nan)
+    solved = np.flatnonzero(np.isfinite(ceiling) & ~pinned)
     if solved.size:
         problem = optimized(problem.take(solved), goal)
         with np.errstate(all="ignore"):

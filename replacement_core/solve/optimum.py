@@ -15,12 +15,12 @@ from replacement_core.parameters.precise import float_only_part
 from replacement_core.solve import precise
 from replacement_core.solve.attaining import Attained, attain, unattained
 from replacement_core.solve.choosing.axes import axes_of, filled
-from replacement_core.solve.choosing.filling import with_best_values
+from replacement_core.solve.choosing.filling import with_best_values, with_values_for_never
 from replacement_core.solve.goal import NO_GOAL, Goal, goal_of
 from replacement_core.solve.kinds import CODES, KINDS, Kind, place_codes
 from replacement_core.solve.laws import last_known_age
 from replacement_core.solve.limits import cost_at, never_cost
-from replacement_core.solve.objective import objective_of_rate
+from replacement_core.solve.objective import objective_of_rate, rate_per_objective
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, decides_a_time, evaluate, name_of, stated
 from replacement_core.solve.ranges import (
@@ -110,11 +110,17 @@ def optimize(
         if not shape and codes[0] == CODES[Kind.FAILED]:
             raise _failure(problem, goal, found["score"][0])
         decision, rate, never = _figures(problem, goal, found, codes)
+        idle = with_values_for_never(problem, axes, np.where(np.isnan(never), math.nan, decision))
+        if idle is not problem:
+            worth = rate_per_objective(problem.model) / rate_per_objective(idle.model)
+            never = np.where(
+                np.isnan(never) | (decision == math.inf), never, never_cost(idle) * worth
+            )
         if digits is None:
             cost = objective_of_rate(problem.model, rate)
             saving = _saving(rate, never, (problem.upper == math.inf) & goal.is_plain)
         else:
-            decision, cost, saving = _in_digits(problem, decision, rate, digits)
+            decision, cost, saving = _in_digits(problem, idle, decision, rate, digits)
     best, cost, kind, saving = assets.handed_back(shape, decision, cost, KINDS[codes], saving)
     if not shape and model.decision.integer and best < math.inf:
         best = int(best)
@@ -133,6 +139,7 @@ def optimize(
         goal=goal,
         axes=axes,
         unsure=unsure,
+        idle=None if idle is problem else idle,
         relaxed=None
         if relaxed is None
         else functools.partial(optimize, asked, lower, upper, None, None, relaxed),
@@ -229,13 +236,16 @@ def _saving(rate: Any, never: Any, unlimited: Numeric) -> Any:
     return xp.where(abs(saving) == math.inf, math.nan, saving)
 
 
-def _in_digits(problem: Problem, decision: Array, rate: Array, digits: int) -> Array:
+def _in_digits(problem: Problem, idle: Problem, decision: Array, rate: Array, digits: int) -> Array:
     found = np.empty((3, problem.size), dtype=object)
     for row in range(problem.size):
         figures = decision[row], math.nan, math.nan
         if not math.isnan(rate[row]):
             one = problem.take([row])
             best, exact_rate, never = precise.in_digits(one, decision[row], rate[row], digits)
+            if idle is not problem and best < math.inf:
+                with idle.take([row]).at_digits(digits + precise.GUARD_DIGITS) as exact:
+                    never = never_cost(exact)
             with one.at_digits(digits + precise.GUARD_DIGITS) as exact:
                 saving = _saving(exact_rate, never, bool(np.all(one.upper == math.inf)))
                 figures = best, objective_of_rate(exact.model, exact_rate), saving

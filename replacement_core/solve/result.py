@@ -15,6 +15,7 @@ from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import assets, comparable, member, overrides
 from replacement_core.solve.cautions import cautions_of, gathered
 from replacement_core.solve.choosing.axes import Axis, value_of
+from replacement_core.solve.choosing.filling import with_best_values
 from replacement_core.solve.doubling import as_good_as_infinite
 from replacement_core.solve.goal import COST, NO_GOAL, Goal
 from replacement_core.solve.goal_cautions import chosen_limits, infinite_costs, unmet_requirements
@@ -59,7 +60,10 @@ class Result(Tabular, Generic[SomeModel]):
     kind: Any = attrs.field(eq=comparable)
     """A `Kind`."""
     saving: Figure = attrs.field(eq=comparable)
-    """The share saved against the decision `inf`; NaN where that costs infinitely much."""
+    """The share saved against the decision `inf`; NaN where that costs infinitely much.
+
+    Chosen parameters take the values that are best for `inf` there.
+    """
     model: SomeModel = attrs.field(repr=False)
     """The model that was solved, with the `chosen` values filled in."""
     _lower: Numeric = attrs.field(repr=False, eq=comparable)
@@ -71,6 +75,7 @@ class Result(Tabular, Generic[SomeModel]):
     """What was asked for; its `to_dict()` gives the keywords of `optimize`."""
     _axes: tuple[Axis, ...] = attrs.field(repr=False, default=())
     _unsure: Numeric = attrs.field(repr=False, eq=False, default=False)
+    _idle: Problem | None = attrs.field(repr=False, eq=False, default=None)
     _relaxed: "Callable[[], Result[SomeModel]] | None" = attrs.field(
         repr=False, eq=False, default=None
     )
@@ -165,7 +170,8 @@ class Result(Tabular, Generic[SomeModel]):
     def near_optimal(self) -> tuple[Figure, Figure]:
         """The ends of the unbroken range of decisions round the optimum within 1% of its cost.
 
-        They meet the requirements. If a measure is optimized, the 1% is of that.
+        They meet the requirements, with the `chosen` values held. If a measure is optimized, the
+        1% is of that.
         """
         shape, problem = np.shape(self.cost), self._problem()
         score = (
@@ -198,6 +204,7 @@ class Result(Tabular, Generic[SomeModel]):
             unmet_requirements(problem, self.goal, best, infeasible),
             cautions_of(
                 problem,
+                self._idle or problem,
                 self.goal,
                 best,
                 self._rates_to_act_on(),
@@ -307,10 +314,16 @@ def due_at_ages(result: Result, rows: Array, ages: Array) -> Array:
 
 def cost_of_never(result: Result) -> Figure:
     """The objective at the decision `inf`; NaN if the model has no such decision."""
-    problem = result._problem()  # noqa: SLF001
+    problem = result._idle or result._problem()  # noqa: SLF001
     with np.errstate(all="ignore"):
         cost = problem.per_asset(objective_of_rate(problem.model, never_cost(problem)))
     return figure(cost.reshape(np.shape(result.cost)))
+
+
+def rechosen_at(result: Result, x: float) -> Model:
+    """The result's model, with the chosen values that are best for another decision."""
+    axes = result._axes  # noqa: SLF001
+    return with_best_values(result.model, axes, NO_GOAL, x, x)[0] if axes else result.model
 
 
 def practical_optimum(result: Result) -> float:

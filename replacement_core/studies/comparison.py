@@ -20,6 +20,7 @@ from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import Measure, measures_of, own_objective
 from replacement_core.solve.objective import share_gained
 from replacement_core.solve.result import Result, cost_of_never
+from replacement_core.solve.ties import CLEAR
 from replacement_core.tabular import Tabular, with_every_key
 
 _Optimum = Result[ReplacementModel]
@@ -44,9 +45,9 @@ class Ranking:
         """The share that a result saves against the baseline; negative if it costs more."""
         if result.kind == Kind.INFEASIBLE:
             return math.nan
-        if result.model.decision.never == self.baseline == _RUN_TO_FAILURE:
-            return float(result.saving)  # free of cancellation
-        return float(share_gained(result.model, result.cost, self.baseline_cost))
+        saving = float(share_gained(result.model, result.cost, self.baseline_cost))
+        # Where the baseline is the result's own, its saving is free of cancellation.
+        return float(result.saving) if abs(saving - result.saving) < CLEAR else saving
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -65,7 +65,7 @@ def test_large_counts_are_spared_once_the_cost_has_soared():
         tried.append(np.max(n, initial=0, where=n < math.inf))
         return 1 + (n - 5) ** 2
 
-    assert landscape(height, n=whole())().optimize().chosen == {"n": 5}
+    assert landscape(height, n=whole())().cost(10) == pytest.approx(1)
     assert 100 < max(tried) <= 200
 
 

@@ -11,14 +11,15 @@ import numpy as np
 from replacement_core.errors import InputError, PluginError
 from replacement_core.numerics.arrays import Array, Numeric
 from replacement_core.solve.attaining import attain
-from replacement_core.solve.choosing.axes import Axis, filled
+from replacement_core.solve.choosing.axes import Axis, filled, value_of
 from replacement_core.solve.choosing.search import best_values
-from replacement_core.solve.choosing.trials import Trials, untried
-from replacement_core.solve.goal import Goal
+from replacement_core.solve.choosing.trials import Trials, beats, untried
+from replacement_core.solve.goal import NO_GOAL, Goal
 from replacement_core.solve.objective import rate_per_objective
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, name_of, stated
 from replacement_core.solve.ranges import common_shape, within_bounds
+from replacement_core.solve.ties import TIE
 
 _Model = TypeVar("_Model", bound=Model)
 _ASSETS_AT_ONCE = {1: 512, 2: 64, 3: 16}
@@ -29,13 +30,41 @@ def with_best_values(
 ) -> tuple[_Model, Array]:
     """The model with its parameters chosen, and for each asset whether the search is unsure."""
     shape = common_shape(model, lower, upper)
-    problem = Problem.of(model, shape, lower, upper)
+    found = _best_trials(Problem.of(model, shape, lower, upper), axes, goal)
+    values = {axis.name: found["values"][:, i].reshape(shape) for i, axis in enumerate(axes)}
+    return filled(model, values), found["unsure"]
+
+
+def with_values_for_never(problem: Problem, axes: Sequence[Axis], decision: Array) -> Problem:
+    """The problem whose decision `inf` is the baseline: its values are chosen anew for that.
+
+    Those that suit the optimum could make `inf` look far dearer than it need be.
+    """
+    rows = np.flatnonzero((decision < math.inf) & (problem.domain()[1] == math.inf))
+    if not axes or not rows.size:
+        return problem
+    values = np.column_stack([problem.per_asset(value_of(problem.model, a.name)) for a in axes])
+    endless = np.full(rows.size, math.inf)
+    never = attrs.evolve(problem.take(rows), lower=endless, upper=endless)
+    held = _tried(never, axes, NO_GOAL, np.arange(rows.size), values[rows])
+    found = _best_trials(never, axes, NO_GOAL)
+    if not (better := beats(found, held, TIE)).any():
+        return problem
+    values[rows[better]] = found["values"][better]
+    return _with_columns(problem, axes, values)
+
+
+def _best_trials(problem: Problem, axes: Sequence[Axis], goal: Goal) -> Trials:
     found = untried(np.zeros((problem.size, len(axes))))
     with np.errstate(all="ignore"):
         for rows, chunk in problem.chunks(_ASSETS_AT_ONCE[len(axes)]):
             found[rows] = best_values(axes, chunk, functools.partial(_tried, chunk, axes, goal))
-    values = {axis.name: found["values"][:, i].reshape(shape) for i, axis in enumerate(axes)}
-    return filled(model, values), found["unsure"]
+    return found
+
+
+def _with_columns(problem: Problem, axes: Sequence[Axis], values: Array) -> Problem:
+    columns = {axis.name: column for axis, column in zip(axes, values.T, strict=True)}
+    return attrs.evolve(problem, model=filled(problem.model, columns))
 
 
 def _tried(
@@ -46,8 +75,7 @@ def _tried(
 
     def built(places: Array) -> Problem:
         some = whole if len(places) == whole.size else whole.take(places)
-        columns = zip(axes, trials["values"][places].T, strict=True)
-        return attrs.evolve(some, model=filled(some.model, {a.name: v for a, v in columns}))
+        return _with_columns(some, axes, trials["values"][places])
 
     def accepted(places: Array) -> Iterator[Array]:
         """Find by halving the values that go with the model's other parameters."""
