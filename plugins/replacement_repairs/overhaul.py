@@ -75,7 +75,10 @@ class Overhaul(rc.ReplacementModel):
         return slope / self._count
 
     def limit(self) -> Numeric:
-        return self._repairs(lambda _: self.lifetime.hazard(math.inf), 1) / self._count
+        growth, final = self.hazard_growth, self.lifetime.hazard(math.inf)
+        mean = self.sum(lambda j: growth**j, 0, self._count - 1) / self._count
+        mean = xp.where(self.intervals == math.inf, growth**math.inf, mean)
+        return xp.times(self.repair_cost, xp.times(final, mean))
 
     def last_due(self, x: Numeric) -> Numeric:
         return self.intervals * x

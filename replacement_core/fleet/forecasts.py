@@ -211,7 +211,7 @@ def _summed(groups: Sequence[_Group], periods: int, length: float) -> tuple[Floa
                 (assets.take(group.idle, rows), never, never),
             )
             each = np.array(
-                [expected_totals(*policy, ages, periods, length) for policy in policies]
+                [expected_totals(one, own, x, ages, periods, length) for one, own, x in policies]
             )
             sound = np.isfinite(each).all(axis=(0, 1, 2))
             total += (each[..., sound] * group.counts[rows][sound]).sum(axis=-1)

@@ -66,3 +66,14 @@ def test_a_unit_is_due_at_its_next_overhaul_until_it_is_replaced():
     model = attrs.evolve(OVERHAUL, age_retained=0.3, intervals=3)
     best = model.optimize(lower=100, upper=100, age=[0, 40, 200, 250, 300, 999])
     np.testing.assert_allclose(best.due_in, [100, 60, 0, 50, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("growth", "intervals", "mean_factor"),
+    [(1, 7, 1), (1, math.inf, 1), (2, 3, 7 / 3), (2, math.inf, math.inf)],
+)
+def test_repairing_for_ever_costs_the_mean_hazard_of_the_intervals(growth, intervals, mean_factor):
+    values = {"hazard_growth": growth, "intervals": intervals, "age_retained": 0.3}
+    model = attrs.evolve(OVERHAUL, lifetime=rc.Exponential(scale=50), **values)
+    assert model.cost(math.inf) == pytest.approx(2 / 50 * mean_factor)
+    assert model.cost(1e12) == pytest.approx(2 / 50 * mean_factor)
