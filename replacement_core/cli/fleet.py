@@ -28,7 +28,7 @@ from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.wording import capitalized, objective_name
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.measures import own_objective
+from replacement_core.solve.measures import objective_sign, own_objective
 
 
 @click.command("fleet", cls=ScenarioCommand)
@@ -103,7 +103,7 @@ def _print_summary(plan: FleetPlan, model: type[ReplacementModel]) -> None:
         echo(f"{heading}, over {_assets(total.assets)}", bold=True)
         rows = [["this plan", number(total.cost), ""]]
         if total.baseline_cost == total.baseline_cost:
-            saved = (total.baseline_cost - total.cost) * (own.sign if own else 1)
+            saved = (total.baseline_cost - total.cost) * objective_sign(model)
             rows += [[never, number(total.baseline_cost), ""]]
             rows += [
                 ["gain" if own and own.maximize else "saving", number(saved), percent(total.saving)]

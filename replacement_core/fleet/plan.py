@@ -25,7 +25,7 @@ from replacement_core.numerics.formatting import json_value
 from replacement_core.solve.cautions import no_cautions
 from replacement_core.solve.further import Further, WithFurther
 from replacement_core.solve.kinds import CODES, KINDS, Kind
-from replacement_core.solve.measures import own_objective
+from replacement_core.solve.measures import objective_sign, own_objective
 from replacement_core.solve.protocol import name_of
 from replacement_core.tabular import Tabular, joined, rows_of
 
@@ -230,7 +230,7 @@ def _totals(model: type, figures: NDArray[np.void]) -> Iterator[FleetTotal]:
                 assets=int(rows.sum()),
                 cost=cost,
                 baseline_cost=baseline,
-                saving=saving * (own.sign if own else 1),
+                saving=saving * objective_sign(model),
             )
 
 

@@ -31,7 +31,7 @@ from replacement_core.report.wording import (
 from replacement_core.solve.allowed import allowed_stretches
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.measures import measures_of, own_objective
+from replacement_core.solve.measures import measures_of, objective_sign, own_objective
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import decides_a_time, stated
 from replacement_core.solve.restated import Restated, bounded, values_at
@@ -126,7 +126,7 @@ def _draw_cost(axes: "Axes", result: Result, x: Array, at: float | None) -> None
     if at is not None and math.isfinite(at):
         marked += _draw_practice(axes, result, at)
 
-    never, sign = float(cost_of_never(result)), own.sign if own else 1
+    never, sign = float(cost_of_never(result)), objective_sign(model)
     ends = _heights(sign * cost, sign * curve, x > best, sign * floats(marked), sign * never)
     low, high = sorted(sign * end for end in ends)
     axes.set_ylim(low, high)

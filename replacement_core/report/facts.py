@@ -18,7 +18,7 @@ from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.objective import share_gained
 from replacement_core.solve.protocol import Model, decides_a_time, stated
-from replacement_core.solve.result import NEAR, Result, cost_of_never, shown_measures
+from replacement_core.solve.result import NEAR, Result, cost_of_never, named_figure, shown_measures
 from replacement_core.solve.ties import CLEAR, TIE
 
 Fact = tuple[str, str]
@@ -143,7 +143,7 @@ def _requirements(result: Result) -> str:
     if not (loss := result.requirement_cost) > 0:
         return f"{required}, which costs nothing"
     name = result.goal.measure
-    best = free.cost if name == COST else free.measures[name]
+    best = named_figure(free, name)
     share = f" ({percent(loss / abs(best))})" if 0 < abs(best) < math.inf else ""
     unit = "" if name == COST else f" in {name}"
     policy = recommendation(free)

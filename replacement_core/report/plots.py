@@ -5,16 +5,11 @@ from typing import TYPE_CHECKING
 from replacement_core.errors import InputError, brief
 from replacement_core.io.tables.text import FilePath
 from replacement_core.report.cost_plot import result_figure
-from replacement_core.report.figures import (
-    check_figure_path,
-    save_figure,
-)
+from replacement_core.report.figures import check_figure_path, save_figure
 from replacement_core.report.footnotes import add_cautions
 from replacement_core.report.ranking_plot import comparison_figure
 from replacement_core.report.sweep_plot import sweep_figure
-from replacement_core.report.wording import (
-    labelled_cautions,
-)
+from replacement_core.report.wording import labelled_cautions
 from replacement_core.solve.result import Result
 from replacement_core.studies.comparison import Comparison
 from replacement_core.studies.sweeps import Sweep, cautions_by_point

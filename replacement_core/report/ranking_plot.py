@@ -7,22 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.report.figures import (
-    BLUE,
-    GREY,
-    VERMILION,
-    literal,
-    new_figure,
-    tidy,
-)
-from replacement_core.report.wording import (
-    capitalized,
-    objective_name,
-    recommendation,
-)
+from replacement_core.report.figures import BLUE, GREY, VERMILION, literal, new_figure, tidy
+from replacement_core.report.wording import capitalized, objective_name, recommendation
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measures_of, own_objective
+from replacement_core.solve.result import named_figure
 from replacement_core.solve.ties import TIE
 from replacement_core.studies.comparison import Comparison, Ranking
 
@@ -45,7 +35,7 @@ def _draw_ranking(axes: "Axes", ranking: Ranking) -> None:
     first, results = ranking.results[0], ranking.results
     name, own = first.goal.measure, own_objective(first.model)
     labels = [f"{r.model.name}\n{textwrap.fill(recommendation(r), 44)}" for r in results]
-    costs = [float(r.cost if name == COST else r.measures[name]) for r in results]
+    costs = [float(named_figure(r, name)) for r in results]
     savings = [ranking.saving(r) if name == COST else math.nan for r in results]
     colours = [
         GREY if r.kind == Kind.INFEASIBLE else BLUE if r is not first else VERMILION

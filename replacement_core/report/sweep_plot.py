@@ -8,15 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.report.figures import (
-    literal,
-    new_figure,
-    tidy,
-)
-from replacement_core.report.wording import (
-    capitalized,
-    objective_name,
-)
+from replacement_core.report.figures import literal, new_figure, tidy
+from replacement_core.report.wording import capitalized, objective_name
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.objective import rate_per_objective
 from replacement_core.solve.ties import CLEAR
@@ -101,7 +94,8 @@ def sweep_figure(sweep: Sweep) -> "Figure":
 
 def _listed(sweep: Sweep) -> list[str]:
     """The measures that the sweep's table shows."""
-    return [name for name in sweep.measures if name in sweep.rows()[0]]
+    columns = sweep.rows()[0]
+    return [name for name in sweep.measures if name in columns]
 
 
 def _draw_values(axes: "Axes", x: Any, heights: Any, count: int, style: dict[str, Any]) -> None:

@@ -45,8 +45,8 @@ def policy(model: Model, x: float, chosen: Iterable[str], spelt: str | None = No
         if advice:
             clauses.append(advice.replace("{}", number(value)))
         else:
-            plain.append(f"{name} = {number(value)}")
-    return "; ".join(clauses) + f", with {' and '.join(plain)}" * bool(plain)
+            plain.append(name)
+    return "; ".join(clauses) + with_values(model, plain)
 
 
 def or_more(model: Model) -> str:

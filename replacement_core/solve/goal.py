@@ -10,6 +10,7 @@ import attrs
 
 from replacement_core.errors import InputError, brief, unknown_name
 from replacement_core.parameters import parameters_of
+from replacement_core.parameters.blame import dotted
 from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.protocol import name_of
 
@@ -164,7 +165,7 @@ def _ranges(choose: object, where: str = "") -> Iterator[tuple[str, float, float
             f"choose must map parameters to ranges (low, high), got {brief(choose)}", field="choose"
         )
     for key, given in choose.items():
-        name = where + re.sub(r"\[(\d+)\]", r".\1", str(key).strip()).replace("-", "_")
+        name = where + dotted(str(key).strip()).replace("-", "_")
         if isinstance(given, Mapping):  # as TOML reads a dotted key
             yield from _ranges(given, f"{name}.")
             continue

@@ -36,6 +36,11 @@ def laws_of(model: Model) -> list[tuple[Lifetime, bool]]:
     return sorted(laws, key=lambda pair: not pair[1])
 
 
+def scaling_laws(model: Model) -> list[tuple[Lifetime, bool]]:
+    """Those that tell the decision's scale, as none does for a count or a threshold."""
+    return [] if model.decision.time is False else laws_of(model)
+
+
 def typical_life(model: Model) -> Numeric:
     """The median of the first law; NaN if there is none."""
     laws = laws_of(model)

@@ -53,6 +53,12 @@ def own_objective(model: object) -> Measure | None:
     return stated[-1] if stated else None
 
 
+def objective_sign(model: object) -> int:
+    """What to multiply a model's cost by, so that less is better."""
+    own = own_objective(model)
+    return own.sign if own else 1
+
+
 def _marking(meaning: str, **traits: bool) -> Callable[[_Method], _Method]:
     if not isinstance(meaning, str):
         raise PluginError(f"say what a measure or objective means, in quotes; got {brief(meaning)}")

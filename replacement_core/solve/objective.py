@@ -8,7 +8,7 @@ import numpy as np
 
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Figure, Numeric, figure, floats
-from replacement_core.solve.measures import own_objective
+from replacement_core.solve.measures import objective_sign, own_objective
 from replacement_core.solve.protocol import Model
 
 NO_DISCOUNT = {"discount_rate": 0.0, "discount_factor": 1.0}
@@ -51,5 +51,4 @@ def share_saved(cost: Numeric, reference: Numeric) -> Figure:
 
 def share_gained(model: object, value: Numeric, reference: Numeric) -> Figure:
     """As `share_saved`, for a model that may maximize its objective."""
-    own = own_objective(model)
-    return figure(share_saved(value, reference) * (own.sign if own else 1))
+    return figure(share_saved(value, reference) * objective_sign(model))

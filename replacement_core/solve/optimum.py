@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import attrs
@@ -14,7 +15,7 @@ from replacement_core.parameters import Number, assets, overrides
 from replacement_core.parameters.precise import float_only_part
 from replacement_core.solve import precise
 from replacement_core.solve.attaining import Attained, attain, unattained
-from replacement_core.solve.choosing.axes import axes_of, filled
+from replacement_core.solve.choosing.axes import Axis, axes_of, filled
 from replacement_core.solve.choosing.filling import with_best_values, with_values_for_never
 from replacement_core.solve.goal import NO_GOAL, Goal, goal_of
 from replacement_core.solve.kinds import CODES, KINDS, Kind, place_codes
@@ -110,12 +111,7 @@ def optimize(
         if not shape and codes[0] == CODES[Kind.FAILED]:
             raise _failure(problem, goal, found["score"][0])
         decision, rate, never = _figures(problem, goal, found, codes)
-        idle = with_values_for_never(problem, axes, np.where(np.isnan(never), math.nan, decision))
-        if idle is not problem:
-            worth = rate_per_objective(problem.model) / rate_per_objective(idle.model)
-            never = np.where(
-                np.isnan(never) | (decision == math.inf), never, never_cost(idle) * worth
-            )
+        idle, never = _baseline(problem, axes, decision, never) if axes else (problem, never)
         if digits is None:
             cost = objective_of_rate(problem.model, rate)
             saving = _saving(rate, never, (problem.upper == math.inf) & goal.is_plain)
@@ -208,6 +204,18 @@ def _figures(problem: Problem, goal: Goal, found: Attained, codes: Array) -> tup
     rate = values_at(problem, np.where(codes == CODES[Kind.DEGENERATE], math.nan, decision))
     never = np.where(decision == math.inf, rate, never_cost(problem))
     return decision, rate, np.where(codes == CODES[Kind.INFEASIBLE], math.nan, never)
+
+
+def _baseline(
+    problem: Problem, axes: Sequence[Axis], decision: Array, never: Array
+) -> tuple[Problem, Array]:
+    """The problem with its values chosen anew for `inf`, and `never` as that one prices it."""
+    rows = ~np.isnan(never) & (decision < math.inf)
+    idle = with_values_for_never(problem, axes, rows)
+    if idle is problem:
+        return problem, never
+    worth = rate_per_objective(problem.model) / rate_per_objective(idle.model)
+    return idle, np.where(rows, never_cost(idle) * worth, never)
 
 
 def _failure(problem: Problem, goal: Goal, score: float) -> Exception:

@@ -8,13 +8,13 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from replacement_core.lifetimes import Lifetime, fallbacks
+from replacement_core.lifetimes import fallbacks
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric, aligned, floats, stacked
 from replacement_core.numerics.discounting import discount, discount_marks
 from replacement_core.parameters import assets, overrides, precise
-from replacement_core.solve.laws import laws_of, typical_life
-from replacement_core.solve.measures import own_objective
+from replacement_core.solve.laws import scaling_laws, typical_life
+from replacement_core.solve.measures import objective_sign, own_objective
 from replacement_core.solve.protocol import Model, evaluate, stated
 from replacement_core.solve.ties import gap_between
 
@@ -134,8 +134,7 @@ class Problem:
 
     def own_limit(self) -> Any:
         """What the model's `limit` says, with the sign of what is minimized."""
-        own = own_objective(self.model)
-        return stated(self.model, "limit") * (own.sign if own else 1)
+        return stated(self.model, "limit") * objective_sign(self.model)
 
     def domain(self) -> tuple[Numeric, Numeric]:
         """The least and greatest decision at which C is defined, whatever is being searched."""
@@ -163,12 +162,12 @@ class Problem:
 
     def typical(self) -> Numeric:
         """A decision of the problem's own order of size; NaN if none is known."""
-        return typical_life(self.model) / self.time_step if self._laws else math.nan
+        return typical_life(self.model) / self.time_step if scaling_laws(self.model) else math.nan
 
     def landmarks(self) -> list[Array]:
         """Lists of decisions, along the first axis, between which C holds no surprise."""
         found = []
-        for law, counts_age in self._laws:
+        for law, counts_age in scaling_laws(self.model):
             ages = [fallbacks.landmarks_of(law), fallbacks.ages_at(law, _DEEP_TAIL)]
             found.append(self._decisions(stacked(ages, law.asset_shape)))
             if not counts_age and xp.any_of(self.lower > 1):
@@ -178,7 +177,7 @@ class Problem:
 
     def kinks(self) -> list[Array]:
         """Lists of decisions at which a law is not smooth."""
-        return [self._decisions(fallbacks.kinks_of(law)) for law, _ in self._laws]
+        return [self._decisions(fallbacks.kinks_of(law)) for law, _ in scaling_laws(self.model)]
 
     def breakpoints(self) -> Array:
         """The decisions, rising along the first axis, at which C may jump; `inf` for none."""
@@ -192,11 +191,6 @@ class Problem:
         if self.integer:
             return np.ceil(x) - 1, np.floor(x) + 1
         return x * (1 - _BESIDE), x * (1 + _BESIDE)
-
-    @property
-    def _laws(self) -> list[tuple[Lifetime, bool]]:
-        """Those that tell the decision's scale, as none does for a count or a threshold."""
-        return [] if self.model.decision.time is False else laws_of(self.model)
 
     def _decisions(self, times: Array) -> Array:
         return aligned(times, 1) / self.time_step

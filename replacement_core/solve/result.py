@@ -131,7 +131,7 @@ class Result(Tabular, Generic[SomeModel]):
     def requirement_cost(self) -> Figure:
         """How much worse the requirements make what is optimized; NaN if they cannot be met."""
         name, free = self.goal.measure, self.unconstrained
-        held, best = (floats(r.cost if name == COST else r.measures[name]) for r in (self, free))
+        held, best = (floats(named_figure(r, name)) for r in (self, free))
         with np.errstate(invalid="ignore"):
             loss = np.where(tied(held, best), 0, abs(held - best))
         return figure(np.where(self.kind == Kind.INFEASIBLE, math.nan, loss))
@@ -295,6 +295,11 @@ class Result(Tabular, Generic[SomeModel]):
 
     def _where_solved(self, value: Numeric) -> Figure:
         return figure(np.where(np.isnan(floats(self.cost)), np.nan, value))
+
+
+def named_figure(result: Result, name: str) -> Figure:
+    """The cost or a measure at the decision, as a goal names it."""
+    return result.cost if name == COST else result.measures[name]
 
 
 def shown_measures(result: Result) -> list[str]:

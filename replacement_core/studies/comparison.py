@@ -19,7 +19,7 @@ from replacement_core.solve.goal import COST, Goal
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import Measure, measures_of, own_objective
 from replacement_core.solve.objective import share_gained
-from replacement_core.solve.result import Result, cost_of_never
+from replacement_core.solve.result import Result, cost_of_never, named_figure
 from replacement_core.solve.ties import CLEAR
 from replacement_core.tabular import Tabular, with_every_key
 
@@ -240,7 +240,7 @@ def _ranking(
 
     def rank(result: _Optimum) -> tuple[bool, float, int]:
         goal, own = result.goal, own_objective(result.model)
-        value = result.cost if goal.measure == COST else result.measures[goal.measure]
+        value = named_figure(result, goal.measure)
         more_is_better = own and own.maximize if goal.maximize is None else goal.maximize
         # Policies that coincide differ only by rounding; the simpler one then comes first.
         score = (

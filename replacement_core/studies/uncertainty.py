@@ -29,7 +29,7 @@ from replacement_core.lifetimes import Lifetime
 from replacement_core.numerics.formatting import json_value
 from replacement_core.solve.choosing.axes import filled
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.measures import own_objective
+from replacement_core.solve.measures import objective_sign
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import decides_a_time, stated
 from replacement_core.solve.ranges import search_range
@@ -223,8 +223,7 @@ def _outcomes(
 ) -> Floats:
     """A column per draw: its best decision; the cost of following `best`; how much worse that is
     than its own optimum; and whether `best` meets the requirements."""
-    own = own_objective(best.model)
-    blocks, sign = [], own.sign if own else 1
+    blocks, sign = [], objective_sign(best.model)
     for lifetimes, share in _drawn_lifetimes(fits, draws, np.random.default_rng(seed)):
         model = source.with_values(lifetimes).build()
         optimum = model.optimize(*limits)

@@ -9,7 +9,7 @@ import numpy as np
 from replacement_core.numerics.arrays import Array
 from replacement_core.solve.goal import COST, Goal
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.result import Result
+from replacement_core.solve.result import Result, named_figure
 from replacement_core.solve.ties import TIE
 from replacement_core.testing.cases import ModelCase
 from replacement_core.testing.comparing import SOLVED, expect_all, told_apart
@@ -60,10 +60,10 @@ def expect_unbeaten(
     goal, feasible = best.goal, best.kind != Kind.INFEASIBLE
     given = f"{call} gives {_policy(best.decision, best.chosen)}"
     for one in goal.requirements if feasible else ():
-        value = _figure(best, one.measure)
+        value = float(named_figure(best, one.measure))
         met = one.sign * (value - one.bound) <= SOLVED * abs(one.bound) + TIE
         expect_all(met, (one.measure, value), f"meet {one}", [given])
-    name, optimal = goal.measure, _figure(best, goal.measure)
+    name, optimal = goal.measure, float(named_figure(best, goal.measure))
     for rival in rivals:
         sign = rival.case.sign if goal.maximize is None else -1 if goal.maximize else 1
         values, x = rival.of(name), rival.decisions
@@ -79,10 +79,6 @@ def expect_unbeaten(
         if sign * (optimal - values[winner]) > SOLVED * abs(values[winner]) + noise:
             ours, theirs = told_apart(optimal, values[winner])
             raise ConformanceError(f"{given} with {name} {ours}, but {found} with {theirs}")
-
-
-def _figure(best: Result, name: str) -> float:
-    return float(best.cost if name == COST else best.measures[name])
 
 
 def _policy(x: float, chosen: Mapping[str, float]) -> str:

@@ -17,8 +17,8 @@ from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric, floats
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import member, overrides
-from replacement_core.solve.laws import laws_of
-from replacement_core.solve.measures import Measure, measures_of, own_objective
+from replacement_core.solve.laws import scaling_laws
+from replacement_core.solve.measures import Measure, measures_of, objective_sign, own_objective
 from replacement_core.solve.protocol import evaluate, stated
 from replacement_core.solve.result import Result
 from replacement_core.testing.questions import Question
@@ -95,7 +95,7 @@ class ModelCase(Case):
     @property
     def sign(self) -> int:
         """What to multiply the cost by, so that less is better."""
-        return self.objective.sign if self.objective else 1
+        return objective_sign(self.subject)
 
     @property
     def has_marginal(self) -> bool:
@@ -196,20 +196,15 @@ class ModelCase(Case):
     def _best_span(self) -> float:
         with contextlib.suppress(ReplacementError):  # the check of the optimum reports it
             decision = self.best.decision
-            if decision == math.inf and not self._laws:
+            if decision == math.inf and not scaling_laws(self.subject):
                 decision = self.best.near_optimal[0]  # the only clue to the model's time scale
             if decision < math.inf:
                 return float(decision - self.bounds[0])
         return 0.0
 
-    @property
-    def _laws(self) -> list[tuple[Lifetime, bool]]:
-        """Those that tell the decision's scale, as none does for a count or a threshold."""
-        return [] if self.subject.decision.time is False else laws_of(self.subject)
-
     def _spans(self, cumulative_hazard: float) -> Iterator[float]:
         """The decision that stands for the age at which the unit's lifetime has this hazard."""
-        for law, _ in self._laws[:1]:
+        for law, _ in scaling_laws(self.subject)[:1]:
             yield float(law.age_at(cumulative_hazard) / stated(self.subject, "time_step"))
 
 

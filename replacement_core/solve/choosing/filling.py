@@ -35,13 +35,13 @@ def with_best_values(
     return filled(model, values), found["unsure"]
 
 
-def with_values_for_never(problem: Problem, axes: Sequence[Axis], decision: Array) -> Problem:
-    """The problem whose decision `inf` is the baseline: its values are chosen anew for that.
+def with_values_for_never(problem: Problem, axes: Sequence[Axis], wanted: Array) -> Problem:
+    """The problem whose decision `inf` is the baseline, with values chosen anew where `wanted`.
 
     Those that suit the optimum could make `inf` look far dearer than it need be.
     """
-    rows = np.flatnonzero((decision < math.inf) & (problem.domain()[1] == math.inf))
-    if not axes or not rows.size:
+    rows = np.flatnonzero(wanted & (problem.domain()[1] == math.inf))
+    if not rows.size:
         return problem
     values = np.column_stack([problem.per_asset(value_of(problem.model, a.name)) for a in axes])
     endless = np.full(rows.size, math.inf)
