@@ -6,103 +6,112 @@ These are the public names, and all that a plugin imports.
 import importlib
 from typing import TYPE_CHECKING
 
-from replacement_core import fields
-from replacement_core.errors import (
-    ConvergenceError,
-    InputError,
-    PluginError,
-    ReplacementError,
-    UnsupportedError,
-)
-from replacement_core.io.scenarios import load
-from replacement_core.lifetimes import (
-    Competing,
-    DiscreteWeibull,
-    Discretized,
-    Exponential,
-    Failures,
-    Gamma,
-    Geometric,
-    Gompertz,
-    Inspections,
-    Lifetime,
-    LogLogistic,
-    LogNormal,
-    Mixture,
-    NegativeBinomial,
-    ScipyLifetime,
-    TableLifetime,
-    Weibull,
-    renewal_density,
-    renewal_function,
-)
-from replacement_core.model import Decision, Priority, ReplacementModel
-from replacement_core.numerics import xp
-from replacement_core.numerics.arrays import Numeric
-from replacement_core.opportunities import (
-    GeometricOpportunity,
-    Opportunity,
-    PoissonOpportunity,
-    WaitOpportunity,
-)
-from replacement_core.parameters import Parameterized
-from replacement_core.registry import (
-    ModelDescription,
-    PluginReport,
-    PublishedCase,
-    describe,
-    get_model,
-    hookimpl,
-    lifetime_families,
-    models,
-    opportunity_kinds,
-    plugins,
-    register,
-    unregister,
-)
-from replacement_core.solve.kinds import Kind
-from replacement_core.solve.measures import measure, objective
-from replacement_core.solve.result import Result
-from replacement_core.solve.simulation import Simulation
-
 if TYPE_CHECKING:
+    from replacement_core import fields
+    from replacement_core.errors import (
+        ConvergenceError,
+        InputError,
+        PluginError,
+        ReplacementError,
+        UnsupportedError,
+    )
     from replacement_core.fitting import Fit, fit
     from replacement_core.fleet.forecasts import Forecast, forecast
     from replacement_core.fleet.plan import FleetPlan, FleetTotal, plan_fleet
     from replacement_core.io.records.fitting import fit_file
+    from replacement_core.io.scenarios import load
     from replacement_core.io.scenarios.schemas import schema
+    from replacement_core.lifetimes import (
+        Competing,
+        DiscreteWeibull,
+        Discretized,
+        Exponential,
+        Failures,
+        Gamma,
+        Geometric,
+        Gompertz,
+        Inspections,
+        Lifetime,
+        LogLogistic,
+        LogNormal,
+        Mixture,
+        NegativeBinomial,
+        ScipyLifetime,
+        TableLifetime,
+        Weibull,
+        renewal_density,
+        renewal_function,
+    )
+    from replacement_core.model import Decision, Priority, ReplacementModel
+    from replacement_core.numerics import xp
+    from replacement_core.numerics.arrays import Numeric
+    from replacement_core.opportunities import (
+        GeometricOpportunity,
+        Opportunity,
+        PoissonOpportunity,
+        WaitOpportunity,
+    )
+    from replacement_core.parameters import Parameterized
+    from replacement_core.registry import (
+        ModelDescription,
+        PluginReport,
+        PublishedCase,
+        describe,
+        get_model,
+        hookimpl,
+        lifetime_families,
+        models,
+        opportunity_kinds,
+        plugins,
+        register,
+        unregister,
+    )
     from replacement_core.report.fit_plot import plot_fit
     from replacement_core.report.forecast_plot import plot_forecast
     from replacement_core.report.plots import plot
+    from replacement_core.solve.kinds import Kind
+    from replacement_core.solve.measures import measure, objective
+    from replacement_core.solve.result import Result
+    from replacement_core.solve.simulation import Simulation
     from replacement_core.studies.comparison import Comparison, Ranking, compare
     from replacement_core.studies.reproduction import Recomputed, Reproduction, reproduce
     from replacement_core.studies.sweeps import Sweep, sweep
     from replacement_core.studies.uncertainty import Uncertainty, uncertainty
 
-# Loaded on first use, to keep start-up quick.
-_LAZY = {
-    "Comparison": "studies.comparison",
-    "Ranking": "studies.comparison",
-    "compare": "studies.comparison",
-    "FleetPlan": "fleet.plan",
-    "FleetTotal": "fleet.plan",
-    "plan_fleet": "fleet.plan",
-    "Forecast": "fleet.forecasts",
-    "forecast": "fleet.forecasts",
-    "plot_forecast": "report.forecast_plot",
-    "plot": "report.plots",
-    "Recomputed": "studies.reproduction",
-    "Reproduction": "studies.reproduction",
-    "reproduce": "studies.reproduction",
-    "schema": "io.scenarios.schemas",
-    "Sweep": "studies.sweeps",
-    "sweep": "studies.sweeps",
-    "Fit": "fitting",
-    "fit": "fitting",
-    "fit_file": "io.records.fitting",
-    "plot_fit": "report.fit_plot",
-    "Uncertainty": "studies.uncertainty",
-    "uncertainty": "studies.uncertainty",
+# Each name is loaded on first use, so that the command starts at once and can catch Ctrl-C.
+_MODULES = {"fields": "fields", "xp": "numerics.xp"}
+_HOMES = {
+    "errors": "ConvergenceError InputError PluginError ReplacementError UnsupportedError",
+    "fitting": "Fit fit",
+    "fleet.forecasts": "Forecast forecast",
+    "fleet.plan": "FleetPlan FleetTotal plan_fleet",
+    "io.records.fitting": "fit_file",
+    "io.scenarios": "load",
+    "io.scenarios.schemas": "schema",
+    "lifetimes": (
+        "Competing DiscreteWeibull Discretized Exponential Failures Gamma Geometric Gompertz "
+        "Inspections Lifetime LogLogistic LogNormal Mixture NegativeBinomial ScipyLifetime "
+        "TableLifetime Weibull renewal_density renewal_function"
+    ),
+    "model": "Decision Priority ReplacementModel",
+    "numerics.arrays": "Numeric",
+    "opportunities": "GeometricOpportunity Opportunity PoissonOpportunity WaitOpportunity",
+    "parameters": "Parameterized",
+    "registry": (
+        "ModelDescription PluginReport PublishedCase describe get_model hookimpl "
+        "lifetime_families models opportunity_kinds plugins register unregister"
+    ),
+    "report.fit_plot": "plot_fit",
+    "report.forecast_plot": "plot_forecast",
+    "report.plots": "plot",
+    "solve.kinds": "Kind",
+    "solve.measures": "measure objective",
+    "solve.result": "Result",
+    "solve.simulation": "Simulation",
+    "studies.comparison": "Comparison Ranking compare",
+    "studies.reproduction": "Recomputed Reproduction reproduce",
+    "studies.sweeps": "Sweep sweep",
+    "studies.uncertainty": "Uncertainty uncertainty",
 }
 
 __all__ = [
@@ -186,9 +195,14 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _LAZY:
+        if name in _MODULES:
+            found = importlib.import_module(f"{__name__}.{_MODULES[name]}")
+        elif home := next((at for at, names in _HOMES.items() if name in names.split()), None):
+            found = getattr(importlib.import_module(f"{__name__}.{home}"), name)
+        else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)
+        globals()[name] = found
+        return found
 
     def __dir__() -> list[str]:
         return __all__

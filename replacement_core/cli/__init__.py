@@ -1,9 +1,11 @@
 """The command line. Each command is the `command` of its own module, imported when it is run."""
 
 import contextlib
+import errno
 import importlib
 import io
 import itertools
+import os
 import sys
 from typing import Any
 
@@ -29,9 +31,25 @@ COMMANDS = [
     "new-plugin",
 ]
 _WANTS_JSON = "replacement.wants_json"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **settings: Any) -> Any:
+        try:
+            return super().main(*args, **settings)
+        except OSError as error:
+            if error.errno not in _NO_ROOM:
+                raise
+            # Files report their own failures, so this is a redirected stream. Python would try
+            # to flush it again on the way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            with contextlib.suppress(OSError):
+                echo(
+                    f"Error: cannot write the output: {os.strerror(error.errno).lower()}", err=True
+                )
+            sys.exit(2)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return COMMANDS
 

@@ -4,8 +4,8 @@ import importlib.metadata
 import importlib.resources
 import importlib.util
 import keyword
+import os
 import re
-import shutil
 import string
 from pathlib import Path
 
@@ -14,6 +14,7 @@ import click
 from replacement_core import registry
 from replacement_core.cli.output import echo, echo_json, json_option
 from replacement_core.errors import InputError, brief
+from replacement_core.io.tables.saving import replacing
 
 _PREFIX = "replacement-"
 _NAME = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")
@@ -81,16 +82,9 @@ def _names(given: str) -> dict[str, str]:
 
 def _write(folder: Path, texts: dict[Path, str]) -> None:
     """All the files or none, and only into a folder made here."""
-    try:
-        folder.mkdir()
-    except FileExistsError:
-        raise InputError(f"{folder} already exists, and nothing was written") from None
-    except OSError as error:
-        raise InputError(f"{folder} cannot be made here: {error.strerror}") from None
-    try:
+    if os.path.lexists(folder):
+        raise InputError(f"{folder} already exists, and nothing was written")
+    with replacing(folder) as draft:
         for path, text in texts.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise InputError(f"{folder} could not be written: {error.strerror}") from None
+            (place := draft / path.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
+            place.write_text(text, encoding="utf-8")

@@ -5,6 +5,7 @@ import itertools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
@@ -18,6 +19,7 @@ Progress: TypeAlias = Callable[[int, int], None]
 """Told how many assets are done, and how many there are."""
 
 MAX_WORKERS = 256
+_MOST_ON_WINDOWS = 61  # which can wait on no more processes at once
 
 _SMALLEST_CHUNK, _LARGEST_CHUNK, _CHUNKS_WANTED = 500, 16_384, 32
 _CONNECT_SECONDS = 10
@@ -77,6 +79,7 @@ def _blaming_the_workers() -> Iterator[None]:
 
 @contextlib.contextmanager
 def local_processes(count: int) -> Iterator[Executor]:
+    count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
     # Spawned: a fork would copy the whole register, and is unsafe beside threads.
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _prepare_worker)
     try:

@@ -1,11 +1,14 @@
 """Making and saving matplotlib figures, without pyplot and so without a display."""
 
+import io
+import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from replacement_core.errors import import_extra
-from replacement_core.io.tables.saving import check_writable, replacing
-from replacement_core.io.tables.text import FilePath, printable
+from replacement_core.errors import InputError, import_extra
+from replacement_core.io.tables.saving import check_writable, replacing, spare_inputs
+from replacement_core.io.tables.text import FilePath, label, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,10 +41,16 @@ def tidy(axes: "Axes") -> None:
 def check_figure_path(path: FilePath) -> None:
     """Refuse a path that `save_figure` could not write; call it before any long work."""
     check_writable(path, _SUFFIXES)
+    # A result does not know which files it came from, but none of them is a picture.
+    if (target := Path(os.path.realpath(path))).suffix.lower() not in _SUFFIXES and target.exists():
+        raise InputError(f"cannot write {label(path)}: it is a link to {label(target)}")
     import_extra("matplotlib", "plot", "Plotting")
 
 
-def save_figure(figure: "Figure", path: FilePath) -> None:
+def save_figure(figure: "Figure", path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
+    spare_inputs(path, inputs)
     check_figure_path(path)
-    with replacing(path) as temporary:
-        figure.savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=130)
+    picture = io.BytesIO()  # the PDF writer cannot report a full disk
+    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=130)
+    with replacing(path) as draft:
+        draft.write_bytes(picture.getvalue())

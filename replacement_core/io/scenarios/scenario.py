@@ -16,7 +16,8 @@ from replacement_core.io.scenarios.files import TOO_DEEP, read_file
 from replacement_core.io.scenarios.goals import build_model, split_goal
 from replacement_core.io.scenarios.paths import assigned, join_path, opened, split_path
 from replacement_core.io.scenarios.syntax import MAX_DEPTH, parse_value
-from replacement_core.io.tables.text import FilePath, label
+from replacement_core.io.tables.saving import spare_inputs
+from replacement_core.io.tables.text import FilePath
 from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.parameters import parameters_of
 from replacement_core.parameters.blame import inside
@@ -102,8 +103,7 @@ class Scenario:
 
     def check_output(self, path: FilePath) -> None:
         """Refuse to write over the scenario or its records."""
-        if Path(path).exists() and any(map(Path(path).samefile, self.files)):
-            raise InputError(f"cannot write {label(path)}: it is an input; choose another name")
+        spare_inputs(path, self.files)
 
     def build(self) -> ReplacementModel:
         """The model, with every value checked."""

@@ -1,40 +1,103 @@
-"""Saving any file whole or not at all."""
+"""The one way in which any file is saved: whole or not at all, and never over an input."""
 
 import contextlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Sequence
+import signal
+import stat
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from replacement_core.errors import InputError
-from replacement_core.io.tables.text import FilePath, label
+from replacement_core.io.tables.text import STANDARD_INPUT, FilePath, label
+
+_ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGINT")
 
 
 def check_writable(path: FilePath, suffixes: Sequence[str]) -> None:
     """Refuse a path that has none of the suffixes, or that could not be written."""
-    target = Path(path)
-    if target.suffix.lower() not in suffixes:
+    if Path(path).suffix.lower() not in suffixes:
         raise InputError(f"cannot write {label(path)}: end its name in {', '.join(suffixes)}")
-    if target.exists() and not target.is_file():
-        raise InputError(f"cannot write {label(path)}: it is not an ordinary file")
-    if not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
-        raise InputError(f"cannot write {label(path)}: its folder is missing or read-only")
+    with _refusing(path):
+        target = _target(path)
+        with contextlib.suppress(FileNotFoundError):
+            if not stat.S_ISREG(target.stat().st_mode):
+                raise OSError("it is not an ordinary file")
+        if not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
+            raise OSError("its folder is missing or read-only")
+
+
+def is_among(path: FilePath, inputs: Iterable[FilePath]) -> bool:
+    """Whether a path leads to one of these files, by any name or link."""
+    for source in inputs:
+        with contextlib.suppress(OSError, ValueError):
+            read = os.fstat(sys.stdin.fileno()) if source == STANDARD_INPUT else Path(source).stat()
+            if os.path.samestat(read, Path(path).stat()):
+                return True
+    return False
+
+
+def spare_inputs(path: FilePath, inputs: Iterable[FilePath]) -> None:
+    if is_among(path, inputs):
+        raise InputError(f"cannot write {label(path)}: it is an input; choose another name")
 
 
 @contextlib.contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
-    """A temporary path to write, which takes the place of `path` only if all goes well."""
-    target = Path(path).resolve()
-    temporary = target.with_name(f".{secrets.token_hex(6)}.part")
+    """A path to fill with a file or a folder, which takes the place of `path` if all goes well.
+
+    It lies in a folder of its own, which a writer may use for scratch files.
+    """
+    with _refusing(path):
+        target = _target(path)
+        folder = target.with_name(f".{secrets.token_hex(6)}.part")
+        with _at_the_end(lambda: shutil.rmtree(folder, ignore_errors=True)):
+            folder.mkdir()
+            yield (draft := folder / "draft")
+            if draft.is_file():
+                with draft.open("rb+") as file:
+                    os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+
+
+def _target(path: FilePath) -> Path:
+    return Path(os.path.realpath(path))  # `resolve` meets a loop of links with a RuntimeError
+
+
+@contextlib.contextmanager
+def _refusing(path: FilePath) -> Iterator[None]:
     try:
-        yield temporary
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
+        if "\0" in os.fspath(path):
+            raise OSError("its name holds a NUL character")
+        yield
     except OSError as error:
-        raise InputError(f"cannot write {label(path)}: {error.strerror or error}") from error
+        reason = (error.strerror or "").lower() or error
+        raise InputError(f"cannot write {label(path)}: {reason}") from error
+
+
+@contextlib.contextmanager
+def _at_the_end(clean_up: Callable[[], None]) -> Iterator[None]:
+    """Clean up however the block ends, even by a signal that would stop the process on the spot."""
+
+    def stop(number: int, _frame: object) -> None:
+        clean_up()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    fatal = []
+    if threading.current_thread() is threading.main_thread():
+        known = (getattr(signal, name) for name in _ENDING_SIGNALS if hasattr(signal, name))
+        fatal = [number for number in known if signal.getsignal(number) == signal.SIG_DFL]
+    try:
+        for number in fatal:
+            signal.signal(number, stop)
+        yield
     finally:
-        temporary.unlink(missing_ok=True)
+        clean_up()
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)

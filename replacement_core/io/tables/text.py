@@ -1,13 +1,17 @@
 """Decoding a user's text file, however it was saved."""
 
 import codecs
+import itertools
 import os
+import re
 import stat
+import sys
 from pathlib import Path
 
 from replacement_core.errors import InputError, UnsupportedError, brief, import_extra
 
 FilePath = str | os.PathLike[str]
+STANDARD_INPUT = "-"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _BYTE_ORDER_MARKS = {
@@ -18,7 +22,13 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _WESTERN = "cp1252"
-_CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
+_LATIN = [_WESTERN, "cp1250"]
+_CODE_PAGES = [*_LATIN, "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
+# Signs that are part of no word, as in £900, k€ or °C. To a detector they look like any script.
+_WESTERN_SIGN = re.compile(
+    rb"(?<![\x80-\xff])\xa0?[%s]\xa0?(?![\x80-\xff]|[a-zA-Z]{2})"
+    % "£€¥°µ§±×½–—\xa0".encode(_WESTERN)
+)
 
 
 def read_text(path: FilePath, *, limit_bytes: int, encoding: str | None = None) -> str:
@@ -28,7 +38,7 @@ def read_text(path: FilePath, *, limit_bytes: int, encoding: str | None = None) 
 
 def label(path: FilePath) -> str:
     """A path as messages show it."""
-    return printable(os.fspath(path))
+    return "standard input" if path == STANDARD_INPUT else printable(os.fspath(path))
 
 
 def printable(text: str) -> str:
@@ -38,19 +48,22 @@ def printable(text: str) -> str:
 
 def read_bytes(path: FilePath, *, limit_bytes: int) -> bytes:
     """The file's content, or a refusal if it is missing, unreadable or too large."""
+    data, size = b"", 0
     try:
-        status = Path(path).stat()
-        if stat.S_ISDIR(status.st_mode):
+        if path == STANDARD_INPUT:
+            if sys.stdin is None or sys.stdin.isatty():
+                raise OSError("nothing is piped to it")
+            data = sys.stdin.buffer.read(limit_bytes + 1)
+        elif stat.S_ISDIR((status := Path(path).stat()).st_mode):
             raise IsADirectoryError(0, "It is a folder")
-        data = b""
-        if status.st_size <= limit_bytes:
+        elif (size := status.st_size) <= limit_bytes:
             with Path(path).open("rb") as file:
                 # A pipe reports no size, so the read itself is bounded too.
-                data = file.read((status.st_size or limit_bytes) + 1)
+                data = file.read((size or limit_bytes) + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {label(path)}: {str(reason).lower()}") from error
-    if max(status.st_size, len(data)) > limit_bytes:
+    if max(size, len(data)) > limit_bytes:
         raise InputError(f"{label(path)} is larger than the limit of {limit_bytes:,} bytes")
     return data
 
@@ -99,8 +112,13 @@ def _guess_code_page(data: bytes) -> str:
     except UnsupportedError:
         return _WESTERN
     # Rows of digits say nothing about the code page and would drown the few words that do.
-    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
-    matches = detector.from_bytes(sample, cp_isolation=_CODE_PAGES)
+    lines = (_WESTERN_SIGN.sub(b"", line) for line in data.splitlines() if not line.isascii())
+    sample = b"\n".join(itertools.islice((line for line in lines if not line.isascii()), 200))
+    if not sample:
+        return _WESTERN
+    # Other scripts take several bytes beyond ASCII to a word, and accents seldom do.
+    accents = not re.search(rb"[\x80-\xff].?[\x80-\xff]", sample)
+    matches = detector.from_bytes(sample, cp_isolation=_LATIN if accents else _CODE_PAGES)
     best = matches.best()
     if best is None or any(
         _WESTERN in match.could_be_from_charset and match.chaos <= best.chaos + 0.1

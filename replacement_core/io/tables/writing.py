@@ -111,7 +111,7 @@ def _write_workbook(
     xlsxwriter = import_extra("xlsxwriter", "tables", "Writing a workbook")
     # From a text file every cell is a string; those that would show unchanged become numbers.
     untyped = like is not None and like.delimiter is not None and _decimal_mark(like) == "."
-    book = xlsxwriter.Workbook(path, {"constant_memory": True})
+    book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent})
     sheet = book.add_worksheet()
     formats = {
         kind: book.add_format({"num_format": pattern})
@@ -124,6 +124,8 @@ def _write_workbook(
     }
 
     def put(row: int, column: int, cell: Any) -> None:
+        if _is_beyond_excel(cell):
+            cell = str(cell)
         if isinstance(cell, str):
             if len(cell) > _EXCEL_CHARACTERS:
                 raise InputError(f"row {row + 1} has a text too long for Excel; write a .csv file")
@@ -153,3 +155,11 @@ def _write_workbook(
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None
+
+
+def _is_beyond_excel(cell: Cell | None) -> bool:
+    """Excel keeps 15 digits, and knows no time zones and no dates before 1900."""
+    if isinstance(cell, int):
+        return abs(cell) >= 10**15
+    early = isinstance(cell, datetime.date) and cell.year < 1900
+    return early or getattr(cell, "tzinfo", None) is not None
