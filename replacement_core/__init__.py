@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from replacement_core.fleet.forecasts import Forecast, forecast
     from replacement_core.fleet.plan import FleetPlan, FleetTotal, plan_fleet
     from replacement_core.io.records.fitting import fit_file
+    from replacement_core.io.records.groups import GroupFits
     from replacement_core.io.scenarios import load
     from replacement_core.io.scenarios.schemas import schema
     from replacement_core.lifetimes import (
@@ -86,6 +87,7 @@ _HOMES = {
     "fleet.forecasts": "Forecast forecast",
     "fleet.plan": "FleetPlan FleetTotal plan_fleet",
     "io.records.fitting": "fit_file",
+    "io.records.groups": "GroupFits",
     "io.scenarios": "load",
     "io.scenarios.schemas": "schema",
     "lifetimes": (
@@ -131,6 +133,7 @@ __all__ = [
     "Geometric",
     "GeometricOpportunity",
     "Gompertz",
+    "GroupFits",
     "InputError",
     "Inspections",
     "Kind",

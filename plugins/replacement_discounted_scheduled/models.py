@@ -91,6 +91,9 @@ class DiscountedScheduled(rc.ReplacementModel):
     def cost_basis(self) -> str:
         return super().cost_basis() + (", and minor failures are repaired" if self.repairs else "")
 
+    def repaired_lifetimes(self) -> list[rc.Lifetime]:
+        return [mode.lifetime for mode in self.repairs]
+
     def simulate_cycles(
         self, x: float, rng: np.random.Generator, size: int
     ) -> tuple[Numeric, Numeric]:

@@ -45,9 +45,7 @@ class _Commands(click.Group):
             # to flush it again on the way out.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             with contextlib.suppress(OSError):
-                echo(
-                    f"Error: cannot write the output: {os.strerror(error.errno).lower()}", err=True
-                )
+                echo(f"Error: cannot write the output: {error.strerror}", err=True)
             sys.exit(2)
 
     def list_commands(self, ctx: click.Context) -> list[str]:

@@ -9,7 +9,8 @@ import click
 from replacement_core import registry
 from replacement_core.cli.goals import goal_flags
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
-from replacement_core.cli.scenario import flag, parameter_help
+from replacement_core.cli.scenario import parameter_help
+from replacement_core.io.records.options import flag
 from replacement_core.io.scenarios import format_value, load
 from replacement_core.registry.reports import FamilyDescription, ModelDescription
 from replacement_core.report.wording import capitalized

@@ -7,23 +7,26 @@ import click
 
 from replacement_core.cli.options import plot_option
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
+from replacement_core.cli.reading import held_values
 from replacement_core.cli.records import (
     confidence_option,
-    held_values,
     lifetime_text,
     parameter_text,
 )
 from replacement_core.fitting import Fit
 from replacement_core.io.records.fitting import fit_file
-from replacement_core.io.records.reading import LIST_OPTIONS, OPTIONS
+from replacement_core.io.records.groups import GroupFits
+from replacement_core.io.records.options import LIST_OPTIONS, OPTIONS, flag
+from replacement_core.io.tables.saving import spare_inputs
 
 
 def _reading_options(function: Callable[..., None]) -> Callable[..., None]:
     for name, (placeholder, text) in reversed(OPTIONS.items()):
         several = name in LIST_OPTIONS
         function = click.option(
-            f"--{name.replace('_', '-')}",
-            metavar=placeholder,
+            flag(name),
+            metavar=placeholder or None,
+            is_flag=not placeholder,
             multiple=several,
             help=text + " May be repeated." * several,
         )(function)
@@ -38,6 +41,7 @@ def _reading_options(function: Callable[..., None]) -> Callable[..., None]:
 )
 @click.option("--fixed", metavar="NAME=VALUE", multiple=True, help="Hold a parameter: shape=2.")
 @confidence_option
+@click.option("--save-lives", metavar="FILE", help="Write the lives that were read, to check them.")
 @plot_option
 @json_option
 @_reading_options
@@ -53,15 +57,20 @@ def command(
 ) -> None:
     """Fit a lifetime to failure records.
 
-    RECORDS is a CSV, TSV or Excel file. Its columns are recognised by their headers; a flag names
-    one by header or by position, counted from 1.
+    RECORDS is a CSV, Excel or Parquet file, or - for standard input, with a row for each life or,
+    with --when, for each event. Its columns are recognised by their headers and contents; a flag
+    names one by header or by position, counted from 1.
     """
-    fit = fit_file(
+    if plot:
+        spare_inputs(plot, filter(None, (records, options["assets"])))
+    fit: Fit | GroupFits = fit_file(
         records, family=family, discrete=discrete or None, fixed=held_values(fixed), **options
     )
     echo(fit.account, err=as_json)
     if as_json:
         echo_json(fit.to_dict(confidence))
+    elif isinstance(fit, GroupFits):
+        _print_groups(fit, confidence)
     else:
         _print_ranking(fit, confidence)
     if plot:
@@ -69,6 +78,18 @@ def command(
 
         plot_fit(fit, plot)
         echo(f"Plot saved to {plot}", err=True)
+    if isinstance(fit, GroupFits) and fit.refused:
+        raise SystemExit(1)
+
+
+def _print_groups(fits: GroupFits, confidence: float) -> None:
+    for value in fits.reading.groups:
+        echo()
+        echo(f"{fits.title(value)}: {fits.reading.of_group(value).counts()}", bold=True)
+        if value in fits:
+            _print_ranking(fits[value], confidence)
+        else:
+            echo_text(f"Not fitted: {fits.refused[value]}.")
 
 
 def _print_ranking(fit: Fit, confidence: float) -> None:

@@ -14,13 +14,13 @@ from replacement_core.cli.output import (
     warn,
 )
 from replacement_core.cli.registers import (
+    RegisterCommand,
     opened_executor,
     opened_register,
     progress_bar,
     register_options,
     report_rows,
 )
-from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.fleet.plan import FleetPlan, solve_register, summed_cautions
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
@@ -31,7 +31,7 @@ from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import objective_sign, own_objective
 
 
-@click.command("fleet", cls=ScenarioCommand)
+@click.command("fleet", cls=RegisterCommand)
 @click.argument("register")
 @click.option("--output", metavar="PLAN", help="Write the plan to a .csv or .xlsx file.")
 @register_options
@@ -45,7 +45,7 @@ def command(
     workers: int | None,
     scheduler: str | None,
     as_json: bool,
-    **reading: Any,
+    reading: dict[str, Any],
 ) -> None:
     """Make a plan for every asset of a register.
 
@@ -73,7 +73,7 @@ def command(
     if len(plan.totals) > 1:
         warn("only some rows are discounted, so `cost` holds both cost rates and present values")
     echo(f"Plan saved to {output}" if output else "--output FILE saves the plan.", err=True)
-    if report_rows(assets, plan):
+    if report_rows(assets, plan, every=reading.get("skip_bad_rows", False)):
         raise SystemExit(1)
 
 

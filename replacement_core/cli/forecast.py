@@ -16,13 +16,13 @@ from replacement_core.cli.output import (
     warn,
 )
 from replacement_core.cli.registers import (
+    RegisterCommand,
     opened_executor,
     opened_register,
     progress_bar,
     register_options,
     report_rows,
 )
-from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.fleet.forecasts import Forecast, check_forecast, forecast
 from replacement_core.fleet.plan import solve_register
@@ -32,7 +32,7 @@ from replacement_core.numerics.formatting import number
 from replacement_core.report.forecast_plot import plot_forecast
 
 
-@click.command("forecast", cls=ScenarioCommand)
+@click.command("forecast", cls=RegisterCommand)
 @click.argument("register")
 @click.option("--periods", metavar="N", default=10, show_default=True, help="How many periods.")
 @click.option(
@@ -57,7 +57,7 @@ def command(
     workers: int | None,
     scheduler: str | None,
     as_json: bool,
-    **reading: Any,
+    reading: dict[str, Any],
 ) -> None:
     """Forecast a fleet's replacements, failures and spend, period by period.
 
@@ -76,7 +76,7 @@ def command(
             plan = solve_register(
                 assets, lower=lower, upper=upper, executor=executor, progress=progress
             )
-        report_rows(assets, plan)
+        report_rows(assets, plan, every=reading.get("skip_bad_rows", False))
         with progress_bar("Forecasting") as progress:
             found = forecast(plan, periods, period_length, executor=executor, progress=progress)
     if as_json:

@@ -40,6 +40,17 @@ def echo_json(data: Any) -> None:
 
 
 @contextlib.contextmanager
+def held_json() -> Iterator[list[Any]]:
+    """Collect what would be printed as JSON."""
+    meta = click.get_current_context().meta
+    outer, meta[_HELD] = meta.get(_HELD, []), []
+    try:
+        yield meta[_HELD]
+    finally:
+        meta[_HELD] = outer
+
+
+@contextlib.contextmanager
 def refusals_as_json(context: click.Context) -> Iterator[None]:
     """Print a refusal as JSON too, and let it pass on.
 

@@ -4,14 +4,14 @@ Fitting is imported only where records are named, since most scenarios name none
 """
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from replacement_core.cli.output import echo, echo_table, echo_text, warn
-from replacement_core.errors import ConvergenceError, InputError, brief
-from replacement_core.io.scenarios import Scenario, format_value, parse_value
+from replacement_core.errors import ConvergenceError
+from replacement_core.io.scenarios import Scenario, format_value
 from replacement_core.lifetimes import Lifetime
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.parameters import parameters_of
@@ -20,8 +20,6 @@ from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:
     from replacement_core.studies.uncertainty import Uncertainty
-
-REPEATABLE = ("fixed", "ignore", "failed_code", "running_code")
 
 confidence_option = click.option(
     "--confidence", default=0.95, show_default=True, help="Level of the intervals from records."
@@ -38,54 +36,6 @@ def uncertainty_options(command: Callable[..., None]) -> Callable[..., None]:
     ):
         command = option(command)
     return command
-
-
-def held_values(pairs: Sequence[str]) -> dict[str, Any]:
-    """The values of `--fixed`."""
-    for pair in pairs:
-        if "=" not in pair:
-            raise InputError(f"--fixed takes NAME=VALUE, such as shape=2; got {brief(pair)}")
-    return dict(parse_value(f"{{{', '.join(pairs)}}}"))
-
-
-def with_record_flags(
-    scenario: Scenario,
-    flags: Mapping[str, str],
-    repeats: Mapping[str, Sequence[str]],
-    parameters: Collection[str],
-) -> tuple[Scenario, dict[str, str]]:
-    """Apply `--records` and the flags of `replacement fit`, and return the flags that are left.
-
-    `repeats` has every text that a flag was given, and `flags` the last.
-    """
-    loose = {key: text for key, text in flags.items() if key.partition(".")[0] not in parameters}
-    if not loose:
-        return scenario, dict(flags)
-    from replacement_core.io.records.reading import LIST_OPTIONS, OPTIONS
-
-    table: dict[str, Any] = {}
-    for key, text in loose.items():
-        if key == "fixed":
-            table[key] = held_values(repeats[key])
-        elif key == "discrete" or (
-            key in LIST_OPTIONS and len(repeats[key]) == 1 and text.startswith("[")
-        ):
-            table[key] = parse_value(text)
-        elif key in LIST_OPTIONS:
-            table[key] = list(repeats[key])
-        elif key in ("records", "family", *OPTIONS) and key not in ("lower", "upper"):
-            table[key] = text
-    rest = {key: text for key, text in flags.items() if key not in table}
-    if not table:
-        return scenario, rest
-    if "lifetime" in rest:
-        raise InputError(f"--lifetime does not go with --{next(iter(table)).replace('_', '-')}")
-    stated = scenario.values.get("lifetime")
-    if isinstance(stated, Mapping) and "records" in stated:
-        table = {**stated, **table}
-    elif "records" not in table and "lifetime.records" not in rest:
-        raise InputError(f"--{next(iter(table)).replace('_', '-')} needs --records FILE")
-    return scenario.with_values({"lifetime": table}), rest
 
 
 def parameter_text(value: float, digits: int = 6) -> str:
@@ -109,12 +59,19 @@ def lifetime_text(lifetime: Lifetime) -> str:
 
 def report_fits(scenario: Scenario) -> None:
     """Say on standard error what was read from each file, and which lifetime came of it."""
-    for name, fit in scenario.fits.items():
-        tried = len(fit.ranking)
-        choice = f", the best of {tried} families by AICc" if tried > 1 else ""
-        echo(f"{fit.account}\n  {name} = {lifetime_text(fit.lifetime)}{choice}", err=True)
-        for caution in fit.cautions:
-            warn(caution)
+    for name, first in scenario.fits.items():
+        echo(scenario.groups.get(name, first).account, err=True)
+        fits = {name: first}
+        if groups := scenario.groups.get(name):
+            fits = {f"{name} of {groups.title(value)}": fit for value, fit in groups.items()}
+            for value, reason in groups.refused.items():
+                warn(f"{groups.title(value)} is not fitted: {reason}")
+        for title, fit in fits.items():
+            tried = len(fit.ranking)
+            choice = f", the best of {tried} families by AICc" if tried > 1 else ""
+            echo(f"  {title} = {lifetime_text(fit.lifetime)}{choice}", err=True)
+            for caution in fit.cautions:
+                warn(caution)
 
 
 def measure_uncertainty(

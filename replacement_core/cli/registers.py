@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -11,14 +11,28 @@ import numpy as np
 
 from replacement_core.cli.options import limit_options
 from replacement_core.cli.output import echo, warn
+from replacement_core.cli.reading import option_value
+from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.fleet import execution
 from replacement_core.fleet.plan import FleetPlan
+from replacement_core.io.records.options import OPTIONS, SHARED_OPTIONS, flag
 from replacement_core.io.registers.reading import Register, read_register
 from replacement_core.io.scenarios import Scenario
+from replacement_core.io.tables.saving import spare_inputs
+from replacement_core.numerics.formatting import listing
 from replacement_core.solve.kinds import Kind
 
 _ERRORS_SHOWN = 5
+_REDATED = "replacement.redated"
+_READING_HELP = {
+    "as_of": "Work out the ages on this date from the install dates.",
+    "unit": "What the lifetime counts: hours, days, weeks, months or years.",
+    "date_order": OPTIONS["date_order"][1],
+    "installed": "The column of install dates.",
+    "where": "Plan only these rows or, if there are records, fit only those.",
+    "skip_bad_rows": "Go on past rows with too many cells too, and list every bad row.",
+}
 _OPTIONS: list[Callable[[Any], Any]] = [
     limit_options,
     click.option(
@@ -32,6 +46,47 @@ _OPTIONS: list[Callable[[Any], Any]] = [
     click.option("--encoding", metavar="NAME", help="The register's encoding, such as cp1250."),
     click.option("--decimal", metavar="MARK", help="The register's decimal mark: point or comma."),
 ]
+
+
+class RegisterCommand(ScenarioCommand):
+    """A command with a register. Its callback gets the options for that as `reading`."""
+
+    def take_own_flags(
+        self,
+        ctx: click.Context,
+        scenario: Scenario,
+        flags: dict[str, str],
+        repeats: Mapping[str, Sequence[str]],
+        parameters: Collection[str],
+    ) -> Scenario:
+        stated = scenario.values.get("lifetime")
+        stated = stated if isinstance(stated, Mapping) and "records" in stated else {}
+        has_records = bool(stated or flags.keys() & {"records", "lifetime.records"})
+        reading = {name: ctx.params.pop(name) for name in ("sheet", "encoding", "decimal")}
+        for name in _READING_HELP:
+            # Beside records, --where and --installed are theirs.
+            bare = name not in parameters and (name in SHARED_OPTIONS or not has_records)
+            for key in filter(flags.__contains__, [*[name] * bare, f"register.{name}"]):
+                reading[name] = option_value(name, repeats[key])
+                if key == name and name in stated:
+                    scenario = scenario.with_values({f"lifetime.{name}": reading[name]})
+                    ctx.meta[_REDATED] = ctx.meta.get(_REDATED) or name == "as_of"
+                del flags[key]
+        ctx.params["reading"] = reading
+        return scenario
+
+    def run(self, ctx: click.Context, scenario: Scenario) -> Any:
+        for path in filter(None, [ctx.params.get("plot")]):
+            spare_inputs(path, [ctx.params["register"]])
+        ctx.params["scenario"] = scenario
+        return click.Command.invoke(self, ctx)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        super().format_options(ctx, formatter)
+        with formatter.section("The register (--register.as-of and so on always mean it)"):
+            formatter.write_dl(
+                (f"{flag(name)} {OPTIONS[name][0]}", text) for name, text in _READING_HELP.items()
+            )
 
 
 def register_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -61,11 +116,13 @@ def opened_register(scenario: Scenario, path: str, **reading: Any) -> Register:
     others = [at for at in range(len(table.header)) if at not in register.used]
     echo(f"Read {len(table):,} rows of {table.source}", err=True)
     for label, columns in (("used", register.used), ("not used", others)):
-        echo(f"  columns {label}: {', '.join(map(table.name, columns)) or 'none'}", err=True)
+        echo(f"  columns {label}: {listing(list(map(table.name, columns)))}", err=True)
     for note in register.notes:
         echo(f"  {note}", err=True)
     for text in register.warnings:
         warn(text)
+    if register.dated and click.get_current_context().meta.get(_REDATED):
+        warn("--as-of has replaced the records' own as_of too; --register.as-of leaves that alone")
     return register
 
 
@@ -83,7 +140,7 @@ def progress_bar(doing: str) -> Iterator[execution.Progress | None]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def report_rows(register: Register, plan: FleetPlan) -> int:
+def report_rows(register: Register, plan: FleetPlan, *, every: bool = False) -> int:
     """Tell on standard error of the rows without an answer, and count those not degenerate."""
     kinds = plan.to_dict()["kinds"]
     if count := kinds.get(Kind.DEGENERATE):
@@ -91,10 +148,11 @@ def report_rows(register: Register, plan: FleetPlan) -> int:
         warn(f"{count:,} of {len(plan):,} rows are degenerate. {reason}")
     if failed := int(kinds.get(Kind.FAILED, 0)):
         echo(f"{failed:,} of {len(plan):,} rows failed:", err=True)
-        for row in np.flatnonzero(plan.kind == Kind.FAILED)[:_ERRORS_SHOWN].tolist():
+        shown = failed if every else _ERRORS_SHOWN
+        for row in np.flatnonzero(plan.kind == Kind.FAILED)[:shown].tolist():
             echo(f"  line {register.table.lines[row]}: {plan.error[row]}", err=True)
-        if failed > _ERRORS_SHOWN:
-            echo(f"  and {failed - _ERRORS_SHOWN:,} more", err=True)
+        if failed > shown:
+            echo(f"  and {failed - shown:,} more", err=True)
     if unmet := int(kinds.get(Kind.INFEASIBLE, 0)):
         first = register.table.lines[int(np.argmax(plan.kind == Kind.INFEASIBLE))]
         rows = f"{unmet:,} of {len(plan):,} rows"

@@ -10,8 +10,8 @@ The callback gets the scenario with the flags applied and any records fitted (`s
 
 import collections
 import inspect
-from collections.abc import Iterable
-from itertools import islice
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +20,17 @@ import click
 
 from replacement_core import registry
 from replacement_core.cli.goals import GOAL_HELP, REPEATABLE_GOALS, with_goal_flags
+from replacement_core.cli.groups import for_each_group
 from replacement_core.cli.output import warn
-from replacement_core.cli.records import REPEATABLE, report_fits, with_record_flags
+from replacement_core.cli.reading import REPEATABLE, SAVE_LIVES, is_switch, with_record_flags
+from replacement_core.cli.records import report_fits
 from replacement_core.errors import InputError, ReplacementError, brief, unknown_name
+from replacement_core.io.records.options import OPTIONS, SHARED_OPTIONS, flag
 from replacement_core.io.scenarios import Scenario, format_value, parse_value, read_scenario
 from replacement_core.io.scenarios.building import holder_of
 from replacement_core.io.scenarios.goals import goal_keys
 from replacement_core.io.scenarios.paths import split_path
+from replacement_core.io.tables.saving import spare_inputs
 from replacement_core.parameters import Parameter, Part, parameters_of
 from replacement_core.report.wording import capitalized
 from replacement_core.solve.goal import LONG
@@ -40,11 +44,6 @@ _HELP = """\
     --records FILE fits the lifetime to failure records; --family, --failed-code and the
     other flags of `replacement fit` go with it.
     With a SCENARIO before it, --help lists the model's flags."""
-
-
-def flag(name: str) -> str:
-    """The flag for a parameter."""
-    return "--" + name.replace("_", "-")
 
 
 def parameter_help(parameter: Parameter) -> str:
@@ -92,21 +91,24 @@ class ScenarioCommand(click.Command):
         flags: dict[str, str | None] = {}
         repeats = ctx.meta[_REPEATS] = collections.defaultdict(list)
         own, positional = [], []
-        rest = iter(args)
-        for arg in rest:
+        rest = collections.deque(args)
+        while rest:
+            arg = rest.popleft()
             name, equals, attached = arg.partition("=")
             if arg == "--":
                 own += [arg, *rest]
+                rest.clear()
             elif name in takes_value:
-                own += [arg, *islice(rest, 1)] if takes_value[name] and not equals else [arg]
+                own += [arg, rest.popleft()] if takes_value[name] and rest and not equals else [arg]
             elif not arg.startswith("--"):
                 own.append(arg)
                 positional.append(arg)
-            elif arg == "--discrete":
-                flags["discrete"] = "true"
             else:
-                key = ".".join(split_path(name[2:]))
-                text = attached if equals else next(rest, None)
+                key, following = ".".join(split_path(name[2:])), rest[0] if rest else None
+                if equals or is_switch(key, following, all_parameters):
+                    text: str | None = attached if equals else "true"
+                else:
+                    text = rest.popleft() if rest else None
                 if key in flags and key not in {*REPEATABLE, *REPEATABLE_GOALS}:
                     raise InputError(f"{brief(name)} is given twice", field=key)
                 flags[key] = text
@@ -127,6 +129,9 @@ class ScenarioCommand(click.Command):
             if len(ctx.meta[_REPEATS][key]) > 1:
                 raise InputError(f"{flag(key)!r} is given twice", field=key)
         scenario, flags = with_goal_flags(scenario, flags, ctx.meta[_REPEATS], known)
+        own = [key for key in (SAVE_LIVES, f"lifetime.{SAVE_LIVES}") if key in flags.keys() - known]
+        lives = next(map(flags.pop, own), None)
+        scenario = self.take_own_flags(ctx, scenario, flags, ctx.meta[_REPEATS], known)
         scenario, flags = with_record_flags(scenario, flags, ctx.meta[_REPEATS], known)
         scenario = scenario.with_values({key: _parsed(key, text) for key, text in flags.items()})
         for key in flags:
@@ -138,9 +143,40 @@ class ScenarioCommand(click.Command):
                 )
         if "model" in flags:
             scenario = _without_spare_values(scenario, known)
-        ctx.params["scenario"] = scenario.fitted()
-        report_fits(ctx.params["scenario"])
-        return super().invoke(ctx)
+        outputs = [path for path in (lives, *map(ctx.params.get, ("output", "plot"))) if path]
+        if len({os.path.realpath(path) for path in outputs}) < len(outputs):
+            raise InputError("two outputs have the same name")
+        if lives:
+            spare_inputs(lives, [*scenario.files, *filter(None, [ctx.params.get("register")])])
+        reading = ctx.params.get("reading", {})
+        offered = {name: reading[name] for name in SHARED_OPTIONS if name in reading}
+        scenario = scenario.fitted(grouped=True, save_lives=lives, offered=offered)
+        if lives and len(scenario.fits) != 1:
+            raise InputError("--save-lives needs one file of records")
+        for path in outputs:
+            scenario.check_output(path)
+        report_fits(scenario)
+        return self.run(ctx, scenario)
+
+    def take_own_flags(
+        self,
+        ctx: click.Context,
+        scenario: Scenario,
+        flags: dict[str, str],
+        repeats: Mapping[str, Sequence[str]],
+        parameters: Collection[str],
+    ) -> Scenario:
+        """Remove from the `flags` any that are the command's, unless a parameter has the name."""
+        return scenario
+
+    def run(self, ctx: click.Context, scenario: Scenario) -> Any:
+        """Call the command or, if the records are split with `by`, call it for each group."""
+
+        def once(one: Scenario) -> Any:
+            ctx.params["scenario"] = one
+            return click.Command.invoke(self, ctx)
+
+        return for_each_group(scenario, ctx.params, once) if scenario.groups else once(scenario)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_options(ctx, formatter)
@@ -172,7 +208,7 @@ class ScenarioCommand(click.Command):
         }
 
     def _refuse_loose_flag(self, ctx: click.Context, key: str, text: str | None) -> None:
-        known = {"model", *all_parameters(), *goal_keys(())}
+        known = {"model", *all_parameters(), *goal_keys(()), *OPTIONS, "records", SAVE_LIVES}
         if key.partition(".")[0] not in known:
             raise unknown_name("flag", flag(key), [*map(flag, known), *self._own_flags(ctx)])
         if text is None or text.startswith("--"):

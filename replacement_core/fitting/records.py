@@ -1,7 +1,7 @@
 """Failure records in the one form that fitting needs, whatever layout they came in."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -11,8 +11,8 @@ from replacement_core.errors import InputError, brief
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-# Makes the error for bad rows from the argument's name, the rows and the first one's fault.
-Blame = Callable[[str, NDArray[np.intp], str], InputError]
+# Told the argument's name, its bad rows and the fault of each. It may raise, or take note.
+Blame = Callable[[str, NDArray[np.intp], list[str]], None]
 
 _MOST_UNITS = 1e15  # beyond this, floats no longer count exactly
 
@@ -50,9 +50,14 @@ class Records:
         """The greatest age that the records say anything about."""
         return float(np.where(self.failed, self.upper, self.lower).max())
 
+    def take(self, rows: Flags) -> Self:
+        return type(self)(
+            **{name: v[rows] for name, v in attrs.asdict(self, recurse=False).items()}
+        )
 
-def _blame_argument(name: str, rows: NDArray[np.intp], reason: str) -> InputError:
-    return InputError(f"{name}[{rows[0]}]: {reason}")
+
+def _blame_argument(name: str, rows: NDArray[np.intp], reasons: list[str]) -> None:
+    raise InputError(f"{name}[{rows[0]}]: {reasons[0]}")
 
 
 def make_records(
@@ -70,7 +75,7 @@ def make_records(
     def require(name: str, good: Flags, values: Floats, reason: str) -> None:
         if not good.all():
             rows = np.flatnonzero(~good)
-            raise blame(name, rows, reason.format(f"{values[rows[0]]:.12g}"))
+            blame(name, rows, [reason.format(f"{value:.12g}") for value in values[rows].tolist()])
 
     lower = _column("time", time)
     size = len(lower)

@@ -3,6 +3,7 @@
 import enum
 import functools
 import math
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
@@ -46,6 +47,15 @@ class Provenance(Protocol):
     def source(self) -> str: ...
     @property
     def unit(self) -> str | None: ...
+    @property
+    def files(self) -> tuple[str | os.PathLike[str], ...]: ...
+    @property
+    def dated(self) -> bool: ...
+    @property
+    def repaired(self) -> bool: ...
+    @property
+    def cautions(self) -> tuple[str, ...]: ...
+    def counts(self) -> str: ...
     def summary(self) -> list[str]: ...
     def to_dict(self) -> dict[str, Any]: ...
 
@@ -183,7 +193,7 @@ class Fit(Tabular):
                 "does, which favours never replacing. If that cannot happen to this equipment, "
                 "name a family such as weibull."
             )
-        return cautions
+        return [*cautions, *(self.reading.cautions if self.reading else ())]
 
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each family in the ranking; a parameter that it lacks is NaN."""

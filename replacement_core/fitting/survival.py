@@ -39,6 +39,19 @@ def estimate_survival(records: Records) -> Curve:
     return Curve(method="Kaplan–Meier", starts=ages, ends=ages, survival=survival)
 
 
+def estimate_cumulative_hazard(records: Records) -> tuple[Floats, Floats]:
+    """The ages of failure, and Nelson and Aalen's estimate at each. Failures must be exact.
+
+    For repaired units it is the mean number of failures that a unit has had.
+    """
+    ages, group = np.unique(records.lower[records.failed], return_inverse=True)
+    failures = np.bincount(group, records.count[records.failed])
+    at_risk = _below(records.entry, records.count, ages) - _below(
+        records.lower, records.count, ages
+    )
+    return ages, np.cumsum(failures / np.maximum(at_risk, 1), dtype=float)
+
+
 def _entries(records: Records) -> Floats:
     """A unit that failed on entering was at risk for an instant."""
     return np.minimum(records.entry, np.nextafter(records.upper, 0))

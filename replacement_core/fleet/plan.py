@@ -1,11 +1,12 @@
 """The plan for a fleet, and the way from a register to it."""
 
 import collections
+import datetime
 import functools
 import itertools
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -157,14 +158,33 @@ def plan_fleet(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    as_of: datetime.date | str | int | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    installed: str | int | None = None,
+    where: Mapping[str, Any] | Sequence[str] | None = None,
+    skip_bad_rows: bool = False,
 ) -> FleetPlan:
     """The best decision for each row of a register: a file, a dict of columns or a data frame.
 
     A column named for a parameter overrides the scenario, and `age` is the asset's age today.
+    In its place, install dates give the ages on the day `as_of`, in the lifetime's `unit`.
     A bad row gets an `error`, and the others are solved. `progress(done, total)` is called after
     each chunk. The answers are the same, to the last bit, with any `executor`.
     """
-    read = read_register(scenario, register, sheet=sheet, encoding=encoding, decimal=decimal)
+    read = read_register(
+        scenario,
+        register,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        as_of=as_of,
+        unit=unit,
+        date_order=date_order,
+        installed=installed,
+        where=where,
+        skip_bad_rows=skip_bad_rows,
+    )
     for text in read.warnings:
         warnings.warn(text, stacklevel=2)
     return solve_register(read, lower=lower, upper=upper, executor=executor, progress=progress)

@@ -4,14 +4,16 @@ import abc
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, SupportsIndex
 
+import attrs
 import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError, brief
 from replacement_core.lifetimes import fallbacks
 from replacement_core.lifetimes.ages import guard_functions, in_common_arithmetic
 from replacement_core.lifetimes.fallbacks import UNDERFLOWING, discounted_total, has_own_tail
+from replacement_core.lifetimes.origins import mark, origin_of
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Flags, Numeric
 from replacement_core.numerics.discounting import discount
@@ -44,6 +46,11 @@ class Lifetime(Parameterized, abc.ABC):
     def __new__(cls, *args: Any, **given: Any) -> Self:
         _guard_family(cls)
         return super().__new__(cls, *args, **given)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        if origin := origin_of(self):  # attrs keeps only the fields
+            return mark, (attrs.evolve(self), origin)  # type: ignore[misc]
+        return super().__reduce_ex__(protocol)
 
     @abc.abstractmethod
     def sf(self, t: Numeric) -> Numeric:

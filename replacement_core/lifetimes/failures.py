@@ -13,6 +13,8 @@ from replacement_core.numerics import quadrature, xp
 from replacement_core.numerics.arrays import Numeric
 from replacement_core.numerics.discounting import discount, discount_marks
 
+MINIMALLY_REPAIRED = "each failure is minimally repaired"
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class Failures:
@@ -25,7 +27,7 @@ class Failures:
     @property
     def basis(self) -> str:
         """The words for a model's `cost_basis`."""
-        return f"each failure {'is minimally repaired' if self.repaired else 'brings a new unit'}"
+        return MINIMALLY_REPAIRED if self.repaired else "each failure brings a new unit"
 
     def expected(self, t: Numeric) -> Numeric:
         """Their number by time t: the renewal function or, if repaired, the cumulative hazard."""

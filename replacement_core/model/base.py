@@ -16,6 +16,7 @@ import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError
 from replacement_core.lifetimes import Lifetime, label_of
+from replacement_core.lifetimes.failures import MINIMALLY_REPAIRED
 from replacement_core.numerics import discounting, quadrature, xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric
 from replacement_core.opportunities import Opportunity
@@ -23,7 +24,7 @@ from replacement_core.parameters import Parameterized, member, parameters_of
 from replacement_core.parameters.precise import holds_precise
 from replacement_core.solve import drawing, optimum, simulation
 from replacement_core.solve.goal import NO_GOAL, Ranges, Required, goal_entries, goal_of, with_goal
-from replacement_core.solve.laws import integration_marks, last_known_age, laws_in
+from replacement_core.solve.laws import integration_marks, last_known_age, laws_in, laws_of
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.objective import loss_per_time
 from replacement_core.solve.protocol import name_of
@@ -168,6 +169,11 @@ class ReplacementModel(Parameterized, abc.ABC):
     def cost_basis(self) -> str:
         """Which costs are counted. Only models that give the same words are ranked together."""
         return "each failure brings a new unit"
+
+    def repaired_lifetimes(self) -> Sequence[Lifetime]:
+        """The laws whose failures are minimally repaired; those of the others bring a new unit."""
+        repaired = member(self, "cost_basis")().startswith(MINIMALLY_REPAIRED)
+        return [law for law, counts_age in laws_of(self) if counts_age and repaired]
 
     def simulate_cycles(
         self, x: float, rng: np.random.Generator, size: int

@@ -42,3 +42,9 @@ def json_value(value: Any) -> Any:
     if (isinstance(value, float) or xp.is_precise(value)) and not abs(value) < math.inf:
         return None
     return str(value) if isinstance(value, enum.StrEnum) else value
+
+
+def listing(names: list[str], most: int = 30) -> str:
+    """The first of some names, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more or "none"

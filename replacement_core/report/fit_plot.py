@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from replacement_core.errors import InputError
 from replacement_core.fitting import Fit
 from replacement_core.fitting.records import Records
-from replacement_core.fitting.survival import estimate_survival
+from replacement_core.fitting.survival import estimate_cumulative_hazard, estimate_survival
+from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.tables.text import FilePath
 from replacement_core.report import figures
 
@@ -24,42 +26,76 @@ _STYLES = [
     ("#56B4E9", "-."),
 ]
 _MOST_STEPS = 2_000
+_MOST_PANELS = 12
 
 
-def plot_fit(fit: Fit, path: FilePath | None = None) -> "Figure":
-    """Draw the best six fits of the ranking, and save the picture if a path is given."""
-    figure = figures.new_figure()
-    axes = figure.add_subplot()
+def plot_fit(fit: Fit | GroupFits, path: FilePath | None = None) -> "Figure":
+    """Draw the best six fits of the ranking, and save the picture if a path is given.
+
+    Records that were split with `by` get a panel for each group.
+    """
+    if isinstance(fit, GroupFits):
+        if len(fit) > _MOST_PANELS:
+            raise InputError(
+                f"a plot shows {_MOST_PANELS} groups at most; choose some with --where"
+            )
+        panels = {fit.title(value): one for value, one in fit.items()}
+    else:
+        panels = {Path(fit.reading.source).name if fit.reading else "": fit}
+    across = min(len(panels), 2 if len(panels) <= 4 else 3)
+    down = -(-len(panels) // across)
+    figure = figures.new_figure(*((4 * down, 5.5 * across) if across > 1 else ()))
+    for place, (title, one) in enumerate(panels.items(), start=1):
+        _draw_fit(figure.add_subplot(down, across, place), one, title)
+    if path is not None:
+        figures.save_figure(figure, path, fit.reading.files if fit.reading else ())
+    return figure
+
+
+def _draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
     records, reading, discrete = fit.records, fit.reading, fit.lifetime.discrete
+    repaired = bool(reading and reading.repaired)
     first, last = float(records.entry.min()), 1.05 * records.oldest
     ages = np.linspace(first, last, 400)
     ages = np.unique(np.floor(ages)) if discrete else ages
     for one, (colour, dashes) in zip(fit.ranking, _STYLES, strict=False):
+        law = one.lifetime
         axes.plot(
             ages,
-            100 * one.lifetime.conditional_sf(ages - first, first),
+            law.cumulative_hazard(ages)
+            if repaired
+            else 100 * law.conditional_sf(ages - first, first),
             color=colour,
             linestyle=dashes,
             linewidth=2.2 if one is fit else 1.2,
             marker="o" if discrete and len(ages) < 60 else None,
             markersize=3,
-            label=figures.literal(f"{one.lifetime.family} (AICc {one.aicc:.1f})"),
+            label=figures.literal(f"{law.family} (AICc {one.aicc:.1f})"),
         )
-    _draw_estimate(axes, records, first)
+    counts = f"{fit.failures:,} failed, {fit.suspensions:,} still running"
+    quantity = f"Survivors (% of those working at age {first:g})" if first else "Survivors (%)"
+    if reading and repaired:
+        counts, quantity = reading.counts(), "Mean failures of a unit so far"
+        _draw_mean_failures(axes, records)
+    else:
+        _draw_estimate(axes, records, first)
     unit = (reading.unit if reading else None) or ("periods" if discrete else None)
-    name = f"{Path(reading.source).name}: " if reading else ""
     axes.set(
-        title=figures.literal(f"{name}{fit.failures:,} failed, {fit.suspensions:,} still running"),
+        title=figures.literal(f"{title}: {counts}" if title else counts),
         xlabel=f"Age ({unit})" if unit else "Age",
-        ylabel=f"Survivors (% of those working at age {first:g})" if first else "Survivors (%)",
+        ylabel=quantity,
         xlim=(first, last),
     )
-    axes.set_ylim(bottom=max(axes.get_ylim()[0], -1))
+    axes.set_ylim(bottom=max(axes.get_ylim()[0], 0 if repaired else -1))
     axes.legend(frameon=False)
     figures.tidy(axes)
-    if path is not None:
-        figures.save_figure(figure, path)
-    return figure
+
+
+def _draw_mean_failures(axes: "Axes", records: Records) -> None:
+    ages, means = estimate_cumulative_hazard(records)
+    shown = slice(None, None, 1 + len(ages) // _MOST_STEPS)
+    steps = [0, *ages[shown], records.oldest], [0, *means[shown], means[-1]]
+    axes.step(*steps, where="post", color="black", linewidth=1.2, label="records (Nelson)")
 
 
 def _draw_estimate(axes: "Axes", records: Records, first: float) -> None:

@@ -6,19 +6,32 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from replacement_core.lifetimes.origins import Origin, origin_of
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.parameters import assets, member, overrides
+from replacement_core.parameters import assets, member, overrides, parts_of
 from replacement_core.solve.doubling import as_good_as_infinite, first_decision
 from replacement_core.solve.goal import Goal
+from replacement_core.solve.laws import laws_of
 from replacement_core.solve.limits import never_cost
 from replacement_core.solve.objective import objective_of_rate, rate_per_objective, share_saved
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import as_decision, stated
+from replacement_core.solve.protocol import Model, as_decision, stated
 from replacement_core.solve.ties import CLEAR, clearly_below
 
 # A limit is remote if waiting this many times as long as the dip still costs so much more.
 _MUCH_LONGER, _MUCH_DEARER = 10, 1.1
+
+_MISMATCHES = {
+    Origin.REPAIRS: (
+        "The lifetime was fitted to repaired units, but this model takes each failure to bring a "
+        "new unit. Use a model of minimal repair or, if failures do renew, fit without --repaired."
+    ),
+    Origin.LIVES: (
+        "The lifetime was fitted to lives from new, but this model takes a repair to leave the "
+        "unit as old as it was. If the records are of repairs, fit them with --repaired."
+    ),
+}
 
 Found = Iterator[tuple[int | np.integer, str]]
 
@@ -49,6 +62,24 @@ def cautions_of(
     if goal.maximize is None:
         yield from _beside_a_jump(problem, best, rate)
     yield from _stated_by_the_model(problem, np.where(np.isnan(rate), math.nan, best))
+    for sentence in dict.fromkeys(_of_other_origin(problem.model)):
+        yield from ((row, sentence) for row in np.flatnonzero(~np.isnan(rate)).tolist())
+
+
+def _of_other_origin(model: Model) -> Iterator[str]:
+    """The fit took one view of what a failure does, and the model takes the other."""
+    for law, counts_age in laws_of(model):
+        if counts_age and (origins := set(_origins(law))):
+            repaired = any(law is one for one in member(model, "repaired_lifetimes")())
+            if (other := Origin.LIVES if repaired else Origin.REPAIRS) in origins:
+                yield _MISMATCHES[other]
+
+
+def _origins(law: object) -> Iterator[Origin]:
+    if origin := origin_of(law):
+        yield origin
+    for part in parts_of(law):
+        yield from _origins(part)
 
 
 def _stated_by_the_model(problem: Problem, best: Array) -> Found:

@@ -47,5 +47,5 @@ def test_a_failed_write_leaves_nothing(cli, monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(Path, "write_text", full)
-    assert "No space left" in cli("new-plugin", "mine").stderr
+    assert "no space left" in cli("new-plugin", "mine").stderr
     assert not list(Path().iterdir())

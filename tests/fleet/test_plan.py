@@ -106,7 +106,7 @@ def test_a_degenerate_row_is_not_due_and_not_summed():
 
 
 def test_ages_that_are_missing_or_bad():
-    with pytest.warns(UserWarning, match="no due_in, in 1 of 5 rows, the first on line 1"):
+    with pytest.warns(UserWarning, match="no due_in, in 1 of 5 rows, the first on row 1"):
         plan = rc.plan_fleet(AGE, {"age": [None, -2, "old", 5, math.inf]})
     assert plan.kind.tolist() == ["interior", "failed", "failed", "interior", "failed"]
     assert np.isnan(plan.due_in).tolist() == [True, True, True, False, True]

@@ -1,8 +1,10 @@
 import pytest
 
 from replacement_core.errors import InputError
-from replacement_core.io.headers import Header, Matcher, Role, role_of, vocabulary
+from replacement_core.io.headers import Header, Role, role_of, vocabulary
+from replacement_core.io.matching import Clue, Matcher, scored
 from replacement_core.io.tables import Table
+from replacement_core.io.tables.contents import Holds
 
 TIME = Role("time", vocabulary("time hours"), vocabulary("to failure"))
 COST = Role("repairs.0.cost")
@@ -32,13 +34,29 @@ def test_a_role_fits_by_its_keys_or_by_its_name(header, role):
     assert role_of(Header(header), [TIME, COST]) is role
 
 
-def test_exact_spelling_decides_only_for_a_role_that_must_be_spelt_out():
-    match = matcher("Repairs[0] cost", "repairs.0.cost", "time", "hours")
-    match.propose([TIME, COST])
-    assert match.take(COST.name)
-    assert match.chosen[COST.name].position == 1
-    with pytest.raises(InputError, match=r"'time' and 'hours' could each be .* choose the time"):
-        match.take("time")
+def test_a_role_goes_only_to_a_column_that_is_clearly_best():
+    match = matcher("a", "b", "c", "d")
+    points = {"a": {"x": 6, "y": 6}, "b": {"x": 4}, "c": {"y": 5, "z": 3}, "d": {"z": 2}}
+    match.propose(lambda column: points[column.text])
+    with pytest.raises(InputError, match=r"'a' and 'c' could each be the y column; choose the y"):
+        match.take("y")
+    assert match.take("x")
+    assert match.chosen["x"].text == "a"
+    assert not match.take("z")  # c is clearly more of a y, and d is only a doubt
+    with pytest.raises(InputError, match="'c' may be the z column; name it with --z or --ignore"):
+        match.ask("z")
+
+
+def test_the_best_clue_counts_less_every_clue_against():
+    age = vocabulary("age")
+    clues = [
+        Clue("time", 6, age, only=frozenset()),
+        Clue("time", 3, age),
+        Clue("time", -2, holds=Holds.TEXT),
+    ]
+    assert scored(clues, age, Holds.NUMBERS) == {"time": 6}
+    assert scored(clues, vocabulary("oil age"), Holds.TEXT) == {"time": 1}
+    assert scored(clues, vocabulary("oil"), Holds.TEXT) == {}
 
 
 @pytest.mark.parametrize(("name", "position"), [("Age", 1), ("age h", 0), ("life", 2), ("4", 3)])
@@ -56,6 +74,6 @@ def test_a_repeated_header_needs_a_position():
 def test_an_ignored_column_is_no_candidate():
     match = matcher("time", "hours", "id")
     match.assign({}, ignore=["time"])
-    match.propose([TIME])
+    match.propose(lambda column: {"time": 6 * TIME.fits(column)})
     assert match.take("time")
     assert [column.text for column in (match.chosen["time"], *match.unused)] == ["hours", "id"]

@@ -119,7 +119,7 @@ def test_a_row_of_totals_is_no_asset(saved):
         ({"age": []}, "no assets"),
         ({}, "it has none"),
         ({"age": [1], "id": [1, 2]}, "equal length"),
-        ({"age": 3}, "a value for each asset"),
+        ({"age": 3}, "a value for each row"),
         ([1, 2], "must be a path"),
     ],
 )

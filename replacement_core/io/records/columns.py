@@ -1,92 +1,147 @@
-"""Which roles a file of records needs: those of ages or of dates, then those of the outcome."""
+"""Which layout a file of lives has, and so which roles its columns must fill."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
+
+import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.io.headers import Column, Matcher
-from replacement_core.io.records.omissions import (
-    possible_statuses,
-    refuse_meter_readings,
-    refuse_unread_survivors,
-)
-from replacement_core.io.records.roles import BY_HEADER, likely_role
-from replacement_core.io.records.status import header_meaning, looks_like_status
-from replacement_core.io.tables.table import Table
+from replacement_core.io.headers import Column
+from replacement_core.io.matching import CLEAR, ENOUGH, Matcher
+from replacement_core.io.records import words as w
+from replacement_core.io.records.clues import OF_LIVES, OF_LOGS, scores_of
+from replacement_core.io.records.omissions import refuse_meter_readings, refuse_unread_survivors
+from replacement_core.io.records.options import CODE_OPTIONS, Options
+from replacement_core.io.times import read_amounts
+
+_FLAGS = {
+    "time": "--time",
+    "lower": "--lower and --upper",
+    "installed": "--installed and --removed",
+}
+_WORDS = {"time": "ages", "lower": "bounds on the age", "installed": "dates or calendar years"}
+_ENDS = {"lower": "upper", "installed": "removed"}
 
 
-def assign_roles(
-    table: Table, named: Mapping[str, str], ignore: Collection[str], *, dated: bool
-) -> dict[str, Column]:
-    """The column for each role of the file's layout. `dated` prefers dates to an age column."""
-    match = Matcher(table, remedy="choose one with --{role}")
-    match.assign(named, ignore)
-    match.propose(BY_HEADER, likely_role)
-    aged = {"time", "lower", "upper"} & named.keys()
-    dated = dated or bool({"installed", "removed"} & named.keys())
-    has_ages = match.has("time") or match.has("lower")
-    if not aged and match.has("installed") and (dated or not has_ages):
+def stated_codes(options: Options) -> list[str]:
+    return [code for name in CODE_OPTIONS for code in options.each(name)]
+
+
+def assign_roles(match: Matcher, options: Options, splitting: Sequence[Column]) -> None:
+    """Fill the roles of ages, of bounds or of dates, and then those of the outcome."""
+    match.propose(lambda column: scores_of(column, OF_LIVES, stated_codes(options)))
+    for column in splitting:  # the user has another use for these, so they raise no doubt
+        match.scores[column] = {
+            r: n for r, n in match.scores.get(column, {}).items() if n >= ENOUGH
+        }
+    layout = _layout(match, options)
+    if layout == "installed":
         match.take("installed")
-        _need(match, match.take("removed"), "removal dates", "--removed")
-        match.take("entry", "entry date")
+        if not match.take("removed"):
+            raise _not_lives(match, "removal dates", "--removed")
+        if "entry" not in match.chosen and match.take("observed"):
+            match.chosen["entry"] = match.chosen.pop("observed")
     else:
-        _take_ages(match)
-        if "time" not in named and "time" in match.chosen:
+        _take_ages(match, layout)
+        if "time" not in options and "time" in match.chosen:
             refuse_meter_readings(match.chosen["time"], match.chosen.get("entry"), match.free)
-    _take_outcome(match)
+    _take_outcome(match, options)
     if not {"inspected", "suspensions", "status"} & match.chosen.keys():
         refuse_unread_survivors(match.unused)
-    return match.chosen
 
 
-def _take_ages(match: Matcher) -> None:
-    if "time" not in match.chosen and match.has("lower") and match.has("upper"):
-        match.take("lower")
-    else:
-        if not (match.has("status") or match.has("failures")):
-            refuse_unread_survivors(match.free)  # before one of two lists of ages is chosen
-        flags = "--time (or --lower and --upper, or --installed and --removed)"
-        _need(match, match.take("time", "maybe time"), "ages", flags)
-    if "lower" in match.chosen or any("upper" in one.words for one in match.candidates["upper"]):
+def _layout(match: Matcher, options: Options) -> str:
+    """The first role of the layout that the user implies, or else that the columns best fit."""
+    if "time" in options:
+        return "time"
+    if "lower" in options or "upper" in options:
+        return "lower" if match.has("lower") and match.has("upper") else "time"
+    points = {"time": match.points("time")}
+    points |= {role: min(match.points(role), match.points(end)) for role, end in _ENDS.items()}
+    ageless = max(points["time"], points["lower"]) < ENOUGH
+    wants_dates = any(name in options for name in ("as_of", "unit", "date_order"))
+    if match.has("installed") and (
+        ageless
+        or "installed" in options
+        or "removed" in options
+        or (wants_dates and points["installed"])
+    ):
+        return "installed"
+    # Ages say the same as the dates beside them, and more exactly; but one column cannot be both.
+    if not (
+        points["installed"] and points["lower"] and match.best("lower") is match.best("installed")
+    ):
+        del points["installed"]
+    (best, top), (rival, second) = sorted(points.items(), key=lambda pair: -pair[1])[:2]
+    if second >= ENOUGH and top - second < CLEAR:
+        readings = [f"{_columns(match, role)} may hold {_WORDS[role]}" for role in (best, rival)]
+        raise InputError(
+            f"{match.table.source}: {', or '.join(readings)}; choose with {_FLAGS[best]}, or with "
+            f"{_FLAGS[rival]}"
+        )
+    return best if top >= ENOUGH else "time"
+
+
+def _columns(match: Matcher, layout: str) -> str:
+    roles = [layout, *filter(None, [_ENDS.get(layout)])]
+    return " and ".join(str(match.best(role)) for role in roles)
+
+
+def _take_ages(match: Matcher, layout: str) -> None:
+    if layout == "time" and not (match.has("status") or match.has("failures")):
+        refuse_unread_survivors(match.free)  # before one of two lists of ages is chosen
+    # The age of something else will do only if no other column could hold the units' own.
+    if layout == "time" and not match.has("time"):
+        doubts = match.doubts("time")
+        if len(doubts) == 1 and doubts[0].words & w.AGE:
+            match.chosen["time"] = doubts[0]
+    if not match.take(layout):
+        raise _not_lives(
+            match, "ages", "--time (or --lower and --upper, or --installed and --removed)"
+        )
+    if layout == "lower" or (match.has("upper") and "upper" in match.best("upper").words):
         match.take("upper")
     if not match.take("entry"):
-        _ask(match.candidates["start"], "entry", "lower")
+        match.ask("entry", "lower")
+        if layout == "lower":
+            _ask_about_truncation(match)
 
 
-def _take_outcome(match: Matcher) -> None:
+def _ask_about_truncation(match: Matcher) -> None:
+    """Beside bounds, a column T that never passes the lower one may be when watching began."""
+    for column in (one for one in match.unused if one.bare == ("t",)):
+        ages, lower = (
+            read_amounts(one, None, optional=True)[0] for one in (column, match.chosen["lower"])
+        )
+        if not np.any(ages > lower):
+            raise column.refusal("may be the entry column; name it with --entry or --ignore")
+
+
+def _take_outcome(match: Matcher, options: Options) -> None:
     """Tallies of failures and survivors, or else a status and a count."""
-    chosen, candidates = match.chosen, match.candidates
+    chosen = match.chosen
     tallied = match.has("inspected") or (match.has("suspensions") and match.has("failures"))
     if "time" in chosen and "status" not in chosen and (tallied or "failures" in chosen):
-        _need(match, match.take("failures"), "failure counts", "--failures")
+        if not match.take("failures"):
+            raise match.missing("failure counts", "name it with --failures")
         if "suspensions" in chosen or not match.take("inspected"):
             match.take("suspensions")
         return
-    lone_tallies = candidates["failures"] + candidates["suspensions"]
-    candidates["status"] += filter(header_meaning, lone_tallies)
-    if not match.take("status") and "upper" not in chosen:
+    match.take("status")
+    flags = match.has("count") and match.best("count").contents.counts.keys() == {"0", "1"}
+    if "status" not in chosen and "upper" not in chosen:
         # Taking every row for a failure would be badly wrong if a status column had been missed.
-        counts = candidates["count"] + candidates["maybe count"]
-        unused = [column for column in match.unused if column not in counts]
-        worded = [column for column in unused if looks_like_status(column.sample) == "words"]
-        if len(worded) == 1:
-            chosen["status"] = worded[0]
-        else:
-            _ask(worded or possible_statuses(unused), "status")
-    if not match.take("count", "maybe count", *([] if "status" in chosen else ["failures"])):
-        _ask(candidates["count or id"], "count")
+        if not flags:
+            match.take("count")
+        match.ask("status", *["count"] * flags)
+    if not match.take("count") and "status" not in chosen and match.take("failures"):
+        chosen["count"] = chosen.pop("failures")
+    match.ask("count")
 
 
-def _need(match: Matcher, found: bool, what: str, flags: str) -> None:
-    if not found:
-        names = ", ".join(map(str, match.columns[:30]))
-        raise InputError(
-            f"{match.table.source}: found no column of {what} among {names}; name it with {flags}"
-        )
-
-
-def _ask(doubtful: Sequence[Column], *roles: str) -> None:
-    if doubtful:
-        flags = ", ".join(f"--{role}" for role in roles)
-        raise doubtful[0].refusal(
-            f"may be the {' or '.join(roles)} column; name it with {flags} or --ignore"
-        )
+def _not_lives(match: Matcher, what: str, flags: str) -> InputError:
+    advice = f"name it with {flags}"
+    for column in match.columns:
+        if scores_of(column, OF_LOGS).get("when", 0) >= ENOUGH:
+            advice += f". If each row is an event, as in a log, give --when {column}"
+            break
+    return match.missing(what, advice)

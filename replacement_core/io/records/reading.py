@@ -1,175 +1,199 @@
-"""A file of failure records, in any of its layouts, as `Records` and an account of the reading."""
+"""From a file or a frame of records, in any layout, to `Records` and an account of the reading."""
 
-import datetime
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
-from replacement_core.errors import InputError, brief, unknown_name
-from replacement_core.fitting.records import Records, make_records
+from replacement_core.errors import InputError
+from replacement_core.fitting.records import Records
+from replacement_core.io import asides, times
 from replacement_core.io.headers import Column, Header
-from replacement_core.io.records import layouts
+from replacement_core.io.matching import Matcher
+from replacement_core.io.records import doubts
+from replacement_core.io.records.account import Reading
+from replacement_core.io.records.clues import is_known
 from replacement_core.io.records.columns import assign_roles
-from replacement_core.io.records.layouts import DAYS_PER_UNIT
-from replacement_core.io.records.roles import ROLES, is_known
-from replacement_core.io.records.status import read_status
-from replacement_core.io.tables import Table, cell_text, read_table
-from replacement_core.io.tables.table import FOOTER_ROWS
+from replacement_core.io.records.conflicts import refuse_idle_options, refuse_mixed_options
+from replacement_core.io.records.events import assign_log_roles, read_events
+from replacement_core.io.records.layouts import lives_of
+from replacement_core.io.records.lives import Lives, checked, write_lives
+from replacement_core.io.records.logs import Log
+from replacement_core.io.records.options import ROLES, Options
+from replacement_core.io.records.roster import Roster
+from replacement_core.io.records.selection import Groups, select, splitting_columns
+from replacement_core.io.rows import Codes, Labels, Sieve
+from replacement_core.io.tables import check_destination, read_table
+from replacement_core.io.tables.contents import Holds
+from replacement_core.io.tables.reading import Source, is_path
+from replacement_core.io.tables.saving import anchored, spare_inputs
 from replacement_core.io.tables.text import FilePath
-
-# Each is a flag of `replacement fit` and a key of a scenario's `lifetime`.
-OPTIONS = {
-    **{role: ("COLUMN", f"{meaning.capitalize()}.") for role, meaning in ROLES.items()},
-    "ignore": ("COLUMN", "A column to leave out."),
-    "failed_code": ("VALUE", "A status that means failed."),
-    "running_code": ("VALUE", "A status that means still running."),
-    "as_of": ("DATE", "When units without a removal date were still running, as 2024-12-31."),
-    "unit": ("UNIT", f"For ages worked out from dates: {', '.join(DAYS_PER_UNIT)}. Default: days."),
-    "date_order": ("ORDER", "Of day, month and year: dmy, mdy or ymd."),
-    "decimal": ("MARK", "The decimal mark: point or comma."),
-    "encoding": ("NAME", "The encoding of a text file, such as cp1250."),
-    "sheet": ("NAME", "The sheet of a workbook."),
-}
-LIST_OPTIONS = ("ignore", "failed_code", "running_code")
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Reading:
-    """Records, and how they were got from their file."""
-
-    records: Records
-    source: str
-    rows: int
-    columns: Mapping[str, str]  # role: header
-    ignored: tuple[str, ...]
-    unit: str | None
-    notes: tuple[str, ...]
-
-    def summary(self) -> list[str]:
-        """What was read, as lines for the user to check."""
-        records = self.records
-        late = int(records.count[records.entry > 0].sum())
-        vague = int(records.count[records.failed & (records.upper > records.lower)].sum())
-        used = ", ".join(f"{role} = {brief(name)}" for role, name in self.columns.items())
-        return [
-            f"Read {self.rows:,} rows of {self.source}: {records.failures:,} failures"
-            + (f" ({vague:,} known only within an interval)" if vague else "")
-            + f", {records.suspensions:,} suspensions"
-            + (f"; {late:,} units entered late" if late else ""),
-            f"  columns used: {used}",
-            f"  columns ignored: {', '.join(map(brief, self.ignored)) or 'none'}",
-            *(f"  {note}" for note in self.notes),
-        ]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "source": self.source,
-            "rows": self.rows,
-            "columns": dict(self.columns),
-            "ignored": list(self.ignored),
-            "unit": self.unit,
-            "notes": list(self.notes),
-        }
+class _Built:
+    lives: Lives
+    groups: Groups
+    cautions: list[str] = attrs.field(factory=list)
+    roster: Roster | None = None
 
 
-def read_records(path: FilePath, *, discrete: bool = False, **options: object) -> Reading:
-    """Read a file of records; the `options` are those of `OPTIONS`."""
-    lists = {name: _texts(name, value) for name, value in options.items() if value is not None}
-    given = {name: texts[0] for name, texts in lists.items() if name not in LIST_OPTIONS}
-    named = {role: given[role] for role in ROLES if role in given}
+def read_records(
+    source: Source,
+    *,
+    discrete: bool = False,
+    save_lives: FilePath | None = None,
+    offered: Mapping[str, object] | None = None,
+    **given: object,
+) -> Reading:
+    """Read records with the options of `OPTIONS`. Those only `offered` count where they apply."""
+    options = Options.of(given, offered or {})
+    refuse_mixed_options(options, discrete=discrete)
+    files = tuple(map(anchored, filter(is_path, (source, options.assets))))
+    if save_lives is not None:
+        check_destination(save_lives)
+        spare_inputs(save_lives, files)
+    match = _matcher(source, options)
+    table = match.table
+    sieve = Sieve(table, skipping="skip_bad_rows" in options)
+    splitting = splitting_columns(match, options)
+    build = _from_log if options.is_log else _from_lives
+    built = build(sieve, match, options, splitting, discrete=discrete)
+    lives, groups = built.lives, built.groups
+    records, some = checked(lives, sieve, match.chosen, discrete=discrete)
+    rows, places = lives.rows[some], lives.groups[some]
+    match.free = [column for column in match.free if column not in splitting]
+    if not options.is_log:
+        doubts.question_histories(match, options, records, rows)
+        doubts.note_possible_counts(match)
+    if save_lives is not None:
+        more = _described(built, some, sieve)
+        write_lives(save_lives, records, more, sieve, repaired="repaired" in options)
+        table.notes.append(f"the lives are saved in {save_lives}")
+
+    parts = {name: records.take(places == at) for at, name in enumerate(groups.names)}
+    unlike = {
+        name: tuple(doubts.unlike_populations(match, part, rows[places == at]))
+        for at, (name, part) in enumerate(parts.items())
+    }
+    used = {*match.chosen.values(), *splitting}
+    roster_notes, roster_skips = _of_roster(built.roster)
+    return Reading(
+        records=records,
+        source=table.source,
+        files=files,
+        rows=len(table),
+        columns=_names(match.chosen) | ({"by": groups.column} if groups.column else {}),
+        ignored=tuple(column.name for column in match.columns if column not in used),
+        unit=lives.unit,
+        dated=lives.dated,
+        repaired="repaired" in options,
+        notes=tuple(dict.fromkeys([*table.notes, *roster_notes])),
+        skipped=(*(sieve.skipped[row] for row in sorted(sieve.skipped)), *roster_skips),
+        cautions=(*built.cautions, *(() if groups.column else unlike[""])),
+        by=groups.column,
+        groups=parts if groups.column else dict[str, Records](),
+        group_cautions=unlike,
+    )
+
+
+def _matcher(source: Source, options: Options) -> Matcher:
+    keys = {
+        f"asset {at}" if at > 1 else "asset": n for at, n in enumerate(options.each("asset"), 1)
+    }
+    named = options.named | keys
     wanted = {Header(name).bare for name in named.values()}
     table = read_table(
-        path,
+        source,
         known=lambda name: is_known(header := Header(name)) or header.bare in wanted,
-        sheet=given.get("sheet"),
-        encoding=given.get("encoding"),
-        decimal=given.get("decimal"),
+        sheet=options.one("sheet"),
+        encoding=options.one("encoding"),
+        decimal=options.one("decimal"),
+        lenient="skip_bad_rows" in options,
+        frame_name="the records",
     )
     if not len(table):
         raise InputError(f"{table.source} has a header but no records")
-    _refuse_totals(table)
-    dated = bool({"as_of", "unit", "date_order"} & given.keys())
-    roles = assign_roles(table, named, lists.get("ignore", ()), dated=dated)
-    _refuse_idle_options(table, roles, [name for name, texts in lists.items() if texts])
+    match = Matcher(table, remedy="choose one with --{role}")
+    match.assign(named, options.each("ignore"))
+    return match
 
-    failed = None
-    if "status" in roles:
-        codes = lists.get("failed_code", ()), lists.get("running_code", ())
-        failed, legend = read_status(roles["status"], *codes, roles.get("removed"))
-        table.notes.append(f"status: {legend}")
-    unit: str | None
-    if "installed" in roles:
-        unit = given.get("unit", "days").lower().removesuffix("s") + "s"
-        columns = layouts.from_dates(table, roles, failed, given, unit, discrete=discrete)
-    else:
-        unit = layouts.common_unit(table, roles)
-        if unit == "years" and "time" in roles.keys() - named.keys():
-            layouts.refuse_calendar_years(roles["time"])
-        columns = layouts.from_ages(table, roles, failed)
-    if "count" in roles:
-        columns["count"] = layouts.numbers_of(roles["count"])
-    if "failures" in roles:
-        columns = layouts.from_tallies(table, roles, columns)
-    if not {"failed", "upper"} & columns.keys():
-        layouts.refuse_bare_sum(roles["time"], columns["time"])
-        table.notes.append("no status column, so every row is taken as a failure")
 
-    def blame(name: str, rows: NDArray[np.intp], reason: str) -> InputError:
-        role = next(role for role in (name, "time", "lower", "removed") if role in roles)
-        first, *others = dict.fromkeys((rows % len(table)).tolist())  # tallies split rows in two
-        return table.error(first, roles[role].position, reason, also=others)
+def _from_lives(
+    sieve: Sieve, match: Matcher, options: Options, splitting: list[Column], *, discrete: bool
+) -> _Built:
+    assign_roles(match, options, splitting)
+    refuse_idle_options(match, options)
+    _reject_asides(sieve, match)
+    groups = select(sieve, match, options, None)
+    lives = lives_of(sieve, match.chosen, options, groups.of_rows, discrete=discrete)
+    return _Built(lives=lives, groups=groups)
 
-    names = [name.strip() or f"column {at}" for at, name in enumerate(table.header, start=1)]
-    used = {column.position for column in roles.values()}
-    return Reading(
-        records=make_records(columns.pop("time"), **columns, discrete=discrete, blame=blame),
-        source=table.source,
-        rows=len(table),
-        columns={role: names[roles[role].position] for role in ROLES if role in roles},
-        ignored=tuple(name for at, name in enumerate(names) if at not in used),
-        unit=unit,
-        notes=tuple(table.notes),
+
+def _from_log(
+    sieve: Sieve, match: Matcher, options: Options, splitting: list[Column], *, discrete: bool
+) -> _Built:
+    keys = assign_log_roles(match, options, splitting)
+    labels = [Labels.of(column.cells) for column in keys]
+    roster = Roster.of(options, keys, labels) if "assets" in options else None
+    _reject_asides(sieve, match)
+    groups = select(sieve, match, options, roster)
+    events = read_events(sieve, match, keys, labels, options)
+    refuse_idle_options(match, options, dated=events.clock.dated)
+    log = Log(
+        sieve=sieve,
+        when=match.chosen["when"],
+        keys=keys,
+        events=events,
+        groups=groups,
+        roster=roster,
+        options=options,
     )
+    lives = log.lives(discrete=discrete)
+    return _Built(lives=lives, groups=groups, cautions=log.cautions, roster=roster)
 
 
-def _texts(name: str, value: object) -> list[str]:
-    if name not in OPTIONS:
-        raise unknown_name("option for records", name, OPTIONS)
-    values: Sequence[Any] = (
-        value if name in LIST_OPTIONS and isinstance(value, list | tuple) else [value]
-    )
-    if not all(isinstance(item, str | int | float | datetime.date) for item in values):
-        raise InputError(f"{name} must be a text, not {brief(value)}")
-    return [cell_text(item) for item in values]
+def _reject_asides(sieve: Sieve, match: Matcher) -> None:
+    """A sum under the ages would pass for one very old unit, and a shifted row for a young one."""
+    table, numbers = sieve.table, {}
+    for role, column in match.chosen.items():
+        if Holds.NUMBERS in column.contents.holds and not role.startswith(("asset", "status")):
+            with contextlib.suppress(InputError):  # it is raised again when the column is read
+                numbers[column] = times.read_amounts(column, None, optional=True)[0]
+    sieve.reject(None, table.faults)
+    ignored = set(match.columns) - set(match.free) - set(match.chosen.values())
+    shifted = {c: values for c, values in numbers.items() if match.after(c) not in ignored}
+    sieve.reject(None, asides.shifted_rows(table, shifted))
+    totals = asides.summary_rows(table, numbers)
+    sieve.reject(None, {row: f"{why}: a summary, not a record" for row, why in totals.items()})
 
 
-def _refuse_totals(table: Table) -> None:
-    """A sum under the ages would pass for one very old unit."""
-    for column, cells in enumerate(table.columns):
-        for row in range(len(table))[-FOOTER_ROWS:]:
-            if table.is_summary(cells[row]) and cells.count(cells[row]) == 1:
-                raise table.error(row, column, "this is a summary and not a record; delete the row")
+def _names(chosen: Mapping[str, Column]) -> dict[str, str]:
+    order = [*ROLES, *chosen]
+    return {role: chosen[role].name for role in sorted(chosen, key=order.index)}
 
 
-def _refuse_idle_options(table: Table, roles: Mapping[str, Column], given: Sequence[str]) -> None:
-    needs = dict.fromkeys(("failed_code", "running_code"), "status")
-    needs |= dict.fromkeys(("as_of", "unit", "date_order", "removed"), "installed")
-    needs |= {"lower": "upper", "inspected": "failures", "suspensions": "failures"}
-    for option in given:
-        if option in needs and needs[option] not in roles:
-            raise InputError(
-                f"{table.source}: --{option.replace('_', '-')} needs the {needs[option]} column, "
-                f"and none is in use; name it with --{needs[option]}"
-            )
-    for group in (
-        ("time", "lower", "installed"),
-        ("failures", "status"),
-        ("failures", "count"),
-        ("failures", "upper", "installed"),
-        ("inspected", "suspensions"),
-    ):
-        if len(clash := [role for role in group if role in roles]) > 1:
-            raise InputError(f"{table.source}: --{clash[0]} and --{clash[1]} do not go together")
+def _described(built: _Built, some: Codes, sieve: Sieve) -> dict[str, Any]:
+    lives, groups = built.lives, built.groups
+    columns = {
+        name: np.array(cells, dtype=None if isinstance(cells, np.ndarray) else object)[some]
+        for name, cells in lives.described().items()
+    }
+    if groups.column:
+        columns[groups.column] = np.array(groups.names, dtype=object)[lives.groups[some]]
+    lines = np.append(np.asarray(sieve.table.lines, dtype=float), np.nan)
+    return columns | {"source line": lines[lives.rows[some]]}
+
+
+def _of_roster(roster: Roster | None) -> tuple[list[str], list[str]]:
+    if roster is None:
+        return [], []
+    table = roster.sieve.table
+    used = ", ".join(f"{role} = {column}" for role, column in roster.match.chosen.items())
+    notes = [f"read {len(table):,} assets" + f", with {used}" * bool(used), *table.notes]
+    skips = [roster.sieve.skipped[row] for row in sorted(roster.sieve.skipped)]
+    return [f"{table.source}: {note}" for note in notes], [
+        f"{table.source}, {row}" for row in skips
+    ]

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 import attrs
 
 from replacement_core import registry
-from replacement_core.io.headers import Column, Matcher, Role
-from replacement_core.io.registers.slots import Slot, possible_slots
+from replacement_core.io.headers import Column, Role, role_of
+from replacement_core.io.matching import CLEAR, SURE, Matcher, near_miss
+from replacement_core.io.registers.slots import AGE, Slot, possible_slots
 from replacement_core.io.scenarios import Scenario
-from replacement_core.io.tables import Table
 from replacement_core.io.tables.numbers import written_unit
+from replacement_core.io.tables.table import Percent
+from replacement_core.io.times import holds_durations
 from replacement_core.parameters import Number
 
 _QUANTITIES = {("quantity",), ("qty",), ("count",), ("units",), ("number", "of", "units")}
@@ -19,45 +21,55 @@ _QUANTITIES = {("quantity",), ("qty",), ("count",), ("units",), ("number", "of",
 class Match:
     """What the headers of a register were taken to mean."""
 
-    columns: Mapping[str, int]
-    """The position of the column for each dotted name, and for `age`."""
+    columns: Mapping[str, Column]
+    """The column for each dotted name, and for `age`."""
     slots: Mapping[str, Slot]
     notes: list[str]
     warnings: list[str]
 
 
-def match_columns(scenario: Scenario, table: Table) -> Match:
+def match_columns(scenario: Scenario, match: Matcher) -> Match:
     """Find the columns that set a value. Case, spaces and a unit in brackets do not matter."""
-    match = Matcher(table, remedy="rename or remove one")
     slots = possible_slots(scenario, {column.path for column in match.columns})
-    match.propose([Role(name, numeric=isinstance(s.domain, Number)) for name, s in slots.items()])
-    for name in match.candidates:
+    roles = {name: Role(name, numeric=isinstance(s.domain, Number)) for name, s in slots.items()}
+
+    def score(column: Column) -> dict[str, int]:
+        role = role_of(column, list(roles.values()))
+        # "Lifetime (years)" holds a number, and not a law.
+        if role is None or (column.has_unit and not role.numeric):
+            return {}
+        return {role.name: SURE + CLEAR * (column.text == role.name)}
+
+    match.propose(score)
+    for name in dict.fromkeys(name for scores in match.scores.values() for name in scores):
         match.take(name)
     notes, warnings = [], []
     for name, column in match.chosen.items():
-        if "%" in column.text and not any("%" in text for text in column.texts):
+        shares = (isinstance(cell, Percent) or "%" in str(cell) for cell in column.contents.cells)
+        if "%" in column.text and not any(shares):
             raise column.refusal(
                 f"may hold shares or per cent; name it {name}, and write 0.05 or 5%"
             )
         reading = f"column {column} is read as {name}"
-        if column.has_unit or (match.roles[name].numeric and written_unit(table, column.position)):
+        if name == AGE and holds_durations(column):
+            continue
+        if column.has_unit or (roles[name].numeric and written_unit(match.table, column.position)):
             warnings.append(f"{reading}, unconverted: its unit must be the scenario's")
         elif column.text != name:
             notes.append(reading)
     for column in match.unused:
-        if near := match.near_miss(column):
+        if near := near_miss(column, list(roles.values())):
             warnings.append(f"column {column} is not used. Did you mean {near!r}?")
     warnings += _without_effect(scenario, match.unused)
-    columns = {name: column.position for name, column in match.chosen.items()}
-    return Match(columns=columns, slots=slots, notes=notes, warnings=warnings)
+    return Match(columns=dict(match.chosen), slots=slots, notes=notes, warnings=warnings)
 
 
 def _without_effect(scenario: Scenario, unused: list[Column]) -> Iterator[str]:
     """Warnings about columns that someone may expect to count, though they set no parameter."""
     for column in unused:
-        if column.path in _QUANTITIES and set(column.texts) - {"1"}:
+        if column.path in _QUANTITIES and column.contents.counts.keys() - {"1"}:
             yield f"column {column} is not used: each row counts as one asset"
         elif column.path == ("model",):
             own = scenario.model_class
-            if any(registry.models().get(text, own) is not own for text in set(column.texts)):
+            if any(registry.models().get(text, own) is not own for text in column.contents.counts):
                 yield f"column {column} is not used: every row is solved with the scenario's model"

@@ -2,50 +2,39 @@
 
 import contextlib
 import datetime
-import os
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
-from replacement_core.errors import InputError, brief
-from replacement_core.io.headers import Header, Role, role_of
+from replacement_core.errors import InputError
+from replacement_core.io import asides
+from replacement_core.io.headers import Column, Header, Role, role_of
+from replacement_core.io.matching import Matcher
+from replacement_core.io.records.options import SHARED_OPTIONS, Options
+from replacement_core.io.registers import ages
+from replacement_core.io.registers.cells import Cells, Choices
 from replacement_core.io.registers.columns import match_columns
 from replacement_core.io.registers.slots import AGE, slots_of
-from replacement_core.io.scenarios import (
-    Scenario,
-    ScenarioLike,
-    format_value,
-    parse_value,
-    read_scenario,
-)
-from replacement_core.io.scenarios.paths import join_path
+from replacement_core.io.rows import Labels, Sieve, conditions
+from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
 from replacement_core.io.tables import (
-    Cell,
     Table,
     cell_text,
     check_destination,
     parse_numbers,
     read_table,
 )
-from replacement_core.io.tables.table import FOOTER_ROWS
-from replacement_core.io.tables.text import FilePath, label
-from replacement_core.parameters import Chosen, Number, Parameterized, Part
+from replacement_core.io.tables.reading import Source, is_path
+from replacement_core.io.tables.saving import anchored, is_among
+from replacement_core.io.tables.text import STANDARD_INPUT, FilePath, label
+from replacement_core.io.times import Floats as Floats
+from replacement_core.io.times import holds_durations
+from replacement_core.parameters import Number, Part
 from replacement_core.solve.ranges import AGES
 
-Floats: TypeAlias = NDArray[np.float64]
-RegisterLike: TypeAlias = FilePath | Mapping[str, Any]
-
-
-@attrs.frozen(eq=False)
-class Choices:
-    """A column of texts: the distinct values, and the number of each row's; 0 for an empty cell."""
-
-    values: Sequence[Any]
-    codes: NDArray[np.int32]
+RegisterLike: TypeAlias = Source
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -54,7 +43,7 @@ class Register:
 
     scenario: Scenario
     table: Table
-    path: Path | None
+    path: FilePath | None
     used: tuple[int, ...]
     """The columns that give the age or a parameter."""
     ages: Floats
@@ -62,6 +51,8 @@ class Register:
     choices: Mapping[str, Choices]
     faults: Mapping[int, str]
     """Why a row could not be read."""
+    dated: bool
+    """Whether the ages come from install dates."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -78,13 +69,16 @@ class Register:
                 values, faults = parse_numbers(attrs.evolve(self.table, notes=[]), column)
                 if faults.keys() <= self.faults.keys() and not np.isnan(values).all():
                     return values
-        return cells if len(set(map(type, cells))) == 1 else list(map(cell_text, cells))
+        kinds = {type(cell) for cell in cells if cell != ""}
+        if len(kinds) == 1 and kinds != {str}:
+            return [None if cell == "" else cell for cell in cells]
+        return list(map(cell_text, cells))
 
     def check_output(self, path: FilePath, *, rows: int = 0) -> None:
         """Refuse a path that cannot be written, or that leads to one of the inputs."""
         check_destination(path, rows=rows)
         self.scenario.check_output(path)
-        if self.path and self.path.exists() and Path(path).exists() and self.path.samefile(path):
+        if self.path and is_among(path, [self.path]):
             raise InputError(f"{label(path)} is the register itself; write to another file")
 
 
@@ -95,183 +89,135 @@ def read_register(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    **given: Any,
 ) -> Register:
-    """Read a file, or a mapping of names to columns."""
-    base = read_scenario(scenario).fitted()
-    if isinstance(source, str | os.PathLike):
-        roles = [Role(name) for name in (AGE, *slots_of(base))]
-        table = read_table(
-            source,
-            known=lambda name: role_of(Header(name), roles) is not None,
-            sheet=sheet,
-            encoding=encoding,
-            decimal=decimal,
-        )
-        path = Path(source).resolve()
-    else:
-        table, path = _table_of(source), None
-    if not len(table):
-        raise InputError(f"{table.source} has a header but no assets")
-    match = match_columns(base, table)
-    cells = _Cells(table)
-    # Wholes come first, so that a column for a part overrides what a whole gives it.
-    for name in sorted(match.columns, key=len):
-        domain = match.slots[name].domain
-        if isinstance(domain, Number):
-            cells.read_numbers(name, match.columns[name], endless=isinstance(domain, Chosen))
-        else:
-            cells.read_choices(name, match.columns[name], isinstance(domain, Part))
-    ages = cells.numbers.pop(AGE, np.full(len(table), np.nan))
+    """Read a file or a frame. Beside the `SHARED_OPTIONS`, it takes `installed` and `where`."""
+    options = Options.of(given, {})
+    offered = {name: given[name] for name in SHARED_OPTIONS if name in options}
+    grouped = read_scenario(scenario).fitted(grouped=True, offered=offered)
+    base = grouped.for_groups({})
     if np.ndim(base.age):
         raise InputError("a row is one asset, so ages that differ go in the column 'age'")
+    if is_path(source) and source == STANDARD_INPUT and source in base.files:
+        raise InputError("standard input can give the records or the register, not both")
+    roles = [Role(name) for name in (AGE, *slots_of(base))]
+    table = read_table(
+        source,
+        known=lambda name: role_of(Header(name), roles) is not None,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        lenient="skip_bad_rows" in options,
+        frame_name="the register",
+    )
+    if not len(table):
+        raise InputError(f"{table.source} has a header but no assets")
+    table = _selected(table, options)
+    matcher = Matcher(table, remedy="rename or remove one")
+    cells = Cells(table)
+    splitting = {
+        name: cells.read_groups(name, fits, matcher) for name, fits in grouped.groups.items()
+    }
+    match = match_columns(base, matcher)
+    columns = dict(match.columns)
+    dating = ages.Dating(**{name: options.one(name) for name in attrs.fields_dict(ages.Dating)})
+    aged = None if dating.installed else columns.get(AGE)
+    installed = None if aged else ages.install_column(matcher, dating)
+    dated = bool(installed and dating.as_of)
+    columns.pop(AGE, None)
+    # Wholes come first, so that a column for a part overrides what a whole gives it.
+    for name in sorted(columns, key=len):
+        domain = match.slots[name].domain
+        if isinstance(domain, Number):
+            cells.read_numbers(name, columns[name], domain)
+        else:
+            cells.read_choices(name, columns[name], isinstance(domain, Part))
+    known = _ages(cells, aged or (installed if dated else None), base, dating, dated=dated)
+    _refuse_idle(dating, base, matcher, used=dated or bool(aged and holds_durations(aged)))
+    _set_asides(cells)
     if base.age is not None:
-        ages[np.isnan(ages)] = base.age
-    for row in np.flatnonzero((ages < 0) | (ages == np.inf)).tolist():
-        cells.fault(row, str(AGES.refuse(AGE, ages.item(row))))
-    cells.refuse_totals()
-    warnings = match.warnings
-    if base.model_class.decision.time is False:
-        pass  # an age tells nothing about a count or a threshold
-    elif AGE not in match.columns and base.age is None:
-        warnings.append(f"there is no column {AGE!r}, so due_in is left empty")
-    elif ageless := [r for r in np.flatnonzero(np.isnan(ages)).tolist() if r not in cells.faults]:
-        # A remark under the table shows here, too.
-        warnings.append(
-            f"no age, and so no due_in, in {len(ageless):,} of {len(table):,} rows, "
-            f"the first on line {table.lines[ageless[0]]}"
-        )
-    known = ages[~np.isnan(ages)]
-    if len(known) > 2 and known.min() >= 1900 and known.max() <= datetime.date.today().year:
-        warnings.append(f"column {AGE!r} is read as ages, but looks like calendar years")
+        known[np.isnan(known)] = base.age
+
+    warnings = match.warnings + _about_ages(known, cells, base, bool(aged or dated), installed)
+    used = {*cells.read, *splitting.values(), *columns.values()}
     return Register(
         scenario=base,
         table=table,
-        path=path,
-        used=tuple(sorted(match.columns.values())),
-        ages=ages,
+        path=anchored(source) if is_path(source) else None,
+        used=tuple(sorted(column.position for column in used)),
+        ages=known,
         numbers=cells.numbers,
         choices=cells.choices,
         faults=cells.faults,
+        dated=dated,
         notes=(*table.notes, *match.notes),
         warnings=tuple(warnings),
     )
 
 
-@attrs.define
-class _Cells:
-    table: Table
-    numbers: dict[str, Floats] = attrs.field(factory=dict)
-    choices: dict[str, Choices] = attrs.field(factory=dict)
-    faults: dict[int, str] = attrs.field(factory=dict)
+def _selected(table: Table, options: Options) -> Table:
+    match, sieve = Matcher(table, remedy=""), Sieve(table)
+    for condition in conditions(options.each("where")):
+        labels = Labels.of(match.find(condition.column, "selecting").cells)
+        condition.check(table.source, labels.names)
+        sieve.select(condition, condition.met_by(labels))
+    return table if sieve.kept.all() else table.take(np.flatnonzero(sieve.kept))
 
-    def fault(self, row: int, reason: str) -> None:
-        self.faults[row] = f"{self.faults[row]}; {reason}" if row in self.faults else reason
 
-    def read_numbers(self, name: str, column: int, *, endless: bool) -> None:
-        cells: Any = self.table.columns[column]
-        if isinstance(cells, np.ndarray):
-            values = cells.astype(float)
-        else:
-            values, faults = parse_numbers(self.table, column)
-            for row, reason in faults.items():
-                if endless and cell_text(cells[row]).strip().lower() in ("inf", "never"):
-                    values[row] = np.inf
-                else:
-                    self.fault(row, f"{name}: {reason}")
-        self._override(name, values)
-
-    def read_choices(self, name: str, column: int, is_part: bool) -> None:
-        """A law's numbers become columns, so that laws of one family are solved as one array."""
-        distinct: dict[Cell, int] = {}
-        places = [distinct.setdefault(cell, len(distinct)) for cell in self.table.columns[column]]
-        values: list[Any] = [None]
-        forms: dict[str, int] = {}
-        codes = np.zeros(len(distinct), dtype=np.int32)
-        numbers: dict[str, Floats] = {}
-        reasons = {}
-        for place, cell in enumerate(distinct):
-            if cell != cell or not (text := cell_text(cell).strip()):
-                continue
-            try:
-                value = parse_value(text)
-            except InputError as error:
-                reasons[place] = f"{name}: {error}"
-                continue
-            form = value
-            if is_part and isinstance(value, dict):
-                own = {key: v for key, v in value.items() if type(v) in (int, float) and v == v}
-                form = value | dict.fromkeys(own)
-                for key, number in own.items():
-                    if key not in numbers:
-                        numbers[key] = np.full(len(distinct), np.nan)
-                    numbers[key][place] = number
-            codes[place] = forms.setdefault(repr(form), len(values))
-            if codes[place] == len(values):
-                values.append(value)
-        rows = np.array(places)
-        self.choices[name] = Choices(values, codes[rows])
-        for key, found in numbers.items():
-            self._override(join_path(name, key), found[rows])
-        for row in np.flatnonzero(np.isin(rows, list(reasons))).tolist():
-            self.fault(row, reasons[places[row]])
-
-    def refuse_totals(self) -> None:
-        """A spreadsheet's last lines may add up the others."""
-        for row in range(len(self.table))[-FOOTER_ROWS:]:
-            texts = (cell_text(cells[row]).strip() for cells in self.table.columns)
-            first = next(filter(None, texts), "")
-            if self.table.is_summary(first):
-                self.faults[row] = f"{brief(first)} marks a row of totals, not an asset"
-
-    def _override(self, name: str, values: Floats) -> None:
-        earlier = self.numbers.get(name)
-        self.numbers[name] = (
-            values if earlier is None else np.where(np.isnan(values), earlier, values)
+def _ages(
+    cells: Cells, column: Column | None, scenario: Scenario, dating: ages.Dating, *, dated: bool
+) -> Floats:
+    if column is None:
+        return np.full(len(cells.table), np.nan)
+    if dated or holds_durations(column):
+        found, faults = (ages.from_dates if dated else ages.from_durations)(
+            column, scenario, dating
         )
+        cells.add(column, found, faults)
+    else:
+        cells.read_numbers(AGE, column, AGES)
+        found = cells.numbers.pop(AGE)
+    for row in np.flatnonzero((found < 0) | (found == np.inf)).tolist():
+        cells.fault(row, str(AGES.refuse(AGE, found.item(row))))
+    return found.copy()
 
 
-def _table_of(source: Any) -> Table:
-    if not hasattr(source, "items"):
-        raise InputError(
-            f"a register must be a path, or a mapping of names to columns, got {brief(source)}"
+def _refuse_idle(dating: ages.Dating, scenario: Scenario, match: Matcher, *, used: bool) -> None:
+    if used or not (dating.installed or ((dating.as_of or dating.unit) and not scenario.fits)):
+        return
+    if not dating.as_of:
+        raise InputError("ages from install dates need the day on which they count: --as-of DATE")
+    if AGE in match.chosen:
+        raise match.chosen[AGE].refusal(
+            "gives the ages, so --as-of has no effect; --register.installed names dates to use"
         )
-    named = [(str(name), _column(name, cells)) for name, cells in source.items()]
-    lengths = {len(cells) for _, cells in named}
-    if len(lengths) != 1:
-        listed = ", ".join(f"{brief(name)} has {len(cells):,}" for name, cells in named)
-        raise InputError(f"a register needs columns of equal length: {listed or 'it has none'}")
-    return Table(
-        source="the register",
-        header=tuple(name for name, _ in named),
-        columns=tuple(cells for _, cells in named),
-        lines=range(1, lengths.pop() + 1),
-        delimiter=None,
-        decimal=".",
-        notes=[],
-    )
+    raise match.missing("install dates", "name it with --register.installed")
 
 
-def _column(name: object, cells: Any) -> Any:
-    """An array of numbers, or a list of cells."""
-    is_column = isinstance(cells, Iterable) and not isinstance(cells, str | Mapping)
-    if not is_column or getattr(cells, "ndim", 1) != 1:
-        raise InputError(
-            f"column {brief(name)} must have a value for each asset, got {brief(cells)}"
+def _set_asides(cells: Cells) -> None:
+    """A row that is no asset has that for its one fault."""
+    table = cells.table
+    others = asides.summary_rows(table, cells.read) | asides.remark_rows(table, cells.read)
+    cells.faults |= {row: f"{why}, not an asset" for row, why in others.items()}
+    cells.faults |= asides.shifted_rows(table, cells.read) | table.faults
+
+
+def _about_ages(
+    known: Floats, cells: Cells, scenario: Scenario, given: bool, installed: Column | None
+) -> list[str]:
+    table, warnings = cells.table, []
+    if scenario.model_class.decision.time is False:
+        pass  # an age tells nothing about a count or a threshold
+    elif not given and scenario.age is None:
+        advice = f"; --as-of and --unit work ages out from {installed}" if installed else ""
+        warnings.append(f"there is no column {AGE!r}, so due_in is left empty{advice}")
+    elif ageless := [r for r in np.flatnonzero(np.isnan(known)).tolist() if r not in cells.faults]:
+        warnings.append(
+            f"no age, and so no due_in, in {len(ageless):,} of {len(table):,} rows, "
+            f"the first on {table.place(ageless[:1])}"
         )
-    if hasattr(cells, "__array__"):
-        cells = np.array(cells)
-        if cells.dtype.kind in "fiu":
-            return cells
-        cells = (cells.astype("datetime64[s]") if cells.dtype.kind == "M" else cells).tolist()
-    return list(map(_cell, cells))
-
-
-def _cell(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    if isinstance(value, Cell | int):
-        return value
-    if isinstance(value, Parameterized):
-        value = value.to_dict()
-    if isinstance(value, dict | list | tuple):
-        return format_value(value)
-    return "" if value is None or str(value) == "<NA>" else str(value)  # pandas' empty cell
+    known = known[~np.isnan(known)]
+    yearly = len(known) > 2 and known.min() >= 1900 and known.max() <= datetime.date.today().year
+    if yearly and not installed:
+        warnings.append(f"column {AGE!r} is read as ages, but looks like calendar years")
+    return warnings

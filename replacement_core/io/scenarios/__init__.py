@@ -6,7 +6,7 @@ model = scenario.with_values({"lifetime.shape": 3, "failure_cost": [5, 6]}).buil
 """
 
 from replacement_core.io.scenarios.scenario import Scenario, ScenarioLike, load, read_scenario
-from replacement_core.io.scenarios.syntax import format_value, parse_value, parse_values
+from replacement_core.io.syntax import format_value, parse_value, parse_values
 
 __all__ = [
     "Scenario",

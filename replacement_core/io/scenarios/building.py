@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from replacement_core import registry
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios.paths import join_path
-from replacement_core.io.scenarios.syntax import is_number, parse_values
+from replacement_core.io.syntax import is_number, parse_values
 from replacement_core.lifetimes import Lifetime
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import (

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from replacement_core.errors import InputError, brief
-from replacement_core.io.scenarios.syntax import MAX_DEPTH
+from replacement_core.io.syntax import MAX_DEPTH
 from replacement_core.io.tables.text import FilePath, label, read_text
 
 MAX_BYTES = 4_000_000

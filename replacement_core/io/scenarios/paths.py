@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from replacement_core.errors import InputError, UnsupportedError, brief
-from replacement_core.io.scenarios.syntax import MAX_DEPTH
+from replacement_core.io.syntax import MAX_DEPTH
 from replacement_core.lifetimes import Lifetime, as_lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.opportunities import Opportunity

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from replacement_core.errors import InputError, brief
-from replacement_core.io.scenarios.syntax import DECIMAL, parse_values
+from replacement_core.io.syntax import DECIMAL, parse_values
 
 _RANGE = re.compile(rf"({DECIMAL}) *: *({DECIMAL})(?: *: *(x?)({DECIMAL}))?", re.ASCII)
 

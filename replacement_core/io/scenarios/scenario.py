@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, cast
 import attrs
 
 from replacement_core import registry
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.io.records.options import OPTIONS
 from replacement_core.io.scenarios.building import holder_of, refuse_stray_keys
 from replacement_core.io.scenarios.files import TOO_DEEP, read_file
 from replacement_core.io.scenarios.goals import build_model, split_goal
 from replacement_core.io.scenarios.paths import assigned, join_path, opened, split_path
-from replacement_core.io.scenarios.syntax import MAX_DEPTH, parse_value
+from replacement_core.io.syntax import MAX_DEPTH, parse_value
 from replacement_core.io.tables.saving import spare_inputs
-from replacement_core.io.tables.text import FilePath
+from replacement_core.io.tables.text import STANDARD_INPUT, FilePath
 from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.parameters import parameters_of
 from replacement_core.parameters.blame import inside
@@ -26,6 +27,7 @@ from replacement_core.solve.ranges import AGES
 
 if TYPE_CHECKING:
     from replacement_core.fitting import Fit
+    from replacement_core.io.records.groups import GroupFits
 
 VERSION = 1
 
@@ -41,6 +43,8 @@ class Scenario:
     values: Mapping[str, Any] = attrs.field(factory=dict)
     fits: Mapping[str, "Fit"] = attrs.field(factory=dict)
     """What `fitted` made of each file of records, by the dotted name of the lifetime."""
+    groups: Mapping[str, "GroupFits"] = attrs.field(factory=dict)
+    """The same for records that `by` splits. Until `for_groups` chooses, the first stands in."""
     files: tuple[FilePath, ...] = ()
     """The files that were read so far, which no output may replace."""
     age: Any = None
@@ -74,12 +78,13 @@ class Scenario:
                 values = assigned(values, steps, _normalized(value, None, len(steps)))
         return attrs.evolve(self, model=model, values=values)
 
-    def fitted(self) -> Self:
+    def fitted(self, *, grouped: bool = False, **reading: Any) -> Self:
         """A copy in which each table that names `records` has given way to its fitted lifetime.
 
         Without a family, the fit takes the model's time base; with no model, continuous time.
+        Records may be split with `by` only if the caller can take `grouped` ones.
         """
-        fits, files = dict(self.fits), list(self.files)
+        fits, groups, files = dict(self.fits), dict(self.groups), list(self.files)
 
         def resolve(value: Any, where: str, *, continuous: bool) -> Any:
             if isinstance(value, list) and any(isinstance(item, dict) for item in value):
@@ -88,18 +93,33 @@ class Scenario:
             if not isinstance(value, dict):
                 return value
             if where and "records" in value:
-                refuse_stray_keys(value, where)
+                refuse_stray_keys(value.keys() - OPTIONS.keys(), where)
                 discrete = not continuous and self.model_class.discrete
                 with inside(where):
-                    fits[where] = _fit(value, discrete=discrete)
-                files.append(value["records"])
-                return fits[where].lifetime
+                    found = _fit(value, reading, discrete=discrete)
+                if isinstance(found, Mapping):
+                    groups[where], found = found, next(iter(found.values()))
+                fits[where] = found
+                files.extend(found.reading.files if found.reading else ())
+                return found.lifetime
             continuous = continuous or value.get("family") == "discretized"
             pairs = value.items()
             return {k: resolve(v, join_path(where, k), continuous=continuous) for k, v in pairs}
 
         values = resolve(dict(self.values), "", continuous=self.model is None)
-        return attrs.evolve(self, values=values, fits=fits, files=tuple(files))
+        for name in () if grouped else groups:
+            raise InputError(
+                f"{name}: `by` gives a lifetime for each group, which takes a fleet; choose one "
+                "group with `where`",
+                field=join_path(name, "by"),
+            )
+        return attrs.evolve(self, values=values, fits=fits, groups=groups, files=tuple(files))
+
+    def for_groups(self, chosen: Mapping[str, str]) -> Self:
+        """A copy with one group's fit for each lifetime with groups: the first, unless chosen."""
+        fits = {**self.fits, **{name: self.groups[name][value] for name, value in chosen.items()}}
+        changed = self.with_values({name: fits[name].lifetime for name in chosen})
+        return attrs.evolve(changed, fits=fits, groups={})
 
     def check_output(self, path: FilePath) -> None:
         """Refuse to write over the scenario or its records."""
@@ -157,26 +177,31 @@ def _normalized(value: Any, folder: Path | None, depth: int) -> Any:
         value = parse_value(value)
     if isinstance(value, Mapping):
         if depth and "records" in value:
-            path = value["records"]
-            return {**value, "records": folder / path if folder and isinstance(path, str) else path}
+            named = (key for key in ("records", "assets") if isinstance(value.get(key), str))
+            paths = [key for key in named if value[key] != STANDARD_INPUT]
+            return {**value, **{key: folder / value[key] for key in paths if folder}}
         return {key: _normalized(item, folder, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_normalized(v, folder, depth + 1) if isinstance(v, _NESTED) else v for v in value]
     return value
 
 
-def _fit(table: Mapping[str, Any], *, discrete: bool) -> "Fit":
+def _fit(
+    table: Mapping[str, Any], reading: Mapping[str, Any], *, discrete: bool
+) -> "Fit | GroupFits":
     from replacement_core.io.records.fitting import fit_file
 
     options = dict(table)
-    path = options.pop("records")
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"records must be the path of a file, got {brief(path)}")
-    if held := [key for key in options if holder_of(key) == "lifetime"]:
+    source = options.pop("records")
+    own = options.keys() - {*OPTIONS, "family", "fixed", "discrete"}
+    if held := [key for key in own if holder_of(key) == "lifetime"]:
         raise InputError(
             f"{held[0]} is fitted to the records. To hold it at a value, use "
             f"--fixed {held[0]}=VALUE or fixed = {{{held[0]} = VALUE}}"
         )
+    for key in own:  # a file must not be able to ask for `save_lives`
+        raise unknown_name("option for records", key, OPTIONS)
     if "family" not in options:
         options.setdefault("discrete", discrete)
-    return fit_file(path, **options)
+    found: Fit | GroupFits = fit_file(source, **options, **reading)
+    return found

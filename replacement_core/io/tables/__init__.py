@@ -1,6 +1,6 @@
-"""Reading and writing CSV files and workbooks.
+"""Reading and writing CSV files, workbooks, Parquet files and data frames.
 
-    table = read_table(path, known=lambda name: name in {"id", "age"})
+    table = read_table(source, known=lambda name: name in {"id", "age"})
     table.header, table.columns, table.lines    # cells as typed, and each row's line in the file
     ages, faults = parse_numbers(table, 1)      # NaN where empty or bad; faults: {row: reason}
     write_table(output, [*table.header, "due"], [*table.columns, due], like=table)

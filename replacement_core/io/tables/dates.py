@@ -1,90 +1,226 @@
 """Cells as dates. Day and month are told apart by the dates themselves or by the user."""
 
+import contextlib
 import datetime
+import functools
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import brief, unknown_name
-from replacement_core.io.tables.table import Cell, Table, cell_text
+from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.io.tables.table import (
+    MISSING,
+    Cell,
+    Faults,
+    Table,
+    cell_text,
+    distinct_cells,
+    faults_by_row,
+)
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+DAYS_PER_UNIT = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
+YEARS = (1850, 2100)
+DAY_NUMBERS = (10_000, 73_000)  # a spreadsheet's numbers for 1927 to 2099
+SPREADSHEET_ZERO = -25_569  # 30 December 1899, in days since 1970
 
 _MONTHS = "january february march april may june july august september october november december"
-_DATE = re.compile(
-    r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+"
-    r"(\d{1,4})\.?(?:[t, ]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(z|[-+]\d\d:?\d\d)?)?",
+_DAY = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+)?(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+"
+    r"(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+(\d{1,4})\.?",
     re.ASCII,
 )
+_MONTH = re.compile(r"(\d\d?|[a-z]{3,9})[-/ ]+(\d{4})|(\d{4})[-/](\d\d?)", re.ASCII)
+_CLOCK = re.compile(
+    r"(\d\d?):([0-5]\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?([a-z]{1,4})? ?"
+    r"(?:([-+])(\d\d?):?(\d\d)?)?(?: ?\[[\w/+-]+\])?",
+    re.ASCII,
+)
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
+_ZONES |= {"eest": 3, "jst": 9, "awst": 8, "aest": 10, "aedt": 11, "edt": -4, "est": -5, "cdt": -5}
+_ZONES |= {"cst": -6, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
 _EPOCH = datetime.datetime(1970, 1, 1)
+_DAY_LENGTH = datetime.timedelta(days=1)
+_YEAR, _MONTH_LENGTH = DAYS_PER_UNIT["years"], DAYS_PER_UNIT["months"]
+
+Moment = tuple[float, float]  # days since 1970, and the length of the year or month if only that
 
 
-def parse_dates(
-    table: Table, columns: Sequence[int], *, order: str | None = None, blank: Collection[str] = ()
-) -> list[NDArray[np.float64]]:
-    """Each column in days since 1970, NaN where empty. Raises for a bad or an ambiguous cell.
+@attrs.frozen(eq=False)
+class Dates:
+    """A column in days since 1970, NaN where empty or bad.
 
-    The columns share one order of day and month. The lower-case words in `blank` count as empty.
+    A year or a month alone stands for its middle, and `spans` has its length; else 0.
     """
+
+    days: NDArray[np.float64]
+    spans: NDArray[np.float64]
+    faults: Faults
+
+
+def parse_dates(table: Table, columns: Sequence[int], *, order: str | None = None) -> list[Dates]:
+    """The dates of columns that share one order of day and month. Raises if that is in doubt."""
     if order not in (None, *DATE_ORDERS):
         raise unknown_name("date order", order, DATE_ORDERS)
-    distinct = dict.fromkeys(cell for column in columns for cell in table.columns[column])
-    filled = [cell for cell in distinct if cell_text(cell).strip().lower() not in ("", *blank)]
+    found = [distinct_cells(table.columns[column]) for column in columns]
+    parts = [list(map(_split, cells)) for cells, _ in found]
+    days = dict.fromkeys(day for column in parts for day, _ in column if day)
     readings = [
-        {cell: days for cell in filled if (days := read_date(cell, choice)) is not None}
+        {day: moment for day in days if (moment := _read_day(day, choice))}
         for choice in ([order] if order else DATE_ORDERS)
     ]
     best = max(readings, key=len)
-    rivals = [other for other in readings if len(other) == len(best) and other != best]
-    faults = {cell: "is not a date like the others" for cell in filled if cell not in best}
-    if not best:
-        faults = dict.fromkeys(filled, "is not a date; write dates like 2021-03-25")
-    elif rivals and not faults:
-        cell = next(cell for cell in best if rivals[0][cell] != best[cell])
-        faults = {cell: "is ambiguous: say which comes first with --date-order dmy, mdy or ymd"}
-    for column in columns if faults else ():
-        cells = enumerate(table.columns[column])
-        table.refuse(
-            column,
-            {row: f"{brief(cell_text(at))} {faults[at]}" for row, at in cells if at in faults},
-        )
-    return [np.array([best.get(cell, np.nan) for cell in table.columns[at]]) for at in columns]
+    rival = next((one for one in readings if len(one) == len(best) and one != best), None)
+    dates = []
+    for column, (cells, codes), split in zip(columns, found, parts, strict=True):
+        if rival:
+            doubts = (at for at, (day, _) in enumerate(split) if best.get(day) != rival.get(day))
+            if (at := next(doubts, None)) is not None:
+                advice = "say which comes first with --date-order dmy, mdy or ymd"
+                reason = f"{brief(cell_text(cells[at]))} is ambiguous: {advice}"
+                raise table.error(int(np.argmax(codes == at)), column, reason)
+        moments = best | {"": (0.0, 0.0)} | _day_numbers(table, column, cells, split, best)
+        pairs = np.array([moments.get(day, (np.nan, 0)) for day, _ in split]).reshape(-1, 2)
+        values = pairs[:, 0] + np.array([clock for _, clock in split], dtype=float)
+        like = " like the others" if best else "; write dates like 2021-03-25"
+        reasons = {
+            at: f"{brief(text)} is not a date{like}"
+            for at in np.flatnonzero(np.isnan(values)).tolist()
+            if (text := cell_text(cells[at]).strip()).lower() not in ("", "inf", *MISSING)
+        }
+        dates.append(Dates(values[codes], pairs[codes, 1], faults_by_row(reasons, codes)))
+    return dates
 
 
-def read_date(cell: Cell, order: str) -> float | None:
-    """Days since 1970, or None. A four-digit year in front or a month's name overrides `order`."""
-    text = cell_text(cell).strip().lower()[:60]
-    match = _DATE.fullmatch(re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text))
-    if not match:
-        return None
-    first, second, third, hour, minute, seconds, half, zone = match.groups()
-    if first.isalpha():
-        order = "mdy"
-    elif len(first) == 4:
-        order = "ymd"
-    elif second.isalpha():
-        order = "dmy"
-    parts = dict(zip(order, (first, second, third), strict=True))
-    named = [at for at, name in enumerate(_MONTHS.split(), start=1) if name.startswith(parts["m"])]
+def is_date(cell: Cell) -> bool:
+    """Whether a cell names a day or a month, as a bare year or day number need not."""
+    day, clock = _split(cell)
+    if clock != clock or (day.isdigit() and len(day) != 8):
+        return False
+    return not day or any(_read_day(day, order) for order in DATE_ORDERS)
+
+
+def given_date(name: str, text: str, order: str | None) -> Moment:
+    """The value of an option such as `--as-of`."""
+    day, clock = _split(text)
+    readings = {_read_day(day, choice) for choice in ([order] if order else ["dmy", "mdy"])}
+    moments = list(filter(None, {*readings, _day_number(day)}))
+    if len(moments) != 1 or clock != clock:
+        raise InputError(f"write the {name} date like 2024-12-31, not {brief(text)}")
+    return moments[0][0] + clock, moments[0][1]
+
+
+def day_number(day: datetime.date) -> int:
+    """A date in days since 1970."""
+    return (day - _EPOCH.date()).days
+
+
+def date_text(days: float) -> str:
+    with contextlib.suppress(OverflowError):
+        moment = _EPOCH + datetime.timedelta(seconds=round(days * 86_400))
+        return str(moment).removesuffix(" 00:00:00")
+    return ""
+
+
+def calendar_unit(text: str) -> str:
+    unit = text.lower().removesuffix("s") + "s"
+    if unit not in DAYS_PER_UNIT:
+        raise unknown_name("unit", text, DAYS_PER_UNIT)
+    return unit
+
+
+def _split(cell: Cell) -> tuple[str, float]:
+    """The day as text, and the days to add to it. Days repeat far more than moments do."""
+    if isinstance(cell, datetime.datetime):
+        since = cell.replace(tzinfo=None) - _EPOCH - (cell.utcoffset() or datetime.timedelta())
+        return "", since / _DAY_LENGTH
+    text = cell_text(cell).strip().lower()[:80]
+    if (colon := text.find(":")) < 0:
+        return text, 0.0 if text else np.nan
+    start = colon - 1 - text[colon - 2 : colon - 1].isdigit()
+    day = text[:start].rstrip(" ,t")
+    return day, _read_clock(text[start:]) if day else np.nan
+
+
+@functools.lru_cache(maxsize=200_000)
+def _read_clock(text: str) -> float:
+    """The time of day in universal time, in days; NaN if the text is none."""
+    if not (match := _CLOCK.fullmatch(text)):
+        return np.nan
+    hour, minute, second, half, zone, sign, ahead, minutes_ahead = match.groups()
+    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+    offset = _ZONES.get(zone or "utc", np.nan)
+    if sign:
+        offset = (int(ahead) + int(minutes_ahead or 0) / 60) * (1 if sign == "+" else -1)
+    seconds = 3600 * (hours - offset) + 60 * int(minute) + float((second or "0").replace(",", "."))
+    return seconds / 86_400 if hours <= 24 else np.nan
+
+
+def _read_day(text: str, order: str) -> Moment | None:
+    """A four-digit year in front or a month's name overrides `order`."""
     try:
+        if text.isdigit() and len(text) == 4 and YEARS[0] <= int(text) <= YEARS[1]:
+            return (int(text) - 1970 + 0.5) * _YEAR, _YEAR
+        if text == "9999":
+            return day_number(datetime.date.max), 0
+        if match := _MONTH.fullmatch(text):
+            first = datetime.date(int(match[2] or match[3]), _month(match[1] or match[4]), 1)
+            months = 12 * (first.year - 1970) + first.month - 0.5
+            return months * _MONTH_LENGTH, _MONTH_LENGTH
+        match = _DAY.fullmatch(re.sub(r"^((?:19|20|99)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text))
+        if not match:
+            return None
+        if match[1].isalpha():
+            order = "mdy"
+        elif len(match[1]) == 4:
+            order = "ymd"
+        elif match[2].isalpha():
+            order = "dmy"
+        parts = dict(zip(order, match.groups(), strict=True))
         year = int(parts["y"])
         if len(parts["y"]) == 2:
             # Records are of the past: 68 is 1968 until 2068 has come.
             year += 2000 if 2000 + year <= datetime.date.today().year else 1900
         elif len(parts["y"]) != 4:
             return None
-        hours = int(hour or 0) % 12 + 12 * (half == "pm") if half else int(hour or 0)
-        month = named[0] if named else int(parts["m"])
-        moment = datetime.datetime(year, month, int(parts["d"]), hours, int(minute or 0))
-        offset = datetime.datetime.strptime(zone.upper(), "%z").utcoffset() if zone else None
+        return day_number(datetime.date(year, _month(parts["m"]), int(parts["d"]))), 0
     except ValueError:
         return None
-    elapsed = moment - _EPOCH - (offset or datetime.timedelta())
-    return (elapsed.total_seconds() + float(seconds or 0)) / 86_400
 
 
-def day_number(day: datetime.date) -> int:
-    """A date on the scale that `read_date` uses."""
-    return (day - _EPOCH.date()).days
+def _month(text: str) -> int:
+    named = (at for at, name in enumerate(_MONTHS.split(), start=1) if name.startswith(text))
+    return next(named, None) or int(text)
+
+
+def _day_number(text: str) -> Moment | None:
+    with contextlib.suppress(ValueError):
+        if DAY_NUMBERS[0] <= (number := float(text.replace(",", "."))) <= DAY_NUMBERS[1]:
+            return number + SPREADSHEET_ZERO, 0
+    return None
+
+
+def _day_numbers(
+    table: Table,
+    column: int,
+    cells: Sequence[Cell],
+    split: Sequence[tuple[str, float]],
+    dated: dict[str, Moment],
+) -> dict[str, Moment]:
+    """Dates that lost their format in a spreadsheet. Typed among dates, a number is a slip."""
+    mixed = any(day in dated and day != "9999" for day, _ in split)
+    numbers = {
+        day: moment
+        for cell, (day, _) in zip(cells, split, strict=True)
+        if day and day not in dated and not (mixed and isinstance(cell, str))
+        if (moment := _day_number(day))
+    }
+    for day, (days, _) in list(numbers.items())[:1]:
+        table.notes.append(
+            f"column {table.name(column)}: read {day} as a spreadsheet's number for "
+            f"{date_text(days)}"
+        )
+    return numbers

@@ -12,13 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replacement_core.errors import brief
-from replacement_core.io.tables.table import Cell, Table, cell_text
+from replacement_core.io.tables.table import Cell, Faults, Percent, Table, cell_text
 
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
 UNIT = r"[$€£¥₹%]|usd|eur|gbp|chf|h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?|km|mi|cycles?"
 _CURRENCIES = ("usd", "eur", "gbp", "chf")
+_BARE = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]*)?")
 _EITHER_MARK = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+# Where a currency is written like this, a comma is never the decimal mark.
+_THOUSANDS = re.compile(r"[-+]?(?:(?:[$€£¥₹]|usd|gbp) ?\d+,\d{3}|\d+,\d{3} ?(?:£|usd|gbp))")
+_EUROS = re.compile(r"€|eur", re.IGNORECASE)  # which are written with either mark
 _SAMPLE = 1_000  # cells that vote on the decimal mark and on the unit
 
 
@@ -27,8 +31,8 @@ def _grammar(mark: str) -> re.Pattern[str]:
     # Indian grouping (12,34,567) ends in three digits like the rest.
     whole = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:,\d\d)+{group}\d{{3}}|\d*"
     return re.compile(
-        rf"(?P<sign>[-+]?)(?P<prefix>[$€£¥₹]?) ?(?P<whole>{whole})(?:[{mark}](?P<fraction>\d*))?"
-        rf"(?P<exponent>e[-+]?\d+)? ?(?P<suffix>{UNIT})?",
+        rf"(?P<sign>[-+]?)(?P<prefix>[$€£¥₹]|{'|'.join(_CURRENCIES)}|) ?(?P<whole>{whole})"
+        rf"(?:[{mark}](?P<fraction>\d*))?(?P<exponent>e[-+]?\d+)? ?(?P<suffix>{UNIT})?",
         re.ASCII,
     )
 
@@ -37,13 +41,16 @@ _GRAMMARS = {mark: _grammar(mark) for mark in _OTHER}
 
 
 def parse_numbers(
-    table: Table, column: int, *, blank: Collection[str] = ()
-) -> tuple[NDArray[np.float64], dict[int, str]]:
+    table: Table, column: int, *, blank: Collection[str] = (), shares: bool = True
+) -> tuple[NDArray[np.float64], Faults]:
     """The column's finite values, NaN where a cell is empty or bad, and each bad row's reason.
 
-    The lower-case words in `blank` count as empty. Raises if the column reads two ways.
+    The lower-case words in `blank` count as empty. Per cent is a fault unless the column is
+    of `shares`. Raises if the column reads two ways.
     """
     cells = table.columns[column]
+    if isinstance(cells, np.ndarray):
+        return cells.astype(float), {}
     texts = [cell for cell in cells if isinstance(cell, str)]
     mark = table.decimal or _decimal_mark(table, column, texts)
     if len(texts) == len(cells) and (plain := _plain_numbers(texts, mark)) is not None:
@@ -54,9 +61,13 @@ def parse_numbers(
     values = np.full(len(cells), np.nan)
     faults = {}
     for row, cell in enumerate(cells):
-        if type(cell) in (float, int):
+        found = readings[cell] if isinstance(cell, str) else None
+        if not shares and (isinstance(cell, Percent) or (found and found[1] == "%")):
+            shown = f"{100 * cell:g}%" if isinstance(cell, Percent) else cell
+            faults[row] = f"{brief(shown)} is a share, and an amount is needed"
+        elif type(cell) in (float, int, Percent):
             values[row] = cell
-        elif isinstance(cell, str) and (found := readings[cell]):
+        elif found:
             if found[1] in ("", "%") or found[1] == usual[0][0]:
                 values[row] = found[0]
             else:
@@ -65,6 +76,21 @@ def parse_numbers(
             other = f" with a decimal {_NAMES[mark]}" if _read(text, _OTHER[mark]) else ""
             faults[row] = f"{brief(cell_text(cell))} is not a number{other}"
     return values, faults
+
+
+def loose_number(cell: Cell) -> float | None:
+    """A cell's value under either decimal mark, which is enough to tell what a column holds."""
+    if not isinstance(cell, str):
+        number = isinstance(cell, float | int | np.integer) and not isinstance(cell, bool)
+        return float(cell) if number and math.isfinite(cell) else None  # type: ignore[arg-type]
+    if _BARE.fullmatch(cell):
+        return float(cell)
+    return next((found[0] for mark in _OTHER if (found := _read(cell, mark))), None)
+
+
+def given_number(text: str) -> float | None:
+    """An option's value, which takes a decimal point and no separators."""
+    return float(text) if _BARE.fullmatch(text.strip()) else None
 
 
 def written_unit(table: Table, column: int) -> str | None:
@@ -114,6 +140,8 @@ def _votes(cells: Iterable[Cell]) -> tuple[collections.Counter[str], list[str]]:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             both = _EITHER_MARK.fullmatch(cell)  # spares a whole column of them the full grammar
             marks = list(_OTHER) if both else [mark for mark in _OTHER if _read(cell, mark)]
+            if not both and _THOUSANDS.fullmatch(_tidy(cell)):
+                marks = ["."]
             if len(marks) == 2:
                 doubtful.append(cell)
             else:
@@ -143,10 +171,11 @@ def _decimal_mark(table: Table, column: int, texts: Sequence[str]) -> str:
     # A spreadsheet pads every number's decimals or none, so 45 beside 1.150 means thousands.
     # So does 871 beside 1.581, where no number has one decimal or two.
     padded = any(re.search(r"[.,]\d\d0", text) for text in doubtful)
-    bare = {len(text.strip()) for text in texts if text.strip().isdigit()}
+    shown = (cell_text(cell).strip() for cell in table.columns[column])
+    bare = {len(text) for text in shown if text.isdigit()}
     grouped = bool(bare) and max(bare) <= 3 and (padded or 3 in bare)
     if seen == {expected} and not grouped:
-        settled = True
+        settled = proven or expected == "," or not _EUROS.search(doubtful[0])
     else:
         settled = seen == {_OTHER[expected]} and (grouped or proven)
     example = doubtful[0]

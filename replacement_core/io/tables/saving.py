@@ -30,6 +30,11 @@ def check_writable(path: FilePath, suffixes: Sequence[str]) -> None:
             raise OSError("its folder is missing or read-only")
 
 
+def anchored(path: FilePath) -> FilePath:
+    """An input's name in a form that outlasts a change of the working folder."""
+    return path if path == STANDARD_INPUT else Path(path).absolute()
+
+
 def is_among(path: FilePath, inputs: Iterable[FilePath]) -> bool:
     """Whether a path leads to one of these files, by any name or link."""
     for source in inputs:

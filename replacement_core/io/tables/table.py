@@ -1,20 +1,29 @@
 """A file's rows, with every cell as it was typed."""
 
 import datetime
+import functools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from typing import Any, Self
 
 import attrs
+import numpy as np
+from numpy.typing import NDArray
 
 from replacement_core.errors import InputError, brief
 
-# A text file has only strings. An empty cell is "".
+# A text file has only strings. An empty cell is "", or NaN in a frame's array of numbers.
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
+Row = tuple[int, Sequence[Cell]]  # the line number, and the cells
+Faults = dict[int, str]  # why each of some rows is bad
 
 LONGEST_HEADER = 200  # characters that are looked at; a longer text is a remark
-FOOTER_ROWS = 5  # a row of totals is looked for among this many last rows
-_SUMMARIES = {"total", "totals", "subtotal", "sum", "average", "mean"}
+MISSING = ("na", "n/a", "nan", "nat", "null", "none", "*", "-", ".")
+
+
+class Percent(float):
+    """A number that its workbook shows in per cent."""
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -25,9 +34,12 @@ class Table:
     header: tuple[str, ...]
     columns: tuple[Sequence[Cell], ...]
     lines: Sequence[int]
-    delimiter: str | None  # None for a workbook
+    delimiter: str | None  # None unless it was a text file
     decimal: str | None  # "." or "," if the user said which
     notes: list[str]  # what was guessed or skipped; parsing a column may add to it
+    units: Mapping[int, str] = attrs.field(factory=dict)  # by column, from a row of units
+    faults: Faults = attrs.field(factory=dict)  # rows whose cells are not under their headers
+    is_frame: bool = False
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -37,34 +49,67 @@ class Table:
         header = self.header[column].strip()
         return brief(header) if header else str(column + 1)
 
-    def error(self, row: int, column: int, reason: str, *, also: Sequence[int] = ()) -> InputError:
-        """The error for one cell, which points to the other bad rows too."""
-        listed = ", ".join(str(self.lines[other]) for other in also[:5])
-        more = f" and {len(also) - 5:,} more" if len(also) > 5 else ""
-        return InputError(
-            f"{self.source}, line {self.lines[row]}, column {self.name(column)}: {reason}"
-            + (f" (see also line {listed}{more})" if also else "")
-        )
+    def place(self, rows: Sequence[int]) -> str:
+        """Where the first few of some rows are: "line 4, 9 and 12 more"."""
+        more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+        listed = ", ".join(str(self.lines[row]) for row in rows[:5])
+        return f"{'row' if self.is_frame else 'line'} {listed}{more}"
 
-    def is_summary(self, cell: Cell) -> bool:
-        """Whether a cell is a label such as "Total" or, with a header's word, "Total hours"."""
-        words = set(header_words(cell_text(cell), units=True))
-        rest = words - _SUMMARIES - {"grand", "of", "all", "fleet"}
-        headed = {word for name in self.header for word in header_words(name, units=True)}
-        return bool(words & _SUMMARIES) and all({word, word[:-1]} & headed for word in rest)
+    def located(self, row: int, column: int | None, reason: str) -> str:
+        within = "" if column is None else f", column {self.name(column)}"
+        return f"{self.place([row])}{within}: {reason}"
 
-    def refuse(self, column: int, faults: Mapping[int, str]) -> None:
-        """Raise for the first of a column's bad cells, if it has any."""
-        if faults:
-            first, *others = sorted(faults)
-            raise self.error(first, column, faults[first], also=others)
+    def error(
+        self, row: int, column: int | None, reason: str, *, also: Sequence[int] = ()
+    ) -> InputError:
+        """The error for one cell or row, which points to the other bad rows too."""
+        others = f" (see also {self.place(also)})" if also else ""
+        return InputError(f"{self.source}, {self.located(row, column, reason)}{others}")
+
+    def take(self, rows: NDArray[np.intp]) -> Self:
+        """Some rows, which keep their line numbers."""
+        listed = rows.tolist()
+
+        def some(cells: Any) -> Any:
+            return cells[rows] if isinstance(cells, np.ndarray) else [cells[row] for row in listed]
+
+        faults = {new: self.faults[old] for new, old in enumerate(listed) if old in self.faults}
+        columns = tuple(map(some, self.columns))
+        return attrs.evolve(self, columns=columns, lines=some(self.lines), faults=faults)
 
 
 def cell_text(cell: Cell) -> str:
     """A cell as a spreadsheet shows it: 7 for 7.0."""
+    if isinstance(cell, str):
+        return cell
     if isinstance(cell, bool):
         return str(cell).upper()
-    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    if isinstance(cell, float):
+        return str(cell).removesuffix(".0") if cell == cell else ""
+    return str(cell)
+
+
+def distinct_cells(cells: Sequence[Cell]) -> tuple[list[Cell], NDArray[np.intp]]:
+    """The different cells, and which of them each row has, so that each is read only once."""
+    if isinstance(cells, np.ndarray):
+        values, codes = np.unique(cells, return_inverse=True)
+        return values.tolist(), codes
+    places = {cell: at for at, cell in enumerate(dict.fromkeys(cells))}
+    return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+
+
+def faults_by_row(reasons: Mapping[int, str], codes: NDArray[np.intp]) -> Faults:
+    """Faults of `distinct_cells` as those of the rows that hold them."""
+    rows = np.flatnonzero(np.isin(codes, list(reasons))) if reasons else codes[:0]
+    return dict(zip(rows.tolist(), map(reasons.__getitem__, codes[rows].tolist()), strict=True))
+
+
+def folded(text: str) -> str:
+    """Text without accents."""
+    if text.isascii():
+        return text
+    parts = unicodedata.normalize("NFKD", text)
+    return "".join(char for char in parts if not unicodedata.combining(char))
 
 
 def header_words(name: str, *, units: bool = False) -> tuple[str, ...]:
@@ -72,8 +117,10 @@ def header_words(name: str, *, units: bool = False) -> tuple[str, ...]:
 
     "Failure Cost (EUR)", "failure_cost" and "FailureCost" all give ("failure", "cost").
     """
-    text = unicodedata.normalize("NFKD", name[:LONGEST_HEADER])
-    text = "".join(char for char in text if not unicodedata.combining(char))
-    if not units:
-        text = re.sub(r"[(\[].*?[)\]]", " ", text)
+    return _words(name[:LONGEST_HEADER], units)
+
+
+@functools.lru_cache(maxsize=4_096)
+def _words(name: str, units: bool) -> tuple[str, ...]:
+    text = folded(name) if units else re.sub(r"[(\[].*?[)\]]", " ", folded(name))
     return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))

@@ -25,10 +25,8 @@ _WESTERN = "cp1252"
 _LATIN = [_WESTERN, "cp1250"]
 _CODE_PAGES = [*_LATIN, "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 # Signs that are part of no word, as in £900, k€ or °C. To a detector they look like any script.
-_WESTERN_SIGN = re.compile(
-    rb"(?<![\x80-\xff])\xa0?[%s]\xa0?(?![\x80-\xff]|[a-zA-Z]{2})"
-    % "£€¥°µ§±×½–—\xa0".encode(_WESTERN)
-)
+_SIGNS = "£€¥°µ§±×½–—\xa0".encode(_WESTERN)
+_WESTERN_SIGN = re.compile(rb"(?<![\x80-\xff])\xa0?[%s]\xa0?(?![\x80-\xff]|[a-zA-Z]{2})" % _SIGNS)
 
 
 def read_text(path: FilePath, *, limit_bytes: int, encoding: str | None = None) -> str:
@@ -51,7 +49,7 @@ def read_bytes(path: FilePath, *, limit_bytes: int) -> bytes:
     data, size = b"", 0
     try:
         if path == STANDARD_INPUT:
-            if sys.stdin is None or sys.stdin.isatty():
+            if not hasattr(sys.stdin, "buffer") or sys.stdin.isatty():
                 raise OSError("nothing is piped to it")
             data = sys.stdin.buffer.read(limit_bytes + 1)
         elif stat.S_ISDIR((status := Path(path).stat()).st_mode):

@@ -68,7 +68,7 @@ def test_a_file_saved_on_windows(encoding, examples, tmp_path):
             {"lifetime": MIXTURE | {"components": [WEIBULL, WEIBULL | {"shape": 0}]}},
             r"lifetime\.components\.1\.shape must be a finite number > 0, got 0",
         ),
-        ({"lifetime": {"records": 3}}, "records must be the path of a file"),
+        ({"lifetime": {"records": 3}}, "records must be a path, a data frame"),
     ],
 )
 def test_a_fault_is_named(change, message):

@@ -22,22 +22,23 @@ DAY = (datetime.date(2021, 3, 25) - datetime.date(1970, 1, 1)).days
     ],
 )
 def test_spellings(table_of, text, fraction):
-    assert parse_dates(table_of(f"day;id\n{text};a\n"), [0])[0] == [DAY + fraction]
+    assert parse_dates(table_of(f"day;id\n{text};a\n"), [0])[0].days == [DAY + fraction]
 
 
 def test_day_and_month_are_never_guessed(table_of):
     table = table_of("day\n01/02/1970\n")
     with pytest.raises(InputError, match=r"line 2.* --date-order"):
         parse_dates(table, [0])
-    assert parse_dates(table, [0], order="dmy")[0] == [31]
-    assert parse_dates(table, [0], order="mdy")[0] == [1]
+    assert parse_dates(table, [0], order="dmy")[0].days == [31]
+    assert parse_dates(table, [0], order="mdy")[0].days == [1]
 
 
 def test_one_clear_date_settles_every_column(table_of):
-    assert parse_dates(table_of("a,b\n01/02/1970,13/02/1970\n"), [0, 1]) == [[31], [43]]
+    found = parse_dates(table_of("a,b\n01/02/1970,13/02/1970\n"), [0, 1])
+    assert [dates.days for dates in found] == [[31], [43]]
 
 
 @pytest.mark.parametrize("bad", ["02/13/2020", "30/02/2020", "soon", "44000"])
 def test_a_bad_date_is_reported_with_its_line(table_of, bad):
-    with pytest.raises(InputError, match=r"line 4.* not a date"):
-        parse_dates(table_of(f"day\n13/02/2020\n14/02/2020\n{bad}\n"), [0])
+    (dates,) = parse_dates(table_of(f"day\n13/02/2020\n14/02/2020\n{bad}\n"), [0])
+    assert dates.faults == {2: f"{bad!r} is not a date like the others"}

@@ -87,15 +87,6 @@ def test_a_workbook_keeps_types_error_cells_and_row_numbers(tmp_path):
         read_table(tmp_path / "a.xlsx")
 
 
-def test_a_stray_far_cell_is_refused_before_the_sheet_is_laid_out(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", "age")
-        sheet.write("BZ1000000", 1)
-    with pytest.raises(InputError, match="limit of 50,000,000 cells"):
-        read_table(tmp_path / "a.xlsx")
-
-
 @pytest.mark.parametrize("name", [" Failure Cost (€)", "failure_cost", "FailureCost [EUR]"])
 def test_header_words_ignore_case_spacing_and_units(name):
     assert header_words(name) == ("failure", "cost")

@@ -1,7 +1,7 @@
 """The schema of a table that has a lifetime fitted to a file of records."""
 
 from replacement_core import registry
-from replacement_core.io.records.reading import LIST_OPTIONS, OPTIONS
+from replacement_core.io.records.options import LIST_OPTIONS, OPTIONS, SWITCHES
 from replacement_core.parameters import parameters_of
 from replacement_core.parameters.schemas import Schema, any_case
 
@@ -39,4 +39,9 @@ def _option(name: str) -> Schema:
     # Any single value is read as text, even a TOML date, for which JSON has no type.
     single = {"not": {"type": ["array", "object"]}}
     several = {"not": {"type": "object"}, "items": single}
-    return {"description": OPTIONS[name][1], **(several if name in LIST_OPTIONS else single)}
+    kind: Schema = several if name in LIST_OPTIONS else single
+    if name in (*SWITCHES, "assets"):
+        kind = {"type": "string" if name == "assets" else "boolean"}
+    elif name == "where":
+        kind = {"items": single, "additionalProperties": several}
+    return {"description": OPTIONS[name][1], **kind}

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from replacement_core.io.scenarios.schemas.parts import Document
-from replacement_core.io.scenarios.syntax import DECIMAL
+from replacement_core.io.syntax import DECIMAL
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import MOST_CHOSEN, Number, Part, Parts, parameters_of
 from replacement_core.parameters.schemas import Schema

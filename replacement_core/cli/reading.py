@@ -1,0 +1,77 @@
+"""The flags that say how to read records, among those of a command that takes a scenario."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+from replacement_core.errors import InputError, brief
+from replacement_core.io.records.options import LIST_OPTIONS, OPTIONS, SWITCHES, flag
+from replacement_core.io.scenarios import Scenario, parse_value
+
+REPEATABLE = {
+    prefix + name for prefix in ("", "lifetime.", "register.") for name in ("fixed", *LIST_OPTIONS)
+}
+SAVE_LIVES = "save_lives"
+
+_OWN = ("records", "family", "fixed", "discrete", *OPTIONS)
+
+
+def is_switch(key: str, following: str | None, parameters: Callable[[], Collection[str]]) -> bool:
+    """Whether a flag stands alone. A model's parameter of the same name takes a value."""
+    if key == "discrete":
+        return True
+    if key.removeprefix("lifetime.").removeprefix("register.") not in SWITCHES:
+        return False
+    takes_value = key in parameters() or following in ("true", "false")
+    return not takes_value or following is None or following.startswith("--")
+
+
+def held_values(pairs: Sequence[str]) -> dict[str, Any]:
+    """The values of `--fixed`."""
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f"--fixed takes NAME=VALUE, such as shape=2; got {brief(pair)}")
+    return dict(parse_value(f"{{{', '.join(pairs)}}}"))
+
+
+def option_value(name: str, texts: Sequence[str]) -> Any:
+    """An option of the records, from all the texts that its flag was given."""
+    spelt_whole = len(texts) == 1 and texts[0].startswith(("[", "{"))
+    if name in ("discrete", *SWITCHES) or (name in REPEATABLE and spelt_whole):
+        return parse_value(texts[-1])
+    if name == "fixed":
+        return held_values(texts)
+    return list(texts) if name in LIST_OPTIONS else texts[-1]
+
+
+def with_record_flags(
+    scenario: Scenario,
+    flags: Mapping[str, str],
+    repeats: Mapping[str, Sequence[str]],
+    parameters: Collection[str],
+) -> tuple[Scenario, dict[str, str]]:
+    """Apply `--records` and the flags of `replacement fit`, and return the flags that are left.
+
+    `repeats` has every text that a flag was given, and `flags` the last.
+    """
+    short = [key for key in flags if key in _OWN and key not in {*parameters, "lower", "upper"}]
+    if short and "lifetime" in flags:
+        raise InputError(f"--lifetime does not go with {flag(short[0])}")
+    stated = scenario.values.get("lifetime")
+    stated = stated if isinstance(stated, Mapping) and "records" in stated else {}
+    if not (stated or "records" in short or "lifetime.records" in flags):
+        if short:
+            raise InputError(f"{flag(short[0])} needs --records FILE")
+        return scenario, dict(flags)
+    # The long spelling of the newer options is read as the short one is.
+    long = [
+        f"lifetime.{name}" for name in ("where", "asset", "start") if f"lifetime.{name}" in flags
+    ]
+    long += (
+        key
+        for key in flags
+        if key in REPEATABLE and key.startswith("lifetime.") and len(repeats[key]) > 1
+    )
+    names = {key: key.removeprefix("lifetime.") for key in (*short, *long)}
+    table = {name: option_value(name, repeats[key]) for key, name in names.items()}
+    rest = {key: text for key, text in flags.items() if key not in names}
+    return scenario.with_values({"lifetime": {**stated, **table}}) if table else scenario, rest

@@ -1,0 +1,141 @@
+"""Rows that are not what they seem: totals, remarks, and rows that a comma has shifted."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from replacement_core.errors import brief
+from replacement_core.io.headers import Column, vocabulary
+from replacement_core.io.tables.numbers import loose_number
+from replacement_core.io.tables.reading import QUOTES_NEEDED, SPLIT_NUMBER
+from replacement_core.io.tables.table import Cell, Faults, Table, cell_text, header_words
+
+Numbers = Mapping[Column, NDArray[np.float64]]  # the columns in use, NaN where empty
+
+_SUBTOTALS = vocabulary("subtotal subtotals zwischensumme gesamtsumme gesamtergebnis")
+_SUMMARIES = _SUBTOTALS | vocabulary("total totals sum average mean summe gesamt totale totaal")
+_OF_SUMMARIES = vocabulary("grand sub sous of all fleet overall for")
+_MAYBE_SUMMARY = re.compile("tota|sum|average|mean|gesamt")
+_REMARK = re.compile(r"[*†‡¹²³]|#+ |[(\[]?\w[)\]] |(?:notes?|sources?|nb)\b[:. ]", re.IGNORECASE)
+_LABEL_COLUMNS = 3  # a row of totals has its label in one of so many first columns, or alone
+_FOOTER_ROWS = 5
+_LONGEST_RUN = 100_000  # rows above a subtotal that are added up to check it
+_FEWEST_SUMMED = 3
+
+
+def summary_rows(table: Table, numbers: Numbers) -> Faults:
+    """Rows that add up others. "Total North" is one if its figures say so, or if it has none."""
+    headed = {word for name in table.header for word in header_words(name, units=True)}
+    faults: Faults = {}
+    for position, cells in enumerate(table.columns):
+        first = 0 if position < _LABEL_COLUMNS else max(0, len(table) - _FOOTER_ROWS)
+        for row in _rows_with(_MAYBE_SUMMARY, cells, first):
+            words = set(header_words(label := cell_text(cells[row]).strip(), units=True))
+            rest = words - _SUMMARIES - _OF_SUMMARIES
+            plain = words & _SUBTOTALS or {"sub", "total"} <= words
+            if all({word, word[:-1]} & headed for word in rest):
+                # A word that the column often has, such as a rating of "average", is a value.
+                plain = plain or not position or cells.count(cells[row]) == 1
+            leads = not any(cell_text(left[row]).strip() for left in table.columns[:position])
+            if not words & _SUMMARIES or not (leads or row >= len(table) - _FOOTER_ROWS):
+                continue
+            if plain or (leads and _sums_up(row, numbers, faults, labelled=True)):
+                faults[row] = f"{brief(label)} marks a row of totals"
+    if isinstance(names := table.columns[0], list) and _is_text(names[0]):
+        for row in (row for row, name in enumerate(names) if name == "" and row not in faults):
+            if _is_text(names[row - 1]) and _sums_up(row, numbers, faults, labelled=False):
+                faults[row] = "this row without a name holds the totals of those above"
+    return faults
+
+
+def remark_rows(table: Table, numbers: Numbers) -> Faults:
+    """Rows with nothing but a text in front that is unlike the names in that column."""
+    bare = np.ones(len(table), dtype=bool)
+    for values in numbers.values():
+        bare &= np.isnan(values)
+    names, *others = table.columns
+    rows = [
+        row
+        for row in np.flatnonzero(bare).tolist()
+        if _is_text(names[row]) and (others or _REMARK.match(cell_text(names[row])))
+        if not any(cell_text(cells[row]).strip() for cells in others)
+    ]
+    lone = set(rows)
+    usual = [cell_text(names[row]) for row in range(min(len(table), 1_000)) if row not in lone]
+    wordiest = max((len(name.split()) for name in usual), default=np.inf)
+    numbered = bool(usual) and all(re.search(r"\d", name) for name in usual)
+    longest = max(map(len, usual), default=np.inf)
+
+    def is_remark(text: str) -> bool:
+        unnumbered = numbered and not re.search(r"\d", text)
+        longer = len(text.split()) > wordiest + 1 or len(text) > 3 * longest + 1
+        return bool(_REMARK.match(text)) or text.endswith(":") or unnumbered or longer
+
+    texts = {row: cell_text(names[row]).strip() for row in rows}
+    return {row: f"{brief(text)} is a remark" for row, text in texts.items() if is_remark(text)}
+
+
+def shifted_rows(table: Table, numbers: Numbers) -> Faults:
+    """Rows in which 18,000 without quotes has become 18 and, in the next column, 000."""
+    faults = {}
+    for column, values in numbers.items() if table.delimiter == "," else ():
+        if column.position + 1 == len(table.columns) or not np.any(small := abs(values) < 1_000):
+            continue
+        after = table.columns[column.position + 1]
+        tails = {cell for cell in set(after) if re.fullmatch(r"\d{3}(\.\d+)?", cell_text(cell))}
+        split = {
+            row: joined
+            for row in (np.flatnonzero(small).tolist() if tails else ())
+            if after[row] in tails
+            and SPLIT_NUMBER.fullmatch(joined := f"{column.cells[row]},{after[row]}")
+        }
+        if not split:
+            continue
+        rest = np.delete(values, list(split))
+        usual = np.median(rest[rest > 0]) if np.any(rest > 0) else 0
+        beside = {cell for row, cell in enumerate(after) if row not in split}
+        misplaced = all(loose_number(cell) is None for cell in beside)
+        padded = {str(tail)[:3] for tail in tails if str(tail).startswith("0")}
+        for row, joined in split.items():
+            # Nobody writes nothing as 000, unless in a column of codes such as 007.
+            zeros = padded == {"000"} and str(after[row]).startswith("000")
+            if zeros or (misplaced and usual > abs(values[row]) * 1_000**0.5):
+                faults[row] = (
+                    f"{brief(joined)} seems to be one number in two cells; {QUOTES_NEEDED}"
+                )
+    return faults
+
+
+def _is_text(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(cell.strip()) and loose_number(cell) is None
+
+
+def _rows_with(pattern: re.Pattern[str], cells: Sequence[Cell], first: int) -> list[int]:
+    if isinstance(cells, np.ndarray):
+        return []
+    texts = [cell for cell in set(cells[first:]) if isinstance(cell, str)]
+    if not pattern.search("\n".join(texts).lower()):
+        return []
+    found = {text for text in texts if pattern.search(text.lower())}
+    return [row for row in range(first, len(cells)) if cells[row] in found]
+
+
+def _sums_up(row: int, numbers: Numbers, totals: Faults, *, labelled: bool) -> bool:
+    """Whether a row's figures are the sums of the rows since the last total, or of all above."""
+    figures = {column: values for column, values in numbers.items() if values[row] == values[row]}
+    if not figures:
+        return labelled and bool(numbers)
+    starts = {0, max((at + 1 for at in totals if at < row), default=0)}
+    for start in (start for start in starts if row - start <= _LONGEST_RUN):
+        summed = np.setdiff1d(np.arange(start, row), list(totals), assume_unique=True)
+        sums = [(np.nansum(values[summed]), values[row]) for values in figures.values()]
+        hits = [bool(np.isclose(total, own, rtol=1e-4)) for total, own in sums if own]
+        if labelled and len(summed):
+            means = (np.isclose(total / len(summed), own, rtol=1e-2) for total, own in sums)
+            if any(hits) or (len(summed) > 1 and all(means)):
+                return True
+        elif hits and all(hits) and len(summed) * len(hits) >= _FEWEST_SUMMED:
+            return True
+    return False

@@ -1,0 +1,72 @@
+"""Records, with the account of how they were got from their file."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import attrs
+
+from replacement_core.errors import brief
+from replacement_core.fitting.records import Records
+from replacement_core.io.tables.text import FilePath
+from replacement_core.numerics.formatting import listing
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Reading:
+    """`groups` holds the records for each value of the column `by`, if there is one."""
+
+    records: Records
+    source: str
+    files: tuple[FilePath, ...]
+    rows: int
+    columns: Mapping[str, str]  # role: header
+    ignored: tuple[str, ...]
+    unit: str | None
+    dated: bool
+    repaired: bool
+    notes: tuple[str, ...]
+    skipped: tuple[str, ...]
+    cautions: tuple[str, ...]
+    by: str | None
+    groups: Mapping[str, Records]
+    group_cautions: Mapping[str, tuple[str, ...]]
+
+    def of_group(self, value: str) -> Self:
+        cautions = (*self.cautions, *self.group_cautions[value])
+        return attrs.evolve(self, records=self.groups[value], cautions=cautions)
+
+    def counts(self) -> str:
+        records = self.records
+        if self.repaired:
+            return f"{records.failures:,} failures of {records.suspensions:,} repaired units"
+        late = int(records.count[records.entry > 0].sum())
+        vague = int(records.count[records.failed & (records.upper > records.lower)].sum())
+        return (
+            f"{records.failures:,} failures"
+            + (f" ({vague:,} known only within an interval)" if vague else "")
+            + f", {records.suspensions:,} suspensions"
+            + (f"; {late:,} units entered late" if late else "")
+        )
+
+    def summary(self) -> list[str]:
+        """What was read, as lines for the user to check."""
+        used = ", ".join(f"{role} = {brief(name)}" for role, name in self.columns.items())
+        return [
+            f"Read {self.rows:,} rows of {self.source}: {self.counts()}",
+            f"  columns used: {used}",
+            f"  columns ignored: {listing(list(map(brief, self.ignored)))}",
+            *(f"  {note}" for note in self.notes),
+            *(f"  skipped {row}" for row in self.skipped),
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "source": self.source,
+            "rows": self.rows,
+            "columns": dict(self.columns),
+            "ignored": list(self.ignored),
+            "unit": self.unit,
+            "notes": list(self.notes),
+            "skipped": list(self.skipped),
+            "repaired": self.repaired,
+        }

@@ -1,0 +1,154 @@
+"""The register that goes with a log: when each asset was new, and which had no event."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import attrs
+import numpy as np
+
+from replacement_core.errors import InputError, brief
+from replacement_core.fitting.records import Flags, Floats
+from replacement_core.io import times
+from replacement_core.io.asides import remark_rows, summary_rows
+from replacement_core.io.headers import Column, Header
+from replacement_core.io.matching import Matcher
+from replacement_core.io.records import words as w
+from replacement_core.io.records.clues import OF_ASSETS, is_known, scores_of
+from replacement_core.io.records.events import Clock
+from replacement_core.io.records.layouts import amounts
+from replacement_core.io.records.options import Options
+from replacement_core.io.rows import Codes, Labels, Sieve, combined, label_key
+from replacement_core.io.tables import read_table
+from replacement_core.io.tables.contents import Holds
+from replacement_core.io.tables.dates import parse_dates
+
+
+@attrs.frozen(eq=False)
+class Service:
+    """For each row of the register, in the log's dates or readings; NaN where it does not say."""
+
+    new: Floats
+    retired: Floats
+    reading: Floats
+    vagueness: Floats
+    """How much earlier the asset may have been new, if only the year or the month is given."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Roster:
+    """The register's rows, and which of them go with which rows of the log."""
+
+    match: Matcher
+    sieve: Sieve
+    names: list[str]
+    links: Codes
+    """For each row of the register, a number that its asset's rows of the log share."""
+    log_links: Codes
+
+    @classmethod
+    def of(cls, options: Options, keys: Sequence[Column], labels: Sequence[Labels]) -> Self:
+        if not keys:
+            raise InputError("--assets needs the log's column of assets; name it with --asset")
+        table = read_table(
+            options.assets,
+            known=lambda name: is_known(one := Header(name)) or one.bare == keys[0].bare,
+            encoding=options.one("encoding"),
+            decimal=options.one("decimal"),
+            lenient="skip_bad_rows" in options,
+            frame_name="the register",
+        )
+        if not len(table):
+            raise InputError(f"{table.source} has a header but no assets")
+        match = Matcher(table, remedy="rename or remove one")
+        found = [match.lookup(column.name, "asset") for column in keys]
+        if not any(found):
+            found[0] = _most_alike(match, labels[0])
+        shared = [
+            (Labels.of(one.cells), log) for one, log in zip(found, labels, strict=True) if one
+        ]
+        own = shared[0][0]
+        if np.all(own.within(shared[0][1].names) < 0):
+            raise InputError(
+                f"{table.source} names none of the log's assets, such as "
+                f"{brief(shared[0][1].names[0])}; check --asset and --assets"
+            )
+        match.free = [column for column in match.free if column not in found]
+        match.propose(lambda column: scores_of(column, OF_ASSETS))
+        codes = [
+            np.append(mine.codes, np.where((at := log.within(mine.names)) < 0, len(mine.names), at))
+            for mine, log in shared
+        ]
+        links = combined(codes, len(codes[0]))
+        sieve = Sieve(table, skipping="skip_bad_rows" in options)
+        sieve.reject(None, table.faults)
+        sieve.kept[list(summary_rows(table, {}) | remark_rows(table, {}))] = False
+        sieve.require(next(filter(None, found)), ~own.empty, "the asset is not named")
+        names = np.array(own.names, dtype=object)[own.codes].tolist()
+        return cls(
+            match=match,
+            sieve=sieve,
+            names=names,
+            links=links[: len(table)],
+            log_links=links[len(table) :],
+        )
+
+    def rows_for_log(self, among: Flags) -> Codes:
+        """For each row of the log, its asset's row among these of the register, or −1."""
+        return self._first(self.links, among)[self.log_links]
+
+    def log_rows(self, among: Flags) -> Codes:
+        """For each row of the register, its asset's first among these rows of the log, or −1."""
+        return self._first(self.log_links, among)[self.links]
+
+    def service(self, clock: Clock, *, has_start: bool) -> Service:
+        match, sieve = self.match, self.sieve
+        names = ("installed", "removed", "reading", "vagueness")
+        found = dict.fromkeys(names, np.full(len(self.names), np.nan))
+        # Dates go with a log by date, and readings with a log by meter.
+        kind = Holds.DATES | Holds.YEARS | Holds.DAY_NUMBERS if clock.dated else Holds.NUMBERS
+        match.free = [
+            column
+            for column in match.free
+            if column.contents.holds & kind
+            and (clock.dated or not column.words & (w.DATE | {"year"}))
+        ]
+        roles = [r for r in ("installed", "removed" if clock.dated else "reading") if match.take(r)]
+        if "installed" not in roles and not has_start:
+            what = "install dates" if clock.dated else "readings at installation"
+            example = "Install date" if clock.dated else "Meter at install"
+            raise match.missing(what, f"head it {example!r}, or give --start")
+        columns = [match.chosen[role] for role in roles]
+        if clock.dated:
+            positions = [column.position for column in columns]
+            parsed = parse_dates(sieve.table, positions, order=clock.order)
+            for role, column, dates in zip(roles, columns, parsed, strict=True):
+                sieve.reject(column, dates.faults)
+                sieve.require(column, ~times.is_placeholder(dates), times.PLACEHOLDER)
+                found[role] = np.where(times.is_endless(dates), np.nan, dates.days)
+                if role == "installed":
+                    found["vagueness"] = dates.spans / 2
+        else:
+            for role, column in zip(roles, columns, strict=True):
+                found[role] = amounts(sieve, column, clock.unit, optional=True)
+        return Service(*found.values())
+
+    def refuse_repeats(self, among: Flags, new: Floats) -> None:
+        first = self._first(self.links, among)[self.links]
+        same = (new == new[first]) | (np.isnan(new) & np.isnan(new[first]))
+        reason = "this asset is listed above with another start; keep one row, or add an --asset"
+        self.sieve.insist(None, ~among | same, reason)
+
+    def distinct(self, among: Flags) -> Flags:
+        return np.asarray(self._first(self.links, among)[self.links] == np.arange(len(among)))
+
+    def _first(self, links: Codes, among: Flags) -> Codes:
+        first = np.full(max(self.links.max(), self.log_links.max()) + 1, -1)
+        rows = np.flatnonzero(among)[::-1]
+        first[links[rows]] = rows
+        return first
+
+
+def _most_alike(match: Matcher, log: Labels) -> Column:
+    """The column that holds most of the log's assets, whatever its header."""
+    keys = set(map(label_key, log.names)) - {""}
+    return max(match.columns, key=lambda one: len(keys & set(map(label_key, one.contents.counts))))

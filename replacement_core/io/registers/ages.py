@@ -1,0 +1,89 @@
+"""The age of each asset of a register: as it is given, or from the date of its installation."""
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from replacement_core.errors import InputError
+from replacement_core.io import times
+from replacement_core.io.headers import Column
+from replacement_core.io.matching import Matcher
+from replacement_core.io.records.clues import OF_INSTALLS, scores_of
+from replacement_core.io.scenarios import Scenario
+from replacement_core.io.tables.dates import DAYS_PER_UNIT, calendar_unit, given_date, parse_dates
+from replacement_core.io.tables.table import Faults
+from replacement_core.io.times import Floats
+
+
+@attrs.frozen(kw_only=True)
+class Dating:
+    """The options by which dates and durations become ages."""
+
+    as_of: str | None = None
+    unit: str | None = None
+    date_order: str | None = None
+    installed: str | None = None
+
+
+def install_column(match: Matcher, dating: Dating) -> Column | None:
+    """The column of install dates, which is looked for only where there is none of ages."""
+    if dating.installed:
+        return match.find(dating.installed, "installed")
+    match.remedy = "choose one with --register.installed"
+    match.propose(lambda column: scores_of(column, OF_INSTALLS))
+    if dating.as_of:
+        return match.chosen["installed"] if match.take("installed") else None
+    return match.best("installed") if match.has("installed") else None
+
+
+def from_dates(column: Column, scenario: Scenario, dating: Dating) -> tuple[Floats, Faults]:
+    table, unit = column.table, _unit(column, scenario, dating, "dates")
+    as_of = given_date("as-of", str(dating.as_of), dating.date_order)
+    (dates,) = parse_dates(table, [column.position], order=dating.date_order)
+    times.unit_of_dates(dates, unit, table.notes)
+    faults = dict(dates.faults)
+    for bad, reason in (
+        (times.is_placeholder(dates), times.PLACEHOLDER),
+        (times.is_after(dates, as_of), "this is after the as-of date"),
+    ):
+        faults |= dict.fromkeys(np.flatnonzero(bad).tolist(), reason)
+    ages = _counted(times.time_between(dates.days, as_of[0], unit), scenario)
+    ages[list(faults)] = np.nan
+    table.notes.append(f"ages are the {unit} from column {column} to {dating.as_of}")
+    return ages, {row: f"{column.name}: {reason}" for row, reason in faults.items()}
+
+
+def from_durations(column: Column, scenario: Scenario, dating: Dating) -> tuple[Floats, Faults]:
+    unit = _unit(column, scenario, dating, "durations")
+    ages, faults = times.read_amounts(column, unit, optional=False)
+    column.table.notes.append(f"column {column} holds durations, which are read in {unit}")
+    return _counted(ages, scenario), {row: f"age: {reason}" for row, reason in faults.items()}
+
+
+def dated_fits(scenario: Scenario) -> Mapping[str, str | None]:
+    """The unit of each lifetime whose records had dates."""
+    readings = {name: fit.reading for name, fit in scenario.fits.items()}
+    return {name: one.unit for name, one in readings.items() if one and one.dated}
+
+
+def _counted(ages: Floats, scenario: Scenario) -> Floats:
+    return np.floor(ages) if scenario.model_class.discrete else ages
+
+
+def _unit(column: Column, scenario: Scenario, dating: Dating, kind: str) -> str:
+    """The lifetime's unit. There is no default, since a wrong one would give plausible answers."""
+    fit = scenario.fits.get("lifetime")
+    fitted = fit.reading.unit if fit and fit.reading else None
+    # Hours on a meter are not hours of the calendar, unless the user says that they are.
+    known = fitted if kind == "durations" or "lifetime" in dated_fits(scenario) else None
+    if not (dating.unit or known in DAYS_PER_UNIT):
+        raise column.refusal(
+            f"holds {kind}; say with --unit what the lifetime counts: {', '.join(DAYS_PER_UNIT)}"
+        )
+    unit = calendar_unit(dating.unit or str(known))
+    if fitted not in (None, unit, "periods"):
+        raise InputError(
+            f"the register's ages would be in {unit}, but the records' are in {fitted}"
+        )
+    return unit

@@ -1,0 +1,126 @@
+"""A pandas, polars or Arrow frame, or a dict of columns, as a table. None of them is imported."""
+
+import datetime
+import io
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from replacement_core.errors import InputError, brief, import_extra
+from replacement_core.io.syntax import format_value
+from replacement_core.io.tables.heading import LIMIT_COLUMNS
+from replacement_core.io.tables.table import Cell, Table
+
+LIMIT_CELLS = 200_000_000  # of a Parquet file, whose size on disk says little
+
+_PLAIN = {str, int, bool, datetime.date, datetime.datetime, datetime.timedelta}
+
+
+def frame_table(frame: Any, source: str) -> Table:
+    """The frame's columns, after those of its index unless that only numbers the rows."""
+    named = [(_name(name), _column(name, cells)) for name, cells in _columns(frame, source)]
+    lengths = {len(cells) for _, cells in named}
+    if len(lengths) != 1:
+        listed = ", ".join(f"{brief(name)} has {len(cells):,}" for name, cells in named)
+        raise InputError(f"{source} needs columns of equal length: {listed or 'it has none'}")
+    return Table(
+        source=source,
+        header=tuple(name for name, _ in named),
+        columns=tuple(cells for _, cells in named),
+        lines=range(1, lengths.pop() + 1),
+        delimiter=None,
+        decimal=".",
+        notes=[],
+        is_frame=True,
+    )
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1") and b"\0" in data
+
+
+def parquet_table(data: bytes, source: str) -> Table:
+    arrow = import_extra("pyarrow", "parquet", "Reading a Parquet file")
+    parquet = import_extra("pyarrow.parquet", "parquet", "Reading a Parquet file")
+    try:
+        file = parquet.ParquetFile(io.BytesIO(data))
+        size = file.metadata
+        if size.num_columns > LIMIT_COLUMNS or size.num_rows * size.num_columns > LIMIT_CELLS:
+            limits = f"{LIMIT_COLUMNS:,} columns or {LIMIT_CELLS:,} cells"
+            raise InputError(f"{source} has more than the limit of {limits}")
+        return frame_table(file.read(), source)
+    except (arrow.ArrowException, OSError) as error:
+        raise InputError(f"{source} cannot be read as Parquet; it may be damaged") from error
+
+
+def _columns(frame: Any, source: str) -> list[tuple[Any, Any]]:
+    if hasattr(frame, "items"):
+        return [*_index_columns(frame), *frame.items()]
+    if hasattr(frame, "column_names"):  # Arrow
+        return list(zip(frame.column_names, frame.columns, strict=True))
+    if hasattr(frame, "collect_schema") and hasattr(frame, "lazy"):  # polars
+        return list(frame.lazy().collect().to_dict().items())
+    raise InputError(
+        f"{source} must be a path, a data frame or a mapping of names to columns, "
+        f"got {brief(frame)}"
+    )
+
+
+def _index_columns(frame: Any) -> list[tuple[Any, Any]]:
+    index: Any = getattr(frame, "index", None)
+    if not hasattr(index, "get_level_values"):
+        return []
+    if list(index.names) == [None] and index.tolist() == list(range(len(index))):
+        return []
+    unnamed = "index" if index.nlevels == 1 else "level_{}"
+    names = [unnamed.format(at) if name is None else name for at, name in enumerate(index.names)]
+    return [
+        (name, index.get_level_values(at))
+        for at, name in enumerate(names)
+        if index.names[at] is None or name not in frame.keys()  # noqa: SIM118 (a Series has values)
+    ]
+
+
+def _name(name: object) -> str:
+    parts = name if isinstance(name, tuple) else [name]
+    return " ".join(map(str, parts)).strip().replace("__index_level_0__", "index")
+
+
+def _column(name: object, cells: Any) -> Any:
+    """An array of numbers, or a list of cells."""
+    is_column = isinstance(cells, Iterable) and not isinstance(cells, str | Mapping)
+    if not is_column or getattr(cells, "ndim", 1) != 1:
+        raise InputError(f"column {brief(name)} must have a value for each row, got {brief(cells)}")
+    kind = cells.dtype.kind if isinstance(getattr(cells, "dtype", None), np.dtype) else ""
+    if kind in ("f", "i", "u") and not np.ma.is_masked(cells):
+        return np.array(cells, dtype=float if kind == "f" else None)
+    if kind in ("M", "m"):  # in nanoseconds, these would be listed as integers
+        cells = np.ma.asarray(cells).astype(f"{kind}8[us]")
+    # By way of NumPy, whole numbers beside an empty cell would be rounded, and zones lost.
+    for method in ("to_pylist", "to_list", "tolist"):
+        if hasattr(cells, method):
+            cells = getattr(cells, method)()
+            break
+    return [cell if type(cell) in _PLAIN else _cell(cell) for cell in cells]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        kind = value.dtype.kind
+        value = (value.astype(f"{kind}8[us]") if kind in "Mm" else value).item()
+    if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, float):
+        return value if value == value else ""
+    if hasattr(value, "to_pydatetime"):
+        return value.to_pydatetime(warn=False)
+    if hasattr(value, "to_pytimedelta"):
+        return value.to_pytimedelta()
+    return value if isinstance(value, Cell | int) else _text(value)
+
+
+def _text(value: Any) -> str:
+    """A law or a list as a flag would spell it."""
+    data = value.to_dict() if hasattr(value, "to_dict") else value
+    return format_value(data) if isinstance(data, dict | list | tuple) else str(value)

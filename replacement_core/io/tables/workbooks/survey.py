@@ -1,0 +1,31 @@
+"""What a sheet's own markup tells, beyond its values."""
+
+import zipfile
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+import attrs
+
+UNCALCULATED = "#formula without its value"
+
+Place = tuple[int, int]  # row and column from 0, in the sheet as calamine will see it
+
+
+@attrs.define(kw_only=True)
+class Survey:
+    unusable: dict[Place, str] = attrs.field(factory=dict)
+    """What to show for error cells and for formulas that were never calculated."""
+    percents: list[Place] = attrs.field(factory=list)
+    changes: dict[str, bytes] = attrs.field(factory=dict)
+    """New content for parts of the archive, with the empty stretches closed up."""
+    lines: Sequence[int] = ()
+    """The true number of each row, if rows were closed up."""
+    cells: int = 0
+    """How many calamine will lay out."""
+
+
+def linked_part(archive: zipfile.ZipFile, book: str, key: str) -> str:
+    """The name of the part to which an Excel workbook refers by this key."""
+    links = ElementTree.fromstring(archive.read(f"xl/_rels/{book.removeprefix('xl/')}.rels"))
+    target = next(link.attrib["Target"] for link in links if link.get("Id") == key)
+    return target[1:] if target.startswith("/") else f"xl/{target}"
