@@ -1,7 +1,8 @@
 """Rows that are not what they seem: totals, remarks, and rows that a comma has shifted."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +22,9 @@ _MAYBE_SUMMARY = re.compile("tota|sum|average|mean|gesamt")
 _REMARK = re.compile(r"[*†‡¹²³]|#+ |[(\[]?\w[)\]] |(?:notes?|sources?|nb)\b[:. ]", re.IGNORECASE)
 _LABEL_COLUMNS = 3  # a row of totals has its label in one of so many first columns, or alone
 _FOOTER_ROWS = 5
-_LONGEST_RUN = 100_000  # rows above a subtotal that are added up to check it
-_FEWEST_SUMMED = 3
+_LONGEST_RUN = 2_000  # rows above a subtotal that are added up to check it
+_FEWEST_SUMMED = 3  # figures, for a total without a label
+_ROUNDING = 1e-3
 
 
 def summary_rows(table: Table, numbers: Numbers) -> Faults:
@@ -33,19 +35,21 @@ def summary_rows(table: Table, numbers: Numbers) -> Faults:
         first = 0 if position < _LABEL_COLUMNS else max(0, len(table) - _FOOTER_ROWS)
         for row in _rows_with(_MAYBE_SUMMARY, cells, first):
             words = set(header_words(label := cell_text(cells[row]).strip(), units=True))
-            rest = words - _SUMMARIES - _OF_SUMMARIES
-            plain = words & _SUBTOTALS or {"sub", "total"} <= words
-            if all({word, word[:-1]} & headed for word in rest):
-                # A word that the column often has, such as a rating of "average", is a value.
-                plain = plain or not position or cells.count(cells[row]) == 1
             leads = not any(cell_text(left[row]).strip() for left in table.columns[:position])
-            if not words & _SUMMARIES or not (leads or row >= len(table) - _FOOTER_ROWS):
+            closes = row >= len(table) - _FOOTER_ROWS
+            if not words & _SUMMARIES or not (leads or closes):
                 continue
-            if plain or (leads and _sums_up(row, numbers, faults, labelled=True)):
+            rest = words - _SUMMARIES - _OF_SUMMARIES
+            bare = all({word, word[:-1]} & headed for word in rest)
+            # A word that the column often has, such as a rating of "average", is a value.
+            plain = bare and closes and cells.count(cells[row]) == 1
+            plain = plain or bool(words & _SUBTOTALS or {"sub", "grand"} & words)
+            summing = np.mean if words & {"average", "mean"} else np.sum
+            if plain or (leads and _sums_up(row, numbers, faults, summing)):
                 faults[row] = f"{brief(label)} marks a row of totals"
     if isinstance(names := table.columns[0], list) and _is_text(names[0]):
         for row in (row for row, name in enumerate(names) if name == "" and row not in faults):
-            if _is_text(names[row - 1]) and _sums_up(row, numbers, faults, labelled=False):
+            if _is_text(names[row - 1]) and _sums_up(row, numbers, faults, None):
                 faults[row] = "this row without a name holds the totals of those above"
     return faults
 
@@ -122,20 +126,28 @@ def _rows_with(pattern: re.Pattern[str], cells: Sequence[Cell], first: int) -> l
     return [row for row in range(first, len(cells)) if cells[row] in found]
 
 
-def _sums_up(row: int, numbers: Numbers, totals: Faults, *, labelled: bool) -> bool:
-    """Whether a row's figures are the sums of the rows since the last total, or of all above."""
-    figures = {column: values for column, values in numbers.items() if values[row] == values[row]}
+def _sums_up(
+    row: int, numbers: Numbers, totals: Faults, summing: Callable[..., Any] | None
+) -> bool:
+    """Whether a row's figures sum up the rows since the last total, or all those above.
+
+    `summing` is what the row's label promises. Without one, more figures have to agree.
+    """
+    figures = [values for values in numbers.values() if not np.isnan(values[row])]
     if not figures:
-        return labelled and bool(numbers)
-    starts = {0, max((at + 1 for at in totals if at < row), default=0)}
-    for start in (start for start in starts if row - start <= _LONGEST_RUN):
-        summed = np.setdiff1d(np.arange(start, row), list(totals), assume_unique=True)
-        sums = [(np.nansum(values[summed]), values[row]) for values in figures.values()]
-        hits = [bool(np.isclose(total, own, rtol=1e-4)) for total, own in sums if own]
-        if labelled and len(summed):
-            means = (np.isclose(total / len(summed), own, rtol=1e-2) for total, own in sums)
-            if any(hits) or (len(summed) > 1 and all(means)):
-                return True
-        elif hits and all(hits) and len(summed) * len(hits) >= _FEWEST_SUMMED:
+        return bool(summing and numbers)
+    for start in {0, next(reversed(totals), -1) + 1}:
+        if row - start > _LONGEST_RUN:
+            continue
+        above = [at for at in range(start, row) if at not in totals]
+        parts = [(values[row], values[above][~np.isnan(values[above])]) for values in figures]
+        hits = [
+            abs((summing or np.sum)(terms) - own) <= _ROUNDING * abs(own)
+            for own, terms in parts
+            if own and len(terms)
+        ]
+        if summing and (len(above) * sum(hits) > 1 or (hits and all(hits) and totals)):
+            return True
+        if all(hits) and len(above) * len(hits) >= _FEWEST_SUMMED:
             return True
     return False

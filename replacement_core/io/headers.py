@@ -8,6 +8,7 @@ import attrs
 
 from replacement_core.errors import InputError
 from replacement_core.io.tables.contents import Contents
+from replacement_core.io.tables.labels import Labels
 from replacement_core.io.tables.table import LONGEST_HEADER, Table, folded, header_words
 
 _INDEX = re.compile(r"\[(\d+)\]")
@@ -46,6 +47,10 @@ class Column(Header):
     @functools.cached_property
     def contents(self) -> Contents:
         return Contents(self.cells)
+
+    @functools.cached_property
+    def labels(self) -> Labels:
+        return Labels.of(self.cells)
 
     def refusal(self, predicate: str) -> InputError:
         """The error for the column as a whole."""

@@ -109,8 +109,12 @@ class Matcher:
         """Fill the role if some column scores enough for it. Raises unless one is clearly best."""
         if role not in self.chosen and (top := self.points(role)) >= ENOUGH:
             close = [one for one, points in self._rivals(role).items() if points > top - CLEAR]
-            self.chosen[role] = self._only(close, role, self.remedy.format(role=role))
+            self.settle(role, close)
         return role in self.chosen
+
+    def settle(self, role: str, candidates: Sequence[Column]) -> None:
+        """Give the role to the only candidate, or ask which of them is meant."""
+        self.chosen[role] = self._only(candidates, role, self.remedy.format(role=role))
 
     def doubts(self, role: str) -> list[Column]:
         """The columns left over that could have the role, the likeliest first."""

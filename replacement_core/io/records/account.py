@@ -27,6 +27,7 @@ class Reading:
     notes: tuple[str, ...]
     skipped: tuple[str, ...]
     cautions: tuple[str, ...]
+    where: tuple[str, ...]
     by: str | None
     groups: Mapping[str, Records]
     group_cautions: Mapping[str, tuple[str, ...]]

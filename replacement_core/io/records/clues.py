@@ -14,34 +14,37 @@ from replacement_core.io.tables.contents import Holds as H
 from replacement_core.io.times import header_unit
 
 _LIKELY, _PARTICULAR = 4, 8
+_ALONE = frozenset[str]()
 
+_AGES = w.AGE | w.PLURAL_UNIT
 _AGED = w.AGE | w.UNIT
-_ASIDES = w.LINK | w.UNIT
 _OF_TALLIES = w.TALLY | w.LINK
 _OF_BOUNDS = _AGED | w.LINK | vocabulary("bound limit interval")
 _OF_ENTRY = _AGED | w.START | w.LINK | vocabulary("left late delayed study observation date")
-_OF_TIME = _ASIDES | vocabulary(
+_OF_TIME = (w.LINK | w.UNIT) | vocabulary(
     "operating operation run running service failure fail failed suspension censoring",
     "removal event exit end stop total observed inspection current last",
 )
 _TALLIED = w.COUNT | w.FAILURES | w.SUSPENSIONS | w.INSPECTED
-_NOT_AN_AGE = w.OTHER_TIME | w.START | w.DATE | vocabulary("first entry")
 _FIRST = vocabulary("first")
+_NOT_AN_AGE = w.OTHER_TIME | w.START | w.DATE | _FIRST | {"entry"}
 _ENDINGS = vocabulary("failure fail removal removed replaced replacement retired")
+_BUILT = vocabulary("from since built build made manufactured manufacture purchased purchase")
 
 _TIME = (
-    Clue("time", SURE, (w.AGE | w.PLURAL_UNIT) - {"t"}, only=_OF_TIME | {"t"}),
+    Clue("time", SURE, _AGES, only=_OF_TIME),
     Clue("time", SURE, _TALLIED, also=w.UNIT, only=_OF_TALLIES | {"state", "unit"}),
-    Clue("time", SURE - 1, vocabulary("t"), only=_OF_TIME),
-    Clue("time", _LIKELY, _AGED, only=_OF_TIME | w.THING),
-    Clue("time", ENOUGH, _AGED, unless=_NOT_AN_AGE),
-    Clue("time", ENOUGH, holds=H.DURATIONS, unless=_NOT_AN_AGE),
-    Clue("time", DOUBT, holds=H.SCATTERED, lacks=H.ROW_NUMBERS | H.YEARS, unless=w.EXPLAINED),
-    Clue("time", -1, w.OTHER_THING, holds=H.NOTHING, lacks=H.DURATIONS),
+    Clue("time", _LIKELY, _AGES, only=_OF_TIME | w.THING),
+    Clue("time", _LIKELY, _AGES, unless=_NOT_AN_AGE | {"age"}),
+    Clue("time", _LIKELY, holds=H.MEASURED, unless=_NOT_AN_AGE | _AGED, lacks=H.STATUS_CODES),
+    Clue("time", ENOUGH, _AGED, unless=_NOT_AN_AGE),  # such as the age of who knows what
+    Clue("time", ENOUGH, holds=H.DURATIONS, lacks=H.TIMES_OF_DAY, unless=_NOT_AN_AGE),
+    Clue("time", DOUBT, holds=H.SCATTERED, lacks=H.SMALL | H.YEARS, unless=w.EXPLAINED),
+    Clue("time", -1, vocabulary("t"), only=_ALONE),
+    Clue("time", -1, w.OTHER_THING),
     Clue("time", -3, holds=H.TEXT),
-    Clue(
-        "time", -3, w.INSTALL | w.REMOVAL - {"event"}, holds=H.YEARS, unless=w.AGE | w.PLURAL_UNIT
-    ),
+    Clue("time", -3, w.INSTALL | w.REMOVAL | _BUILT, holds=H.YEARS, unless=_AGES),
+    Clue("time", -SURE, vocabulary("time"), only=_ALONE, holds=H.TIMES_OF_DAY, lacks=H.MEASURED),
     Clue("time", -SURE, holds=H.DATES),
 )
 _BOUNDS = (
@@ -49,15 +52,14 @@ _BOUNDS = (
     Clue("lower", _PARTICULAR, vocabulary("lower left from lo low min"), only=_OF_BOUNDS),
     Clue("upper", _LIKELY, vocabulary("u r ub tu tr"), only=_OF_BOUNDS, lacks=H.TEXT),
     Clue("lower", _LIKELY, vocabulary("l lb tl"), only=_OF_BOUNDS, lacks=H.TEXT),
-    *(Clue(role, -_PARTICULAR, holds=H.DATES) for role in ("lower", "upper")),
-    *(Clue(role, -3, holds=H.YEARS, unless=w.AGE | w.PLURAL_UNIT) for role in ("lower", "upper")),
+    *(Clue(role, -3, holds=H.YEARS, unless=_AGES) for role in ("lower", "upper")),
     Clue("entry", _PARTICULAR, vocabulary("entry entered truncation truncated"), only=_OF_ENTRY),
-    Clue("entry", SURE, w.OBSERVATION, also=w.START | _FIRST | {"entry"}, holds=H.NUMBERS),
+    Clue("entry", SURE, w.OBSERVATION, also=w.START | _FIRST, holds=H.NUMBERS),
     Clue("entry", SURE, vocabulary("entry"), also=_AGED, unless=w.OTHER_TIME),
-    Clue("entry", DOUBT, w.START, also=_AGED, unless=w.OTHER_TIME),
-    Clue("entry", DOUBT, w.START, only=frozenset(), lacks=H.YEARS),
-    Clue("entry", DOUBT, _FIRST, also=_AGED, unless=w.FAILURES | w.OTHER_TIME),
-    Clue("entry", -_PARTICULAR, holds=H.DATES),
+    Clue("entry", DOUBT, w.START, also=_AGED, unless=w.OTHER_TIME, lacks=H.YEARS | H.TIMES_OF_DAY),
+    Clue("entry", DOUBT, w.START, only=_ALONE, lacks=H.YEARS),
+    Clue("entry", DOUBT, _FIRST, also=vocabulary("seen inspection"), holds=H.NUMBERS),
+    *(Clue(role, -_PARTICULAR, holds=H.DATES) for role in ("lower", "upper", "entry")),
     Clue("entry", -_PARTICULAR, w.DATE),
 )
 
@@ -67,17 +69,16 @@ def _dated(role: str, points: int, keys: frozenset[str], own: frozenset[str]) ->
     return (
         Clue(role, points, keys, holds=H.DATES),
         Clue(role, points, keys, also=w.DATE),
-        Clue(role, SURE, own, only=frozenset(), lacks=H.STATUS_WORDS | H.STATUS_CODES | H.NUMBERS),
-        Clue(role, SURE, keys, only=w.LINK | w.THING | {"year", "yr", "service"}, holds=H.YEARS),
-        Clue(role, SURE, own, only=w.LINK, holds=H.DAY_NUMBERS),
+        Clue(role, SURE, own, only=_ALONE, lacks=H.STATUS_WORDS | H.STATUS_CODES | H.NUMBERS),
+        Clue(role, _LIKELY, own, only=w.LINK, holds=H.DAY_NUMBERS),
+        Clue(role, _LIKELY, keys, only=w.LINK | w.THING | {"year", "yr", "service"}, holds=H.YEARS),
     )
 
 
-_BUILT = vocabulary("from since built build made manufactured manufacture purchased purchase")
 _DATES = (
     *_dated("installed", SURE, w.INSTALL | w.START | {"in"}, w.INSTALL),
     *_dated("removed", _PARTICULAR, w.REMOVAL, w.REMOVAL),
-    *_dated("observed", _PARTICULAR + 2, w.OBSERVATION, frozenset({"monitored"})),
+    *_dated("observed", _PARTICULAR + 2, w.OBSERVATION, vocabulary("monitored")),
     *(
         Clue(role, _LIKELY, keys, holds=kind)
         for role, keys in (("installed", _BUILT), ("removed", vocabulary("to until")))
@@ -88,8 +89,15 @@ _COUNTS = (
     Clue("count", SURE, w.COUNT, only=_OF_TALLIES | {"state", "unit"}),
     Clue("count", SURE, w.FOREIGN_COUNT, only=vocabulary("de di der во"), holds=H.WHOLE),
     Clue("count", _LIKELY, w.NUMBER, only=_OF_TALLIES | {"state"}, holds=H.WHOLE | H.REPEATS),
-    Clue("count", _LIKELY, w.NUMBER, also=w.LINK, only=w.TALLY | {"state"}, holds=H.WHOLE),
-    Clue("count", _LIKELY, vocabulary("n"), only=frozenset(), holds=H.WHOLE, lacks=H.RISING),
+    Clue(
+        "count",
+        _LIKELY,
+        w.NUMBER,
+        also=w.TALLY - w.NUMBER | w.LINK,
+        only=w.TALLY | {"state"},
+        holds=H.WHOLE,
+    ),
+    Clue("count", _LIKELY, vocabulary("n"), only=_ALONE, holds=H.WHOLE, lacks=H.RISING),
     Clue("count", DOUBT, w.NUMBER, only=w.TALLY, holds=H.WHOLE, lacks=H.ROW_NUMBERS),
     Clue("count", DOUBT, w.COUNT | w.FOREIGN_COUNT, holds=H.WHOLE, unless=_AGED),
     Clue(
@@ -101,74 +109,68 @@ _COUNTS = (
     Clue("inspected", SURE, w.INSPECTED, only=_OF_TALLIES),
 )
 _STATUS = (
+    Clue("status", _PARTICULAR, holds=H.STATUS_HEADER | H.STATUS_WORDS),
+    Clue("status", SURE + 1, holds=H.STATUS_HEADER | H.STATUS_CODES),
+    Clue("status", SURE, holds=H.STATUS_HEADER, lacks=H.TEXT),
     Clue("status", SURE - 1, holds=H.STATUS_WORDS),
+    Clue("status", ENOUGH, holds=H.STATUS_HEADER),  # a work order's may be "closed"
     Clue("status", DOUBT, holds=H.STATUS_CODES),
     Clue("status", DOUBT, w.STATUS_HINT),
-    Clue("status", DOUBT, _ENDINGS, holds=H.GAPS, lacks=H.NOTHING),
+    Clue("status", DOUBT, _ENDINGS, holds=H.GAPS),
     Clue("status", DOUBT, holds=H.TWO_WORDS, unless=w.GROUP),
     Clue("status", DOUBT, holds=H.FEW_WORDS | H.FOREIGN, unless=w.EXPLAINED),
 )
-_ASSET = (
-    Clue("asset", _PARTICULAR, w.EQUIPMENT, only=w.IDENTIFIER, lacks=H.DATES),
+_VARIED = H.REPEATS | H.VARIETY
+_EVENTS = (
+    Clue("asset", _PARTICULAR, w.EQUIPMENT, only=w.IDENTIFIER, lacks=H.DATES | H.UNIT_WORDS),
     Clue("asset", SURE, vocabulary("id"), only=w.IDENTIFIER, holds=H.REPEATS),
     Clue("asset", SURE, vocabulary("functional"), also=vocabulary("location loc")),
-    Clue("asset", _LIKELY, w.THING - w.PART, only=w.IDENTIFIER, holds=H.REPEATS),
-    Clue("asset", DOUBT, w.EQUIPMENT | w.IDENTIFIER, holds=H.REPEATS | H.VARIETY, unless=_AGED),
-    Clue("asset", DOUBT, holds=H.TAGS | H.REPEATS | H.VARIETY),
-    Clue("asset", DOUBT, holds=H.TEXT | H.REPEATS | H.VARIETY, unless=w.EXPLAINED),
-    Clue("asset", DOUBT, holds=H.SMALL | H.REPEATS | H.VARIETY, unless=w.EXPLAINED | w.COUNT),
+    Clue("asset", _LIKELY, w.THING - w.PART, only=w.IDENTIFIER, holds=_VARIED),
+    Clue("asset", DOUBT, w.EQUIPMENT | w.IDENTIFIER, holds=_VARIED, unless=_AGED),
+    Clue("asset", DOUBT, holds=_VARIED | H.TAGS),
+    Clue("asset", DOUBT, holds=_VARIED | H.TEXT, unless=w.EXPLAINED),
+    Clue("asset", DOUBT, holds=_VARIED | H.WHOLE, unless=w.EXPLAINED | w.COUNT | _AGED | w.METER),
     Clue("asset", -SURE, w.WORK_ORDER),
     Clue("asset", -SURE, holds=H.STATUS_WORDS),
-)
-_EVENTS = (
-    Clue("when", SURE, holds=H.DATES, unless=w.INSTALL),
-    Clue("when", SURE, w.DATE, holds=H.DAY_NUMBERS, unless=w.INSTALL),
-    Clue("when", SURE, w.METER, holds=H.NUMBERS, unless=w.INSTALL | w.START),
-    Clue("part", SURE, w.PART, only=w.IDENTIFIER | {"type"}, holds=H.REPEATS | H.VARIETY),
+    Clue("when", SURE, holds=H.DATES),
+    Clue("when", SURE, w.DATE, holds=H.DAY_NUMBERS),
+    Clue("when", SURE, w.METER, holds=H.NUMBERS, unless=w.START),
+    Clue("when", SURE, _AGES, only=_OF_TIME | w.THING | {"cumulative"}, lacks=H.TIMES_OF_DAY),
+    Clue("when", -SURE, w.INSTALL),
+    Clue("part", SURE, w.PART, only=w.IDENTIFIER | {"type"}, holds=_VARIED),
 )
 
 OF_LIVES = (*_TIME, *_BOUNDS, *_DATES, *_COUNTS, *_STATUS)
-OF_LOGS = (
-    *_STATUS,
-    *_ASSET,
-    *_EVENTS,
-    Clue("when", SURE, w.AGE | w.PLURAL_UNIT, only=_OF_TIME | w.THING | {"cumulative"}),
-    *_dated("installed", _PARTICULAR, w.INSTALL, w.INSTALL),
-)
-"""Also what shows that a file which was taken for lives may be a log."""
+OF_LOGS = (*_STATUS, *_EVENTS)
 OF_INSTALLS = (
     *(clue for clue in _DATES if clue.role == "installed"),
     Clue("installed", -SURE, w.RETIREMENT | w.OTHER_TIME | {"out", "last", "next"}),
 )
-OF_ASSETS = (
+OF_ROSTERS = (
     *OF_INSTALLS,
     Clue("installed", _LIKELY, w.INSTALL | w.START, also=w.METER | w.UNIT, holds=H.NUMBERS),
     *_dated("removed", _PARTICULAR, w.RETIREMENT, w.RETIREMENT),
     Clue("reading", _LIKELY, w.METER | w.UNIT, holds=H.NUMBERS, unless=w.INSTALL | w.START),
     Clue("reading", -SURE, w.OTHER_TIME | vocabulary("per annual yearly daily")),
 )
-"""For a register that says when its assets were new."""
 
-_NAMING = [clue for clue in OF_LIVES if clue.points >= SURE - 1 and clue.keys and not clue.holds]
+_NAMING = [clue for clue in OF_LIVES if clue.points >= SURE and clue.keys and not clue.holds]
 
 
 def scores_of(column: Column, clues: Sequence[Clue], codes: Collection[str] = ()) -> dict[str, int]:
     """The column's points for each role. `codes` are the statuses that the user has explained."""
-    meaning = header_meaning(column)
-    traits = status_traits(column.contents.counts, codes, headed=meaning is not None)
-    holds = column.contents.holds | traits
-    if any(char.isalpha() and not char.isascii() for char in "".join(column.bare)):
-        holds |= H.FOREIGN
-    # "SMU (h)" mentions an age by its unit alone.
-    unit = header_unit(column)
-    unnamed = unit and not column.words & (_AGED | _TALLIED) and H.DATES not in holds
-    scores = scored(clues, column.words, holds)
-    if unnamed and not meaning and _TIME[0] in clues and not column.words & _NOT_AN_AGE:
-        scores["time"] = ENOUGH - (H.TEXT in holds or bool(column.words & w.OTHER_THING))
-    if meaning:
-        told = {H.STATUS_WORDS: _PARTICULAR, H.STATUS_CODES: SURE + 1}
-        scores["status"] = told.get(traits, ENOUGH if H.TEXT in holds else SURE)
-    return scores
+    holds, counts, headed = column.contents.holds, column.contents.counts, header_meaning(column)
+    if H.TEXT in holds or len(counts) < 10:
+        holds |= status_traits(counts, codes, headed=bool(headed))
+    traits = {
+        H.STATUS_HEADER: headed,
+        H.MEASURED: header_unit(column) and not column.words & w.UNIT,
+        H.UNIT_WORDS: counts and all(text.lower() in w.UNIT for text in counts),
+        H.FOREIGN: any(char.isalpha() and not char.isascii() for char in "".join(column.bare)),
+    }
+    for trait in filter(traits.get, traits):
+        holds |= trait
+    return scored(clues, column.words, holds)
 
 
 def is_known(header: Header) -> bool:

@@ -6,11 +6,12 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.io.headers import Column
-from replacement_core.io.matching import CLEAR, ENOUGH, Matcher
+from replacement_core.io.matching import CLEAR, ENOUGH, SURE, Matcher
 from replacement_core.io.records import words as w
 from replacement_core.io.records.clues import OF_LIVES, OF_LOGS, scores_of
 from replacement_core.io.records.omissions import refuse_meter_readings, refuse_unread_survivors
 from replacement_core.io.records.options import CODE_OPTIONS, Options
+from replacement_core.io.records.status import header_meaning
 from replacement_core.io.times import read_amounts
 
 _FLAGS = {
@@ -38,7 +39,7 @@ def assign_roles(match: Matcher, options: Options, splitting: Sequence[Column]) 
         match.take("installed")
         if not match.take("removed"):
             raise _not_lives(match, "removal dates", "--removed")
-        if "entry" not in match.chosen and match.take("observed"):
+        if not match.take("entry") and match.take("observed"):
             match.chosen["entry"] = match.chosen.pop("observed")
     else:
         _take_ages(match, layout)
@@ -57,20 +58,19 @@ def _layout(match: Matcher, options: Options) -> str:
         return "lower" if match.has("lower") and match.has("upper") else "time"
     points = {"time": match.points("time")}
     points |= {role: min(match.points(role), match.points(end)) for role, end in _ENDS.items()}
-    ageless = max(points["time"], points["lower"]) < ENOUGH
-    wants_dates = any(name in options for name in ("as_of", "unit", "date_order"))
-    if match.has("installed") and (
-        ageless
-        or "installed" in options
-        or "removed" in options
-        or (wants_dates and points["installed"])
-    ):
+    if match.has("installed") and ("installed" in options or "removed" in options):
         return "installed"
-    # Ages say the same as the dates beside them, and more exactly; but one column cannot be both.
-    if not (
+    # Ages say the same as the dates beside them, so the two compete only for the same columns.
+    shared = (
         points["installed"] and points["lower"] and match.best("lower") is match.best("installed")
-    ):
-        del points["installed"]
+    )
+    if not shared:
+        wants_dates = any(name in options for name in ("as_of", "unit", "date_order"))
+        dated = points.pop("installed") >= ENOUGH and (
+            wants_dates or max(points.values()) < SURE - 1
+        )
+        if dated or (match.has("installed") and max(points.values()) <= ENOUGH):
+            return "installed"
     (best, top), (rival, second) = sorted(points.items(), key=lambda pair: -pair[1])[:2]
     if second >= ENOUGH and top - second < CLEAR:
         readings = [f"{_columns(match, role)} may hold {_WORDS[role]}" for role in (best, rival)]
@@ -92,8 +92,8 @@ def _take_ages(match: Matcher, layout: str) -> None:
     # The age of something else will do only if no other column could hold the units' own.
     if layout == "time" and not match.has("time"):
         doubts = match.doubts("time")
-        if len(doubts) == 1 and doubts[0].words & w.AGE:
-            match.chosen["time"] = doubts[0]
+        if any(column.words & w.AGE for column in doubts):
+            match.settle("time", doubts)
     if not match.take(layout):
         raise _not_lives(
             match, "ages", "--time (or --lower and --upper, or --installed and --removed)"
@@ -126,7 +126,9 @@ def _take_outcome(match: Matcher, options: Options) -> None:
         if "suspensions" in chosen or not match.take("inspected"):
             match.take("suspensions")
         return
-    match.take("status")
+    # Bounds tell by themselves which units failed, unless a status says how to read them.
+    if "upper" not in chosen or (match.has("status") and _qualifies_bounds(match.best("status"))):
+        match.take("status")
     flags = match.has("count") and match.best("count").contents.counts.keys() == {"0", "1"}
     if "status" not in chosen and "upper" not in chosen:
         # Taking every row for a failure would be badly wrong if a status column had been missed.
@@ -136,6 +138,10 @@ def _take_outcome(match: Matcher, options: Options) -> None:
     if not match.take("count") and "status" not in chosen and match.take("failures"):
         chosen["count"] = chosen.pop("failures")
     match.ask("count")
+
+
+def _qualifies_bounds(column: Column) -> bool:
+    return bool(header_meaning(column)) or "left" in " ".join(column.contents.counts).lower()
 
 
 def _not_lives(match: Matcher, what: str, flags: str) -> InputError:

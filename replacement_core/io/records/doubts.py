@@ -8,20 +8,21 @@ from scipy.special import gammaln
 from replacement_core.errors import brief
 from replacement_core.fitting.populations import Exposure
 from replacement_core.fitting.records import Flags, Floats, Records
-from replacement_core.io.headers import Column
+from replacement_core.io.headers import Column, vocabulary
 from replacement_core.io.matching import DOUBT, ENOUGH, Matcher
 from replacement_core.io.records import words as w
 from replacement_core.io.records.clues import OF_LOGS, scores_of
-from replacement_core.io.records.lives import NO_ROW
 from replacement_core.io.records.options import Options
 from replacement_core.io.records.status import status_traits
-from replacement_core.io.rows import Codes, Labels
 from replacement_core.io.tables.contents import Holds
+from replacement_core.io.tables.labels import Codes
 
-_BY_CHANCE = 0.05  # lives would fall into rising order less often than this
+_BY_CHANCE = 0.05  # lives would fall into the order of histories less often than this
 _FEWEST_SORTED = 5
 _FEWEST_ASSETS = 5  # fewer values, under a header that is not known, are groups and not assets
 _MOST_LEVELS = 20
+_OF_A_JOB = vocabulary("hours hrs h duration time total")  # headers for how long the work took
+_OF_ONE_LIFE = vocabulary("ttf between life")
 
 
 def question_histories(match: Matcher, options: Options, records: Records, rows: Codes) -> None:
@@ -29,61 +30,55 @@ def question_histories(match: Matcher, options: Options, records: Records, rows:
     if match.chosen.keys() - {"time", "status"}:
         return
     time, ages, notes = match.chosen["time"], records.lower, match.table.notes
+    vouched = "time" in options or bool(time.words & _OF_ONE_LIFE)
     scores = {column: scores_of(column, OF_LOGS) for column in match.unused}
-    steps = np.diff(ages)
-    is_sorted = bool(np.all(steps >= 0) or np.all(steps <= 0))
-    for column in sorted(scores, key=lambda one: -scores[one].get("asset", 0)):
-        if (points := scores[column].get("asset", 0)) < DOUBT:
-            break
-        assets = Labels.of(column.cells).codes[rows]
-        named = points >= ENOUGH
-        if not _are_histories(assets, ages, records.failed, named=named, is_sorted=is_sorted):
-            continue
-        doubt = f"column {time} rises within every {column}, so it may be a running clock"
-        advice = f"give --asset {column} --when {time}, with --repaired if failures were repaired"
-        if "time" not in options:
-            raise time.refusal(
-                f"{doubt.removeprefix(f'column {time} ')}. If so, {advice}. If each row is a life "
-                f"from new, give --time {time}"
+    points = {column: found.get("asset", 0) for column, found in scores.items()}
+    for column in sorted((one for one in points if points[one] >= DOUBT), key=lambda c: -points[c]):
+        assets = column.labels.codes[rows]
+        if _are_histories(assets, ages, records.failed, named=points[column] >= ENOUGH):
+            doubt = (
+                f"rises within every {column}, so it may be a running clock. If so, give --asset "
+                f"{column} --when {time}, with --repaired if failures were repaired"
             )
-        notes.append(f"{doubt}; if so, {advice}")
-        return
-    dated = [
-        c for c in scores if scores[c].get("when", 0) >= ENOUGH and Holds.DATES in c.contents.holds
-    ]
-    orders = any(column.words & w.WORK_ORDER for column in scores)
-    if (
-        dated
-        and orders
-        and "time" not in options
-        and not time.words & (w.LIFE | {"failure", "run"})
-    ):
-        raise time.refusal(
-            f"may not hold ages, since the rows seem to be work orders. If so, give --when "
-            f"{dated[0]}; if it does, give --time {time}"
-        )
-    if len(np.unique(ages)) >= _FEWEST_SORTED and is_sorted:
+            if not vouched:
+                raise time.refusal(f"{doubt}. If each row is a life from new, give --time {time}")
+            notes.append(f"column {time} {doubt}")
+            return
+    if not vouched and time.words <= _OF_A_JOB and any(one.words & w.WORK_ORDER for one in scores):
+        for column in (one for one in scores if Holds.DATES in one.contents.holds):
+            if scores[column].get("when", 0) >= ENOUGH:
+                raise time.refusal(
+                    "may not hold ages, since the rows seem to be work orders. If so, give --when "
+                    f"{column}; if it does, give --time {time}"
+                )
+    if _is_sorted(np.diff(ages)) and len(np.unique(ages)) >= _FEWEST_SORTED:
         way = "rises" if ages[-1] > ages[0] else "falls"
         notes.append(f"column {time} only {way}; if it is a running clock, not ages, use --when")
 
 
-def _are_histories(
-    assets: Codes, ages: Floats, failed: Flags, *, named: bool, is_sorted: bool
-) -> bool:
+def _is_sorted(steps: Floats) -> bool:
+    return bool(np.all(steps >= 0) != np.all(steps <= 0))
+
+
+def _are_histories(assets: Codes, ages: Floats, failed: Flags, *, named: bool) -> bool:
+    """Whether the order of ages within assets, or the place of the survivors, says so."""
     sizes = np.bincount(assets)
-    repeated = int(np.sum(sizes > 1))
-    order = np.lexsort((~failed, ages, assets))
-    closes = np.diff(assets[order], append=-1) != 0
+    sizes, rare = sizes[sizes > 0], -np.log(_BY_CHANCE)
+    if not (named or np.sum(sizes > 1) >= _FEWEST_ASSETS):
+        return False
     # In any order of rows: each asset has one survivor, and that has its greatest age.
-    telling = np.log(sizes[sizes > 0]).sum() > -np.log(_BY_CHANCE) and (named or repeated > 2)
-    if telling and np.array_equal(closes, ~failed[order]):
+    order = np.lexsort((~failed, ages, assets))
+    closed = np.array_equal(np.diff(assets[order], append=-1) != 0, ~failed[order])
+    if closed and np.log(sizes).sum() > rare:
         return True
     order = np.argsort(assets, kind="stable")
     steps = np.diff(ages[order])[np.diff(assets[order]) == 0]
-    one_way = np.all(steps >= 0) != np.all(steps <= 0) and 2 * np.count_nonzero(steps) > len(steps)
-    closed = np.array_equal(closes, ~failed[order])
-    unlikely = gammaln(sizes + 1).sum() > -np.log(_BY_CHANCE) or closed
-    return bool(one_way and unlikely and (named or (repeated >= _FEWEST_ASSETS and not is_sorted)))
+    if not _is_sorted(steps) or 2 * np.count_nonzero(steps) <= len(steps):
+        return False
+    # Sorted lives rise within every asset too, but seldom have several rows for most assets.
+    if _is_sorted(np.diff(ages)) and not (named and np.mean(sizes > 1) > 0.5):
+        return False
+    return bool(closed or gammaln(sizes + 1).sum() > rare)
 
 
 def note_possible_counts(match: Matcher) -> None:
@@ -104,16 +99,15 @@ def unlike_populations(match: Matcher, records: Records, rows: Codes) -> Iterato
         return
     exposure, found = Exposure.of(records), []
     for column in columns:
-        labels = Labels.of(column.cells).at(np.where(rows == NO_ROW, -1, rows))
+        labels = column.labels.at(rows)
         if split := exposure.split_by(labels.codes, ~labels.empty, tests=len(columns)):
-            found.append(
-                (split.evidence, column, labels.names[split.worst], labels.names[split.best])
-            )
-    for _, column, worst, best in sorted(found, key=lambda one: -one[0])[:1]:
+            found.append((split, column, labels.names))
+    if found:
+        split, column, names = max(found, key=lambda one: one[0].evidence)
         yield (
-            f"Units with {column} = {brief(worst)} fail far sooner than those with {brief(best)}, "
-            f"so one lifetime suits neither. Fit them apart with --by {column}, or pool them on "
-            f"purpose with --ignore {column}."
+            f"Units with {column} = {brief(names[split.worst])} fail far sooner than those with "
+            f"{brief(names[split.best])}, so one lifetime suits neither. Fit them apart with --by "
+            f"{column}, or pool them on purpose with --ignore {column}."
         )
 
 

@@ -19,7 +19,7 @@ from replacement_core.io.records.layouts import amounts, unit_of_durations
 from replacement_core.io.records.meters import check_meter
 from replacement_core.io.records.options import Options
 from replacement_core.io.records.status import Outcome, Outcomes, legend, read_status
-from replacement_core.io.rows import Codes, Labels, Sieve, combined
+from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import (
     DAYS_PER_UNIT,
@@ -29,6 +29,7 @@ from replacement_core.io.tables.dates import (
     parse_dates,
 )
 from replacement_core.io.tables.durations import read_hours
+from replacement_core.io.tables.labels import Codes, combined
 from replacement_core.io.tables.numbers import given_number
 
 
@@ -108,14 +109,12 @@ def assign_log_roles(match: Matcher, options: Options, splitting: Sequence[Colum
 
 
 def read_events(
-    sieve: Sieve, match: Matcher, keys: Sequence[Column], labels: Sequence[Labels], options: Options
+    sieve: Sieve, match: Matcher, keys: Sequence[Column], groups: Codes, options: Options
 ) -> Events:
     when, size = match.chosen["when"], len(sieve.table)
-    for column, names in zip(keys, labels, strict=True):
-        # Of several columns, one such as the position may well be blank.
-        if column is keys[0] and not names.empty.all():
-            sieve.require(column, ~names.empty, "the asset is not named")
-    assets = combined([names.codes for names in labels], size)
+    if keys:  # a further column, such as the position, may well be blank
+        sieve.require(keys[0], ~keys[0].labels.empty, "the asset is not named")
+    assets = combined([column.labels.codes for column in keys], size)
     cautions = []
     if _is_calendar(when, options):
         clock, moments, as_of, late = _dates(sieve, when, options)
@@ -125,7 +124,7 @@ def read_events(
             dated=False, unit=unit or times.header_unit(when), order=options.one("date_order")
         )
         moments = amounts(sieve, when, unit)
-        cautions = check_meter(sieve, match, assets, moments, clock.order)
+        cautions = check_meter(sieve, match, assets, groups, moments, clock.order)
         text = options.one("as_of")
         usable = text and not ("as_of" in options.offered and is_date(text))
         as_of = clock.given("as-of", str(text)) if usable else None

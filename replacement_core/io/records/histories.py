@@ -5,7 +5,7 @@ import numpy as np
 
 from replacement_core.fitting.records import Flags, Floats
 from replacement_core.io.records.status import Outcome, Outcomes
-from replacement_core.io.rows import Codes
+from replacement_core.io.tables.labels import Codes
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -8,8 +8,9 @@ import numpy as np
 
 from replacement_core.fitting.records import Flags, Floats, Records, make_records
 from replacement_core.io.headers import Column
-from replacement_core.io.rows import Codes, Sieve
-from replacement_core.io.tables import write_table
+from replacement_core.io.rows import Sieve
+from replacement_core.io.tables import Table, write_table
+from replacement_core.io.tables.labels import Codes
 from replacement_core.io.tables.text import FilePath
 
 NO_ROW = -1
@@ -26,6 +27,8 @@ class Lives:
     unit: str | None
     dated: bool = False
     """Whether the ages are calendar time."""
+    taken_out: Flags | None = None
+    """Whether each ended in a replacement, where the records tell."""
     described: Callable[[], Mapping[str, Any]] = dict
     """Columns that tell the lives apart, for the user's check."""
 
@@ -60,16 +63,23 @@ def checked(
 
 
 def write_lives(
-    path: FilePath, records: Records, more: Mapping[str, Any], sieve: Sieve, *, repaired: bool
+    path: FilePath,
+    records: Records,
+    taken_out: Flags | None,
+    more: Mapping[str, Any],
+    like: Table,
+    *,
+    repaired: bool,
 ) -> None:
     """Write the records in the plainest layout, after the columns that tell them apart."""
     columns: dict[str, Any] = {"age": records.lower}
     if np.any(records.failed & (records.upper > records.lower)):
         columns = {"lower": records.lower, "upper": np.where(records.failed, records.upper, np.nan)}
-    columns["status"] = np.where(records.failed, "failed", "running").tolist()
+    unfailed = "suspended" if taken_out is None else np.where(taken_out, "preventive", "running")
+    columns["status"] = np.where(records.failed, "failed", unfailed).tolist()
     if records.entry.any() and not repaired:
         columns["entry"] = records.entry
     if np.any(records.count != 1):
         columns["count"] = records.count
     header = [f"{name} of the row" if name.lower() in columns else name for name in more]
-    write_table(path, [*header, *columns], [*more.values(), *columns.values()], like=sieve.table)
+    write_table(path, [*header, *columns], [*more.values(), *columns.values()], like=like)

@@ -18,8 +18,9 @@ from replacement_core.io.records.options import Options
 from replacement_core.io.records.roster import Roster, Service
 from replacement_core.io.records.selection import Groups
 from replacement_core.io.records.status import Outcome
-from replacement_core.io.rows import Codes, Sieve
+from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.dates import date_text
+from replacement_core.io.tables.labels import Codes
 
 _UNLOGGED = 2  # times the longest life between events; an earlier start suggests unlogged renewals
 
@@ -80,6 +81,7 @@ class Log:
             groups=found["group"],
             unit=clock.unit,
             dated=clock.dated,
+            taken_out=found["closed"],
             described=lambda: self._described(found),
         )
 
@@ -218,9 +220,9 @@ class Log:
             names = columns[self.keys[0].name]
             for at in np.flatnonzero(found["row"] < 0).tolist():
                 names[at] = self.roster.names[found["listed"][at]]
-        if self.repaired and not clock.dated:
-            return columns
-        return columns | {"began": clock.shown(found["start"]), "until": clock.shown(found["end"])}
+        if clock.dated or not self.repaired:
+            columns |= {"began": clock.shown(found["start"]), "until": clock.shown(found["end"])}
+        return columns
 
 
 def _at(values: Floats, places: Codes) -> Floats:

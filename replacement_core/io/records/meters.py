@@ -8,16 +8,17 @@ from replacement_core.errors import InputError
 from replacement_core.fitting.records import Floats
 from replacement_core.io.matching import Matcher
 from replacement_core.io.records import words as w
-from replacement_core.io.rows import Codes, Sieve
+from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import DATE_ORDERS, parse_dates
+from replacement_core.io.tables.labels import Codes, combined
 
 _FEWEST_STEPS = 3
 _MOST_FALLS = 0.2  # of the steps; with more, the rows are in no order and tell nothing
 
 
 def check_meter(
-    sieve: Sieve, match: Matcher, assets: Codes, readings: Floats, order: str | None
+    sieve: Sieve, match: Matcher, assets: Codes, groups: Codes, readings: Floats, order: str | None
 ) -> list[str]:
     """Reject the readings that the log's dates contradict.
 
@@ -47,7 +48,7 @@ def check_meter(
         }
         sieve.reject(match.chosen["when"], faults)
         return []
-    rows = np.flatnonzero(sieve.kept)
+    rows, assets = np.flatnonzero(sieve.kept), combined([assets, groups + 1], len(assets))
     rows = rows[np.argsort(assets[rows], kind="stable")]
     steps = np.sign(np.diff(readings[rows]))[np.diff(assets[rows]) == 0]
     falls = min(np.sum(steps < 0), np.sum(steps > 0))

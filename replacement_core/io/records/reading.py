@@ -23,10 +23,17 @@ from replacement_core.io.records.lives import Lives, checked, write_lives
 from replacement_core.io.records.logs import Log
 from replacement_core.io.records.options import ROLES, Options
 from replacement_core.io.records.roster import Roster
-from replacement_core.io.records.selection import Groups, select, splitting_columns
-from replacement_core.io.rows import Codes, Labels, Sieve
+from replacement_core.io.records.selection import (
+    Groups,
+    select,
+    splitting_columns,
+    without_bare_readings,
+)
+from replacement_core.io.records.status import Outcome
+from replacement_core.io.rows import Sieve
 from replacement_core.io.tables import check_destination, read_table
 from replacement_core.io.tables.contents import Holds
+from replacement_core.io.tables.labels import Codes
 from replacement_core.io.tables.reading import Source, is_path
 from replacement_core.io.tables.saving import anchored, spare_inputs
 from replacement_core.io.tables.text import FilePath
@@ -70,7 +77,8 @@ def read_records(
         doubts.note_possible_counts(match)
     if save_lives is not None:
         more = _described(built, some, sieve)
-        write_lives(save_lives, records, more, sieve, repaired="repaired" in options)
+        taken_out = None if lives.taken_out is None else lives.taken_out[some]
+        write_lives(save_lives, records, taken_out, more, table, repaired="repaired" in options)
         table.notes.append(f"the lives are saved in {save_lives}")
 
     parts = {name: records.take(places == at) for at, name in enumerate(groups.names)}
@@ -93,6 +101,7 @@ def read_records(
         notes=tuple(dict.fromkeys([*table.notes, *roster_notes])),
         skipped=(*(sieve.skipped[row] for row in sorted(sieve.skipped)), *roster_skips),
         cautions=(*built.cautions, *(() if groups.column else unlike[""])),
+        where=tuple(options.each("where")),
         by=groups.column,
         groups=parts if groups.column else dict[str, Records](),
         group_cautions=unlike,
@@ -136,12 +145,12 @@ def _from_log(
     sieve: Sieve, match: Matcher, options: Options, splitting: list[Column], *, discrete: bool
 ) -> _Built:
     keys = assign_log_roles(match, options, splitting)
-    labels = [Labels.of(column.cells) for column in keys]
-    roster = Roster.of(options, keys, labels) if "assets" in options else None
+    roster = Roster.of(options, keys) if "assets" in options else None
     _reject_asides(sieve, match)
     groups = select(sieve, match, options, roster)
-    events = read_events(sieve, match, keys, labels, options)
+    events = read_events(sieve, match, keys, groups.of_rows, options)
     refuse_idle_options(match, options, dated=events.clock.dated)
+    groups = without_bare_readings(groups, sieve, events.outcomes == Outcome.RUNNING)
     log = Log(
         sieve=sieve,
         when=match.chosen["when"],

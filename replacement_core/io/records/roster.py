@@ -13,14 +13,15 @@ from replacement_core.io.asides import remark_rows, summary_rows
 from replacement_core.io.headers import Column, Header
 from replacement_core.io.matching import Matcher
 from replacement_core.io.records import words as w
-from replacement_core.io.records.clues import OF_ASSETS, is_known, scores_of
+from replacement_core.io.records.clues import OF_ROSTERS, is_known, scores_of
 from replacement_core.io.records.events import Clock
 from replacement_core.io.records.layouts import amounts
 from replacement_core.io.records.options import Options
-from replacement_core.io.rows import Codes, Labels, Sieve, combined, label_key
+from replacement_core.io.rows import Sieve
 from replacement_core.io.tables import read_table
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import parse_dates
+from replacement_core.io.tables.labels import Codes, Labels, combined, label_key
 
 
 @attrs.frozen(eq=False)
@@ -46,7 +47,7 @@ class Roster:
     log_links: Codes
 
     @classmethod
-    def of(cls, options: Options, keys: Sequence[Column], labels: Sequence[Labels]) -> Self:
+    def of(cls, options: Options, keys: Sequence[Column]) -> Self:
         if not keys:
             raise InputError("--assets needs the log's column of assets; name it with --asset")
         table = read_table(
@@ -62,10 +63,8 @@ class Roster:
         match = Matcher(table, remedy="rename or remove one")
         found = [match.lookup(column.name, "asset") for column in keys]
         if not any(found):
-            found[0] = _most_alike(match, labels[0])
-        shared = [
-            (Labels.of(one.cells), log) for one, log in zip(found, labels, strict=True) if one
-        ]
+            found[0] = _most_alike(match, keys[0].labels)
+        shared = [(one.labels, log.labels) for one, log in zip(found, keys, strict=True) if one]
         own = shared[0][0]
         if np.all(own.within(shared[0][1].names) < 0):
             raise InputError(
@@ -73,7 +72,7 @@ class Roster:
                 f"{brief(shared[0][1].names[0])}; check --asset and --assets"
             )
         match.free = [column for column in match.free if column not in found]
-        match.propose(lambda column: scores_of(column, OF_ASSETS))
+        match.propose(lambda column: scores_of(column, OF_ROSTERS))
         codes = [
             np.append(mine.codes, np.where((at := log.within(mine.names)) < 0, len(mine.names), at))
             for mine, log in shared

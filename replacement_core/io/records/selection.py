@@ -12,7 +12,8 @@ from replacement_core.io.matching import Matcher
 from replacement_core.io.records import words as w
 from replacement_core.io.records.options import Options
 from replacement_core.io.records.roster import Roster
-from replacement_core.io.rows import Codes, Labels, Sieve, conditions, label_key, natural_order
+from replacement_core.io.rows import Sieve, conditions
+from replacement_core.io.tables.labels import Codes, Labels, label_key, natural_order
 
 MOST_GROUPS = 500
 
@@ -67,6 +68,19 @@ def select(sieve: Sieve, match: Matcher, options: Options, roster: Roster | None
     )
 
 
+def without_bare_readings(groups: Groups, sieve: Sieve, sightings: Flags) -> Groups:
+    """A log's rows that only give an asset's meter name no part, and make no group."""
+    if groups.column is None or "" not in groups.names or groups.of_roster is not None:
+        return groups
+    blank = groups.names.index("")
+    rows = sieve.kept & (groups.of_rows == blank)
+    if not sightings[rows].all() or len(groups.names) == 1:
+        return groups
+    sieve.kept &= ~rows
+    names = [name for name in groups.names if name]
+    return attrs.evolve(groups, names=names, of_rows=groups.of_rows - (groups.of_rows >= blank))
+
+
 def _present(labels: Labels, kept: Flags) -> dict[str, str]:
     names: Sequence[str] = [labels.names[at] for at in np.unique(labels.codes[kept]).tolist()]
     return {label_key(name): name for name in names}
@@ -78,12 +92,12 @@ def _labels(
     """The column, and its values for the rows of the records and, if any, of the register."""
     listed = roster.match.lookup(name, "selecting") if roster else None
     if roster and listed and not match.lookup(name, "selecting"):
-        known = Labels.of(listed.cells)
+        known = listed.labels
         return listed, known.at(roster.rows_for_log(roster.sieve.kept)), known
     column = match.find(name, "selecting")
-    own = Labels.of(column.cells)
+    own = column.labels
     if roster is None or listed:
-        return column, own, Labels.of(listed.cells) if listed else None
+        return column, own, listed.labels if listed else None
     # A value that never changes for an asset, such as its site, is a fact about that asset.
     pairs = np.unique(roster.log_links * len(own.names) + own.codes)
     if column.words & w.PART or len(pairs) > len(np.unique(roster.log_links)):

@@ -14,8 +14,9 @@ from replacement_core.errors import InputError, brief
 from replacement_core.io.headers import Column, Header, vocabulary
 from replacement_core.io.records import words as w
 from replacement_core.io.records.options import CODE_OPTIONS, Options
-from replacement_core.io.rows import Flags, Sieve
+from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.contents import Holds
+from replacement_core.io.tables.labels import Flags
 from replacement_core.io.tables.table import (
     LONGEST_HEADER,
     Cell,

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from replacement_core.errors import InputError, brief
 from replacement_core.io.headers import Column, vocabulary
 from replacement_core.io.matching import Matcher
-from replacement_core.io.rows import Labels
 from replacement_core.io.scenarios import parse_value
 from replacement_core.io.scenarios.paths import join_path
 from replacement_core.io.tables import Cell, Table, cell_text, header_words, parse_numbers
@@ -73,7 +72,7 @@ class Cells:
                 "add it, or choose one group with --where in place of --by",
             )
         match.free = [other for other in match.free if other is not column]
-        labels = Labels.of(column.cells)
+        labels = column.labels
         codes = labels.within(list(fits)) + 1
         refused, reasons = labels.within(list(fits.refused)), list(fits.refused.values())
         for row in np.flatnonzero(codes == 0).tolist():

@@ -2,7 +2,7 @@
 
 import contextlib
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
 import attrs
@@ -17,7 +17,7 @@ from replacement_core.io.registers import ages
 from replacement_core.io.registers.cells import Cells, Choices
 from replacement_core.io.registers.columns import match_columns
 from replacement_core.io.registers.slots import AGE, slots_of
-from replacement_core.io.rows import Labels, Sieve, conditions
+from replacement_core.io.rows import Sieve, conditions
 from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
 from replacement_core.io.tables import (
     Table,
@@ -139,6 +139,7 @@ def read_register(
         known[np.isnan(known)] = base.age
 
     warnings = match.warnings + _about_ages(known, cells, base, bool(aged or dated), installed)
+    warnings += _about_selection(base, matcher)
     used = {*cells.read, *splitting.values(), *columns.values()}
     return Register(
         scenario=base,
@@ -158,7 +159,7 @@ def read_register(
 def _selected(table: Table, options: Options) -> Table:
     match, sieve = Matcher(table, remedy=""), Sieve(table)
     for condition in conditions(options.each("where")):
-        labels = Labels.of(match.find(condition.column, "selecting").cells)
+        labels = match.find(condition.column, "selecting").labels
         condition.check(table.source, labels.names)
         sieve.select(condition, condition.met_by(labels))
     return table if sieve.kept.all() else table.take(np.flatnonzero(sieve.kept))
@@ -221,3 +222,15 @@ def _about_ages(
     if yearly and not installed:
         warnings.append(f"column {AGE!r} is read as ages, but looks like calendar years")
     return warnings
+
+
+def _about_selection(scenario: Scenario, match: Matcher) -> Iterator[str]:
+    """Records of one kind of asset would give their lifetime to the other kinds too."""
+    texts = [text for fit in scenario.fits.values() if fit.reading for text in fit.reading.where]
+    for condition in conditions(texts):
+        column = match.lookup(condition.column, "selecting")
+        if column and (others := int(np.sum(~condition.met_by(column.labels)))):
+            yield (
+                f"the records are only those where {condition}, but {others:,} other assets get "
+                "their lifetime too; use --by, or --register.where"
+            )

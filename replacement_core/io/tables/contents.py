@@ -37,12 +37,16 @@ class Holds(enum.Flag):
     ROW_NUMBERS = enum.auto()
     YEARS = enum.auto()
     DAY_NUMBERS = enum.auto()
+    TIMES_OF_DAY = enum.auto()
     TAGS = enum.auto()  # letters with digits, such as P-101
     TWO_WORDS = enum.auto()  # or one word and gaps
     FEW_WORDS = enum.auto()
     FOREIGN = enum.auto()  # letters beyond ASCII
 
     # What only a reader of records can tell.
+    MEASURED = enum.auto()  # the header gives a unit of age in brackets
+    UNIT_WORDS = enum.auto()
+    STATUS_HEADER = enum.auto()
     STATUS_WORDS = enum.auto()
     STATUS_CODES = enum.auto()
 
@@ -70,6 +74,9 @@ class Contents:
         }
         if kind == Holds.NUMBERS:
             traits |= self._of_numbers(usable)
+        elif kind == Holds.DURATIONS:
+            clocked = (cell for cell in usable if not isinstance(cell, datetime.timedelta))
+            traits[Holds.TIMES_OF_DAY] = max((read_hours(c) or 0 for c in clocked), default=24) < 24
         elif kind == Holds.TEXT:
             traits |= self._of_text(typed, gaps=traits[Holds.GAPS])
         return functools.reduce(Holds.__or__, filter(traits.get, traits), kind)
@@ -88,7 +95,9 @@ class Contents:
         return {
             Holds.WHOLE: whole,
             Holds.SMALL: whole and 1 <= values.min() <= 2 and values.max() < _SMALL,
-            Holds.SCATTERED: values.min() >= 0 and 2 * len(values) > len(self.texts),
+            Holds.SCATTERED: values.min() >= 0
+            and 2 * len(values) > len(self.texts)
+            and not numbered,
             Holds.RISING: bool(np.all(np.diff(values) > 0)),
             Holds.ROW_NUMBERS: numbered and values[0] in (0, 1) and len(values) == len(self.cells),
             Holds.YEARS: whole and within(YEARS[0], today.year),

@@ -1,0 +1,74 @@
+"""Cells as names, such as those of assets and groups."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Self
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from replacement_core.io.tables.table import Cell, cell_text, distinct_cells
+
+Flags = NDArray[np.bool_]
+Codes = NDArray[np.intp]
+
+
+def label_key(text: str) -> str:
+    """What two spellings of one label share: case and spacing do not count."""
+    plain = text if text.isascii() else unicodedata.normalize("NFKC", text)
+    return " ".join(plain.casefold().split())
+
+
+def natural_order(text: str) -> tuple[int, float, list[str]]:
+    """A key that puts numbers first, and P9 before P10."""
+    if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text):
+        return 0, float(text), []
+    return (
+        1,
+        0,
+        [part.zfill(30 * part.isdigit()) for part in re.split(r"([0-9]+)", label_key(text))],
+    )
+
+
+@attrs.frozen(eq=False)
+class Labels:
+    """A column of names: each as it was first spelt, and which of them each row has."""
+
+    names: list[str]
+    codes: Codes
+
+    @classmethod
+    def of(cls, cells: Sequence[Cell]) -> Self:
+        distinct, codes = distinct_cells(cells)
+        places: dict[str, int] = {}
+        names, merged = list[str](), []
+        for text in map(cell_text, distinct):
+            merged.append(places.setdefault(label_key(text), len(places)))
+            if len(places) > len(names):
+                names.append(text.strip())
+        return cls(names, np.array(merged, dtype=np.intp)[codes])
+
+    @property
+    def empty(self) -> Flags:
+        return np.array([not name for name in self.names])[self.codes]
+
+    def at(self, rows: Codes) -> Self:
+        """The labels of some rows; an empty one for the row −1."""
+        names = self.names if "" in self.names else [*self.names, ""]
+        return type(self)(names, np.append(self.codes, names.index(""))[rows])
+
+    def within(self, names: Sequence[str]) -> Codes:
+        """Each row's place among other names, or −1."""
+        places = {label_key(name): at for at, name in enumerate(names)}
+        found = [places.get(label_key(name), -1) for name in self.names]
+        return np.array(found, dtype=np.intp)[self.codes]
+
+
+def combined(columns: Sequence[Codes], size: int) -> Codes:
+    """A number from 0 for each combination of codes."""
+    codes = np.zeros(size, dtype=np.intp)
+    for column in columns:
+        codes = np.unique(codes * (column.max() + 1) + column, return_inverse=True)[1]
+    return codes
