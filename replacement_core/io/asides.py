@@ -1,5 +1,6 @@
 """Rows that are not what they seem: totals, remarks, and rows that a comma has shifted."""
 
+import itertools
 import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -18,7 +19,7 @@ Numbers = Mapping[Column, NDArray[np.float64]]  # the columns in use, NaN where 
 _SUBTOTALS = vocabulary("subtotal subtotals zwischensumme gesamtsumme gesamtergebnis")
 _SUMMARIES = _SUBTOTALS | vocabulary("total totals sum average mean summe gesamt totale totaal")
 _OF_SUMMARIES = vocabulary("grand sub sous of all fleet overall for")
-_MAYBE_SUMMARY = re.compile("tota|sum|average|mean|gesamt")
+_STEMS = ("tota", "sum", "average", "mean", "gesamt")
 _REMARK = re.compile(r"[*†‡¹²³]|#+ |[(\[]?\w[)\]] |(?:notes?|sources?|nb)\b[:. ]", re.IGNORECASE)
 _LABEL_COLUMNS = 3  # a row of totals has its label in one of so many first columns, or alone
 _FOOTER_ROWS = 5
@@ -33,7 +34,7 @@ def summary_rows(table: Table, numbers: Numbers) -> Faults:
     faults: Faults = {}
     for position, cells in enumerate(table.columns):
         first = 0 if position < _LABEL_COLUMNS else max(0, len(table) - _FOOTER_ROWS)
-        for row in _rows_with(_MAYBE_SUMMARY, cells, first):
+        for row in _maybe_summaries(cells, first):
             words = set(header_words(label := cell_text(cells[row]).strip(), units=True))
             leads = not any(cell_text(left[row]).strip() for left in table.columns[:position])
             closes = row >= len(table) - _FOOTER_ROWS
@@ -55,30 +56,36 @@ def summary_rows(table: Table, numbers: Numbers) -> Faults:
 
 
 def remark_rows(table: Table, numbers: Numbers) -> Faults:
-    """Rows with nothing but a text in front that is unlike the names in that column."""
+    """Rows with nothing but one text, which is unlike the names of the assets."""
     bare = np.ones(len(table), dtype=bool)
     for values in numbers.values():
         bare &= np.isnan(values)
-    names, *others = table.columns
-    rows = [
-        row
-        for row in np.flatnonzero(bare).tolist()
-        if _is_text(names[row]) and (others or _REMARK.match(cell_text(names[row])))
-        if not any(cell_text(cells[row]).strip() for cells in others)
-    ]
-    lone = set(rows)
+    lone = {}
+    for row in np.flatnonzero(bare).tolist():
+        filled = (at for at, cells in enumerate(table.columns) if cell_text(cells[row]).strip())
+        if len(found := list(itertools.islice(filled, 2))) == 1:
+            lone[row] = found[0]
+    names = table.columns[0]
     usual = [cell_text(names[row]) for row in range(min(len(table), 1_000)) if row not in lone]
     wordiest = max((len(name.split()) for name in usual), default=np.inf)
     numbered = bool(usual) and all(re.search(r"\d", name) for name in usual)
     longest = max(map(len, usual), default=np.inf)
 
-    def is_remark(text: str) -> bool:
+    def is_remark(text: str, position: int) -> bool:
+        if position:  # a row without a name may still set a law, which has no spaces to speak of
+            return not table.header[position].strip() or bool(re.match(r"[*†]|(\w+ ){3}", text))
         unnumbered = numbered and not re.search(r"\d", text)
         longer = len(text.split()) > wordiest + 1 or len(text) > 3 * longest + 1
-        return bool(_REMARK.match(text)) or text.endswith(":") or unnumbered or longer
+        return _is_text(text) and bool(
+            _REMARK.match(text) or text[-1] == ":" or unnumbered or longer
+        )
 
-    texts = {row: cell_text(names[row]).strip() for row in rows}
-    return {row: f"{brief(text)} is a remark" for row, text in texts.items() if is_remark(text)}
+    texts = {row: cell_text(table.columns[at][row]).strip() for row, at in lone.items()}
+    return {
+        row: f"{brief(text)} is a remark"
+        for row, text in texts.items()
+        if is_remark(text, lone[row])
+    }
 
 
 def shifted_rows(table: Table, numbers: Numbers) -> Faults:
@@ -116,13 +123,15 @@ def _is_text(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(cell.strip()) and loose_number(cell) is None
 
 
-def _rows_with(pattern: re.Pattern[str], cells: Sequence[Cell], first: int) -> list[int]:
+def _maybe_summaries(cells: Sequence[Cell], first: int) -> list[int]:
+    """A quick first sifting, since most columns have no such word at all."""
     if isinstance(cells, np.ndarray):
         return []
-    texts = [cell for cell in set(cells[first:]) if isinstance(cell, str)]
-    if not pattern.search("\n".join(texts).lower()):
+    texts = [cell for cell in cells[first:] if type(cell) is str]
+    joined = "\n".join(texts).lower()
+    if not (stems := [stem for stem in _STEMS if stem in joined]):
         return []
-    found = {text for text in texts if pattern.search(text.lower())}
+    found = {text for text in set(texts) if any(stem in text.lower() for stem in stems)}
     return [row for row in range(first, len(cells)) if cells[row] in found]
 
 

@@ -1,6 +1,7 @@
 import os
 import socket
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from unittest import mock
 
 import attrs
 import numpy as np
@@ -144,3 +145,10 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
             execution.dask_cluster(address, pytest.fail),
         ):
             pass
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
+    monkeypatch.setattr(execution, "sys", mock.Mock(platform="win32"))
+    monkeypatch.setattr(execution, "ProcessPoolExecutor", pool := mock.Mock())
+    with execution.local_processes(100):
+        assert pool.call_args.args[0] == 61

@@ -1,6 +1,8 @@
 import datetime
+import re
 from math import inf
 
+import numpy as np
 import pytest
 import xlsxwriter
 
@@ -48,6 +50,14 @@ def rows(reading):
         "hours,Type/ 5,Breakdown/ 7,Planned",
         "pump age,Downtime hours,Design life,failed/ 5,2,30,1/ 7,0,30,0",
         "Age,Hours at install,Year installed,failed/ 5,900,2001,1/ 7,0,2002,0",
+        "Oil age,Survival,Status/ 1,5,F/ 2,7,S",
+        "Hours,Time,Status/ 5,08:30,F/ 7,17:05,S",
+        "Hours,Status,Type/ 5,Closed,Corrective/ 7,Closed,Preventive",
+        "Hours,Side,Status/ 5,left,F/ 7,right,S",
+        "Run time,Status/ 5:00,F/ 7:00:00,S",
+        "Install year,Removal year,Status/ 1990,1995,F/ 2001,2008,S",
+        "Install date,Removal date,Status/ 43206,43211,F/ 43206,43213,S",
+        "L,U/ 5,5/ 7,inf",
         "lower,upper/ 5,5/ 7,",
         "Lower (h),Upper (h)/ 5,5/ 7,Inf",
         "lower,upper,status/ 5,,F/ 7,7,S",
@@ -87,6 +97,14 @@ def test_options_override_guesses(read, text, options):
         ("hours,n/ 5,9/ 7,2", [(5, 5, 0, 9), (7, 7, 0, 2)]),
         ("hours,pcs/ 5,9/ 7,2", [(5, 5, 0, 9), (7, 7, 0, 2)]),
         ("hours,site,note/ 5,N,/ 6,N,odd/ 7,E,", [(5, 5, 0, 1), (6, 6, 0, 1), (7, 7, 0, 1)]),
+        ("Hours;Anzahl/ 5;3/ 7;2", [(5, 5, 0, 3), (7, 7, 0, 2)]),
+        ("hours,censoring/ 5,left/ 7,right/ 8,exact", [(0, 5, 0, 1), (7, inf, 0, 1), (8, 8, 0, 1)]),
+        (
+            "lower,upper,type/ 5,,Left/ 2,4,Interval/ 7,,Right",
+            [(0, 5, 0, 1), (2, 4, 0, 1), (7, inf, 0, 1)],
+        ),
+        ("Year installed,Year failed/ 1990,1990/ 1990,1993", [(0, 1, 0, 1), (3, 3, 0, 1)]),
+        ("Run time/ 396:30/ 1 days 02:15:00", [(396.5, 396.5, 0, 1), (26.25, 26.25, 0, 1)]),
         ("hours/ 5/ 7", [(5, 5, 0, 1), (7, 7, 0, 1)]),
     ],
 )
@@ -180,6 +198,33 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
         ("time,Qty of pumps/ 5,4/ 7,2", {}, "may be the count"),
         ("time,failed/ 5,3/ 7,1", {}, "or --failures"),
         ("installed,removed,state/ 2020-01-01,2021-01-01,", {}, "'state': an empty cell"),
+        (
+            "Oil age,Laufzeit/ 33,396/ 53,197",
+            {},
+            "'Oil age' and 'Laufzeit' could each be .* --time",
+        ),
+        ("Filter age,Lasted/ 33,396/ 53,197", {}, "could each be the time column"),
+        ("L,U,T/ 240,440,5/ 40,240,18", {}, "choose with --time, or with --lower and --upper"),
+        ("L,U,T/ 240,440,5", {"lower": "L", "upper": "U"}, "'T' may be the entry"),
+        ("From,To/ 1967,1981/ 1965,1972", {}, "calendar years; choose with"),
+        ("hours,จำนวน/ 5,1/ 6,3/ 7,3", {}, "may be the count"),
+        ("hours,Befund/ 5,defekt/ 6,läuft/ 7,ausgebaut", {}, "'Befund' may be the status"),
+        ("hours,Count/ 5,1/ 7,0", {}, "may be the status or count"),
+        ("hours/ 30%/ 7", {}, "line 2, .* is a share"),
+        ("hours,note/ 18,000/ 9000,spare", {}, "line 2: '18,000' seems to be one number"),
+        ("id,hours/ a,5/ b,6/ North total,11/ c,7/ d,8/ e,9/ f,1/ g,2", {}, "line 4: .* summary"),
+        ("hours,censoring/ 5,interval/ 7,right", {}, "an interval needs two ages"),
+        ("Order,Date,Hours/ 41,2020-01-01,5/ 42,2020-03-01,2", {}, "work orders.* --when 'Date'"),
+        ("Pump,Date/ a,2020-01-01", {}, "give --when 'Date'"),
+        ("hours/ 5", {"start": 0}, "--start is for a log"),
+        ("hours,site/ 5,north", {"where": "site=nroth"}, "Did you mean 'north'"),
+        ("hours,site/ 5,north", {"where": "site"}, "COLUMN=VALUE"),
+        ("hours/ 5/ x/ y", {"skip_bad_rows": True}, "most rows are bad"),
+        (
+            "installed,removed/ 2020-01-01,/ 2020-01-01,2021-01-01",
+            {"skip_bad_rows": True},
+            "--as-of",
+        ),
         ("a,b/ 5,6", {}, "no column of ages among 'a', 'b'"),
         ("hours/ 5", {"time": "huors"}, "Did you mean 'hours'"),
         ("hours/ 5", {"tiem": "hours"}, "Did you mean 'time'"),
@@ -196,3 +241,65 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
 def test_doubt_and_bad_cells_are_refused_with_the_cause(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+HISTORIES = ["1,20,F", "1,50,F", "1,70,S", "2,10,F", "2,30,F", "2,60,F", "2,65,S", "3,8,F", "3,9,S"]
+
+
+@pytest.mark.parametrize("order", [range(9), range(8, -1, -1), [4, 2, 8, 0, 6, 3, 1, 7, 5]])
+def test_histories_are_not_taken_for_lives(read, order):
+    text = "/ ".join(["Engine,Age,Status", *(HISTORIES[at] for at in order)])
+    with pytest.raises(InputError, match=r"--asset 'Engine' --when 'Age', with --repaired"):
+        read(text)
+    assert "may be a running clock" in read(text, time="Age").notes[-1]
+
+
+def test_lives_that_are_sorted_or_share_an_asset_draw_no_question(read):
+    assert "only rises" in read("Hours/ 1/ 2/ 3/ 5/ 8").notes[-1]
+    assert len(read("Asset,Hours/ a,9/ a,4/ a,6/ b,1/ b,7/ b,3").notes) == 1
+    assert len(read("Site,Hours/ n,1/ n,4/ n,6/ n,8/ s,2/ s,3/ s,7/ s,9").notes) == 1
+
+
+def test_rows_that_count_for_nothing_are_told(read):
+    assert "2 rows left out for a count of 0 (line 2, 4)" in read("age,n/ 5,0/ 6,3/ 7,0").notes
+
+
+def test_bad_rows_are_skipped_on_request_each_with_its_own_reason(read):
+    bad = ["x,F", ",F", "-1,F", "-2,S", "0,F", "3,Fialed", "1,200,F"]
+    text = "/ ".join(["time,status", *bad, *["5,F", "7,S"] * 4, "Total,"])
+    reading = read(text, skip_bad_rows=True)
+    assert rows(reading) == FAILED_THEN_RUNNING * 4
+    words = ["'x'", "empty", "not -1", "not -2", "age 0", "'Fialed'", "3 cells", "totals"]
+    for line, word, told in zip([*range(2, 9), 17], words, reading.skipped, strict=True):
+        assert told.startswith(f"line {line}")
+        assert word in told
+
+
+def test_survivors_under_an_unknown_word_are_never_skipped(read):
+    with pytest.raises(InputError, match="'going' is not a known status"):
+        read("time,status" + "/ 5,F" * 9 + "/ 7,going" * 3, skip_bad_rows=True)
+
+
+@pytest.mark.parametrize(
+    ("where", "ages"),
+    [
+        ("site=NORTH", [1, 2]),
+        ({"site": ["north", "east"], "kV": 11}, [1, 4]),
+        (["site!=south", "site!=east"], [1, 2]),
+    ],
+)
+def test_rows_are_selected_and_faults_in_the_others_do_not_count(read, where, ages):
+    text = "hours,site,kV/ 1,North,11/ 2,north ,33/ x,south,11/ 4,east,11"
+    assert read(text, where=where).records.lower.tolist() == ages
+
+
+def test_a_column_that_splits_the_lives_draws_a_caution_and_chance_does_not(read):
+    rng = np.random.default_rng(1)
+
+    def cautions(scale, **options):
+        lines = [f"{rng.weibull(2) * (1, scale)[at % 2]:.4f},{'ab'[at % 2]}" for at in range(60)]
+        return read("/ ".join(["hours,site", *lines]), **options).cautions
+
+    assert re.search("'site' = 'a' fail far sooner .* --by 'site'", cautions(3)[0])
+    assert not cautions(3, ignore="site")
+    assert not any(cautions(1) for _ in range(50))

@@ -195,3 +195,75 @@ def test_the_register_is_never_overwritten(saved, tmp_path):
             with pytest.raises(rc.InputError, match="is the register itself"):
                 write(tmp_path / name)
     assert path.read_text() == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("lines", "bad"),
+    [
+        ("A1,10,900/ A2,5,800/ Subtotal North,,1700/ A3,5,700/ * at 2024 prices,,", [2, 4]),
+        ("A1,10,900/ A2,5,800/ North Total,15,1700/ A3,5,700/ South Total,5,700", [2, 4]),
+        ("A1,10,900/ A2,5,800/ ,15,1700", [2]),
+        ("North,,/ A1,10,900/ A2,,/ Prices are those of last year,,", [0, 3]),
+        ("Total Energies,10,900/ Average Joe,5,800/ ,3,700", []),
+        ("A1,10,30%/ A2,5,800", [0]),
+        ("A1,10,18,500,/ A2,5,9000/ A3,5,9000", [0]),
+    ],
+)
+def test_rows_that_are_no_assets(saved, lines, bad):
+    text = "id,age,failure_cost,preventive_cost\n" + lines.replace("/ ", "\n")
+    assert sorted(read_register({**AGE, "age": 3}, saved(text)).faults) == bad
+
+
+@pytest.mark.parametrize(
+    ("lines", "bad"),
+    [
+        ("10,18,000/ 10,9000,spare", [0]),
+        ("10,18,500/ 10,9000,/ 5,12000,", [0]),
+        ("10,900,101/ 10,850,Dock/ 5,700,007", []),
+    ],
+)
+def test_a_number_that_a_comma_has_split(saved, lines, bad):
+    text = "age,failure_cost,place\n" + lines.replace("/ ", "\n")
+    assert sorted(read_register(AGE, saved(text)).faults) == bad
+
+
+def test_a_row_of_units_counts_as_the_header_does(saved):
+    (warning,) = read_register(AGE, saved("id,age\n,months\na,1\nb,2\n")).warnings
+    assert "unconverted" in warning
+    with pytest.raises(rc.InputError, match="shares or per cent"):
+        read_register(AGE, saved("age,discount_rate\n,%\n1,5\n2,4\n"))
+
+
+DATED = "id,In service date\na,2020-12-31\nb,2024\nc,\nd,2025-03-01\ne,soon\n"
+
+
+def test_ages_from_install_dates(saved):
+    register = read_register(AGE, saved(DATED), as_of=datetime.date(2024, 12, 31), unit="years")
+    np.testing.assert_allclose(register.ages, [4, 0.5, np.nan, np.nan, np.nan], atol=0.005)
+    assert register.faults == {
+        3: "In service date: this is after the as-of date",
+        4: "In service date: 'soon' is not a date like the others",
+    }
+    assert "--as-of and --unit" in read_register(AGE, saved(DATED)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (DATED, {"as_of": "2024-12-31"}, "say with --unit"),
+        (CLEAN, {"as_of": "2024-12-31"}, "'age' gives the ages"),
+        ("id,Last service\na,2020-01-01", {"as_of": "2024-12-31"}, "no column of install dates"),
+        ("id,age\na,30:15\n", {}, "holds durations; say with --unit"),
+    ],
+)
+def test_ages_are_never_counted_in_a_guessed_unit(saved, text, options, message):
+    with pytest.raises(rc.InputError, match=message):
+        read_register(AGE, saved(text), **options)
+
+
+def test_a_register_takes_the_unit_of_dated_records_and_refuses_another(saved):
+    records = {"installed": ["2001-01-01"] * 3, "removed": ["2011-01-01", "2016-01-01", ""]}
+    scenario = {**AGE, "lifetime": {"records": records, "family": "weibull", "unit": "years"}}
+    assert read_register(scenario, saved(DATED), as_of="2024-12-31").ages[0] == 4
+    with pytest.raises(rc.InputError, match="in days, but the records' are in years"):
+        read_register(scenario, saved(DATED), as_of="2024-12-31", unit="days")

@@ -137,6 +137,7 @@ _EVENTS = (
     Clue("when", SURE, w.METER, holds=H.NUMBERS, unless=w.START),
     Clue("when", SURE, _AGES, only=_OF_TIME | w.THING | {"cumulative"}, lacks=H.TIMES_OF_DAY),
     Clue("when", -SURE, w.INSTALL),
+    Clue("status", DOUBT, vocabulary("type category class kind activity action"), unless=w.THING),
     Clue("part", SURE, w.PART, only=w.IDENTIFIER | {"type"}, holds=_VARIED),
 )
 

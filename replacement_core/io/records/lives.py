@@ -72,7 +72,7 @@ def write_lives(
     repaired: bool,
 ) -> None:
     """Write the records in the plainest layout, after the columns that tell them apart."""
-    columns: dict[str, Any] = {"age": records.lower}
+    columns: dict[str, Any] = {"age" if repaired else "life": records.lower}
     if np.any(records.failed & (records.upper > records.lower)):
         columns = {"lower": records.lower, "upper": np.where(records.failed, records.upper, np.nan)}
     unfailed = "suspended" if taken_out is None else np.where(taken_out, "preventive", "running")

@@ -1,13 +1,13 @@
 """The lives in a log of events, with an account of what was built and what was left out."""
 
 import collections
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError
+from replacement_core.errors import InputError, brief
 from replacement_core.fitting.records import Flags, Floats
 from replacement_core.io.headers import Column
 from replacement_core.io.records import histories
@@ -22,7 +22,8 @@ from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.dates import date_text
 from replacement_core.io.tables.labels import Codes
 
-_UNLOGGED = 2  # times the longest life between events; an earlier start suggests unlogged renewals
+_SILENCE = 2  # times the longest life
+_FEWEST_LIVES = 5
 
 _TOLD = {
     "simultaneous": "events that share their asset and moment with another are not counted again",
@@ -191,6 +192,11 @@ class Log:
         if clock.dated:
             notes.append(f"ages are in {clock.unit}" + (", as whole periods" if discrete else ""))
         self.cautions += events.cautions
+        for pair in filter(None, (key.labels.lookalikes() for key in self.keys)):
+            self.cautions.append(
+                f"{' and '.join(map(brief, pair))} count as two assets. If they are one, spell "
+                "them alike."
+            )
         if self.repaired and 1 < tally["assets"] < 2 * tally["cut short"]:
             self.cautions.append(
                 "Most histories end at a failure, which overstates the failure rate if the units "
@@ -201,15 +207,27 @@ class Log:
                 "Where a skipped row was a replacement, the lives before and after it count as "
                 "one, so the life comes out too long."
             )
-        lengths, first = found["end"] - found["start"], found["first"]
-        if clock.dated and not self.repaired and np.any(closed & ~first):
-            unlogged = np.min(events.moments[events.witnesses]) - found["start"][first]
-            if count := np.sum(unlogged > _UNLOGGED * lengths[closed & ~first].max()):
-                self.cautions.append(
-                    f"Long before the log begins, {count:,} of the assets were already in service. "
-                    "If they were renewed in that time, their first lives are too long: leave out "
-                    "their install dates."
-                )
+        if clock.dated and not self.repaired:
+            self.cautions += self._about_silences(found)
+
+    def _about_silences(self, found: dict[str, Any]) -> Iterator[str]:
+        """A time without events that is far longer than any life between two of them."""
+        lengths, first, closed = found["end"] - found["start"], found["first"], found["closed"]
+        if np.sum(closed & ~first) < _FEWEST_LIVES:
+            return
+        events, limit = self.events, _SILENCE * lengths[closed & ~first].max()
+        begins = np.min(events.moments[events.witnesses])
+        if count := np.sum(begins - found["start"][first] > limit):
+            yield (
+                f"Long before the log begins, {count:,} of the assets were already in service. If "
+                "they were renewed in that time, their first lives are too long: leave out their "
+                "install dates."
+            )
+        if count := np.sum(~closed & (found["end"] - np.maximum(found["start"], begins) > limit)):
+            yield (
+                f"No event for over twice the longest life is logged for {count:,} of the assets, "
+                "which count as running. If they were retired, give the dates in --assets."
+            )
 
     def _described(self, found: dict[str, Any]) -> dict[str, Any]:
         rows, clock = found["row"].tolist(), self.events.clock

@@ -4,7 +4,7 @@ import collections
 import enum
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -76,6 +76,7 @@ _NO = vocabulary("0 n no false")
 _EITHER_WAY = vocabulary("censor cens censoring")  # programs code these both ways round
 _NEUTRAL = _EITHER_WAY | vocabulary("status state outcome result condition delta indicator")
 _FILLERS = vocabulary("is has was flag observed occurred code or unit right still y n 0 1")
+_MOSTLY = 0.9
 _SLIPS = 2  # more rows than this, and than a twentieth, with one unknown status are no slips
 
 
@@ -92,13 +93,18 @@ def header_meaning(header: Header) -> Meaning | None:
     return "failed" if fails else "running"
 
 
-def status_traits(cells: Iterable[Cell], stated: Collection[str] = (), *, headed: bool) -> Holds:
+def status_traits(
+    counts: Mapping[str, int], stated: Collection[str] = (), *, headed: bool
+) -> Holds:
     """Whether the cells say failed or running outright, or might be codes for that."""
-    codes = set(map(_code, cells)) - {""}
+    codes = set(map(_code, counts)) - {""}
     known = _MEANINGS | _IN_LOGS | (_SIDES if headed or codes & _MEANINGS.keys() else {})
     outcomes = {known[code] >= Outcome.FAILED for code in codes if code in known}
     explained = {code for code in map(_code, stated) if code in codes and not code.isdigit()}
-    if (len(outcomes) == 2 and codes <= known.keys()) or explained - _YES - _NO:
+    understood = sum(count for text, count in counts.items() if outcomes and _code(text) in known)
+    if (
+        len(outcomes) == 2 and understood >= _MOSTLY * sum(counts.values())
+    ) or explained - _YES - _NO:
         return Holds.STATUS_WORDS
     telling = any(len(code) > 2 for code in codes & (_MEANINGS.keys() | w.FOREIGN_STATUS))
     telling = telling or {"f", "s"} <= codes or any(map(_SURVIVAL_REMARK.search, codes))

@@ -39,10 +39,12 @@ _CLOCK = re.compile(
     r"(?:([-+])(\d\d?):?(\d\d)?)?(?: ?\[[\w/+-]+\])?",
     re.ASCII,
 )
+_TIMESTAMPS = re.compile(r"(?:\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?\|)++")
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
 _ZONES |= {"eest": 3, "jst": 9, "awst": 8, "aest": 10, "aedt": 11, "edt": -4, "est": -5, "cdt": -5}
 _ZONES |= {"cst": -6, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
 _EPOCH = datetime.datetime(1970, 1, 1)
+_ZONED_EPOCH = _EPOCH.replace(tzinfo=datetime.UTC)
 _DAY_LENGTH = datetime.timedelta(days=1)
 _YEAR, _MONTH_LENGTH = DAYS_PER_UNIT["years"], DAYS_PER_UNIT["months"]
 
@@ -65,6 +67,8 @@ def parse_dates(table: Table, columns: Sequence[int], *, order: str | None = Non
     """The dates of columns that share one order of day and month. Raises if that is in doubt."""
     if order not in (None, *DATE_ORDERS):
         raise unknown_name("date order", order, DATE_ORDERS)
+    if all(plain := [_timestamps(table.columns[column]) for column in columns]):
+        return list(filter(None, plain))
     found = [distinct_cells(table.columns[column]) for column in columns]
     parts = [list(map(_split, cells)) for cells, _ in found]
     days = dict.fromkeys(day for column in parts for day, _ in column if day)
@@ -132,11 +136,19 @@ def calendar_unit(text: str) -> str:
     return unit
 
 
+def _timestamps(cells: Sequence[Cell]) -> Dates | None:
+    """The fast path, for a database's column of nothing but moments such as 2021-03-25 08:15:00."""
+    with contextlib.suppress(TypeError, ValueError):
+        if _TIMESTAMPS.fullmatch("|".join(cells) + "|"):  # type: ignore[arg-type]
+            days = np.array(cells, dtype="datetime64[us]").astype(float) / 86_400e6
+            return Dates(days, np.zeros_like(days), {})
+    return None
+
+
 def _split(cell: Cell) -> tuple[str, float]:
     """The day as text, and the days to add to it. Days repeat far more than moments do."""
     if isinstance(cell, datetime.datetime):
-        since = cell.replace(tzinfo=None) - _EPOCH - (cell.utcoffset() or datetime.timedelta())
-        return "", since / _DAY_LENGTH
+        return "", (cell - (_ZONED_EPOCH if cell.tzinfo else _EPOCH)) / _DAY_LENGTH
     text = cell_text(cell).strip().lower()[:80]
     if (colon := text.find(":")) < 0:
         return text, 0.0 if text else np.nan

@@ -92,6 +92,8 @@ def _column(name: object, cells: Any) -> Any:
     is_column = isinstance(cells, Iterable) and not isinstance(cells, str | Mapping)
     if not is_column or getattr(cells, "ndim", 1) != 1:
         raise InputError(f"column {brief(name)} must have a value for each row, got {brief(cells)}")
+    if _has_numpy_form(cells):
+        cells = np.asarray(cells)
     kind = cells.dtype.kind if isinstance(getattr(cells, "dtype", None), np.dtype) else ""
     if kind in ("f", "i", "u") and not np.ma.is_masked(cells):
         return np.array(cells, dtype=float if kind == "f" else None)
@@ -103,6 +105,14 @@ def _column(name: object, cells: Any) -> Any:
             cells = getattr(cells, method)()
             break
     return [cell if type(cell) in _PLAIN else _cell(cell) for cell in cells]
+
+
+def _has_numpy_form(cells: Any) -> bool:
+    """Whether NumPy can hold an Arrow column without loss, which is far quicker than a list."""
+    name = str(getattr(cells, "type", ""))
+    if name.startswith(("int", "uint")):
+        return not cells.null_count
+    return name.startswith(("double", "duration", "timestamp")) and "tz=" not in name
 
 
 def _cell(value: Any) -> Any:

@@ -14,11 +14,14 @@ from replacement_core.io.tables.table import Cell, cell_text, distinct_cells
 Flags = NDArray[np.bool_]
 Codes = NDArray[np.intp]
 
+_COMPARED = 100_000  # names, among which two alike are looked for
+
 
 def label_key(text: str) -> str:
-    """What two spellings of one label share: case and spacing do not count."""
+    """What two spellings of one label share: case, spacing and a closing point do not count."""
     plain = text if text.isascii() else unicodedata.normalize("NFKC", text)
-    return " ".join(plain.casefold().split())
+    key = " ".join(plain.casefold().split())
+    return key.removesuffix(".") or key
 
 
 def natural_order(text: str) -> tuple[int, float, list[str]]:
@@ -53,6 +56,15 @@ class Labels:
     @property
     def empty(self) -> Flags:
         return np.array([not name for name in self.names])[self.codes]
+
+    def lookalikes(self) -> tuple[str, str] | None:
+        """Two names that differ only in punctuation or leading zeros, as P-01 and P1 do."""
+        seen: dict[tuple[str, ...], str] = {}
+        for name in self.names[:_COMPARED]:
+            parts = re.findall(r"[^\W\d_]+|[1-9]\d*|0(?!\d)", name.casefold())
+            if (other := seen.setdefault(tuple(parts), name)) != name:
+                return other, name
+        return None
 
     def at(self, rows: Codes) -> Self:
         """The labels of some rows; an empty one for the row −1."""

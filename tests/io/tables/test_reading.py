@@ -97,3 +97,29 @@ def test_a_row_of_units_is_skipped_with_a_note(table_of, units):
     table = table_of(f"id,age\n{units}\na,5\nb,7\n", known=lambda name: name == "age")
     assert table.columns == (["a", "b"], ["5", "7"])
     assert table.notes[0].startswith("skipped line 2, a row of units")
+
+
+@pytest.mark.parametrize("units", ["text,months", ",k€", "-,% p.a.", ",1000 h"])
+def test_a_row_of_units_stays_with_its_columns(table_of, units):
+    table = table_of(f"id,age\n{units}\na,5\nb,7\n", known=known)
+    assert (table.units[1], table.columns[1]) == (units.split(",")[1], ["5", "7"])
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "id,Cost,\n,failure,planned",
+        "Register 2024\nid,failure,planned\n,cost,cost",
+        ",Cost,\nid,failure,planned",
+    ],
+)
+def test_a_header_under_merged_cells_is_joined(table_of, top):
+    names = ("id", "failure cost", "planned cost")
+    table = table_of(f"{top}\na,5,1\nb,7,2\n", known=lambda name: name.lower() in names)
+    assert tuple(map(str.lower, table.header)) == names
+    assert table.columns == (["a", "b"], ["5", "7"], ["1", "2"])
+
+
+def test_a_fence_and_a_repeated_header_are_no_rows(table_of):
+    table = table_of("```csv\nid,age\na,5\nid,age\nb,7\n```\n", known=known)
+    assert (table.columns, list(table.lines)) == ((["a", "b"], ["5", "7"]), [3, 5])

@@ -25,6 +25,15 @@ def test_other_code_pages_are_detected(tmp_path, text, encoding):
     assert read_text(tmp_path / "a", limit_bytes=999) == text
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["id,cost\na,£900\nb,£18", "Cost (£),Temp °C\n1,2", "id,cost\na,£1 200\nRené,£5k", "£\n1"],
+)
+def test_a_western_sign_is_no_other_script(tmp_path, text):
+    (tmp_path / "a").write_bytes(text.encode("cp1252"))
+    assert read_text(tmp_path / "a", limit_bytes=999) == text
+
+
 def test_western_text_needs_no_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "charset_normalizer", None)
     (tmp_path / "a").write_bytes(TEXT.encode("cp1252"))
