@@ -68,7 +68,7 @@ class RegisterCommand(ScenarioCommand):
             bare = name not in parameters and (name in SHARED_OPTIONS or not has_records)
             for key in filter(flags.__contains__, [*[name] * bare, f"register.{name}"]):
                 reading[name] = option_value(name, repeats[key])
-                if key == name and name in stated:
+                if key == name and str(stated.get(name, reading[name])) != str(reading[name]):
                     scenario = scenario.with_values({f"lifetime.{name}": reading[name]})
                     ctx.meta[_REDATED] = ctx.meta.get(_REDATED) or name == "as_of"
                 del flags[key]

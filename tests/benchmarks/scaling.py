@@ -80,6 +80,28 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
+def timed_command(*words):
+    """The time and the peak memory of a whole process."""
+    command = [sys.executable, "-c", MEASURE, "-m", "replacement_core", *words]
+    seconds, peak = best_of(lambda: subprocess.check_output(command), 1)
+    return f"{duration(seconds)}, {int(peak) / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB"
+
+
+def work_orders(folder):
+    """`fit` on a shuffled log with 20 events for each asset, each timed to the second."""
+    cells, rng = [], np.random.default_rng(5)
+    for size in (100_000, 1_000_000):
+        seconds = (2e7 * rng.weibull(2.5, (size // 20, 20))).cumsum(axis=1).astype(int).ravel()
+        dates = np.datetime64("2001-01-01T00:00:00") + seconds
+        kinds = rng.choice(["Corrective", "Preventive"], size)
+        lines = [f"{at},P-{at // 20},{dates[at]},{kinds[at]}" for at in rng.permutation(size)]
+        (folder / "log.csv").write_text("\n".join(["Order,Equipment,Date,Type", *lines]))
+        cells.append(
+            timed_command("fit", folder / "log.csv", "--when", "Date", "--family", "weibull")
+        )
+    row("`replacement fit` on work orders, the whole process", "100,000", *cells)
+
+
 def whole_commands(folder):
     """`fleet` and `forecast` on a register with an age, a cost, a shape and a scale in each row."""
     register, output = folder / "register.csv", folder / "output.csv"
@@ -90,15 +112,7 @@ def whole_commands(folder):
         header = "id,age,lifetime.shape,lifetime.scale,failure_cost"
         np.savetxt(register, columns, fmt="%.8g", delimiter=",", header=header, comments="")
         for name, flags in (("forecast", ["--periods", "30"]), ("fleet", [])):
-            words = ["-m", "replacement_core", name, SCENARIO, register, "--output", output, *flags]
-            seconds, peak = best_of(
-                lambda words=words: subprocess.check_output(
-                    [sys.executable, "-c", MEASURE, *words]
-                ),
-                1,
-            )
-            megabytes = int(peak) / (1e6 if sys.platform == "darwin" else 1e3)
-            cells[name].append(f"{duration(seconds)}, {megabytes:.0f} MB")
+            cells[name].append(timed_command(name, SCENARIO, register, "--output", output, *flags))
         planned = np.loadtxt(output, delimiter=",", skiprows=1, usecols=5)
         np.testing.assert_allclose(planned, newton_loop(shape, scale, cost), rtol=1e-8)
     for name, measured in cells.items():
@@ -123,3 +137,4 @@ def main():
     if os.name == "posix":
         with tempfile.TemporaryDirectory() as folder:
             whole_commands(Path(folder))
+            work_orders(Path(folder))

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 import replacement_core as rc
 from replacement_core.io.records.reading import read_records
+from replacement_core.io.registers.reading import read_register
 
 EVENTS = ["Corrective", "Preventive", "In service"]
 
@@ -210,3 +211,14 @@ def test_a_model_that_takes_the_other_view_of_failures_draws_a_caution(repairs, 
     ]:
         cautions = rc.load({"model": model, "preventive_cost": 1, **values}).optimize().cautions
         assert any("--repaired" in caution for caution in cautions) == (repairing != repaired)
+
+
+def test_a_plan_counts_each_age_from_the_last_replacement_in_the_log():
+    log = table(
+        "Pump,Date,Type/ a,2020-01-11,failure/ a,2020-01-15,PM/ a,2020-01-20,inspection/ "
+        "b,2020-01-05,failure/ b,2020-01-12,failure/ b,2020-03-01,failure"
+    )
+    register = table("Tag,Installed/ c,2020-01-01/ b,2020-01-01/ a,2020-01-01")
+    lifetime = {"records": log, "when": "Date", "assets": register, "family": "weibull"}
+    scenario = {"model": "age", "lifetime": lifetime, "failure_cost": 5, "preventive_cost": 1}
+    assert read_register(scenario, register, as_of="2020-01-31").ages.tolist() == [30, 19, 16]

@@ -1,4 +1,4 @@
-"""How often the 95% intervals hold the truth: the table in docs/records.md. It takes minutes."""
+"""How often the 95% intervals hold the truth: the table in docs/fitting.md. It takes minutes."""
 
 import numpy as np
 
@@ -14,18 +14,33 @@ CASES = [  # true shape, units, family
     (1.0, 20, "weibull"),
     (2.5, 40, None),
 ]
+REPAIR = {"model": "minimal-repair", "repair_cost": 1, "preventive_cost": 5}
+REPAIRED_CASES = [(2.5, 3, "weibull"), (2.5, 20, "weibull")]
 
 
-def study(shape, units, family):
-    truth = rc.load(AGE | {"lifetime": rc.Weibull(shape=shape, scale=1)})
+def fit_lives(rng, shape, units, family):
+    lives, watched = rng.weibull(shape, units), rng.uniform(0.2, 1.6, units)
+    return rc.fit(np.minimum(lives, watched), failed=lives < watched, family=family)
+
+
+def fit_repairs(rng, shape, units, family):
+    rows = []
+    for unit, end in enumerate(rng.uniform(1, 2.5, units)):
+        ages = end * rng.random(rng.poisson(end**shape)) ** (1 / shape)
+        rows += [(unit, age, "failed") for age in ages] + [(unit, end, "running")]
+    log = dict(zip(["Unit", "Age", "Status"], zip(*rows, strict=True), strict=True))
+    return rc.fit_file(log, repaired=True, family=family)
+
+
+def study(scenario, fitted, shape, units, family):
+    truth = rc.load(scenario | {"lifetime": rc.Weibull(shape=shape, scale=1)})
     best, rng, rows = truth.optimize().decision, np.random.default_rng(0), []
     while len(rows) < TRIALS:
-        lives, watched = rng.weibull(shape, units), rng.uniform(0.2, 1.6, units)
         try:
-            fit = rc.fit(np.minimum(lives, watched), failed=lives < watched, family=family)
+            fit = fitted(rng, shape, units, family)
         except rc.InputError:
             continue
-        doubt = rc.uncertainty(AGE, fit, draws=400, seed=len(rows))
+        doubt = rc.uncertainty(scenario, fit, draws=400, seed=len(rows))
         weibull = next(one for one in fit.ranking if one.lifetime.family == "weibull")
         claims = [
             (weibull.intervals()["shape"], shape),
@@ -41,4 +56,6 @@ def study(shape, units, family):
 
 if __name__ == "__main__":
     for case in CASES:
-        study(*case)
+        study(AGE, fit_lives, *case)
+    for case in REPAIRED_CASES:
+        study(REPAIR, fit_repairs, *case)

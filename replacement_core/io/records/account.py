@@ -7,6 +7,7 @@ import attrs
 
 from replacement_core.errors import brief
 from replacement_core.fitting.records import Records
+from replacement_core.io.records.links import Renewals
 from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.formatting import listing
 
@@ -28,6 +29,7 @@ class Reading:
     skipped: tuple[str, ...]
     cautions: tuple[str, ...]
     where: tuple[str, ...]
+    renewals: Renewals | None = attrs.field(repr=False)
     by: str | None
     groups: Mapping[str, Records]
     group_cautions: Mapping[str, tuple[str, ...]]

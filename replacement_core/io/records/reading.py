@@ -19,6 +19,7 @@ from replacement_core.io.records.columns import assign_roles
 from replacement_core.io.records.conflicts import refuse_idle_options, refuse_mixed_options
 from replacement_core.io.records.events import assign_log_roles, read_events
 from replacement_core.io.records.layouts import lives_of
+from replacement_core.io.records.links import Renewals
 from replacement_core.io.records.lives import Lives, checked, write_lives
 from replacement_core.io.records.logs import Log
 from replacement_core.io.records.options import ROLES, Options
@@ -45,6 +46,7 @@ class _Built:
     groups: Groups
     cautions: list[str] = attrs.field(factory=list)
     roster: Roster | None = None
+    renewals: Renewals | None = None
 
 
 def read_records(
@@ -102,6 +104,7 @@ def read_records(
         skipped=(*(sieve.skipped[row] for row in sorted(sieve.skipped)), *roster_skips),
         cautions=(*built.cautions, *(() if groups.column else unlike[""])),
         where=tuple(options.each("where")),
+        renewals=built.renewals,
         by=groups.column,
         groups=parts if groups.column else dict[str, Records](),
         group_cautions=unlike,
@@ -161,7 +164,14 @@ def _from_log(
         options=options,
     )
     lives = log.lives(discrete=discrete)
-    return _Built(lives=lives, groups=groups, cautions=log.cautions, roster=roster)
+    renewals = None
+    if keys and events.clock.dated and not log.repaired:
+        parts = [one for one in splitting if one.name == groups.column and one not in keys]
+        renews = sieve.kept & (events.outcomes != Outcome.RUNNING)
+        renewals = Renewals([*keys, *parts], np.where(renews, events.moments, np.nan))
+    return _Built(
+        lives=lives, groups=groups, cautions=log.cautions, roster=roster, renewals=renewals
+    )
 
 
 def _reject_asides(sieve: Sieve, match: Matcher) -> None:

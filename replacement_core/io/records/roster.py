@@ -16,12 +16,13 @@ from replacement_core.io.records import words as w
 from replacement_core.io.records.clues import OF_ROSTERS, is_known, scores_of
 from replacement_core.io.records.events import Clock
 from replacement_core.io.records.layouts import amounts
+from replacement_core.io.records.links import Links
 from replacement_core.io.records.options import Options
 from replacement_core.io.rows import Sieve
 from replacement_core.io.tables import read_table
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import parse_dates
-from replacement_core.io.tables.labels import Codes, Labels, combined, label_key
+from replacement_core.io.tables.labels import Codes
 
 
 @attrs.frozen(eq=False)
@@ -42,9 +43,7 @@ class Roster:
     match: Matcher
     sieve: Sieve
     names: list[str]
-    links: Codes
-    """For each row of the register, a number that its asset's rows of the log share."""
-    log_links: Codes
+    links: Links
 
     @classmethod
     def of(cls, options: Options, keys: Sequence[Column]) -> Self:
@@ -61,43 +60,28 @@ class Roster:
         if not len(table):
             raise InputError(f"{table.source} has a header but no assets")
         match = Matcher(table, remedy="rename or remove one")
-        found = [match.lookup(column.name, "asset") for column in keys]
-        if not any(found):
-            found[0] = _most_alike(match, keys[0].labels)
-        shared = [(one.labels, log.labels) for one, log in zip(found, keys, strict=True) if one]
-        own = shared[0][0]
-        if np.all(own.within(shared[0][1].names) < 0):
+        if (links := Links.of(keys, match)) is None:
             raise InputError(
                 f"{table.source} names none of the log's assets, such as "
-                f"{brief(shared[0][1].names[0])}; check --asset and --assets"
+                f"{brief(keys[0].labels.names[0])}; check --asset and --assets"
             )
-        match.free = [column for column in match.free if column not in found]
+        match.free = [column for column in match.free if column not in links.columns]
         match.propose(lambda column: scores_of(column, OF_ROSTERS))
-        codes = [
-            np.append(mine.codes, np.where((at := log.within(mine.names)) < 0, len(mine.names), at))
-            for mine, log in shared
-        ]
-        links = combined(codes, len(codes[0]))
         sieve = Sieve(table, skipping="skip_bad_rows" in options)
         sieve.reject(None, table.faults)
         sieve.kept[list(summary_rows(table, {}) | remark_rows(table, {}))] = False
-        sieve.require(next(filter(None, found)), ~own.empty, "the asset is not named")
+        own = links.columns[0].labels
+        sieve.require(links.columns[0], ~own.empty, "the asset is not named")
         names = np.array(own.names, dtype=object)[own.codes].tolist()
-        return cls(
-            match=match,
-            sieve=sieve,
-            names=names,
-            links=links[: len(table)],
-            log_links=links[len(table) :],
-        )
+        return cls(match=match, sieve=sieve, names=names, links=links)
 
     def rows_for_log(self, among: Flags) -> Codes:
         """For each row of the log, its asset's row among these of the register, or −1."""
-        return self._first(self.links, among)[self.log_links]
+        return self.links.first(self.links.register, among)[self.links.log]
 
     def log_rows(self, among: Flags) -> Codes:
         """For each row of the register, its asset's first among these rows of the log, or −1."""
-        return self._first(self.log_links, among)[self.links]
+        return self.links.first(self.links.log, among)[self.links.register]
 
     def service(self, clock: Clock, *, has_start: bool) -> Service:
         match, sieve = self.match, self.sieve
@@ -132,22 +116,13 @@ class Roster:
         return Service(*found.values())
 
     def refuse_repeats(self, among: Flags, new: Floats) -> None:
-        first = self._first(self.links, among)[self.links]
+        first = self._first_alike(among)
         same = (new == new[first]) | (np.isnan(new) & np.isnan(new[first]))
         reason = "this asset is listed above with another start; keep one row, or add an --asset"
         self.sieve.insist(None, ~among | same, reason)
 
     def distinct(self, among: Flags) -> Flags:
-        return np.asarray(self._first(self.links, among)[self.links] == np.arange(len(among)))
+        return np.asarray(self._first_alike(among) == np.arange(len(among)))
 
-    def _first(self, links: Codes, among: Flags) -> Codes:
-        first = np.full(max(self.links.max(), self.log_links.max()) + 1, -1)
-        rows = np.flatnonzero(among)[::-1]
-        first[links[rows]] = rows
-        return first
-
-
-def _most_alike(match: Matcher, log: Labels) -> Column:
-    """The column that holds most of the log's assets, whatever its header."""
-    keys = set(map(label_key, log.names)) - {""}
-    return max(match.columns, key=lambda one: len(keys & set(map(label_key, one.contents.counts))))
+    def _first_alike(self, among: Flags) -> Codes:
+        return self.links.first(self.links.register, among)[self.links.register]

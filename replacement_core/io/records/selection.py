@@ -99,8 +99,8 @@ def _labels(
     if roster is None or listed:
         return column, own, listed.labels if listed else None
     # A value that never changes for an asset, such as its site, is a fact about that asset.
-    pairs = np.unique(roster.log_links * len(own.names) + own.codes)
-    if column.words & w.PART or len(pairs) > len(np.unique(roster.log_links)):
+    pairs = np.unique(roster.links.log * len(own.names) + own.codes)
+    if column.words & w.PART or len(pairs) > len(np.unique(roster.links.log)):
         return column, own, None
     rows = roster.log_rows(np.ones(len(own.codes), dtype=bool))
     roster.sieve.note(rows < 0, f"left out for having no event, and so no {column}")

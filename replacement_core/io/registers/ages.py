@@ -1,7 +1,5 @@
 """The age of each asset of a register: as it is given, or from the date of its installation."""
 
-from collections.abc import Mapping
-
 import attrs
 import numpy as np
 
@@ -9,9 +7,18 @@ from replacement_core.errors import InputError
 from replacement_core.io import times
 from replacement_core.io.headers import Column
 from replacement_core.io.matching import Matcher
+from replacement_core.io.records.account import Reading
 from replacement_core.io.records.clues import OF_INSTALLS, scores_of
+from replacement_core.io.records.links import Links
 from replacement_core.io.scenarios import Scenario
-from replacement_core.io.tables.dates import DAYS_PER_UNIT, calendar_unit, given_date, parse_dates
+from replacement_core.io.tables.dates import (
+    DAYS_PER_UNIT,
+    Dates,
+    Moment,
+    calendar_unit,
+    given_date,
+    parse_dates,
+)
 from replacement_core.io.tables.table import Faults
 from replacement_core.io.times import Floats
 
@@ -37,7 +44,9 @@ def install_column(match: Matcher, dating: Dating) -> Column | None:
     return match.best("installed") if match.has("installed") else None
 
 
-def from_dates(column: Column, scenario: Scenario, dating: Dating) -> tuple[Floats, Faults]:
+def from_dates(
+    column: Column, match: Matcher, scenario: Scenario, dating: Dating
+) -> tuple[Floats, Faults]:
     table, unit = column.table, _unit(column, scenario, dating, "dates")
     as_of = given_date("as-of", str(dating.as_of), dating.date_order)
     (dates,) = parse_dates(table, [column.position], order=dating.date_order)
@@ -48,9 +57,12 @@ def from_dates(column: Column, scenario: Scenario, dating: Dating) -> tuple[Floa
         (times.is_after(dates, as_of), "this is after the as-of date"),
     ):
         faults |= dict.fromkeys(np.flatnonzero(bad).tolist(), reason)
-    ages = _counted(times.time_between(dates.days, as_of[0], unit), scenario)
+    renewed = _last_renewals(match, scenario, as_of)
+    ages = _counted(times.time_between(np.fmax(dates.days, renewed), as_of[0], unit), scenario)
     ages[list(faults)] = np.nan
     table.notes.append(f"ages are the {unit} from column {column} to {dating.as_of}")
+    if count := np.sum(renewed > np.nan_to_num(dates.days, nan=-np.inf)):
+        table.notes.append(f"{count:,} of them count from the asset's last replacement in the log")
     return ages, {row: f"{column.name}: {reason}" for row, reason in faults.items()}
 
 
@@ -61,10 +73,24 @@ def from_durations(column: Column, scenario: Scenario, dating: Dating) -> tuple[
     return _counted(ages, scenario), {row: f"age: {reason}" for row, reason in faults.items()}
 
 
-def dated_fits(scenario: Scenario) -> Mapping[str, str | None]:
-    """The unit of each lifetime whose records had dates."""
+def readings_of(scenario: Scenario) -> dict[str, Reading]:
+    """How the records behind each fitted lifetime were read."""
     readings = {name: fit.reading for name, fit in scenario.fits.items()}
-    return {name: one.unit for name, one in readings.items() if one and one.dated}
+    return {name: one for name, one in readings.items() if isinstance(one, Reading)}
+
+
+def _last_renewals(match: Matcher, scenario: Scenario, as_of: Moment) -> Floats:
+    """A unit that the records' own log shows to have been replaced is younger than its asset."""
+    for log in filter(None, (one.renewals for one in readings_of(scenario).values())):
+        if links := Links.of(log.keys, match):
+            if len(links.columns) < len(log.keys):
+                raise InputError(
+                    f"{match.table.source} needs the columns {' and '.join(map(str, log.keys))} to "
+                    "tell which of the log's replacements are each row's; or give a column 'age'"
+                )
+            past = ~times.is_after(Dates(log.days, np.zeros_like(log.days), {}), as_of)
+            return links.latest(np.where(past, log.days, np.nan))
+    return np.full(len(match.table), np.nan)
 
 
 def _counted(ages: Floats, scenario: Scenario) -> Floats:
@@ -73,10 +99,10 @@ def _counted(ages: Floats, scenario: Scenario) -> Floats:
 
 def _unit(column: Column, scenario: Scenario, dating: Dating, kind: str) -> str:
     """The lifetime's unit. There is no default, since a wrong one would give plausible answers."""
-    fit = scenario.fits.get("lifetime")
-    fitted = fit.reading.unit if fit and fit.reading else None
+    reading = readings_of(scenario).get("lifetime")
+    fitted = reading.unit if reading else None
     # Hours on a meter are not hours of the calendar, unless the user says that they are.
-    known = fitted if kind == "durations" or "lifetime" in dated_fits(scenario) else None
+    known = fitted if kind == "durations" or (reading and reading.dated) else None
     if not (dating.unit or known in DAYS_PER_UNIT):
         raise column.refusal(
             f"holds {kind}; say with --unit what the lifetime counts: {', '.join(DAYS_PER_UNIT)}"

@@ -47,10 +47,11 @@ class Cells:
     def fault(self, row: int, reason: str) -> None:
         self.faults[row] = f"{self.faults[row]}; {reason}" if row in self.faults else reason
 
-    def add(self, column: Column, values: Floats, faults: Faults) -> None:
+    def add(self, column: Column, values: Floats, faults: Faults) -> Floats:
         self.read[column] = values
         for row, reason in faults.items():
             self.fault(row, reason)
+        return values
 
     def read_numbers(self, name: str, column: Column, domain: Number) -> None:
         words = set(header_words(name.rpartition(".")[2]))

@@ -132,11 +132,16 @@ def read_register(
             cells.read_numbers(name, columns[name], domain)
         else:
             cells.read_choices(name, columns[name], isinstance(domain, Part))
-    known = _ages(cells, aged or (installed if dated else None), base, dating, dated=dated)
-    _refuse_idle(dating, base, matcher, used=dated or bool(aged and holds_durations(aged)))
+    if installed and dated:
+        known = cells.add(installed, *ages.from_dates(installed, matcher, base, dating))
+    elif aged and holds_durations(aged):
+        known = cells.add(aged, *ages.from_durations(aged, base, dating))
+    else:
+        _refuse_idle(dating, base, matcher)
+        known = _stated_ages(cells, aged)
     _set_asides(cells)
     if base.age is not None:
-        known[np.isnan(known)] = base.age
+        known = np.where(np.isnan(known), base.age, known)
 
     warnings = match.warnings + _about_ages(known, cells, base, bool(aged or dated), installed)
     warnings += _about_selection(base, matcher)
@@ -165,26 +170,18 @@ def _selected(table: Table, options: Options) -> Table:
     return table if sieve.kept.all() else table.take(np.flatnonzero(sieve.kept))
 
 
-def _ages(
-    cells: Cells, column: Column | None, scenario: Scenario, dating: ages.Dating, *, dated: bool
-) -> Floats:
+def _stated_ages(cells: Cells, column: Column | None) -> Floats:
     if column is None:
         return np.full(len(cells.table), np.nan)
-    if dated or holds_durations(column):
-        found, faults = (ages.from_dates if dated else ages.from_durations)(
-            column, scenario, dating
-        )
-        cells.add(column, found, faults)
-    else:
-        cells.read_numbers(AGE, column, AGES)
-        found = cells.numbers.pop(AGE)
+    cells.read_numbers(AGE, column, AGES)
+    found = cells.numbers.pop(AGE)
     for row in np.flatnonzero((found < 0) | (found == np.inf)).tolist():
         cells.fault(row, str(AGES.refuse(AGE, found.item(row))))
-    return found.copy()
+    return found
 
 
-def _refuse_idle(dating: ages.Dating, scenario: Scenario, match: Matcher, *, used: bool) -> None:
-    if used or not (dating.installed or ((dating.as_of or dating.unit) and not scenario.fits)):
+def _refuse_idle(dating: ages.Dating, scenario: Scenario, match: Matcher) -> None:
+    if not (dating.installed or ((dating.as_of or dating.unit) and not scenario.fits)):
         return
     if not dating.as_of:
         raise InputError("ages from install dates need the day on which they count: --as-of DATE")
@@ -226,7 +223,7 @@ def _about_ages(
 
 def _about_selection(scenario: Scenario, match: Matcher) -> Iterator[str]:
     """Records of one kind of asset would give their lifetime to the other kinds too."""
-    texts = [text for fit in scenario.fits.values() if fit.reading for text in fit.reading.where]
+    texts = [text for reading in ages.readings_of(scenario).values() for text in reading.where]
     for condition in conditions(texts):
         column = match.lookup(condition.column, "selecting")
         if column and (others := int(np.sum(~condition.met_by(column.labels)))):
