@@ -25,7 +25,7 @@ from replacement_core.fleet.plan import FleetPlan, solve_register, summed_cautio
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
 from replacement_core.model import ReplacementModel
-from replacement_core.numerics.formatting import number, percent
+from replacement_core.numerics.formatting import counted, number, percent
 from replacement_core.report.wording import capitalized, objective_name
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import objective_sign, own_objective
@@ -49,8 +49,9 @@ def command(
 ) -> None:
     """Make a plan for every asset of a register.
 
-    REGISTER is a CSV or Excel file with a row for each asset. A column named for a parameter,
-    such as failure_cost or lifetime.shape, overrides the scenario, and age is the age today.
+    REGISTER is a CSV, Excel or Parquet file with a row for each asset. A column named for a
+    parameter, such as failure_cost or lifetime.shape, overrides the scenario, and age is the age
+    today.
     """
     if output is not None:
         check_destination(output)
@@ -94,13 +95,13 @@ def _print_summary(plan: FleetPlan, model: type[ReplacementModel]) -> None:
         "  of which held by a requirement": kinds.get(Kind.AT_CONSTRAINT, 0),
         **{words: kinds.get(kind, 0) for kind, words in others.items()},
     }
-    echo(f"{model.name}: {_assets(len(plan))}", bold=True)
+    echo(f"{model.name}: {counted(len(plan), 'asset')}", bold=True)
     rows = [[words, f"{count:,}"] for words, count in counts.items() if count]
     echo_table(None, rows, right={1}, indent=2)
     for total in plan.totals:
         echo()
         heading = capitalized(objective_name(total.objective, model))
-        echo(f"{heading}, over {_assets(total.assets)}", bold=True)
+        echo(f"{heading}, over {counted(total.assets, 'asset')}", bold=True)
         rows = [["this plan", number(total.cost), ""]]
         if total.baseline_cost == total.baseline_cost:
             saved = (total.baseline_cost - total.cost) * objective_sign(model)
@@ -111,7 +112,3 @@ def _print_summary(plan: FleetPlan, model: type[ReplacementModel]) -> None:
         else:
             rows += [[never, "-", "infinite or not known, so no saving is given"]]
         echo_table(None, rows, right={1}, indent=2)
-
-
-def _assets(count: int) -> str:
-    return f"{count:,} asset{'s' * (count != 1)}"

@@ -61,7 +61,7 @@ def command(
 ) -> None:
     """Forecast a fleet's replacements, failures and spend, period by period.
 
-    REGISTER is as for `replacement fleet`, and needs the column age.
+    REGISTER is as for `replacement fleet`, and needs ages or install dates.
     """
     check_forecast(scenario.model_class, periods, period_length)
     if output is not None:

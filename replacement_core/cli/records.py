@@ -13,7 +13,7 @@ from replacement_core.cli.output import echo, echo_table, echo_text, warn
 from replacement_core.errors import ConvergenceError
 from replacement_core.io.scenarios import Scenario, format_value
 from replacement_core.lifetimes import Lifetime
-from replacement_core.numerics.formatting import number, percent
+from replacement_core.numerics.formatting import counted, number, percent
 from replacement_core.parameters import parameters_of
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.result import Result
@@ -104,7 +104,7 @@ def print_uncertainty(scenario: Scenario, result: Result, doubt: "Uncertainty | 
         return
     failures = sum(fit.failures for fit in scenario.fits.values())
     echo()
-    basis = f"{failures:,} failure{'s' * (failures != 1)}, {doubt.draws:,} draws"
+    basis = f"{counted(failures, 'failure')}, {doubt.draws:,} draws"
     echo_text(f"How sure is this? ({basis})", bold=True)
     fitted = [("Fitted", lifetime_text(fit.lifetime)) for fit in scenario.fits.values()]
     echo_table(None, [*fitted, *_facts(result, doubt)], indent=2)

@@ -20,7 +20,7 @@ from replacement_core.io.records.options import OPTIONS, SHARED_OPTIONS, flag
 from replacement_core.io.registers.reading import Register, read_register
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables.saving import spare_inputs
-from replacement_core.numerics.formatting import listing
+from replacement_core.numerics.formatting import counted, listing
 from replacement_core.solve.kinds import Kind
 
 _ERRORS_SHOWN = 5
@@ -114,7 +114,7 @@ def opened_register(scenario: Scenario, path: str, **reading: Any) -> Register:
         register = read_register(scenario, path, **reading)
     table = register.table
     others = [at for at in range(len(table.header)) if at not in register.used]
-    echo(f"Read {len(table):,} rows of {table.source}", err=True)
+    echo(f"Read {counted(len(table), 'row')} of {table.source}", err=True)
     for label, columns in (("used", register.used), ("not used", others)):
         echo(f"  columns {label}: {listing(list(map(table.name, columns)))}", err=True)
     for note in register.notes:

@@ -20,6 +20,7 @@ from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.search import maximise, require_finite_estimate
 from replacement_core.fitting.space import Space
 from replacement_core.lifetimes import Lifetime, Weibull
+from replacement_core.numerics.formatting import counted
 from replacement_core.parameters import Number, member
 from replacement_core.tabular import Tabular, with_every_key
 
@@ -160,7 +161,7 @@ class Fit(Tabular):
     @property
     def cautions(self) -> list[str]:
         """What someone should know before acting on this fit, in plain sentences."""
-        failures = f"{self.failures:,} failure{'s' * (self.failures != 1)}"
+        failures = counted(self.failures, "failure")
         cautions = {
             WearOut.SHOWN: [],
             WearOut.TOO_FEW: [

@@ -20,11 +20,13 @@ _SUBTOTALS = vocabulary("subtotal subtotals zwischensumme gesamtsumme gesamterge
 _SUMMARIES = _SUBTOTALS | vocabulary("total totals sum average mean summe gesamt totale totaal")
 _OF_SUMMARIES = vocabulary("grand sub sous of all fleet overall for")
 _STEMS = ("tota", "sum", "average", "mean", "gesamt")
-_REMARK = re.compile(r"[*†‡¹²³]|#+ |[(\[]?\w[)\]] |(?:notes?|sources?|nb)\b[:. ]", re.IGNORECASE)
+_REMARK = re.compile(
+    r"[*†‡¹²³]|#+ |[(\[]?\w[)\]] |\w+: |(?:notes?|sources?|nb|printed|exported|page)\b[:. ]",
+    re.IGNORECASE,
+)
 _LABEL_COLUMNS = 3  # a row of totals has its label in one of so many first columns, or alone
 _FOOTER_ROWS = 5
 _LONGEST_RUN = 2_000  # rows above a subtotal that are added up to check it
-_FEWEST_SUMMED = 3  # figures, for a total without a label
 _ROUNDING = 1e-3
 
 
@@ -73,7 +75,12 @@ def remark_rows(table: Table, numbers: Numbers) -> Faults:
 
     def is_remark(text: str, position: int) -> bool:
         if position:  # a row without a name may still set a law, which has no spaces to speak of
-            return not table.header[position].strip() or bool(re.match(r"[*†]|(\w+ ){3}", text))
+            figure = bool(usual) and all(map(_is_text, usual)) and not _is_text(text)
+            return (
+                figure
+                or not table.header[position].strip()
+                or bool(re.match(r"[*†]|(\w+ ){3}", text))
+            )
         unnumbered = numbered and not re.search(r"\d", text)
         longer = len(text.split()) > wordiest + 1 or len(text) > 3 * longest + 1
         return _is_text(text) and bool(
@@ -140,7 +147,7 @@ def _sums_up(
 ) -> bool:
     """Whether a row's figures sum up the rows since the last total, or all those above.
 
-    `summing` is what the row's label promises. Without one, more figures have to agree.
+    `summing` is what the row's label promises. Without one, every figure has to agree.
     """
     figures = [values for values in numbers.values() if not np.isnan(values[row])]
     if not figures:
@@ -157,6 +164,6 @@ def _sums_up(
         ]
         if summing and (len(above) * sum(hits) > 1 or (hits and all(hits) and totals)):
             return True
-        if all(hits) and len(above) * len(hits) >= _FEWEST_SUMMED:
+        if all(hits) and hits and len(above) > 1:
             return True
     return False

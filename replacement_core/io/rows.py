@@ -9,6 +9,7 @@ from replacement_core.errors import InputError, brief, unknown_name
 from replacement_core.io.headers import Column
 from replacement_core.io.tables.labels import Flags, Labels, label_key
 from replacement_core.io.tables.table import Table
+from replacement_core.numerics.formatting import counted
 
 _LISTED_VALUES = 20
 
@@ -62,7 +63,7 @@ class Sieve:
         if not (met & self.kept).any():
             raise InputError(f"{self.table.source}: no row is left where {condition}")
         self.kept &= met
-        self.table.notes.append(f"kept the {self.kept.sum():,} rows where {condition}")
+        self.table.notes.append(f"kept {counted(int(self.kept.sum()), 'row')} where {condition}")
 
     def reject(self, column: Column | None, faults: Mapping[int, str]) -> None:
         if not self.skipping:
@@ -91,8 +92,9 @@ class Sieve:
     def note(self, which: Flags, text: str) -> None:
         """Tell of the kept rows among these, if there are any; `text` follows their number."""
         if rows := np.flatnonzero(which & self.kept).tolist():
-            counted = f"{len(rows):,} row{'s' * (len(rows) > 1)}"
-            self.table.notes.append(f"{counted} {text} ({self.table.place(rows)})")
+            self.table.notes.append(
+                f"{counted(len(rows), 'row')} {text} ({self.table.place(rows)})"
+            )
 
     def _failing(self, good: Flags, reason: str) -> dict[int, str]:
         return dict.fromkeys(np.flatnonzero(self.kept & ~good).tolist(), reason)

@@ -102,7 +102,7 @@ def is_after(dates: Dates, moment: Moment) -> NDArray[np.bool_]:
 
 def is_placeholder(dates: Dates) -> NDArray[np.bool_]:
     """What spreadsheets show for a date of 0."""
-    return np.asarray(abs(dates.days - (SPREADSHEET_ZERO + 1)) <= 1)
+    return np.asarray(abs(dates.days - (SPREADSHEET_ZERO + 1)) <= 1 + dates.spans / 2)
 
 
 def is_endless(dates: Dates) -> NDArray[np.bool_]:

@@ -112,9 +112,20 @@ def test_the_account_tells_what_was_built_and_left_out():
     log = table("Unit,km,Event/ a,10,failure/ a,10,PM/ a,25,failure/ a,90,failure/ b,8,PM")
     notes = "\n".join(read_records(log, when="km", as_of=50).notes)
     assert "1 row left out for lying after --as-of (row 4)" in notes
-    assert "built 3 lives from events of 2 assets: 1 failed, 0 were taken out" in notes
-    assert "not counted again: 1" in notes
-    assert "before an asset's first event: 2" in notes
+    assert "built 3 lives from events of 2 assets: 1 failed, 0 taken out" in notes
+    assert "merged 1 event with another" in notes
+    assert "left out the first life of 2 assets" in notes
+
+
+def test_an_asset_whose_events_all_come_later_was_running():
+    log = table("Unit,km,Event/ a,10,failure/ b,90,unheard of")
+    reading = read_records(log, when="km", start=0, as_of=50)
+    assert lives(reading.records) == [(10, True), (40, False), (50, False)]
+
+
+def test_assets_with_no_event_of_a_part_are_told_of():
+    notes = read_records(FLEET, when="km", start=0, where="Part=belt").notes
+    assert "left out 1 asset with only other events" in notes[-1]
 
 
 @pytest.mark.parametrize(("readings", "row"), [("10 20 15 30 40", 3), ("10 200 25 30 40", 2)])
@@ -135,6 +146,8 @@ def test_a_meter_that_runs_backwards_is_reported_with_its_row(readings, row):
         ("km,Kennung/ 1,K1/ 2,K2/ 3,K3/ 4,K1/ 5,K4/ 6,K5", {}, "'Kennung' may be the asset"),
         ("km,Type/ 1,Z1/ 2,Z2/ 3,Z3", {}, "'Type' may be the status"),
         ("km,Event/ 1,failure/ 2,painting", {}, "row 2, .* --preventive-code"),
+        ("km,Progress/ 1,Closed/ 2,Cancelled/ 3,Open", {}, "--where 'Progress!=Cancelled'"),
+        ("km/ 100/ 999999/ 300", {}, "row 2, .* placeholder"),
         ("km/ 1/ 9", {"start": 5}, "row 1, .* before the asset was new"),
         ("km/ 1/ 9", {"as_of": "2024-12-31"}, "must be a plain number"),
         ("km/ 1/ 9", {"unit": "days"}, "--unit is for dates"),
@@ -143,6 +156,7 @@ def test_a_meter_that_runs_backwards_is_reported_with_its_row(readings, row):
         ("Unit,km/ a,1/ ,9", {}, "row 2, .* not named"),
         ("Unit,km/ a,1", {"assets": table("Unit,Start km/ z,0")}, "none of the log's assets"),
         ("Unit,km/ a,9", {"assets": table("Unit,Start km/ a,0/ a,5")}, "row 2: .* listed above"),
+        ("km/ 2020-01-01/ 2021-01-01", {"as_of": 2024}, "as-of date like"),
         ("km/ 2020-01-01/ 2999-01-01", {}, "row 2, .* in the future"),
         ("km/ 2020-01-01/ 2021-01-01", {"repaired": True}, "--start"),
     ],
@@ -222,3 +236,19 @@ def test_a_plan_counts_each_age_from_the_last_replacement_in_the_log():
     lifetime = {"records": log, "when": "Date", "assets": register, "family": "weibull"}
     scenario = {"model": "age", "lifetime": lifetime, "failure_cost": 5, "preventive_cost": 1}
     assert read_register(scenario, register, as_of="2020-01-31").ages.tolist() == [30, 19, 16]
+
+
+def test_names_match_without_their_leading_zeros_and_others_draw_a_caution():
+    log = table("ASSETNUM,ACTFINISH,WORKTYPE/ 101,2020-01-09,EM/ 102,2020-01-21,PM")
+    roster = table("ASSETNUM,INSTALLDATE/ 000101,2020-01-01/ P102,2020-01-01/ 103,2020-01-01")
+    reading = read_records(log, when="ACTFINISH", assets=roster)
+    assert (8, True) in lives(reading.records)
+    assert reading.cautions[0].startswith("The register lacks '102', and the log lacks 'P102'")
+
+
+def test_leaving_out_replacements_draws_a_caution():
+    assert (
+        "joins the lives"
+        in read_records(FLEET, when="km", where="Event!=PM", ignore="Part").cautions[0]
+    )
+    assert not read_records(FLEET, when="km", where="Event!=reading", by="Part", start=0).cautions

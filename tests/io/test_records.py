@@ -210,6 +210,7 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
         ("hours,จำนวน/ 5,1/ 6,3/ 7,3", {}, "may be the count"),
         ("hours,Befund/ 5,defekt/ 6,läuft/ 7,ausgebaut", {}, "'Befund' may be the status"),
         ("hours,Count/ 5,1/ 7,0", {}, "may be the status or count"),
+        ("Age,Unit,failed/ 100,hours,1/ 30,days,0", {}, "in several units"),
         ("hours/ 30%/ 7", {}, "line 2, .* is a share"),
         ("hours,note/ 18,000/ 9000,spare", {}, "line 2: '18,000' seems to be one number"),
         ("id,hours/ a,5/ b,6/ North total,11/ c,7/ d,8/ e,9/ f,1/ g,2", {}, "line 4: .* summary"),

@@ -205,6 +205,7 @@ def test_the_register_is_never_overwritten(saved, tmp_path):
         ("A1,10,900/ A2,5,800/ ,15,1700", [2]),
         ("North,,/ A1,10,900/ A2,,/ Prices are those of last year,,", [0, 3]),
         ("Total Energies,10,900/ Average Joe,5,800/ ,3,700", []),
+        ("A1,10,900/ A2,5,800/ ,,1700/ Count: 2,,", [2, 3]),
         ("A1,10,30%/ A2,5,800", [0]),
         ("A1,10,18,500,/ A2,5,9000/ A3,5,9000", [0]),
     ],
@@ -267,3 +268,13 @@ def test_a_register_takes_the_unit_of_dated_records_and_refuses_another(saved):
     assert read_register(scenario, saved(DATED), as_of="2024-12-31").ages[0] == 4
     with pytest.raises(rc.InputError, match="in days, but the records' are in years"):
         read_register(scenario, saved(DATED), as_of="2024-12-31", unit="days")
+
+
+def test_replacements_and_retirements_in_the_register(saved):
+    path = saved(
+        "id,Installed,Last replaced,Retired date,Status\na,2020-01-01,2020-01-21,,In use\n"
+        "b,2020-01-01,,2020-01-09,\nc,2020-01-01,,,Scrapped\nd,2020-01-01,,2999-01-01,\n"
+    )
+    register = read_register(AGE, path, as_of="2020-01-31", unit="days")
+    assert (register.ages[[0, 3]].tolist(), sorted(register.faults)) == ([10, 30], [1, 2])
+    assert "line 3, 4: out of service" in read_register({**AGE, "age": 1}, path).warnings[0]

@@ -9,7 +9,7 @@ from replacement_core.errors import brief
 from replacement_core.fitting.records import Records
 from replacement_core.io.records.links import Renewals
 from replacement_core.io.tables.text import FilePath
-from replacement_core.numerics.formatting import listing
+from replacement_core.numerics.formatting import counted, listing
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -40,14 +40,15 @@ class Reading:
 
     def counts(self) -> str:
         records = self.records
+        failures = counted(records.failures, "failure")
         if self.repaired:
-            return f"{records.failures:,} failures of {records.suspensions:,} repaired units"
+            return f"{failures} of {counted(records.suspensions, 'repaired unit')}"
         late = int(records.count[records.entry > 0].sum())
         vague = int(records.count[records.failed & (records.upper > records.lower)].sum())
         return (
-            f"{records.failures:,} failures"
+            failures
             + (f" ({vague:,} known only within an interval)" if vague else "")
-            + f", {records.suspensions:,} suspensions"
+            + f", {counted(records.suspensions, 'suspension')}"
             + (f"; {late:,} units entered late" if late else "")
         )
 
@@ -55,7 +56,7 @@ class Reading:
         """What was read, as lines for the user to check."""
         used = ", ".join(f"{role} = {brief(name)}" for role, name in self.columns.items())
         return [
-            f"Read {self.rows:,} rows of {self.source}: {self.counts()}",
+            f"Read {counted(self.rows, 'row')} of {self.source}: {self.counts()}",
             f"  columns used: {used}",
             f"  columns ignored: {listing(list(map(brief, self.ignored)))}",
             *(f"  {note}" for note in self.notes),

@@ -4,6 +4,7 @@ A header that names the role gives `SURE`, and more if it names a particular kin
 upper age before it is an age. A header that only mentions it, or the contents alone, give less.
 """
 
+import re
 from collections.abc import Collection, Sequence
 
 from replacement_core.io.headers import Column, Header, vocabulary
@@ -143,18 +144,26 @@ _EVENTS = (
 
 OF_LIVES = (*_TIME, *_BOUNDS, *_DATES, *_COUNTS, *_STATUS)
 OF_LOGS = (*_STATUS, *_EVENTS)
-OF_INSTALLS = (
+OF_REGISTERS = (
     *(clue for clue in _DATES if clue.role == "installed"),
     Clue("installed", -SURE, w.RETIREMENT | w.OTHER_TIME | {"out", "last", "next"}),
+    *_dated("removed", _PARTICULAR, w.RETIREMENT, w.RETIREMENT),
+    *(Clue("renewed", _PARTICULAR, w.RENEWAL, holds=kind) for kind in (H.DATES, H.YEARS)),
+    *(
+        Clue(role, -_PARTICULAR, vocabulary("next planned due expected scheduled"))
+        for role in ("removed", "renewed")
+    ),
 )
 OF_ROSTERS = (
-    *OF_INSTALLS,
+    *OF_REGISTERS,
     Clue("installed", _LIKELY, w.INSTALL | w.START, also=w.METER | w.UNIT, holds=H.NUMBERS),
-    *_dated("removed", _PARTICULAR, w.RETIREMENT, w.RETIREMENT),
     Clue("reading", _LIKELY, w.METER | w.UNIT, holds=H.NUMBERS, unless=w.INSTALL | w.START),
     Clue("reading", -SURE, w.OTHER_TIME | vocabulary("per annual yearly daily")),
 )
 
+# Databases run their words together, as in INSTALLDATE.
+_GLUED = re.compile(r"(\w+?)(date|num|no|id|type)")
+_STEMS = w.INSTALL | w.START | w.REMOVAL | w.EQUIPMENT | w.GROUP | {"work"}
 _NAMING = [clue for clue in OF_LIVES if clue.points >= SURE and clue.keys and not clue.holds]
 
 
@@ -171,7 +180,9 @@ def scores_of(column: Column, clues: Sequence[Clue], codes: Collection[str] = ()
     }
     for trait in filter(traits.get, traits):
         holds |= trait
-    return scored(clues, column.words, holds)
+    words = (_GLUED.fullmatch(word) for word in column.words)
+    glued = {match[0]: match.groups() for match in words if match and match[1] in _STEMS}
+    return scored(clues, column.words.union(*glued.values()).difference(glued), holds)
 
 
 def is_known(header: Header) -> bool:

@@ -24,6 +24,8 @@ _EXCLUSIVE = (
 
 def refuse_mixed_options(options: Options, *, discrete: bool) -> None:
     """What can be refused before the file is opened."""
+    if "assets_sheet" in options and "assets" not in options:
+        raise InputError("--assets-sheet needs --assets FILE")
     if not options.is_log:
         for name in filter(options.__contains__, _OF_LOGS):
             raise InputError(

@@ -16,6 +16,7 @@ from replacement_core.io.records.options import Options
 from replacement_core.io.records.status import status_traits
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.labels import Codes
+from replacement_core.io.times import UNITS
 
 _BY_CHANCE = 0.05  # lives would fall into the order of histories less often than this
 _FEWEST_SORTED = 5
@@ -23,6 +24,19 @@ _FEWEST_ASSETS = 5  # fewer values, under a header that is not known, are groups
 _MOST_LEVELS = 20
 _OF_A_JOB = vocabulary("hours hrs h duration time total")  # headers for how long the work took
 _OF_ONE_LIFE = vocabulary("ttf between life")
+
+
+def refuse_mixed_units(match: Matcher, rows: Codes) -> None:
+    for column in match.unused:
+        if not all(text.lower() in UNITS for text in column.contents.counts):
+            continue
+        names = (column.labels.names[at] for at in np.unique(column.labels.codes[rows]))
+        units = {UNITS.get(name.lower()) for name in names if len(name) > 1} - {None}
+        if len(units) > 1:
+            raise column.refusal(
+                "seems to give the ages in several units. Convert them, split them with --by "
+                f"{column}, or use --ignore {column}"
+            )
 
 
 def question_histories(match: Matcher, options: Options, records: Records, rows: Codes) -> None:

@@ -40,11 +40,12 @@ class Clock:
     dated: bool
     unit: str | None
     order: str | None
+    span: float = 0  # of the vaguest date
 
     def given(self, name: str, text: str) -> float:
         """The moment that an option states."""
         if self.dated:
-            return given_date(name, text, self.order)[0]
+            return given_date(name, text, self.order, span=self.span)[0]
         if (hours := read_hours(text)) is not None and self.unit in DAYS_PER_UNIT:
             return float(times.hours_in(hours, str(self.unit)))
         if (number := given_number(text)) is None:
@@ -96,14 +97,19 @@ def assign_log_roles(match: Matcher, options: Options, splitting: Sequence[Colum
     named = [column for role, column in match.chosen.items() if role.startswith("asset")]
     if not named and match.take("asset"):
         named = [match.chosen["asset"]]
+    for column in match.unused:
+        for text in (text for text in column.contents.counts if text.lower() in w.CANCELLED):
+            raise column.refusal(
+                f"seems to mark orders that were never done. Leave them out with --where "
+                f"{brief(f'{column.name}!={text}')}, or count them with --ignore {column}"
+            )
     match.ask("status")
     if not named:
         match.ask("asset")
     for column in match.doubts("part"):
         raise column.refusal(
             f"seems to name several parts, each with lives of its own. Fit them apart with --by "
-            f"{column}, pick one with --where, pool them with a further --asset {column}, or use "
-            "--ignore"
+            f"{column}, pick one with --where, or pool their lives with a further --asset {column}"
         )
     return named
 
@@ -132,9 +138,15 @@ def read_events(
     sieve.note(late, "left out for lying after --as-of")
     if not (sieve.kept & ~late).any():
         raise InputError(f"{sieve.table.source}: every event lies after --as-of")
-    sieve.kept &= ~late
+    later, sieve.kept = late & sieve.kept, sieve.kept & ~late
     outcomes = _outcomes(sieve, match, options, assets, moments)
-    witnesses = ~late & np.isfinite(moments)
+    # A later event still shows that its asset was there, and running.
+    sieve.kept |= later
+    outcomes[late], moments = (
+        Outcome.RUNNING,
+        np.where(late, np.nan if as_of is None else as_of, moments),
+    )
+    witnesses = np.isfinite(moments)
     witnesses[list(sieve.skipped)] = False
     return Events(
         clock=clock,
@@ -153,7 +165,7 @@ def _is_calendar(when: Column, options: Options) -> bool:
     said = bool(when.words & w.DATE) or any(is_date(options.one(name) or "") for name in given)
     if Holds.YEARS in holds:
         return said or bool(when.words & {"year", "yr"})
-    return Holds.DATES in holds or (said and Holds.DAY_NUMBERS in holds)
+    return Holds.DATES in holds or (said and bool(holds & (Holds.DAY_NUMBERS | Holds.TEXT)))
 
 
 def _dates(
@@ -164,12 +176,17 @@ def _dates(
     sieve.reject(when, dates.faults)
     sieve.require(when, ~np.isnan(dates.days), "the date is missing")
     sieve.require(when, ~times.is_placeholder(dates), times.PLACEHOLDER)
-    as_of = given_date("as-of", text, order) if text else None
+    as_of = given_date("as-of", text, order, span=dates.span) if text else None
     late = times.is_after(dates, as_of or times.tomorrow())
     if as_of is None:
         sieve.require(when, ~late, "this is in the future; --as-of DATE leaves out what is planned")
     unit = times.unit_of_dates(dates, options.one("unit"), sieve.table.notes)
-    return Clock(dated=True, unit=unit, order=order), dates.days, as_of and as_of[0], late
+    return (
+        Clock(dated=True, unit=unit, order=order, span=dates.span),
+        dates.days,
+        as_of and as_of[0],
+        late,
+    )
 
 
 def _outcomes(

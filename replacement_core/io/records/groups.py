@@ -8,6 +8,7 @@ import attrs
 from replacement_core.errors import brief
 from replacement_core.fitting import Fit
 from replacement_core.io.records.account import Reading
+from replacement_core.io.tables.table import cell_text
 from replacement_core.tabular import Tabular, joined, with_every_key
 
 
@@ -21,7 +22,7 @@ class GroupFits(Tabular, Mapping[str, Fit]):
     reading: Reading = attrs.field(repr=False)
 
     def __getitem__(self, value: str) -> Fit:
-        return self._fits[value]
+        return self._fits[cell_text(value)]  # so that 7 finds "7"
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._fits)

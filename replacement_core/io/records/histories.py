@@ -31,15 +31,11 @@ class Stretches:
     """The event that ends each, or −1 if it runs to the end of the watch."""
 
 
-def simultaneous(histories: Histories) -> Flags:
-    """The events that another of the same asset and moment outranks."""
-    same = (np.diff(histories.assets) == 0) & (np.diff(histories.moments) == 0)
-    return np.append(same, False)[: len(histories.assets)]
-
-
 def renewed(histories: Histories) -> Stretches:
     """Each event but a sighting ends a life, and all but a retirement begin one."""
-    events = np.flatnonzero(~simultaneous(histories) & (histories.outcomes != Outcome.RUNNING))
+    # Of one asset's events at one moment, the last outranks the others.
+    last = (np.diff(histories.assets, append=-1) != 0) | (np.diff(histories.moments, append=0) != 0)
+    events = np.flatnonzero(last & (histories.outcomes != Outcome.RUNNING))
     assets, moments = histories.assets[events], histories.moments[events]
     outcomes = histories.outcomes[events]
     follows = np.diff(assets, prepend=-1) == 0

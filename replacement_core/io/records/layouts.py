@@ -179,7 +179,7 @@ def _from_dates(
     sieve.require(columns[1], ~early, "this is before the installation")
     sieve.require(columns[1], gone | ~failed, "the unit failed, but the date is missing")
     if text := options.one("as_of"):
-        as_of = given_date("as-of", text, order)
+        as_of = given_date("as-of", text, order, span=installed.span)
         for column, found in zip(columns, dates[:2], strict=False):
             sieve.require(column, ~times.is_after(found, as_of), "this is after the as-of date")
         removed.days[~gone] = as_of[0]

@@ -30,8 +30,8 @@ class Links:
             shared = {
                 one: names & set(map(label_key, one.contents.counts)) for one in match.columns
             }
-            found[0] = max(shared, key=lambda one: len(shared[one]))
-            if 2 * len(found[0].contents.counts) <= len(found[0].contents.texts):
+            found[0] = alike = max(shared, key=lambda one: len(shared[one]))
+            if 2 * len(alike.contents.counts) <= len(alike.contents.texts):
                 return None  # it repeats itself too much to name assets
         codes = []
         for own, key in ((own, key) for own, key in zip(found, keys, strict=True) if own):

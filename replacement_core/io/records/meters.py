@@ -13,6 +13,7 @@ from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import DATE_ORDERS, parse_dates
 from replacement_core.io.tables.labels import Codes, combined
 
+_NINES = [10**digits - 1 for digits in range(5, 11)]
 _FEWEST_STEPS = 3
 _MOST_FALLS = 0.2  # of the steps; with more, the rows are in no order and tell nothing
 
@@ -25,6 +26,9 @@ def check_meter(
     Without dates the rows may be in any order, so a fall among rows that otherwise rise only
     draws the caution that is returned.
     """
+    nines = np.isin(readings, _NINES)
+    remote = readings > 2 * np.nanmax(readings[~nines], initial=0)
+    sieve.require(match.chosen["when"], ~(nines & remote), "this reading is a placeholder")
     for column in match.unused:
         holds = column.contents.holds
         dated = Holds.DATES in holds or (Holds.DAY_NUMBERS in holds and column.words & w.DATE)

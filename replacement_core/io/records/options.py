@@ -44,6 +44,7 @@ OPTIONS = {
     "decimal": ("MARK", "The decimal mark: point or comma."),
     "encoding": ("NAME", "The encoding of a text file, such as cp1250."),
     "sheet": ("NAME", "The sheet of a workbook."),
+    "assets_sheet": ("NAME", "The sheet of the --assets workbook."),
 }
 CODE_OPTIONS = ("failed_code", "running_code", "preventive_code")
 LIST_OPTIONS = ("asset", "where", "ignore", *CODE_OPTIONS)

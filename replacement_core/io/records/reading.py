@@ -10,11 +10,10 @@ import numpy as np
 from replacement_core.errors import InputError
 from replacement_core.fitting.records import Records
 from replacement_core.io import asides, times
-from replacement_core.io.headers import Column, Header
+from replacement_core.io.headers import Column
 from replacement_core.io.matching import Matcher
-from replacement_core.io.records import doubts
+from replacement_core.io.records import doubts, log_notes
 from replacement_core.io.records.account import Reading
-from replacement_core.io.records.clues import is_known
 from replacement_core.io.records.columns import assign_roles
 from replacement_core.io.records.conflicts import refuse_idle_options, refuse_mixed_options
 from replacement_core.io.records.events import assign_log_roles, read_events
@@ -22,6 +21,7 @@ from replacement_core.io.records.layouts import lives_of
 from replacement_core.io.records.links import Renewals
 from replacement_core.io.records.lives import Lives, checked, write_lives
 from replacement_core.io.records.logs import Log
+from replacement_core.io.records.opening import open_table
 from replacement_core.io.records.options import ROLES, Options
 from replacement_core.io.records.roster import Roster
 from replacement_core.io.records.selection import (
@@ -32,7 +32,7 @@ from replacement_core.io.records.selection import (
 )
 from replacement_core.io.records.status import Outcome
 from replacement_core.io.rows import Sieve
-from replacement_core.io.tables import check_destination, read_table
+from replacement_core.io.tables import check_destination
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.labels import Codes
 from replacement_core.io.tables.reading import Source, is_path
@@ -75,6 +75,7 @@ def read_records(
     rows, places = lives.rows[some], lives.groups[some]
     match.free = [column for column in match.free if column not in splitting]
     if not options.is_log:
+        doubts.refuse_mixed_units(match, rows)
         doubts.question_histories(match, options, records, rows)
         doubts.note_possible_counts(match)
     if save_lives is not None:
@@ -116,18 +117,7 @@ def _matcher(source: Source, options: Options) -> Matcher:
         f"asset {at}" if at > 1 else "asset": n for at, n in enumerate(options.each("asset"), 1)
     }
     named = options.named | keys
-    wanted = {Header(name).bare for name in named.values()}
-    table = read_table(
-        source,
-        known=lambda name: is_known(header := Header(name)) or header.bare in wanted,
-        sheet=options.one("sheet"),
-        encoding=options.one("encoding"),
-        decimal=options.one("decimal"),
-        lenient="skip_bad_rows" in options,
-        frame_name="the records",
-    )
-    if not len(table):
-        raise InputError(f"{table.source} has a header but no records")
+    table = open_table(source, options, named.values(), "records", sheet=options.one("sheet"))
     match = Matcher(table, remedy="choose one with --{role}")
     match.assign(named, options.each("ignore"))
     return match
@@ -163,15 +153,17 @@ def _from_log(
         roster=roster,
         options=options,
     )
-    lives = log.lives(discrete=discrete)
+    spells = log.spells()
+    lives, cautions = log.lives(spells, discrete=discrete), list(log_notes.cautions(log, spells))
+    sieve.table.notes.extend(log_notes.notes(log, spells, discrete=discrete))
+    if (status := match.chosen.get("status")) and status in splitting and not log.repaired:
+        cautions[:0] = log_notes.about_split_events(log, status)
     renewals = None
     if keys and events.clock.dated and not log.repaired:
         parts = [one for one in splitting if one.name == groups.column and one not in keys]
         renews = sieve.kept & (events.outcomes != Outcome.RUNNING)
         renewals = Renewals([*keys, *parts], np.where(renews, events.moments, np.nan))
-    return _Built(
-        lives=lives, groups=groups, cautions=log.cautions, roster=roster, renewals=renewals
-    )
+    return _Built(lives=lives, groups=groups, cautions=cautions, roster=roster, renewals=renewals)
 
 
 def _reject_asides(sieve: Sieve, match: Matcher) -> None:

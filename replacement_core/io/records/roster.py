@@ -10,16 +10,16 @@ from replacement_core.errors import InputError, brief
 from replacement_core.fitting.records import Flags, Floats
 from replacement_core.io import times
 from replacement_core.io.asides import remark_rows, summary_rows
-from replacement_core.io.headers import Column, Header
+from replacement_core.io.headers import Column
 from replacement_core.io.matching import Matcher
 from replacement_core.io.records import words as w
-from replacement_core.io.records.clues import OF_ROSTERS, is_known, scores_of
+from replacement_core.io.records.clues import OF_ROSTERS, scores_of
 from replacement_core.io.records.events import Clock
 from replacement_core.io.records.layouts import amounts
 from replacement_core.io.records.links import Links
+from replacement_core.io.records.opening import open_table
 from replacement_core.io.records.options import Options
 from replacement_core.io.rows import Sieve
-from replacement_core.io.tables import read_table
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import parse_dates
 from replacement_core.io.tables.labels import Codes
@@ -49,16 +49,11 @@ class Roster:
     def of(cls, options: Options, keys: Sequence[Column]) -> Self:
         if not keys:
             raise InputError("--assets needs the log's column of assets; name it with --asset")
-        table = read_table(
-            options.assets,
-            known=lambda name: is_known(one := Header(name)) or one.bare == keys[0].bare,
-            encoding=options.one("encoding"),
-            decimal=options.one("decimal"),
-            lenient="skip_bad_rows" in options,
-            frame_name="the register",
-        )
-        if not len(table):
-            raise InputError(f"{table.source} has a header but no assets")
+        try:
+            sheet = options.one("assets_sheet")
+            table = open_table(options.assets, options, [keys[0].name], "assets", sheet=sheet)
+        except InputError as error:
+            raise InputError(str(error).replace("with --sheet", "with --assets-sheet")) from None
         match = Matcher(table, remedy="rename or remove one")
         if (links := Links.of(keys, match)) is None:
             raise InputError(
@@ -85,14 +80,14 @@ class Roster:
 
     def service(self, clock: Clock, *, has_start: bool) -> Service:
         match, sieve = self.match, self.sieve
-        names = ("installed", "removed", "reading", "vagueness")
-        found = dict.fromkeys(names, np.full(len(self.names), np.nan))
+        unknown, vagueness = np.full(len(self.names), np.nan), np.zeros(len(self.names))
+        found = dict.fromkeys(("installed", "removed", "reading"), unknown)
         # Dates go with a log by date, and readings with a log by meter.
         kind = Holds.DATES | Holds.YEARS | Holds.DAY_NUMBERS if clock.dated else Holds.NUMBERS
         match.free = [
             column
             for column in match.free
-            if column.contents.holds & kind
+            if (column.contents.holds & kind or not column.contents.texts)
             and (clock.dated or not column.words & (w.DATE | {"year"}))
         ]
         roles = [r for r in ("installed", "removed" if clock.dated else "reading") if match.take(r)]
@@ -109,11 +104,11 @@ class Roster:
                 sieve.require(column, ~times.is_placeholder(dates), times.PLACEHOLDER)
                 found[role] = np.where(times.is_endless(dates), np.nan, dates.days)
                 if role == "installed":
-                    found["vagueness"] = dates.spans / 2
+                    vagueness = dates.spans / 2
         else:
             for role, column in zip(roles, columns, strict=True):
                 found[role] = amounts(sieve, column, clock.unit, optional=True)
-        return Service(*found.values())
+        return Service(found["installed"], found["removed"], found["reading"], vagueness)
 
     def refuse_repeats(self, among: Flags, new: Floats) -> None:
         first = self._first_alike(among)

@@ -56,7 +56,7 @@ _IN_LOGS = {
     **dict.fromkeys(w.REPAIRED, Outcome.FAILED),
     **dict.fromkeys(w.SEEN, Outcome.RUNNING),
     **dict.fromkeys(w.NEW, Outcome.NEW),
-    **dict.fromkeys(w.REPLACED, Outcome.PREVENTIVE),
+    **dict.fromkeys(w.RENEWAL, Outcome.PREVENTIVE),
     **dict.fromkeys(w.RETIRED, Outcome.RETIRED),
 }
 _WORDS = {
@@ -124,7 +124,7 @@ def read_status(
     known = _MEANINGS | (_IN_LOGS if log else _SIDES)
     if not any(known.get(code) == Outcome.FAILED for code in codes):
         # With no word for a failure beside it, a replacement may well be one.
-        known = {code: one for code, one in known.items() if code not in w.REPLACED}
+        known = {code: one for code, one in known.items() if code not in w.RENEWAL}
     if any(name in options for name in CODE_OPTIONS):
         meanings = _stated_meanings(column, tally, codes, options, known)
     else:
@@ -134,7 +134,10 @@ def read_status(
         meanings.setdefault("", Outcome.RUNNING)
 
     remedy = "is not a known status; correct it, or use --failed-code and --running-code"
-    if log:
+    if "failed_code" in options:
+        remedy = "is not among the stated codes; add it with --failed-code or --running-code"
+        remedy += " (or --preventive-code)" * log
+    elif log:
         remedy = "is not a known event; use --failed-code, --preventive-code or --running-code"
     elif all(code.isdigit() for code in codes):
         remedy += " (or --failures, if the column counts failures)"

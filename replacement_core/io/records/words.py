@@ -19,6 +19,7 @@ REMOVAL = vocabulary(
     "decommissioned event",
 )
 RETIREMENT = vocabulary("removed removal retired retirement decommissioned scrapped disposal sold")
+RENEWAL = vocabulary("replaced replacement renewed renewal")
 OBSERVATION = vocabulary("entry observation observed monitoring monitored")
 COUNT = vocabulary("count counts quantity qty frequency freq pcs pieces")
 FOREIGN_COUNT = vocabulary(
@@ -41,7 +42,7 @@ STATUS_HINT = vocabulary(
 EQUIPMENT = vocabulary(
     "asset equipment equip eq machine unit vehicle truck bus train loco aircraft ship engine motor",
     "pump compressor turbine generator transformer fan valve conveyor crane robot system device",
-    "floc funcloc func tag serial sn vin anlage maschine équipement equipo máquina",
+    "floc funcloc func equnr tag serial sn vin anlage maschine équipement equipo máquina",
 )
 PART = vocabulary("part component position item subsystem assembly side bauteil pièce")
 THING = EQUIPMENT | PART | vocabulary("bearing belt seal tyre tire gearbox switch breaker cable")
@@ -93,8 +94,8 @@ FOREIGN_STATUS = vocabulary(
     "guasto in-servizio storing defect awaria sprawny porucha отказ работает 故障 正常 고장",
 )
 # Only a log has these.
-REPAIRED = vocabulary("repair repaired emergency fault reactive")
+REPAIRED = vocabulary("repair repaired emergency em fault reactive")
 SEEN = vocabulary("inspection inspected reading meter-reading check end end-of-observation")
 NEW = vocabulary("install installed installation new commissioned commissioning start")
-REPLACED = vocabulary("replaced replacement renewed renewal")
 RETIRED = vocabulary("retired scrapped decommissioned disposed sold")
+CANCELLED = vocabulary("cancelled canceled can rejected void storniert")

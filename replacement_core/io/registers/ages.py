@@ -1,16 +1,19 @@
 """The age of each asset of a register: as it is given, or from the date of its installation."""
 
+import datetime
+
 import attrs
 import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.io import times
 from replacement_core.io.headers import Column
-from replacement_core.io.matching import Matcher
+from replacement_core.io.matching import ENOUGH, Matcher
 from replacement_core.io.records.account import Reading
-from replacement_core.io.records.clues import OF_INSTALLS, scores_of
 from replacement_core.io.records.links import Links
+from replacement_core.io.records.words import RETIRED
 from replacement_core.io.scenarios import Scenario
+from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import (
     DAYS_PER_UNIT,
     Dates,
@@ -34,22 +37,41 @@ class Dating:
 
 
 def install_column(match: Matcher, dating: Dating) -> Column | None:
-    """The column of install dates, which is looked for only where there is none of ages."""
+    """The column of install dates or, failing that, of the last replacements."""
     if dating.installed:
         return match.find(dating.installed, "installed")
     match.remedy = "choose one with --register.installed"
-    match.propose(lambda column: scores_of(column, OF_INSTALLS))
-    if dating.as_of:
-        return match.chosen["installed"] if match.take("installed") else None
-    return match.best("installed") if match.has("installed") else None
+    for role in filter(match.has, ("installed", "renewed")):
+        return match.chosen[role] if dating.as_of and match.take(role) else match.best(role)
+    return None
+
+
+def out_of_service(match: Matcher, dating: Dating) -> Faults:
+    """The rows that a past date of retirement or a status shows to be no longer in use."""
+    rows: Faults = {}
+    for column in match.unused:
+        if column.words & {"status", "state"} and Holds.TEXT in column.contents.holds:
+            found = column.labels.within(list(RETIRED)) >= 0
+        elif match.scores[column].get("removed", 0) >= ENOUGH:
+            try:
+                (dates,) = parse_dates(match.table, [column.position], order=dating.date_order)
+            except InputError:  # the order of day and month is no matter for a remark
+                (dates,) = parse_dates(match.table, [column.position], order="dmy")
+            text = dating.as_of or str(datetime.date.today())
+            as_of = given_date("as-of", text, dating.date_order, span=np.inf)
+            found = (dates.days <= as_of[0]) & ~times.is_placeholder(dates)
+        else:
+            continue
+        rows |= dict.fromkeys(np.flatnonzero(found).tolist(), f"out of service, by column {column}")
+    return rows
 
 
 def from_dates(
-    column: Column, match: Matcher, scenario: Scenario, dating: Dating
+    column: Column, match: Matcher, scenario: Scenario, dating: Dating, warnings: list[str]
 ) -> tuple[Floats, Faults]:
     table, unit = column.table, _unit(column, scenario, dating, "dates")
-    as_of = given_date("as-of", str(dating.as_of), dating.date_order)
     (dates,) = parse_dates(table, [column.position], order=dating.date_order)
+    as_of = given_date("as-of", str(dating.as_of), dating.date_order, span=dates.span)
     times.unit_of_dates(dates, unit, table.notes)
     faults = dict(dates.faults)
     for bad, reason in (
@@ -57,12 +79,17 @@ def from_dates(
         (times.is_after(dates, as_of), "this is after the as-of date"),
     ):
         faults |= dict.fromkeys(np.flatnonzero(bad).tolist(), reason)
-    renewed = _last_renewals(match, scenario, as_of)
+    renewed = _last_renewals(match, scenario, as_of, warnings)
+    if match.take("renewed") and (other := match.chosen["renewed"]) is not column:
+        (later,) = parse_dates(table, [other.position], order=dating.date_order)
+        faults |= later.faults
+        renewed = np.fmax(renewed, np.where(times.is_after(later, as_of), np.nan, later.days))
+        table.notes.append(f"column {other} is read as the date of the last replacement")
     ages = _counted(times.time_between(np.fmax(dates.days, renewed), as_of[0], unit), scenario)
     ages[list(faults)] = np.nan
     table.notes.append(f"ages are the {unit} from column {column} to {dating.as_of}")
     if count := np.sum(renewed > np.nan_to_num(dates.days, nan=-np.inf)):
-        table.notes.append(f"{count:,} of them count from the asset's last replacement in the log")
+        table.notes.append(f"{count:,} of them count from the asset's last replacement")
     return ages, {row: f"{column.name}: {reason}" for row, reason in faults.items()}
 
 
@@ -79,7 +106,9 @@ def readings_of(scenario: Scenario) -> dict[str, Reading]:
     return {name: one for name, one in readings.items() if isinstance(one, Reading)}
 
 
-def _last_renewals(match: Matcher, scenario: Scenario, as_of: Moment) -> Floats:
+def _last_renewals(
+    match: Matcher, scenario: Scenario, as_of: Moment, warnings: list[str]
+) -> Floats:
     """A unit that the records' own log shows to have been replaced is younger than its asset."""
     for log in filter(None, (one.renewals for one in readings_of(scenario).values())):
         if links := Links.of(log.keys, match):
@@ -90,6 +119,7 @@ def _last_renewals(match: Matcher, scenario: Scenario, as_of: Moment) -> Floats:
                 )
             past = ~times.is_after(Dates(log.days, np.zeros_like(log.days), {}), as_of)
             return links.latest(np.where(past, log.days, np.nan))
+        warnings.append("no asset of the register is in the log, so no replacement there counts")
     return np.full(len(match.table), np.nan)
 
 

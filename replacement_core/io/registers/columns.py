@@ -51,10 +51,11 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
                 f"may hold shares or per cent; name it {name}, and write 0.05 or 5%"
             )
         reading = f"column {column} is read as {name}"
+        stated = f" ({unit})" if (unit := match.table.units.get(column.position)) else ""
         if name == AGE and holds_durations(column):
             continue
         if column.has_unit or (roles[name].numeric and written_unit(match.table, column.position)):
-            warnings.append(f"{reading}, unconverted: its unit must be the scenario's")
+            warnings.append(f"{reading}, unconverted: its unit{stated} must be the scenario's")
         elif column.text != name:
             notes.append(reading)
     for column in match.unused:

@@ -12,6 +12,7 @@ from replacement_core.errors import InputError
 from replacement_core.io import asides
 from replacement_core.io.headers import Column, Header, Role, role_of
 from replacement_core.io.matching import Matcher
+from replacement_core.io.records.clues import OF_REGISTERS, scores_of
 from replacement_core.io.records.options import SHARED_OPTIONS, Options
 from replacement_core.io.registers import ages
 from replacement_core.io.registers.cells import Cells, Choices
@@ -121,6 +122,7 @@ def read_register(
     match = match_columns(base, matcher)
     columns = dict(match.columns)
     dating = ages.Dating(**{name: options.one(name) for name in attrs.fields_dict(ages.Dating)})
+    matcher.propose(lambda column: scores_of(column, OF_REGISTERS))
     aged = None if dating.installed else columns.get(AGE)
     installed = None if aged else ages.install_column(matcher, dating)
     dated = bool(installed and dating.as_of)
@@ -133,12 +135,19 @@ def read_register(
         else:
             cells.read_choices(name, columns[name], isinstance(domain, Part))
     if installed and dated:
-        known = cells.add(installed, *ages.from_dates(installed, matcher, base, dating))
+        known = cells.add(
+            installed, *ages.from_dates(installed, matcher, base, dating, match.warnings)
+        )
     elif aged and holds_durations(aged):
         known = cells.add(aged, *ages.from_durations(aged, base, dating))
     else:
         _refuse_idle(dating, base, matcher)
         known = _stated_ages(cells, aged)
+    if (gone := ages.out_of_service(matcher, dating)) and not dated:
+        match.warnings.append(
+            f"{table.place(sorted(gone))}: {gone[min(gone)]}, but planned all the same"
+        )
+    cells.faults |= gone if dated else {}
     _set_asides(cells)
     if base.age is not None:
         known = np.where(np.isnan(known), base.age, known)

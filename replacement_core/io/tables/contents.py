@@ -84,7 +84,7 @@ class Contents:
     def _of_numbers(self, cells: Sequence[Cell]) -> dict[Holds, bool]:
         values = np.array([value for value in map(loose_number, cells) if value is not None])
         whole = bool(np.all(values == np.floor(values)))
-        dated = values[values != 9999]  # which stands for "not yet"
+        dated = values[(values != 9999) & (values != 0)]  # which stand for no date
         today = datetime.date.today()
         last_day = (today - datetime.date(1899, 12, 30)).days
 

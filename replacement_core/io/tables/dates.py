@@ -40,6 +40,8 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _TIMESTAMPS = re.compile(r"(?:\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?\|)++")
+_NO_DATE = ("", "inf", "00000000", "0000-00-00", "00.00.0000", *MISSING)
+_DOTTED_CLOCK = re.compile(r"(?<=\d)[ -](\d\d)\.(\d\d)\.(?=\d\d)")  # as Oracle and DB2 write it
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
 _ZONES |= {"eest": 3, "jst": 9, "awst": 8, "aest": 10, "aedt": 11, "edt": -4, "est": -5, "cdt": -5}
 _ZONES |= {"cst": -6, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
@@ -61,6 +63,10 @@ class Dates:
     days: NDArray[np.float64]
     spans: NDArray[np.float64]
     faults: Faults
+
+    @property
+    def span(self) -> float:
+        return float(self.spans.max())
 
 
 def parse_dates(table: Table, columns: Sequence[int], *, order: str | None = None) -> list[Dates]:
@@ -93,7 +99,7 @@ def parse_dates(table: Table, columns: Sequence[int], *, order: str | None = Non
         reasons = {
             at: f"{brief(text)} is not a date{like}"
             for at in np.flatnonzero(np.isnan(values)).tolist()
-            if (text := cell_text(cells[at]).strip()).lower() not in ("", "inf", *MISSING)
+            if (text := cell_text(cells[at]).strip()).lower() not in _NO_DATE
         }
         dates.append(Dates(values[codes], pairs[codes, 1], faults_by_row(reasons, codes)))
     return dates
@@ -107,12 +113,12 @@ def is_date(cell: Cell) -> bool:
     return not day or any(_read_day(day, order) for order in DATE_ORDERS)
 
 
-def given_date(name: str, text: str, order: str | None) -> Moment:
-    """The value of an option such as `--as-of`."""
+def given_date(name: str, text: str, order: str | None, *, span: float) -> Moment:
+    """The value of an option such as `--as-of`, which may be no vaguer than the dates' `span`."""
     day, clock = _split(text)
     readings = {_read_day(day, choice) for choice in ([order] if order else ["dmy", "mdy"])}
     moments = list(filter(None, {*readings, _day_number(day)}))
-    if len(moments) != 1 or clock != clock:
+    if len(moments) != 1 or moments[0][1] > span or clock != clock:
         raise InputError(f"write the {name} date like 2024-12-31, not {brief(text)}")
     return moments[0][0] + clock, moments[0][1]
 
@@ -150,6 +156,8 @@ def _split(cell: Cell) -> tuple[str, float]:
     if isinstance(cell, datetime.datetime):
         return "", (cell - (_ZONED_EPOCH if cell.tzinfo else _EPOCH)) / _DAY_LENGTH
     text = cell_text(cell).strip().lower()[:80]
+    if len(text) > 16 and ":" not in text:
+        text = _DOTTED_CLOCK.sub(r" \1:\2:", text, count=1)
     if (colon := text.find(":")) < 0:
         return text, 0.0 if text else np.nan
     start = colon - 1 - text[colon - 2 : colon - 1].isdigit()

@@ -18,10 +18,11 @@ _COMPARED = 100_000  # names, among which two alike are looked for
 
 
 def label_key(text: str) -> str:
-    """What two spellings of one label share: case, spacing and a closing point do not count."""
+    """What two spellings of one label share: all but case, spacing and padding."""
     plain = text if text.isascii() else unicodedata.normalize("NFKC", text)
     key = " ".join(plain.casefold().split())
-    return key.removesuffix(".") or key
+    key = key.removesuffix(".") or key
+    return key.lstrip("0") or "0" if key.isdigit() else key
 
 
 def natural_order(text: str) -> tuple[int, float, list[str]]:

@@ -1,5 +1,6 @@
 """From a file or a frame to a table: finding the format, the delimiter and the sheet."""
 
+import bisect
 import contextlib
 import csv
 import functools
@@ -10,7 +11,7 @@ import re
 import statistics
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import attrs
 
@@ -28,6 +29,7 @@ from replacement_core.io.tables.heading import (
 from replacement_core.io.tables.table import Cell, Row, Table, cell_text
 from replacement_core.io.tables.text import decode, label, read_bytes
 from replacement_core.io.tables.workbooks import Workbook, is_workbook
+from replacement_core.io.tables.workbooks.survey import Merged
 
 Source: TypeAlias = Any
 """A path, "-" for standard input, a dict of columns, or a pandas, polars or Arrow frame."""
@@ -69,8 +71,8 @@ def read_table(
     name, known = label(source), functools.cache(known)
     data = read_bytes(source, limit_bytes=LIMIT_BYTES)
     notes: list[str] = []
-    if is_workbook(data):
-        delimiter, rows = None, _sheet_rows(Workbook(data, name), sheet, known, notes)
+    if book := Workbook(data, name) if is_workbook(data) else None:
+        delimiter, rows = None, _sheet_rows(book, sheet, known, notes)
     elif sheet is not None:
         raise InputError(f"{name} is no workbook, so it has no sheet {brief(sheet)}")
     elif is_parquet(data):
@@ -81,6 +83,8 @@ def read_table(
             notes.append(f"not Unicode, so read as {guess} (--encoding names another)")
         delimiter, rows = _delimited(text, name, known)
     table = _collect(rows, name, known, delimiter, lenient=lenient)
+    _fill_merged(table, book.merged if book else ())
+    table = _without_empty_columns(table)
     return attrs.evolve(table, decimal=mark, notes=[*notes, *table.notes])
 
 
@@ -195,17 +199,35 @@ def _collect(
             cells = [*cells, *[""] * size][:size]
         flat.extend(cells)
         lines.append(line)
-    kept = [at for at, name in enumerate(names) if name.strip() or width(flat[at::size])]
     return Table(
         source=source,
-        header=tuple(names[at] for at in kept),
-        columns=tuple(flat[at::size] for at in kept),
+        header=tuple(names),
+        columns=tuple(flat[at::size] for at in range(size)),
         lines=lines,
         delimiter=delimiter,
         decimal=None,
         notes=notes,
-        units={new: heading.units[at] for new, at in enumerate(kept) if heading.units[at]},
+        units={at: unit for at, unit in enumerate(heading.units) if unit},
         faults=faults,
+    )
+
+
+def _fill_merged(table: Table, merged: Iterable[Merged]) -> None:
+    """A cell that is merged over several rows holds its value for each of them."""
+    for first, last, column in merged:
+        top, end = bisect.bisect_left(table.lines, first), bisect.bisect(table.lines, last)
+        if end - top > 1 and table.lines[top] == first and column < len(table.columns):
+            cells = cast(list[Cell], table.columns[column])
+            cells[top:end] = [cells[top]] * (end - top)
+
+
+def _without_empty_columns(table: Table) -> Table:
+    kept = [at for at, name in enumerate(table.header) if name.strip() or width(table.columns[at])]
+    return attrs.evolve(
+        table,
+        header=tuple(table.header[at] for at in kept),
+        columns=tuple(table.columns[at] for at in kept),
+        units={new: table.units[at] for new, at in enumerate(kept) if at in table.units},
     )
 
 

@@ -127,3 +127,12 @@ def test_a_number_shown_in_per_cent_is_a_share(tmp_path):
     assert parse_numbers(table, 0, shares=False)[1] == {
         1: "'30%' is a share, and an amount is needed"
     }
+
+
+def test_a_tall_merged_cell_holds_for_each_of_its_rows(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 1, ["site", "age"])
+        sheet.write_column(1, 2, [5, 6, 7])
+        sheet.merge_range(1, 1, 2, 1, "north")
+    assert read_table(tmp_path / "a.xlsx").columns == (["north", "north", ""], [5, 6, 7])

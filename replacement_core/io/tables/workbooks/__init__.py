@@ -14,7 +14,7 @@ from typing import Any
 from replacement_core.errors import InputError, ReplacementError, import_extra
 from replacement_core.io.tables.table import Percent, Row
 from replacement_core.io.tables.workbooks import binary, ods, xlsx
-from replacement_core.io.tables.workbooks.survey import Survey
+from replacement_core.io.tables.workbooks.survey import Merged, Survey
 
 LIMIT_UNPACKED_BYTES = 1_000_000_000
 LIMIT_CELLS = 50_000_000
@@ -31,6 +31,7 @@ class Workbook:
     def __init__(self, data: bytes, source: str) -> None:
         self._calamine = calamine = import_extra("python_calamine", "tables", "Reading a workbook")
         self.source, self._data = source, data
+        self.merged: list[Merged] = []  # in the sheet whose rows were last read
         with self._refusing_damage():
             self._archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
             parts = self._archive.infolist() if self._archive else []
@@ -59,7 +60,10 @@ class Workbook:
             survey = self._survey(self.sheets.index(sheet))
             self._refuse_sprawl(survey.cells)
             book = self._opened(survey.changes) if survey.changes else self._book
-            grid = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            cells = book.get_sheet_by_name(sheet)
+            grid = cells.to_python(skip_empty_area=False)
+            ranges = cells.merged_cell_ranges or ()
+        self.merged = survey.merged + [(top + 1, end + 1, at) for (top, at), (end, _) in ranges]
         for (row, column), text in survey.unusable.items():
             grid += [[] for _ in range(row + 1 - len(grid))]
             grid[row] += [""] * (column + 1 - len(grid[row]))
@@ -68,9 +72,9 @@ class Workbook:
             with contextlib.suppress(IndexError):
                 if type(grid[row][column]) in (int, float):
                     grid[row][column] = Percent(grid[row][column])
-        for line, cells in zip(survey.lines or itertools.count(1), grid, strict=False):
-            if any(not isinstance(cell, str) or cell.strip() for cell in cells):
-                yield line, cells
+        for line, row_cells in zip(survey.lines or itertools.count(1), grid, strict=False):
+            if any(not isinstance(cell, str) or cell.strip() for cell in row_cells):
+                yield line, row_cells
 
     def _survey(self, number: int) -> Survey:
         if self._surveys:

@@ -14,6 +14,7 @@ _CELL = re.compile(
     rb"<table:((?:covered-)?table-cell)\b([^>]*?)(?:/>|>(.*?)</table:\1>)", re.DOTALL
 )
 _REPEATS = re.compile(rb'table:number-(?:rows|columns)-repeated="(\d+)"')
+_SPAN = re.compile(rb'table:number-rows-spanned="(\d+)"')
 _FILLED = re.compile(rb"value-type=|table:formula=|<text:p")
 _TEXT = re.compile(rb"<text:p[^>]*>([^<]*)")
 
@@ -34,7 +35,7 @@ def survey(xml: bytes) -> tuple[bytes, list[Survey]]:
             return b""
         found, lines = sheets[-1]
         places = range(len(lines), len(lines) + line + 1 - first)
-        widest = max(widest, _note_cells(row[2], places, found))
+        widest = max(widest, _note_cells(row[2], first, places, found))
         lines += range(first, line + 1)
         found.lines, found.cells = lines, len(lines) * widest
         return row[0]
@@ -47,7 +48,7 @@ def _repeats(attributes: bytes) -> int:
     return int(count[1]) if count else 1
 
 
-def _note_cells(row: bytes, places: range, found: Survey) -> int:
+def _note_cells(row: bytes, line: int, places: range, found: Survey) -> int:
     """Add a row's odd cells to the survey, and give its width."""
     column = width = 0
     for _, attributes, content in _CELL.findall(row):
@@ -55,6 +56,8 @@ def _note_cells(row: bytes, places: range, found: Survey) -> int:
         if not (content or _FILLED.search(attributes)):
             continue
         width = column
+        if span := _SPAN.search(attributes):
+            found.merged.append((line, line + int(span[1]) - 1, first))
         cells = ((at, across) for at in places for across in range(first, column))
         text = shown[1].decode() if (shown := _TEXT.search(content)) else ""
         if b'value-type="percentage"' in attributes:

@@ -9,6 +9,7 @@ import attrs
 UNCALCULATED = "#formula without its value"
 
 Place = tuple[int, int]  # row and column from 0, in the sheet as calamine will see it
+Merged = tuple[int, int, int]  # the first and the last line of a tall cell, and its column
 
 
 @attrs.define(kw_only=True)
@@ -16,6 +17,7 @@ class Survey:
     unusable: dict[Place, str] = attrs.field(factory=dict)
     """What to show for error cells and for formulas that were never calculated."""
     percents: list[Place] = attrs.field(factory=list)
+    merged: list[Merged] = attrs.field(factory=list)
     changes: dict[str, bytes] = attrs.field(factory=dict)
     """New content for parts of the archive, with the empty stretches closed up."""
     lines: Sequence[int] = ()

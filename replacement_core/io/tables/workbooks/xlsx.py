@@ -1,6 +1,7 @@
 """Surveying a sheet of an .xlsx file. Patterns do it, since an XML parser is ten times as slow."""
 
 import functools
+import itertools
 import re
 import zipfile
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from replacement_core.io.tables.workbooks.survey import UNCALCULATED, Place, Sur
 
 _BOOK, _STYLES = "xl/workbook.xml", "xl/styles.xml"
 _PERCENT_FORMATS = {"9", "10"}  # built in: 0% and 0.00%
+_WIDEST_GAP = 10
 _SPARE_CELLS = 100_000  # empty ones that cost too little to close up
 
 _REFERENCE = re.compile(rb""" r=["']([A-Z]{1,3})?(\d+)["']""")
@@ -58,13 +60,21 @@ def _closed_up(part: str, xml: bytes) -> Survey:
     if spanned < 2 * len(rows) * len(columns) + _SPARE_CELLS:
         return Survey(cells=spanned)
     new_rows = {row: at for at, row in enumerate(rows, start=1)}
-    new_columns = {letters: _letters(at) for at, letters in enumerate(columns)}
+    # Columns keep their places up to the first gap that is too wide to be a matter of layout.
+    places = itertools.accumulate(
+        map(_column, columns), lambda last, at: at if at - last < _WIDEST_GAP else last + 1
+    )
+    new_columns = dict(zip(columns, map(_letters, places), strict=True))
 
     def renumbered(match: re.Match[bytes]) -> bytes:
         return b' r="%s%d"' % (new_columns.get(match[1], b""), new_rows.get(int(match[2]), 1))
 
     changed = re.sub(rb"<(?:\w+:)?dimension [^>]*/>", b"", _REFERENCE.sub(renumbered, xml), count=1)
-    return Survey(changes={part: changed}, lines=rows, cells=len(rows) * len(columns))
+    return Survey(
+        changes={part: changed},
+        lines=rows,
+        cells=len(rows) * (_column(new_columns[columns[-1]]) + 1),
+    )
 
 
 def _cells(xml: bytes) -> Iterator[tuple[Place, bytes, bytes]]:
