@@ -52,7 +52,8 @@ def summary_rows(table: Table, numbers: Numbers) -> Faults:
                 faults[row] = f"{brief(label)} marks a row of totals"
     if isinstance(names := table.columns[0], list) and _is_text(names[0]):
         for row in (row for row, name in enumerate(names) if name == "" and row not in faults):
-            if _is_text(names[row - 1]) and _sums_up(row, numbers, faults, None):
+            follows = _is_text(names[row - 1]) or row - 1 in faults
+            if follows and _sums_up(row, numbers, faults, None):
                 faults[row] = "this row without a name holds the totals of those above"
     return faults
 
@@ -152,7 +153,7 @@ def _sums_up(
     figures = [values for values in numbers.values() if not np.isnan(values[row])]
     if not figures:
         return bool(summing and numbers)
-    for start in {0, next(reversed(totals), -1) + 1}:
+    for start in {0, next((at + 1 for at in reversed(totals) if at < row), 0)}:
         if row - start > _LONGEST_RUN:
             continue
         above = [at for at in range(start, row) if at not in totals]

@@ -206,6 +206,7 @@ def test_the_register_is_never_overwritten(saved, tmp_path):
         ("North,,/ A1,10,900/ A2,,/ Prices are those of last year,,", [0, 3]),
         ("Total Energies,10,900/ Average Joe,5,800/ ,3,700", []),
         ("A1,10,900/ A2,5,800/ ,,1700/ Count: 2,,", [2, 3]),
+        ("A1,10,900/ A2,5,800/ ,Subtotal,1700/ ,,1700", [2, 3]),
         ("A1,10,30%/ A2,5,800", [0]),
         ("A1,10,18,500,/ A2,5,9000/ A3,5,9000", [0]),
     ],
