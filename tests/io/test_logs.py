@@ -153,6 +153,7 @@ def test_a_meter_that_runs_backwards_is_reported_with_its_row(readings, row):
         ("km/ 1/ 9", {"unit": "days"}, "--unit is for dates"),
         ("km/ 1/ 9", {"count": "km"}, "--when and --count do not go together"),
         ("Unit,km/ a,1/ b,9", {}, "no life has a known start"),
+        ("Unit,km/ a,1/ #REF!,9", {}, "row 2, .* not named"),
         ("Unit,km/ a,1/ ,9", {}, "row 2, .* not named"),
         ("Unit,km/ a,1", {"assets": table("Unit,Start km/ z,0")}, "none of the log's assets"),
         ("Unit,km/ a,9", {"assets": table("Unit,Start km/ a,0/ a,5")}, "row 2: .* listed above"),

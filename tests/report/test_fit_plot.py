@@ -21,13 +21,13 @@ def test_a_files_name_is_not_read_as_mathematics(tmp_path):
 
 
 def test_a_picture_that_fails_half_way_leaves_the_old_one_and_nothing_else(tmp_path, monkeypatch):
-    def fill_the_disk(figure, target, **options):
+    def fill_the_disk(target, content):
         target.write_text("half")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", fill_the_disk)
+    monkeypatch.setattr("pathlib.Path.write_bytes", fill_the_disk)
     (tmp_path / "fit.png").write_text("old")
-    with pytest.raises(rc.InputError, match=r"cannot write .*fit\.png: No space"):
+    with pytest.raises(rc.InputError, match=r"cannot write .*fit\.png: no space"):
         rc.plot_fit(rc.fit([3, 5, 9], family="weibull"), tmp_path / "fit.png")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("fit.png", "old")]
 

@@ -119,7 +119,7 @@ def read_events(
 ) -> Events:
     when, size = match.chosen["when"], len(sieve.table)
     if keys:  # a further column, such as the position, may well be blank
-        sieve.require(keys[0], ~keys[0].labels.empty, "the asset is not named")
+        sieve.require(keys[0], ~keys[0].labels.missing, "the asset is not named")
     assets = combined([column.labels.codes for column in keys], size)
     cautions = []
     if _is_calendar(when, options):

@@ -66,7 +66,7 @@ class Roster:
         sieve.reject(None, table.faults)
         sieve.kept[list(summary_rows(table, {}) | remark_rows(table, {}))] = False
         own = links.columns[0].labels
-        sieve.require(links.columns[0], ~own.empty, "the asset is not named")
+        sieve.require(links.columns[0], ~own.missing, "the asset is not named")
         names = np.array(own.names, dtype=object)[own.codes].tolist()
         return cls(match=match, sieve=sieve, names=names, links=links)
 

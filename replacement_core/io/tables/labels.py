@@ -14,6 +14,7 @@ from replacement_core.io.tables.table import Cell, cell_text, distinct_cells
 Flags = NDArray[np.bool_]
 Codes = NDArray[np.intp]
 
+_NO_VALUE = re.compile(r"|-|n/a|nan|null|none|inf|#(?:n/a|formula .*|\S+[!?])", re.IGNORECASE)
 _COMPARED = 100_000  # names, among which two alike are looked for
 
 
@@ -57,6 +58,11 @@ class Labels:
     @property
     def empty(self) -> Flags:
         return np.array([not name for name in self.names])[self.codes]
+
+    @property
+    def missing(self) -> Flags:
+        """Empty, or with what a program leaves in place of a value."""
+        return np.array([bool(_NO_VALUE.fullmatch(name)) for name in self.names])[self.codes]
 
     def lookalikes(self) -> tuple[str, str] | None:
         """Two names that differ only in punctuation or leading zeros, as P-01 and P1 do."""
