@@ -1,7 +1,9 @@
 """Running a command once for each group of its records."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
+
+import click
 
 from replacement_core.cli.output import echo, echo_json, echo_text, held_json
 from replacement_core.errors import InputError
@@ -9,25 +11,25 @@ from replacement_core.io.scenarios import Scenario
 
 
 def for_each_group(
-    scenario: Scenario, settings: Mapping[str, Any], run: Callable[[Scenario], object]
+    ctx: click.Context, scenario: Scenario, run: Callable[[Scenario], object]
 ) -> None:
     """Print each group's answer under its name, or all of them as `groups` in JSON."""
     (name, fits), *others = scenario.groups.items()
     if others:
         raise InputError(f"only `fleet` can split both {name} and {others[0][0]} with `by`")
     for option in ("plot", "output", "as_csv"):
-        if settings.get(option):
+        if ctx.params.get(option):
             raise InputError(
                 f"--{option.removeprefix('as_')} takes one group; choose it with --where in place "
                 "of --by"
             )
-    as_json, answers, failed = settings.get("as_json"), [], bool(fits.refused)
+    as_json, answers, failed = ctx.params.get("as_json"), [], bool(fits.refused)
     for value in fits.reading.groups:
         answer: list[Any] = [{"error": fits.refused.get(value)}]
         if not as_json:
             echo(fits.title(value), bold=True)
         if value in fits:
-            with held_json() as answer:
+            with held_json(ctx) as answer:
                 try:
                     run(scenario.for_groups({name: value}))
                 except SystemExit:

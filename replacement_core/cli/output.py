@@ -33,21 +33,21 @@ def warn(text: str) -> None:
 def echo_json(data: Any) -> None:
     """Print strict JSON: null stands for infinite and undefined numbers."""
     context = click.get_current_context(silent=True)
-    if context and _HELD in context.meta:
+    if context and context.meta.get(_HELD) is not None:
         context.meta[_HELD].append(data)
     else:
         click.echo(json.dumps(json_value(data), indent=2, allow_nan=False))
 
 
 @contextlib.contextmanager
-def held_json() -> Iterator[list[Any]]:
+def held_json(context: click.Context) -> Iterator[list[Any]]:
     """Collect what would be printed as JSON."""
-    meta = click.get_current_context().meta
-    outer, meta[_HELD] = meta.get(_HELD, []), []
+    outer = context.meta.get(_HELD)
+    context.meta[_HELD] = held = list[Any]()
     try:
-        yield meta[_HELD]
+        yield held
     finally:
-        meta[_HELD] = outer
+        context.meta[_HELD] = outer
 
 
 @contextlib.contextmanager
@@ -57,16 +57,14 @@ def refusals_as_json(context: click.Context) -> Iterator[None]:
     A command may be refused after its answer, as when a file cannot be saved. The answer is held
     back until the end, so that both make one document.
     """
-    held: list[Any] = []
-    context.meta[_HELD] = held
     try:
-        yield
+        with held_json(context) as held:
+            yield
     except (ReplacementError, click.ClickException) as error:
         answer = held.pop() if held and isinstance(held[-1], dict) else {}
         held.append(answer | _refusal(error))
         raise
     finally:
-        del context.meta[_HELD]
         for data in held:
             echo_json(data)
 

@@ -43,6 +43,12 @@ def option_value(name: str, texts: Sequence[str]) -> Any:
     return list(texts) if name in LIST_OPTIONS else texts[-1]
 
 
+def stated_records(scenario: Scenario) -> Mapping[str, Any]:
+    """The scenario's own table for a lifetime from records, or an empty one."""
+    stated = scenario.values.get("lifetime")
+    return stated if isinstance(stated, Mapping) and "records" in stated else {}
+
+
 def with_record_flags(
     scenario: Scenario,
     flags: Mapping[str, str],
@@ -56,8 +62,7 @@ def with_record_flags(
     short = [key for key in flags if key in _OWN and key not in {*parameters, "lower", "upper"}]
     if short and "lifetime" in flags:
         raise InputError(f"--lifetime does not go with {flag(short[0])}")
-    stated = scenario.values.get("lifetime")
-    stated = stated if isinstance(stated, Mapping) and "records" in stated else {}
+    stated = stated_records(scenario)
     if not (stated or "records" in short or "lifetime.records" in flags):
         if short:
             raise InputError(f"{flag(short[0])} needs --records FILE")

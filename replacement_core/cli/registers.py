@@ -11,7 +11,7 @@ import numpy as np
 
 from replacement_core.cli.options import limit_options
 from replacement_core.cli.output import echo, warn
-from replacement_core.cli.reading import option_value
+from replacement_core.cli.reading import option_value, stated_records
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.fleet import execution
@@ -19,7 +19,6 @@ from replacement_core.fleet.plan import FleetPlan
 from replacement_core.io.records.options import OPTIONS, SHARED_OPTIONS, flag
 from replacement_core.io.registers.reading import Register, read_register
 from replacement_core.io.scenarios import Scenario
-from replacement_core.io.tables.saving import spare_inputs
 from replacement_core.numerics.formatting import counted, listing
 from replacement_core.solve.kinds import Kind
 
@@ -51,6 +50,8 @@ _OPTIONS: list[Callable[[Any], Any]] = [
 class RegisterCommand(ScenarioCommand):
     """A command with a register. Its callback gets the options for that as `reading`."""
 
+    takes_groups = True
+
     def take_own_flags(
         self,
         ctx: click.Context,
@@ -59,8 +60,7 @@ class RegisterCommand(ScenarioCommand):
         repeats: Mapping[str, Sequence[str]],
         parameters: Collection[str],
     ) -> Scenario:
-        stated = scenario.values.get("lifetime")
-        stated = stated if isinstance(stated, Mapping) and "records" in stated else {}
+        stated = stated_records(scenario)
         has_records = bool(stated or flags.keys() & {"records", "lifetime.records"})
         reading = {name: ctx.params.pop(name) for name in ("sheet", "encoding", "decimal")}
         for name in _READING_HELP:
@@ -74,12 +74,6 @@ class RegisterCommand(ScenarioCommand):
                 del flags[key]
         ctx.params["reading"] = reading
         return scenario
-
-    def run(self, ctx: click.Context, scenario: Scenario) -> Any:
-        for path in filter(None, [ctx.params.get("plot")]):
-            spare_inputs(path, [ctx.params["register"]])
-        ctx.params["scenario"] = scenario
-        return click.Command.invoke(self, ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_options(ctx, formatter)

@@ -25,7 +25,7 @@ from replacement_core.cli.output import warn
 from replacement_core.cli.reading import REPEATABLE, SAVE_LIVES, is_switch, with_record_flags
 from replacement_core.cli.records import report_fits
 from replacement_core.errors import InputError, ReplacementError, brief, unknown_name
-from replacement_core.io.records.options import OPTIONS, SHARED_OPTIONS, flag
+from replacement_core.io.records.options import OPTIONS, flag, shared_among
 from replacement_core.io.scenarios import Scenario, format_value, parse_value, read_scenario
 from replacement_core.io.scenarios.building import holder_of
 from replacement_core.io.scenarios.goals import goal_keys
@@ -76,6 +76,7 @@ class ScenarioCommand(click.Command):
     """A command whose first argument is a scenario, and whose unknown flags are parameters."""
 
     needs_scenario = True
+    takes_groups = False  # else the callback is called for each group of records split with `by`
 
     def __init__(self, *args: Any, **settings: Any) -> None:
         super().__init__(*args, **settings)
@@ -143,20 +144,16 @@ class ScenarioCommand(click.Command):
                 )
         if "model" in flags:
             scenario = _without_spare_values(scenario, known)
-        outputs = [path for path in (lives, *map(ctx.params.get, ("output", "plot"))) if path]
-        if len({os.path.realpath(path) for path in outputs}) < len(outputs):
-            raise InputError("two outputs have the same name")
-        if lives:
-            spare_inputs(lives, [*scenario.files, *filter(None, [ctx.params.get("register")])])
-        reading = ctx.params.get("reading", {})
-        offered = {name: reading[name] for name in SHARED_OPTIONS if name in reading}
-        scenario = scenario.fitted(grouped=True, save_lives=lives, offered=offered)
-        if lives and len(scenario.fits) != 1:
-            raise InputError("--save-lives needs one file of records")
-        for path in outputs:
-            scenario.check_output(path)
+        scenario = _fitted(scenario, ctx.params, lives)
         report_fits(scenario)
-        return self.run(ctx, scenario)
+
+        def once(one: Scenario) -> Any:
+            ctx.params["scenario"] = one
+            return click.Command.invoke(self, ctx)
+
+        if scenario.groups and not self.takes_groups:
+            return for_each_group(ctx, scenario, once)
+        return once(scenario)
 
     def take_own_flags(
         self,
@@ -168,15 +165,6 @@ class ScenarioCommand(click.Command):
     ) -> Scenario:
         """Remove from the `flags` any that are the command's, unless a parameter has the name."""
         return scenario
-
-    def run(self, ctx: click.Context, scenario: Scenario) -> Any:
-        """Call the command or, if the records are split with `by`, call it for each group."""
-
-        def once(one: Scenario) -> Any:
-            ctx.params["scenario"] = one
-            return click.Command.invoke(self, ctx)
-
-        return for_each_group(scenario, ctx.params, once) if scenario.groups else once(scenario)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_options(ctx, formatter)
@@ -213,6 +201,23 @@ class ScenarioCommand(click.Command):
             raise unknown_name("flag", flag(key), [*map(flag, known), *self._own_flags(ctx)])
         if text is None or text.startswith("--"):
             raise InputError(f"{flag(key)} needs a value", field=key)
+
+
+def _fitted(scenario: Scenario, settings: Mapping[str, Any], lives: str | None) -> Scenario:
+    """The scenario with its records fitted, unless an output would replace an input or another."""
+    outputs = [path for path in (lives, settings.get("output"), settings.get("plot")) if path]
+    if len({os.path.realpath(path) for path in outputs}) < len(outputs):
+        raise InputError("two outputs have the same name")
+    inputs = [*scenario.files, *filter(None, [settings.get("register")])]
+    for path in filter(None, (lives, settings.get("plot"))):
+        spare_inputs(path, inputs)
+    offered = shared_among(settings.get("reading", {}))
+    scenario = scenario.fitted(grouped=True, save_lives=lives, offered=offered)
+    if lives and len(scenario.fits) != 1:
+        raise InputError("--save-lives needs one file of records")
+    for path in outputs:
+        scenario.check_output(path)
+    return scenario
 
 
 def _without_spare_values(scenario: Scenario, known: set[str]) -> Scenario:

@@ -55,7 +55,6 @@ def command(
         from replacement_core.io.tables import check_destination
 
         check_destination(output)
-        scenario.check_output(output)
     found = sweep(scenario, _grid(vary), lower=lower, upper=upper)
     if as_json:
         echo_json(found.to_dict())

@@ -31,10 +31,7 @@ def estimate_survival(records: Records) -> Curve:
     exact = records.lower == records.upper
     if np.any(records.failed & ~exact):
         return _turnbull(records)
-    ages, group = np.unique(records.lower[exact], return_inverse=True)
-    deaths = np.bincount(group, records.count[exact])
-    entry = _entries(records)
-    at_risk = _below(entry, records.count, ages) - _below(records.lower, records.count, ages)
+    ages, deaths, at_risk = _risk_sets(records, _entries(records))
     survival = np.cumprod(1 - deaths / at_risk, dtype=float)
     return Curve(method="Kaplan–Meier", starts=ages, ends=ages, survival=survival)
 
@@ -44,12 +41,16 @@ def estimate_cumulative_hazard(records: Records) -> tuple[Floats, Floats]:
 
     For repaired units it is the mean number of failures that a unit has had.
     """
-    ages, group = np.unique(records.lower[records.failed], return_inverse=True)
-    failures = np.bincount(group, records.count[records.failed])
-    at_risk = _below(records.entry, records.count, ages) - _below(
-        records.lower, records.count, ages
-    )
+    ages, failures, at_risk = _risk_sets(records, records.entry)
     return ages, np.cumsum(failures / np.maximum(at_risk, 1), dtype=float)
+
+
+def _risk_sets(records: Records, entry: Floats) -> tuple[Floats, Floats, Floats]:
+    """The exact ages of failure, and at each the units that failed and that were watched."""
+    ages, group = np.unique(records.lower[records.failed], return_inverse=True)
+    failures = np.bincount(group, records.count[records.failed]).astype(float)
+    at_risk = _below(entry, records.count, ages) - _below(records.lower, records.count, ages)
+    return ages, failures, at_risk
 
 
 def _entries(records: Records) -> Floats:

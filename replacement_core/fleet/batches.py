@@ -13,6 +13,7 @@ from replacement_core.io.registers.reading import Floats, Register
 from replacement_core.io.registers.slots import Slot, family_of, slots_of
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.scenarios.goals import build_model
+from replacement_core.io.tables.labels import combined
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import REQUIRED, Chosen, Number, Part, chosen_of
 from replacement_core.solve.objective import NO_DISCOUNT
@@ -69,10 +70,7 @@ def one_asset(model: ReplacementModel) -> ReplacementModel:
 
 
 def _by_choices(register: Register, rows: Rows) -> Iterator[Rows]:
-    sorts = np.zeros(len(rows), dtype=np.intp)
-    for column in register.choices.values():
-        refined = sorts * len(column.values) + column.codes[rows]
-        sorts = np.unique(refined, return_inverse=True)[1]
+    sorts = combined([column.codes[rows] for column in register.choices.values()], len(rows))
     # Discounting turns closed forms into integrals for a whole array, so such rows go apart.
     for name, neutral in NO_DISCOUNT.items():
         if name in register.numbers:

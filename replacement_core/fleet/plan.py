@@ -18,9 +18,10 @@ from replacement_core.errors import InputError, ReplacementError, brief
 from replacement_core.fleet.batches import Batch, Rows, batches_of, one_asset
 from replacement_core.fleet.execution import Progress, chunks, completed
 from replacement_core.fleet.solving import Units, solve_units, unsolved
-from replacement_core.io.registers.reading import Floats, Register, RegisterLike, read_register
+from replacement_core.io.registers.reading import Floats, Register, read_register
 from replacement_core.io.scenarios import ScenarioLike
 from replacement_core.io.tables import write_table
+from replacement_core.io.tables.reading import Source
 from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.formatting import json_value
 from replacement_core.solve.cautions import no_cautions
@@ -149,7 +150,7 @@ def summed_cautions(plan: FleetPlan) -> tuple[str, ...]:
 
 def plan_fleet(
     scenario: ScenarioLike,
-    register: RegisterLike,
+    register: Source,
     *,
     lower: float | None = None,
     upper: float | None = None,

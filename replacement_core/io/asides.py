@@ -72,11 +72,12 @@ def remark_rows(table: Table, numbers: Numbers) -> Faults:
     usual = [cell_text(names[row]) for row in range(min(len(table), 1_000)) if row not in lone]
     wordiest = max((len(name.split()) for name in usual), default=np.inf)
     numbered = bool(usual) and all(re.search(r"\d", name) for name in usual)
+    named = bool(usual) and all(map(_is_text, usual))
     longest = max(map(len, usual), default=np.inf)
 
     def is_remark(text: str, position: int) -> bool:
         if position:  # a row without a name may still set a law, which has no spaces to speak of
-            figure = bool(usual) and all(map(_is_text, usual)) and not _is_text(text)
+            figure = named and not _is_text(text)
             return (
                 figure
                 or not table.header[position].strip()

@@ -5,11 +5,14 @@ import re
 from collections.abc import Sequence
 
 import attrs
+import numpy as np
+from numpy.typing import NDArray
 
 from replacement_core.errors import InputError
 from replacement_core.io.tables.contents import Contents
 from replacement_core.io.tables.labels import Labels
-from replacement_core.io.tables.table import LONGEST_HEADER, Table, folded, header_words
+from replacement_core.io.tables.numbers import parse_numbers
+from replacement_core.io.tables.table import LONGEST_HEADER, Faults, Table, folded, header_words
 
 _INDEX = re.compile(r"\[(\d+)\]")
 _UNIT = re.compile(r"\(.*?\)|\[(?!\d+\]).*?\]")
@@ -51,6 +54,11 @@ class Column(Header):
     @functools.cached_property
     def labels(self) -> Labels:
         return Labels.of(self.cells)
+
+    @functools.cached_property
+    def amounts(self) -> tuple[NDArray[np.float64], Faults]:
+        """The cells as numbers that are no shares, and the faults of those that are none."""
+        return parse_numbers(self.table, self.position, shares=False)
 
     def refusal(self, predicate: str) -> InputError:
         """The error for the column as a whole."""

@@ -17,7 +17,7 @@ from replacement_core.io.tables.dates import (
     day_number,
 )
 from replacement_core.io.tables.durations import parse_hours
-from replacement_core.io.tables.numbers import parse_numbers
+from replacement_core.io.tables.numbers import beyond_blanks
 from replacement_core.io.tables.table import MISSING, Faults
 
 Floats = NDArray[np.float64]
@@ -56,7 +56,14 @@ def holds_durations(column: Column) -> bool:
     return timed and Holds.DURATIONS in column.contents.holds
 
 
-def duration_unit(column: Column) -> str:
+def unit_of_durations(column: Column, given: str | None) -> str:
+    """The unit in which a column's durations are read, which is noted."""
+    unit = calendar_unit(given or _usual_unit(column))
+    column.table.notes.append(f"column {column} holds durations, which are read in {unit}")
+    return unit
+
+
+def _usual_unit(column: Column) -> str:
     """The header's unit, or else hours as clocks show them, or days as dates differ by."""
     if (unit := header_unit(column)) in DAYS_PER_UNIT:
         return str(unit)
@@ -71,8 +78,8 @@ def read_amounts(column: Column, unit: str | None, *, optional: bool) -> tuple[F
     if unit in DAYS_PER_UNIT and holds_durations(column):
         hours, faults = parse_hours(column.table, column.position)
         return hours_in(hours, str(unit)), faults
-    blank = _OPEN_ENDED if optional else ()
-    return parse_numbers(column.table, column.position, blank=blank, shares=False)
+    values, faults = column.amounts
+    return values, beyond_blanks(column.cells, faults, _OPEN_ENDED) if optional else faults
 
 
 def hours_in(hours: Any, unit: str) -> Any:

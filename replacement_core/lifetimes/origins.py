@@ -15,7 +15,6 @@ def origin_of(law: object) -> Origin | None:
     return origin
 
 
-def mark(law: object, origin: Origin | None) -> object:
-    if origin is not None:
-        law.__dict__[_KEY] = origin
+def mark(law: object, origin: Origin) -> object:
+    law.__dict__[_KEY] = origin
     return law

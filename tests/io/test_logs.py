@@ -6,6 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
+import xlsxwriter
 from scipy.optimize import brentq
 
 import replacement_core as rc
@@ -253,3 +254,16 @@ def test_leaving_out_replacements_draws_a_caution():
         in read_records(FLEET, when="km", where="Event!=PM", ignore="Part").cautions[0]
     )
     assert not read_records(FLEET, when="km", where="Event!=reading", by="Part", start=0).cautions
+
+
+def test_the_register_may_be_one_of_several_sheets(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "a.xlsx") as book:
+        for name, start in (("old", 1), ("new", 4)):
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, ["Unit", "Start km"])
+            sheet.write_row(1, 0, ["a", start])
+    log = table("Unit,km/ a,9")
+    with pytest.raises(rc.InputError, match="choose one with --assets-sheet"):
+        read_records(log, when="km", assets=path)
+    reading = read_records(log, when="km", assets=path, assets_sheet="new")
+    assert lives(reading.records) == [(5, True)]

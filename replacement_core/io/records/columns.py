@@ -10,9 +10,8 @@ from replacement_core.io.matching import CLEAR, ENOUGH, SURE, Matcher
 from replacement_core.io.records import words as w
 from replacement_core.io.records.clues import OF_LIVES, OF_LOGS, scores_of
 from replacement_core.io.records.omissions import refuse_meter_readings, refuse_unread_survivors
-from replacement_core.io.records.options import CODE_OPTIONS, Options
+from replacement_core.io.records.options import Options, stated_codes
 from replacement_core.io.records.status import header_meaning
-from replacement_core.io.times import read_amounts
 
 _FLAGS = {
     "time": "--time",
@@ -21,10 +20,6 @@ _FLAGS = {
 }
 _WORDS = {"time": "ages", "lower": "bounds on the age", "installed": "dates or calendar years"}
 _ENDS = {"lower": "upper", "installed": "removed"}
-
-
-def stated_codes(options: Options) -> list[str]:
-    return [code for name in CODE_OPTIONS for code in options.each(name)]
 
 
 def assign_roles(match: Matcher, options: Options, splitting: Sequence[Column]) -> None:
@@ -45,7 +40,7 @@ def assign_roles(match: Matcher, options: Options, splitting: Sequence[Column]) 
         _take_ages(match, layout)
         if "time" not in options and "time" in match.chosen:
             refuse_meter_readings(match.chosen["time"], match.chosen.get("entry"), match.free)
-    _take_outcome(match, options)
+    _take_outcome(match)
     if not {"inspected", "suspensions", "status"} & match.chosen.keys():
         refuse_unread_survivors(match.unused)
 
@@ -109,14 +104,11 @@ def _take_ages(match: Matcher, layout: str) -> None:
 def _ask_about_truncation(match: Matcher) -> None:
     """Beside bounds, a column T that never passes the lower one may be when watching began."""
     for column in (one for one in match.unused if one.bare == ("t",)):
-        ages, lower = (
-            read_amounts(one, None, optional=True)[0] for one in (column, match.chosen["lower"])
-        )
-        if not np.any(ages > lower):
+        if not np.any(column.amounts[0] > match.chosen["lower"].amounts[0]):
             raise column.refusal("may be the entry column; name it with --entry or --ignore")
 
 
-def _take_outcome(match: Matcher, options: Options) -> None:
+def _take_outcome(match: Matcher) -> None:
     """Tallies of failures and survivors, or else a status and a count."""
     chosen = match.chosen
     tallied = match.has("inspected") or (match.has("suspensions") and match.has("failures"))

@@ -30,7 +30,7 @@ def refuse_mixed_units(match: Matcher, rows: Codes) -> None:
     for column in match.unused:
         if not all(text.lower() in UNITS for text in column.contents.counts):
             continue
-        names = (column.labels.names[at] for at in np.unique(column.labels.codes[rows]))
+        names = column.labels.among(rows)
         units = {UNITS.get(name.lower()) for name in names if len(name) > 1} - {None}
         if len(units) > 1:
             raise column.refusal(

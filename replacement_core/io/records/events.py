@@ -14,10 +14,9 @@ from replacement_core.io.headers import Column
 from replacement_core.io.matching import Matcher
 from replacement_core.io.records import words as w
 from replacement_core.io.records.clues import OF_LOGS, scores_of
-from replacement_core.io.records.columns import stated_codes
-from replacement_core.io.records.layouts import amounts, unit_of_durations
+from replacement_core.io.records.layouts import amounts
 from replacement_core.io.records.meters import check_meter
-from replacement_core.io.records.options import Options
+from replacement_core.io.records.options import Options, stated_codes
 from replacement_core.io.records.status import Outcome, Outcomes, legend, read_status
 from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.contents import Holds
@@ -29,7 +28,7 @@ from replacement_core.io.tables.dates import (
     parse_dates,
 )
 from replacement_core.io.tables.durations import read_hours
-from replacement_core.io.tables.labels import Codes, combined
+from replacement_core.io.tables.labels import Codes, combined, greatest_by
 from replacement_core.io.tables.numbers import given_number
 
 
@@ -125,7 +124,8 @@ def read_events(
     if _is_calendar(when, options):
         clock, moments, as_of, late = _dates(sieve, when, options)
     else:
-        unit = unit_of_durations(when, options) if times.holds_durations(when) else None
+        timed = times.holds_durations(when)
+        unit = times.unit_of_durations(when, options.one("unit")) if timed else None
         clock = Clock(
             dated=False, unit=unit or times.header_unit(when), order=options.one("date_order")
         )
@@ -142,10 +142,8 @@ def read_events(
     outcomes = _outcomes(sieve, match, options, assets, moments)
     # A later event still shows that its asset was there, and running.
     sieve.kept |= later
-    outcomes[late], moments = (
-        Outcome.RUNNING,
-        np.where(late, np.nan if as_of is None else as_of, moments),
-    )
+    outcomes[late] = Outcome.RUNNING
+    moments = np.where(late, np.nan if as_of is None else as_of, moments)
     witnesses = np.isfinite(moments)
     witnesses[list(sieve.skipped)] = False
     return Events(
@@ -210,6 +208,4 @@ def _outcomes(
 
 
 def _last_moments(assets: Codes, moments: Floats, among: Flags) -> Floats:
-    last = np.full(assets.max() + 1, np.nan)
-    np.fmax.at(last, assets[among], moments[among])
-    return last
+    return greatest_by(assets[among], moments[among], assets.max() + 1)

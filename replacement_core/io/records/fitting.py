@@ -60,6 +60,7 @@ def _by_group(reading: Reading, spaces: Sequence[Space]) -> GroupFits:
         except ReplacementError as error:
             refused[value] = str(error)
     groups = GroupFits(column=column, fits=fits, refused=refused, reading=reading)
-    for value, reason in () if fits else refused.items():
+    if not fits:
+        value, reason = next(iter(refused.items()))
         raise InputError(f"no group can be fitted. For {groups.title(value)}, {reason}")
     return groups

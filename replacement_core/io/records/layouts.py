@@ -12,7 +12,7 @@ from replacement_core.io.records.lives import Lives, whole_periods
 from replacement_core.io.records.options import Options
 from replacement_core.io.records.status import Outcome, Outcomes, legend, read_status
 from replacement_core.io.rows import Sieve
-from replacement_core.io.tables.dates import DAYS_PER_UNIT, calendar_unit, given_date, parse_dates
+from replacement_core.io.tables.dates import DAYS_PER_UNIT, given_date, parse_dates
 from replacement_core.io.tables.labels import Codes
 
 Roles = Mapping[str, Column]
@@ -60,12 +60,6 @@ def amounts(
     return values
 
 
-def unit_of_durations(column: Column, options: Options) -> str:
-    unit = calendar_unit(options.one("unit") or times.duration_unit(column))
-    column.table.notes.append(f"column {column} holds durations, which are read in {unit}")
-    return unit
-
-
 def _outcomes(
     sieve: Sieve, roles: Roles, options: Options, in_service: Flags | None = None
 ) -> Outcomes | None:
@@ -84,7 +78,7 @@ def _unit_of_ages(sieve: Sieve, roles: Roles, options: Options) -> str | None:
     ages = [roles[role] for role in _AGES if role in roles]
     timed = [column for column in ages if times.holds_durations(column)]
     units = {unit: one for one in ages if one not in timed and (unit := times.header_unit(one))}
-    units |= {unit_of_durations(column, options): column for column in timed[:1]}
+    units |= {times.unit_of_durations(column, options.one("unit")): column for column in timed[:1]}
     if len(units) > 1:
         names = " and ".join(map(str, units.values()))
         raise InputError(
@@ -109,8 +103,8 @@ def _from_ages(sieve: Sieve, roles: Roles, outcomes: Outcomes | None, unit: str 
     if outcomes is not None:
         ages["failed"] = (outcomes >= Outcome.FAILED).astype(float)
         upper = ages.get("upper", np.full_like(lower, np.nan))
-        between = (upper >= lower) | np.isnan(lower) | (outcomes != Outcome.FAILED_BETWEEN)
-        sieve.require(roles["status"], between | (upper < lower), "an interval needs an upper age")
+        unbounded = (outcomes == Outcome.FAILED_BETWEEN) & np.isnan(upper) & ~np.isnan(lower)
+        sieve.require(roles["status"], ~unbounded, "an interval needs an upper age")
         if (before := outcomes == Outcome.FAILED_BEFORE).any():
             # Programs write its one age in either column, or in both.
             single = ~before | ~((lower > ages.get("entry", 0)) & (upper > lower))
@@ -196,10 +190,8 @@ def _from_dates(
     brief_life = failed & (age == 0) & (vagueness > 0)
     upper = np.where(brief_life, vagueness / DAYS_PER_UNIT[unit], age)
     before = brief_life | (outcomes == Outcome.FAILED_BEFORE)
-    arrays = {"time": np.where(before, entry, age), "upper": upper, "entry": entry}
     if discrete:
-        upper = whole_periods(upper, failed)
-        entry = np.floor(entry)
-        arrays = {"time": np.where(before, entry, upper), "upper": upper, "entry": entry}
+        upper, entry = whole_periods(upper, failed), np.floor(entry)
+    arrays = {"time": np.where(before, entry, upper), "upper": upper, "entry": entry}
     notes.append(f"ages are in {unit}" + (", as whole periods" if discrete else ""))
     return arrays | {"failed": failed.astype(float)}, unit

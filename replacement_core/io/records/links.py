@@ -9,7 +9,7 @@ import numpy as np
 from replacement_core.fitting.records import Floats
 from replacement_core.io.headers import Column
 from replacement_core.io.matching import Matcher
-from replacement_core.io.tables.labels import Codes, Flags, combined, label_key
+from replacement_core.io.tables.labels import Codes, Flags, combined, greatest_by, label_key
 
 
 @attrs.frozen(eq=False)
@@ -51,9 +51,7 @@ class Links:
 
     def latest(self, moments: Floats) -> Floats:
         """For each row of the register, the latest of its rows' moments in the log, or NaN."""
-        latest = np.full(self._size, np.nan)
-        np.fmax.at(latest, self.log, moments)
-        return latest[self.register]
+        return greatest_by(self.log, moments, self._size)[self.register]
 
     @property
     def _size(self) -> int:

@@ -19,7 +19,7 @@ _FEWEST_LIVES = 5
 
 
 def notes(log: Log, spells: Spells, *, discrete: bool) -> Iterator[str]:
-    events, kept, lives = log.events, log.sieve.kept, spells.lasting()
+    events, kept, lives = log.events, log.sieve.kept, spells.lasting
     if log.repaired:
         yield f"no event renews a unit; each is watched from new up to {_until(log)}"
     else:
@@ -62,7 +62,7 @@ def notes(log: Log, spells: Spells, *, discrete: bool) -> Iterator[str]:
 
 
 def cautions(log: Log, spells: Spells) -> Iterator[str]:
-    lives = spells.lasting()
+    lives = spells.lasting
     yield from log.events.cautions
     for pair in filter(None, (key.labels.lookalikes() for key in log.keys)):
         names = " and ".join(map(brief, pair))
@@ -99,7 +99,7 @@ def cautions(log: Log, spells: Spells) -> Iterator[str]:
 
 def about_split_events(log: Log, status: Column) -> Iterator[str]:
     """A replacement that is left out, or put in another group, no longer ends a life."""
-    names = (status.labels.names[at] for at in np.unique(status.labels.codes[~log.sieve.kept]))
+    names = status.labels.among(~log.sieve.kept)
     if log.groups.column == status.name or any(n.lower() in w.FAILED | w.PREVENTIVE for n in names):
         yield (
             f"Choosing rows by {status} joins the lives on either side of each replacement that "

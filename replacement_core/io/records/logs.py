@@ -1,5 +1,6 @@
 """The lives in a log of events: its assets, when they were watched, and what befell them."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -43,10 +44,11 @@ class Spells:
         names = attrs.fields_dict(cls)
         return cls(**{name: np.concatenate([getattr(p, name) for p in parts]) for name in names})
 
+    @functools.cached_property
     def lasting(self) -> Self:
         """Those of a known length above 0, which are lives."""
-        arrays = attrs.asdict(self, recurse=False)
-        return type(self)(**{name: v[self.end > self.start] for name, v in arrays.items()})
+        arrays, lasts = attrs.asdict(self, recurse=False), self.end > self.start
+        return type(self)(**{name: v[lasts] for name, v in arrays.items()})
 
 
 @attrs.frozen(kw_only=True)
@@ -75,7 +77,7 @@ class Log:
         return Spells.joined([self._of_group(group, start, service) for group in groups])
 
     def lives(self, spells: Spells, *, discrete: bool) -> Lives:
-        clock, spells = self.events.clock, spells.lasting()
+        clock, spells = self.events.clock, spells.lasting
         if not len(spells.end):
             raise InputError(
                 f"{self.sieve.table.source}: no life has a known start and end; say when the "

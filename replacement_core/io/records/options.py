@@ -87,6 +87,14 @@ class Options:
         return {role: self.texts[role][0] for role in ROLES if role in self.texts}
 
 
+def shared_among(given: Mapping[str, object]) -> dict[str, object]:
+    return {name: given[name] for name in SHARED_OPTIONS if name in given}
+
+
+def stated_codes(options: Options) -> list[str]:
+    return [code for name in CODE_OPTIONS for code in options.each(name)]
+
+
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 

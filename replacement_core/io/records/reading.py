@@ -9,7 +9,7 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.fitting.records import Records
-from replacement_core.io import asides, times
+from replacement_core.io import asides
 from replacement_core.io.headers import Column
 from replacement_core.io.matching import Matcher
 from replacement_core.io.records import doubts, log_notes
@@ -117,7 +117,7 @@ def _matcher(source: Source, options: Options) -> Matcher:
         f"asset {at}" if at > 1 else "asset": n for at, n in enumerate(options.each("asset"), 1)
     }
     named = options.named | keys
-    table = open_table(source, options, named.values(), "records", sheet=options.one("sheet"))
+    table = open_table(source, options, named.values(), "records", sheet_option="sheet")
     match = Matcher(table, remedy="choose one with --{role}")
     match.assign(named, options.each("ignore"))
     return match
@@ -172,7 +172,7 @@ def _reject_asides(sieve: Sieve, match: Matcher) -> None:
     for role, column in match.chosen.items():
         if Holds.NUMBERS in column.contents.holds and not role.startswith(("asset", "status")):
             with contextlib.suppress(InputError):  # it is raised again when the column is read
-                numbers[column] = times.read_amounts(column, None, optional=True)[0]
+                numbers[column] = column.amounts[0]
     sieve.reject(None, table.faults)
     ignored = set(match.columns) - set(match.free) - set(match.chosen.values())
     shifted = {c: values for c, values in numbers.items() if match.after(c) not in ignored}

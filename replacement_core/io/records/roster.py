@@ -49,11 +49,8 @@ class Roster:
     def of(cls, options: Options, keys: Sequence[Column]) -> Self:
         if not keys:
             raise InputError("--assets needs the log's column of assets; name it with --asset")
-        try:
-            sheet = options.one("assets_sheet")
-            table = open_table(options.assets, options, [keys[0].name], "assets", sheet=sheet)
-        except InputError as error:
-            raise InputError(str(error).replace("with --sheet", "with --assets-sheet")) from None
+        named = [keys[0].name]
+        table = open_table(options.assets, options, named, "assets", sheet_option="assets_sheet")
         match = Matcher(table, remedy="rename or remove one")
         if (links := Links.of(keys, match)) is None:
             raise InputError(

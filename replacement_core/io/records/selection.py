@@ -1,7 +1,5 @@
 """`--where` and `--by`, whose columns may be in the records, in a log's register, or in both."""
 
-from collections.abc import Sequence
-
 import attrs
 import numpy as np
 
@@ -82,8 +80,7 @@ def without_bare_readings(groups: Groups, sieve: Sieve, sightings: Flags) -> Gro
 
 
 def _present(labels: Labels, kept: Flags) -> dict[str, str]:
-    names: Sequence[str] = [labels.names[at] for at in np.unique(labels.codes[kept]).tolist()]
-    return {label_key(name): name for name in names}
+    return {label_key(name): name for name in labels.among(kept)}
 
 
 def _labels(

@@ -94,9 +94,8 @@ def from_dates(
 
 
 def from_durations(column: Column, scenario: Scenario, dating: Dating) -> tuple[Floats, Faults]:
-    unit = _unit(column, scenario, dating, "durations")
+    unit = times.unit_of_durations(column, _unit(column, scenario, dating, "durations"))
     ages, faults = times.read_amounts(column, unit, optional=False)
-    column.table.notes.append(f"column {column} holds durations, which are read in {unit}")
     return _counted(ages, scenario), {row: f"age: {reason}" for row, reason in faults.items()}
 
 

@@ -12,8 +12,8 @@ from replacement_core.io.headers import Column, vocabulary
 from replacement_core.io.matching import Matcher
 from replacement_core.io.scenarios import parse_value
 from replacement_core.io.scenarios.paths import join_path
-from replacement_core.io.tables import Cell, Table, cell_text, header_words, parse_numbers
-from replacement_core.io.tables.table import Faults
+from replacement_core.io.tables import Table, cell_text, header_words, parse_numbers
+from replacement_core.io.tables.table import Faults, distinct_cells, faults_by_row
 from replacement_core.io.times import Floats
 from replacement_core.parameters import Chosen, Number
 
@@ -86,8 +86,7 @@ class Cells:
 
     def read_choices(self, name: str, column: Column, is_part: bool) -> None:
         """A law's numbers become columns, so that laws of one family are solved as one array."""
-        distinct: dict[Cell, int] = {}
-        places = [distinct.setdefault(cell, len(distinct)) for cell in column.cells]
+        distinct, rows = distinct_cells(column.cells)
         earlier = self.choices.get(name)
         values: list[Any] = list(earlier.values) if earlier else [None]
         forms: dict[str, int] = {}
@@ -95,7 +94,7 @@ class Cells:
         numbers: dict[str, Floats] = {}
         reasons = {}
         for place, cell in enumerate(distinct):
-            if cell != cell or not (text := cell_text(cell).strip()):
+            if not (text := cell_text(cell).strip()):
                 continue
             try:
                 value = parse_value(text)
@@ -113,15 +112,14 @@ class Cells:
             codes[place] = forms.setdefault(repr(form), len(values))
             if codes[place] == len(values):
                 values.append(value)
-        rows = np.array(places)
         own_codes = codes[rows]
         self.choices[name] = Choices(
             values, np.where(own_codes, own_codes, earlier.codes) if earlier else own_codes
         )
         for key, found in numbers.items():
             self._override(join_path(name, key), found[rows])
-        for row in np.flatnonzero(np.isin(rows, list(reasons))).tolist():
-            self.fault(row, reasons[places[row]])
+        for row, reason in faults_by_row(reasons, rows).items():
+            self.fault(row, reason)
 
     def _override(self, name: str, values: Floats) -> None:
         earlier = self.numbers.get(name)

@@ -10,7 +10,7 @@ from replacement_core.io.matching import CLEAR, SURE, Matcher, near_miss
 from replacement_core.io.registers.slots import AGE, Slot, possible_slots
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables.numbers import written_unit
-from replacement_core.io.tables.table import Percent
+from replacement_core.io.tables.table import Cell, Percent
 from replacement_core.io.times import holds_durations
 from replacement_core.parameters import Number
 
@@ -45,8 +45,7 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
         match.take(name)
     notes, warnings = [], []
     for name, column in match.chosen.items():
-        shares = (isinstance(cell, Percent) or "%" in str(cell) for cell in column.contents.cells)
-        if "%" in column.text and not any(shares):
+        if "%" in column.text and not any(map(_is_share, column.contents.cells)):
             raise column.refusal(
                 f"may hold shares or per cent; name it {name}, and write 0.05 or 5%"
             )
@@ -63,6 +62,10 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
             warnings.append(f"column {column} is not used. Did you mean {near!r}?")
     warnings += _without_effect(scenario, match.unused)
     return Match(columns=dict(match.chosen), slots=slots, notes=notes, warnings=warnings)
+
+
+def _is_share(cell: Cell) -> bool:
+    return isinstance(cell, Percent) or "%" in str(cell)
 
 
 def _without_effect(scenario: Scenario, unused: list[Column]) -> Iterator[str]:

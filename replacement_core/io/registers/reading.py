@@ -3,7 +3,7 @@
 import contextlib
 import datetime
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 import numpy as np
@@ -13,7 +13,7 @@ from replacement_core.io import asides
 from replacement_core.io.headers import Column, Header, Role, role_of
 from replacement_core.io.matching import Matcher
 from replacement_core.io.records.clues import OF_REGISTERS, scores_of
-from replacement_core.io.records.options import SHARED_OPTIONS, Options
+from replacement_core.io.records.options import Options, shared_among
 from replacement_core.io.registers import ages
 from replacement_core.io.registers.cells import Cells, Choices
 from replacement_core.io.registers.columns import match_columns
@@ -34,8 +34,6 @@ from replacement_core.io.times import Floats as Floats
 from replacement_core.io.times import holds_durations
 from replacement_core.parameters import Number, Part
 from replacement_core.solve.ranges import AGES
-
-RegisterLike: TypeAlias = Source
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -85,7 +83,7 @@ class Register:
 
 def read_register(
     scenario: ScenarioLike,
-    source: RegisterLike,
+    source: Source,
     *,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -94,8 +92,7 @@ def read_register(
 ) -> Register:
     """Read a file or a frame. Beside the `SHARED_OPTIONS`, it takes `installed` and `where`."""
     options = Options.of(given, {})
-    offered = {name: given[name] for name in SHARED_OPTIONS if name in options}
-    grouped = read_scenario(scenario).fitted(grouped=True, offered=offered)
+    grouped = read_scenario(scenario).fitted(grouped=True, offered=shared_among(given))
     base = grouped.for_groups({})
     if np.ndim(base.age):
         raise InputError("a row is one asset, so ages that differ go in the column 'age'")
@@ -120,13 +117,7 @@ def read_register(
         name: cells.read_groups(name, fits, matcher) for name, fits in grouped.groups.items()
     }
     match = match_columns(base, matcher)
-    columns = dict(match.columns)
-    dating = ages.Dating(**{name: options.one(name) for name in attrs.fields_dict(ages.Dating)})
-    matcher.propose(lambda column: scores_of(column, OF_REGISTERS))
-    aged = None if dating.installed else columns.get(AGE)
-    installed = None if aged else ages.install_column(matcher, dating)
-    dated = bool(installed and dating.as_of)
-    columns.pop(AGE, None)
+    columns = {name: column for name, column in match.columns.items() if name != AGE}
     # Wholes come first, so that a column for a part overrides what a whole gives it.
     for name in sorted(columns, key=len):
         domain = match.slots[name].domain
@@ -134,25 +125,8 @@ def read_register(
             cells.read_numbers(name, columns[name], domain)
         else:
             cells.read_choices(name, columns[name], isinstance(domain, Part))
-    if installed and dated:
-        known = cells.add(
-            installed, *ages.from_dates(installed, matcher, base, dating, match.warnings)
-        )
-    elif aged and holds_durations(aged):
-        known = cells.add(aged, *ages.from_durations(aged, base, dating))
-    else:
-        _refuse_idle(dating, base, matcher)
-        known = _stated_ages(cells, aged)
-    if (gone := ages.out_of_service(matcher, dating)) and not dated:
-        match.warnings.append(
-            f"{table.place(sorted(gone))}: {gone[min(gone)]}, but planned all the same"
-        )
-    cells.faults |= gone if dated else {}
-    _set_asides(cells)
-    if base.age is not None:
-        known = np.where(np.isnan(known), base.age, known)
-
-    warnings = match.warnings + _about_ages(known, cells, base, bool(aged or dated), installed)
+    warnings = list(match.warnings)
+    known, dated = _read_ages(cells, matcher, base, options, warnings)
     warnings += _about_selection(base, matcher)
     used = {*cells.read, *splitting.values(), *columns.values()}
     return Register(
@@ -177,6 +151,35 @@ def _selected(table: Table, options: Options) -> Table:
         condition.check(table.source, labels.names)
         sieve.select(condition, condition.met_by(labels))
     return table if sieve.kept.all() else table.take(np.flatnonzero(sieve.kept))
+
+
+def _read_ages(
+    cells: Cells, match: Matcher, scenario: Scenario, options: Options, warnings: list[str]
+) -> tuple[Floats, bool]:
+    """Each row's age, and whether those come from dates. Rows that are no assets get faults."""
+    dating = ages.Dating(**{name: options.one(name) for name in attrs.fields_dict(ages.Dating)})
+    match.propose(lambda column: scores_of(column, OF_REGISTERS))
+    aged = None if dating.installed else match.chosen.get(AGE)
+    installed = None if aged else ages.install_column(match, dating)
+    dated = bool(installed and dating.as_of)
+    if installed and dated:
+        known = cells.add(installed, *ages.from_dates(installed, match, scenario, dating, warnings))
+    elif aged and holds_durations(aged):
+        known = cells.add(aged, *ages.from_durations(aged, scenario, dating))
+    else:
+        _refuse_idle(dating, scenario, match)
+        known = _stated_ages(cells, aged)
+    gone = ages.out_of_service(match, dating)
+    if dated:
+        cells.faults |= gone
+    elif gone:
+        place = cells.table.place(sorted(gone))
+        warnings.append(f"{place}: {gone[min(gone)]}, but planned all the same")
+    _set_asides(cells)
+    if scenario.age is not None:
+        known = np.where(np.isnan(known), scenario.age, known)
+    warnings += _about_ages(known, cells, scenario, bool(aged or dated), installed)
+    return known, dated
 
 
 def _stated_ages(cells: Cells, column: Column | None) -> Floats:

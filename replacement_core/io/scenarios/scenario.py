@@ -107,7 +107,8 @@ class Scenario:
             return {k: resolve(v, join_path(where, k), continuous=continuous) for k, v in pairs}
 
         values = resolve(dict(self.values), "", continuous=self.model is None)
-        for name in () if grouped else groups:
+        if groups and not grouped:
+            name = next(iter(groups))
             raise InputError(
                 f"{name}: `by` gives a lifetime for each group, which takes a fleet; choose one "
                 "group with `where`",
@@ -193,14 +194,14 @@ def _fit(
 
     options = dict(table)
     source = options.pop("records")
-    own = options.keys() - {*OPTIONS, "family", "fixed", "discrete"}
-    if held := [key for key in own if holder_of(key) == "lifetime"]:
+    unknown = [key for key in options if key not in (*OPTIONS, "family", "fixed", "discrete")]
+    if held := [key for key in unknown if holder_of(key) == "lifetime"]:
         raise InputError(
             f"{held[0]} is fitted to the records. To hold it at a value, use "
             f"--fixed {held[0]}=VALUE or fixed = {{{held[0]} = VALUE}}"
         )
-    for key in own:  # a file must not be able to ask for `save_lives`
-        raise unknown_name("option for records", key, OPTIONS)
+    if unknown:  # a file must not be able to ask for `save_lives`
+        raise unknown_name("option for records", unknown[0], OPTIONS)
     if "family" not in options:
         options.setdefault("discrete", discrete)
     found: Fit | GroupFits = fit_file(source, **options, **reading)

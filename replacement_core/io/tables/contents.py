@@ -8,10 +8,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from replacement_core.io.tables.dates import DAY_NUMBERS, YEARS, is_date
+from replacement_core.io.tables.dates import (
+    DAY_NUMBERS,
+    SPREADSHEET_ZERO,
+    YEARS,
+    day_number,
+    is_date,
+)
 from replacement_core.io.tables.durations import read_hours
 from replacement_core.io.tables.numbers import loose_number
-from replacement_core.io.tables.table import MISSING, Cell, cell_text
+from replacement_core.io.tables.table import NO_VALUE, Cell, cell_text
 
 _SAMPLE = 2_500  # rows from the top, and as many from the rest
 _TYPED = 60  # different cells that decide the column's type
@@ -63,7 +69,7 @@ class Contents:
     @functools.cached_property
     def holds(self) -> Holds:
         distinct = dict.fromkeys(self.cells)
-        usable = [c for c in distinct if cell_text(c).strip().lower() not in ("", "inf", *MISSING)]
+        usable = [c for c in distinct if cell_text(c).strip().lower() not in NO_VALUE]
         typed = usable[:: max(1, len(usable) // _TYPED)]
         types = collections.Counter(map(_type_of, typed)).most_common(1)
         kind = types[0][0] if types else Holds.NOTHING
@@ -86,7 +92,7 @@ class Contents:
         whole = bool(np.all(values == np.floor(values)))
         dated = values[(values != 9999) & (values != 0)]  # which stand for no date
         today = datetime.date.today()
-        last_day = (today - datetime.date(1899, 12, 30)).days
+        last_day = day_number(today) - SPREADSHEET_ZERO
 
         def within(low: float, high: float) -> bool:
             return len(dated) > 0 and bool(np.mean((dated >= low) & (dated <= high)) > 0.9)

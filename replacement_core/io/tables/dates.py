@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from replacement_core.errors import InputError, brief, unknown_name
 from replacement_core.io.tables.table import (
-    MISSING,
+    NO_VALUE,
     Cell,
     Faults,
     Table,
@@ -40,7 +40,7 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _TIMESTAMPS = re.compile(r"(?:\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?\|)++")
-_NO_DATE = ("", "inf", "00000000", "0000-00-00", "00.00.0000", *MISSING)
+_NO_DATE = ("00000000", "0000-00-00", "00.00.0000", *NO_VALUE)
 _DOTTED_CLOCK = re.compile(r"(?<=\d)[ -](\d\d)\.(\d\d)\.(?=\d\d)")  # as Oracle and DB2 write it
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2}
 _ZONES |= {"eest": 3, "jst": 9, "awst": 8, "aest": 10, "aedt": 11, "edt": -4, "est": -5, "cdt": -5}

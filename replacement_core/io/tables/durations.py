@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from replacement_core.errors import brief
 from replacement_core.io.tables.table import (
-    MISSING,
+    NO_VALUE,
     Cell,
     Faults,
     Table,
@@ -42,6 +42,6 @@ def parse_hours(table: Table, column: int) -> tuple[NDArray[np.float64], Faults]
         text = cell_text(cell).strip()
         if (found := 0 if text == "0" else read_hours(cell)) is not None:
             hours[at] = found
-        elif text.lower() not in ("", "inf", *MISSING):
+        elif text.lower() not in NO_VALUE:
             reasons[at] = f"{brief(text)} is not hours:minutes like the others"
     return hours[codes], faults_by_row(reasons, codes)

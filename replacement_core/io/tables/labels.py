@@ -64,6 +64,10 @@ class Labels:
         """Empty, or with what a program leaves in place of a value."""
         return np.array([bool(_NO_VALUE.fullmatch(name)) for name in self.names])[self.codes]
 
+    def among(self, rows: Flags | Codes) -> list[str]:
+        """The names that some rows have."""
+        return [self.names[at] for at in np.unique(self.codes[rows]).tolist()]
+
     def lookalikes(self) -> tuple[str, str] | None:
         """Two names that differ only in punctuation or leading zeros, as P-01 and P1 do."""
         seen: dict[tuple[str, ...], str] = {}
@@ -85,9 +89,16 @@ class Labels:
         return np.array(found, dtype=np.intp)[self.codes]
 
 
-def combined(columns: Sequence[Codes], size: int) -> Codes:
+def combined(columns: Sequence[NDArray[np.integer]], size: int) -> Codes:
     """A number from 0 for each combination of codes."""
     codes = np.zeros(size, dtype=np.intp)
     for column in columns:
-        codes = np.unique(codes * (column.max() + 1) + column, return_inverse=True)[1]
+        codes = np.unique(codes * (column.max(initial=0) + 1) + column, return_inverse=True)[1]
     return codes
+
+
+def greatest_by(codes: Codes, values: NDArray[np.float64], size: int) -> NDArray[np.float64]:
+    """For each of `size` codes, the greatest value among its rows, or NaN."""
+    greatest = np.full(size, np.nan)
+    np.fmax.at(greatest, codes, values)
+    return greatest

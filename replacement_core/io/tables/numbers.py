@@ -41,12 +41,11 @@ _GRAMMARS = {mark: _grammar(mark) for mark in _OTHER}
 
 
 def parse_numbers(
-    table: Table, column: int, *, blank: Collection[str] = (), shares: bool = True
+    table: Table, column: int, *, shares: bool = True
 ) -> tuple[NDArray[np.float64], Faults]:
     """The column's finite values, NaN where a cell is empty or bad, and each bad row's reason.
 
-    The lower-case words in `blank` count as empty. Per cent is a fault unless the column is
-    of `shares`. Raises if the column reads two ways.
+    Per cent is a fault unless the column is of `shares`. Raises if it reads two ways.
     """
     cells = table.columns[column]
     if isinstance(cells, np.ndarray):
@@ -72,10 +71,15 @@ def parse_numbers(
                 values[row] = found[0]
             else:
                 faults[row] = f"{brief(cell)} is in another unit than the rest ({usual[0][0]})"
-        elif (text := _tidy(cell_text(cell))) and text not in blank:
+        elif text := _tidy(cell_text(cell)):
             other = f" with a decimal {_NAMES[mark]}" if _read(text, _OTHER[mark]) else ""
             faults[row] = f"{brief(cell_text(cell))} is not a number{other}"
     return values, faults
+
+
+def beyond_blanks(cells: Sequence[Cell], faults: Faults, blank: Collection[str]) -> Faults:
+    """The faults that remain if the lower-case words in `blank` count as empty."""
+    return {row: why for row, why in faults.items() if _tidy(cell_text(cells[row])) not in blank}
 
 
 def loose_number(cell: Cell) -> float | None:

@@ -56,6 +56,7 @@ def read_table(
     decimal: str | None = None,
     lenient: bool = False,
     frame_name: str = "the frame",
+    sheet_flag: str = "--sheet",
 ) -> Table:
     """Read delimited text, a workbook or Parquet; the content decides which, not the name.
 
@@ -72,7 +73,7 @@ def read_table(
     data = read_bytes(source, limit_bytes=LIMIT_BYTES)
     notes: list[str] = []
     if book := Workbook(data, name) if is_workbook(data) else None:
-        delimiter, rows = None, _sheet_rows(book, sheet, known, notes)
+        delimiter, rows = None, _sheet_rows(book, sheet, sheet_flag, known, notes)
     elif sheet is not None:
         raise InputError(f"{name} is no workbook, so it has no sheet {brief(sheet)}")
     elif is_parquet(data):
@@ -147,7 +148,9 @@ def _find_delimiter(text: str, known: Known) -> str:
     return best
 
 
-def _sheet_rows(book: Workbook, sheet: str | None, known: Known, notes: list[str]) -> Iterator[Row]:
+def _sheet_rows(
+    book: Workbook, sheet: str | None, flag: str, known: Known, notes: list[str]
+) -> Iterator[Row]:
     if sheet is not None:
         if sheet not in book.sheets:
             raise unknown_name("sheet", sheet, book.sheets)
@@ -163,10 +166,10 @@ def _sheet_rows(book: Workbook, sheet: str | None, known: Known, notes: list[str
     if len(choices) > 1:
         raise InputError(
             f"{book.source} has several sheets ({', '.join(map(brief, choices))}); "
-            "choose one with --sheet"
+            f"choose one with {flag}"
         )
     if len(filled) > 1:
-        notes.append(f"read sheet {brief(choices[0])} (--sheet names another)")
+        notes.append(f"read sheet {brief(choices[0])} ({flag} names another)")
     return book.rows(choices[0]) if choices else iter(())
 
 

@@ -20,6 +20,7 @@ Faults = dict[int, str]  # why each of some rows is bad
 
 LONGEST_HEADER = 200  # characters that are looked at; a longer text is a remark
 MISSING = ("na", "n/a", "nan", "nat", "null", "none", "*", "-", ".")
+NO_VALUE = ("", "inf", *MISSING)
 
 
 class Percent(float):
