@@ -4,7 +4,15 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from replacement_core.errors import InputError, brief
-from replacement_core.io.records.options import LIST_OPTIONS, OPTIONS, SWITCHES, flag
+from replacement_core.io.records.options import (
+    COVARIATE_OPTIONS,
+    FIT_OPTIONS,
+    LIST_OPTIONS,
+    OPTIONS,
+    SWITCHES,
+    Options,
+    flag,
+)
 from replacement_core.io.scenarios import Scenario, parse_value
 
 REPEATABLE = {
@@ -12,7 +20,7 @@ REPEATABLE = {
 }
 SAVE_LIVES = "save_lives"
 
-_OWN = ("records", "family", "fixed", "discrete", *OPTIONS)
+_OWN = ("records", *FIT_OPTIONS, *OPTIONS)
 
 
 def is_switch(key: str, following: str | None, parameters: Callable[[], Collection[str]]) -> bool:
@@ -36,7 +44,7 @@ def held_values(pairs: Sequence[str]) -> dict[str, Any]:
 def option_value(name: str, texts: Sequence[str]) -> Any:
     """An option of the records, from all the texts that its flag was given."""
     spelt_whole = len(texts) == 1 and texts[0].startswith(("[", "{"))
-    if name in ("discrete", *SWITCHES) or (name in REPEATABLE and spelt_whole):
+    if name in ("discrete", "confidence", *SWITCHES) or (name in REPEATABLE and spelt_whole):
         return parse_value(texts[-1])
     if name == "fixed":
         return held_values(texts)
@@ -69,7 +77,9 @@ def with_record_flags(
         return scenario, dict(flags)
     # The long spelling of the newer options is read as the short one is.
     long = [
-        f"lifetime.{name}" for name in ("where", "asset", "start") if f"lifetime.{name}" in flags
+        f"lifetime.{name}"
+        for name in ("where", "asset", "start", "mode", *COVARIATE_OPTIONS)
+        if f"lifetime.{name}" in flags
     ]
     long += (
         key
@@ -78,5 +88,9 @@ def with_record_flags(
     )
     names = {key: key.removeprefix("lifetime.") for key in (*short, *long)}
     table = {name: option_value(name, repeats[key]) for key, name in names.items()}
+    for name in table.keys() & stated.keys() & set(COVARIATE_OPTIONS):
+        # One asset's value for one covariate must not drop the scenario's other covariates.
+        both = (Options.of({name: given[name]}, {}).each(name) for given in (stated, table))
+        table[name] = [text for texts in both for text in texts]
     rest = {key: text for key, text in flags.items() if key not in names}
     return scenario.with_values({"lifetime": {**stated, **table}}) if table else scenario, rest

@@ -47,19 +47,28 @@ def parameter_text(value: float, digits: int = 6) -> str:
 
 def lifetime_text(lifetime: Lifetime) -> str:
     """A lifetime as the --lifetime flag takes it, rounded and without its defaults."""
-    defaults = {name: one.default for name, one in parameters_of(type(lifetime)).items()}
-    return format_value(
-        {
-            name: float(parameter_text(value)) if isinstance(value, float) else value
-            for name, value in lifetime.to_dict().items()
-            if not (isinstance(value, float) and value == defaults.get(name))
+    return format_value(_rounded(lifetime))
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(parameter_text(value))
+    if isinstance(value, Lifetime):
+        declared, plain = parameters_of(type(value)), value.to_dict()
+        parts = {name: getattr(value, name) for name in plain.keys() & {"components"}}
+        return {
+            name: _rounded(item)
+            for name, item in (plain | parts).items()
+            if not (isinstance(item, float) and name in declared and item == declared[name].default)
         }
-    )
+    return list(map(_rounded, value)) if isinstance(value, list | tuple) else value
 
 
 def report_fits(scenario: Scenario) -> None:
     """Say on standard error what was read from each file, and which lifetime came of it."""
     for name, first in scenario.fits.items():
+        from replacement_core.fitting.covariates import conditions_text
+
         echo(scenario.groups.get(name, first).account, err=True)
         fits = {name: first}
         if groups := scenario.groups.get(name):
@@ -69,8 +78,10 @@ def report_fits(scenario: Scenario) -> None:
         for title, fit in fits.items():
             tried = len(fit.ranking)
             choice = f", the best of {tried} families by AICc" if tried > 1 else ""
-            echo(f"  {title} = {lifetime_text(fit.lifetime)}{choice}", err=True)
-            for caution in fit.cautions:
+            at = f", at {conditions_text(fit.conditions)}" if fit.conditions else ""
+            echo(f"  {title} = {lifetime_text(fit.lifetime)}{at}{choice}", err=True)
+            travelling = fit.decision_cautions()  # the answer itself carries these
+            for caution in (one for one in fit.cautions if one not in travelling):
                 warn(caution)
 
 
@@ -106,20 +117,26 @@ def print_uncertainty(scenario: Scenario, result: Result, doubt: "Uncertainty | 
     echo()
     basis = f"{counted(failures, 'failure')}, {doubt.draws:,} draws"
     echo_text(f"How sure is this? ({basis})", bold=True)
-    fitted = [("Fitted", lifetime_text(fit.lifetime)) for fit in scenario.fits.values()]
-    echo_table(None, [*fitted, *_facts(result, doubt)], indent=2)
+    bounded = any(fit.is_lower_bound for fit in scenario.fits.values())
+    fitted = [
+        ("Lower bound" if fit.is_lower_bound else "Fitted", lifetime_text(fit.lifetime))
+        for fit in scenario.fits.values()
+    ]
+    echo_table(None, [*fitted, *_facts(result, doubt, bounded=bounded)], indent=2)
     for caution in doubt.cautions:
         if caution not in result.cautions:  # which stand above
             echo_text(caution)
 
 
-def _facts(result: Result, doubt: "Uncertainty") -> Iterator[tuple[str, str]]:
+def _facts(result: Result, doubt: "Uncertainty", *, bounded: bool) -> Iterator[tuple[str, str]]:
     def span(ends: tuple[float, float], infinite: str) -> str:
         words = dict.fromkeys(infinite if end == math.inf else number(end, 4) for end in ends)
         return f"{' to '.join(words)} ({100 * doubt.confidence:g}% interval)"
 
     yield "Best decision", span(doubt.decision_interval, "never")
     yield "Cost", span(doubt.cost_interval, "unbounded")
+    if bounded:  # the records put no upper limit on the life, so they give no odds
+        return
     chance, finest = doubt.never_probability, max(0.01, 1 / doubt.draws)
     odds = f"{chance:.0%}"
     if not finest <= chance <= 1 - finest:

@@ -17,6 +17,7 @@ from typing import Any
 
 import attrs
 import click
+from click.core import ParameterSource
 
 from replacement_core import registry
 from replacement_core.cli.goals import GOAL_HELP, REPEATABLE_GOALS, with_goal_flags
@@ -144,7 +145,7 @@ class ScenarioCommand(click.Command):
                 )
         if "model" in flags:
             scenario = _without_spare_values(scenario, known)
-        scenario = _fitted(scenario, ctx.params, lives)
+        scenario = _fitted(scenario, ctx, lives)
         report_fits(scenario)
 
         def once(one: Scenario) -> Any:
@@ -203,8 +204,9 @@ class ScenarioCommand(click.Command):
             raise InputError(f"{flag(key)} needs a value", field=key)
 
 
-def _fitted(scenario: Scenario, settings: Mapping[str, Any], lives: str | None) -> Scenario:
+def _fitted(scenario: Scenario, ctx: click.Context, lives: str | None) -> Scenario:
     """The scenario with its records fitted, unless an output would replace an input or another."""
+    settings = ctx.params
     outputs = [path for path in (lives, settings.get("output"), settings.get("plot")) if path]
     if len({os.path.realpath(path) for path in outputs}) < len(outputs):
         raise InputError("two outputs have the same name")
@@ -212,7 +214,9 @@ def _fitted(scenario: Scenario, settings: Mapping[str, Any], lives: str | None) 
     for path in filter(None, (lives, settings.get("plot"))):
         spare_inputs(path, inputs)
     offered = shared_among(settings.get("reading", {}))
-    scenario = scenario.fitted(grouped=True, save_lives=lives, offered=offered)
+    stated = ctx.get_parameter_source("confidence") == ParameterSource.COMMANDLINE
+    level = {"confidence": settings["confidence"]} if stated else {}
+    scenario = scenario.fitted(grouped=True, save_lives=lives, offered=offered, **level)
     if lives and len(scenario.fits) != 1:
         raise InputError("--save-lives needs one file of records")
     for path in outputs:

@@ -7,12 +7,16 @@ import numpy as np
 
 from replacement_core import registry
 from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.fitting.mixtures import MixtureSpace
 from replacement_core.fitting.space import Space
-from replacement_core.lifetimes import FAMILIES, Lifetime
+from replacement_core.fitting.threshold import ThresholdSpace
+from replacement_core.lifetimes import FAMILIES, Exponential, Geometric, Lifetime, Weibull
 from replacement_core.parameters import Number, Parameter, member, parameters_of
 from replacement_core.parameters.blame import blaming
 
 Family = str | type[Lifetime]
+
+ON_REQUEST = ("weibull-3", "weibull-mixture")  # ways to fit, which no ranking tries
 
 _MOST_PARAMETERS = 5  # the search for a starting point grows tenfold with each
 
@@ -28,18 +32,29 @@ def spaces_for(
     if discrete not in (None, True, False):
         raise InputError(f"discrete must be true or false, got {brief(discrete)}")
     if family is not None:
-        chosen = _resolve(family)
+        variant = _variant(family)
+        chosen = Weibull if variant else _resolve(family)
         if discrete not in (None, chosen.discrete):
             base = "discrete" if chosen.discrete else "continuous"
             others = ", ".join(cls.family for cls in _candidates(discrete=not chosen.discrete))
-            raise InputError(f"{chosen.family} is a {base} family; choose one of {others}")
-        return [_space(chosen, fixed or {})]
+            name = variant or chosen.family
+            raise InputError(f"{name} is a {base} family; choose one of {others}")
+        space = _space(chosen, fixed or {})
+        return [_varied(variant, space) if variant else space]
     candidates = _candidates(discrete=bool(discrete))
     if not fixed:
         return [_space(cls, {}) for cls in candidates]
     # A value means something else in each family, so they are not ranked against each other.
     owners = (cls for cls in candidates if fixed.keys() <= parameters_of(cls).keys())
     return [_space(next(owners, candidates[0]), fixed)]
+
+
+def weibull_space() -> Space:
+    return _space(Weibull, {})
+
+
+def ageless_space(*, discrete: bool) -> Space:
+    return _space(Geometric if discrete else Exponential, {})
 
 
 def is_ageless(lifetime: Lifetime) -> bool:
@@ -56,12 +71,30 @@ def _is_constant(law: Lifetime) -> bool:
     return bool(member(law, "increasing_hazard")() and member(law, "decreasing_hazard")())
 
 
+def _variant(family: Family) -> str | None:
+    """A plugin's own family of such a name comes first."""
+    name = family.lower() if isinstance(family, str) else None
+    return name if name in ON_REQUEST and name not in registry.lifetime_families() else None
+
+
+def _varied(variant: str, weibull: Space) -> Space:
+    if variant == MixtureSpace.of({}).name:
+        for name in weibull.fixed.keys() - {"shape"}:
+            raise InputError(f"{variant} can hold only the shape of both populations, not {name}")
+        return MixtureSpace.of(dict(weibull.fixed))
+    if "location" in weibull.fixed:
+        return weibull
+    free = {"location": Number(low=0), **weibull.free}
+    return ThresholdSpace(family=Weibull, free=free, fixed=weibull.fixed)
+
+
 def _resolve(family: Family) -> type[Lifetime]:
     if isinstance(family, type) and issubclass(family, Lifetime):
         return family
     known = registry.lifetime_families()
     if not isinstance(family, str) or family.lower() not in known:
-        raise unknown_name("family", family, [n for n, cls in known.items() if _is_fittable(cls)])
+        fittable = [name for name, cls in known.items() if _is_fittable(cls)]
+        raise unknown_name("family", family, [*fittable, *ON_REQUEST])
     return known[family.lower()]
 
 

@@ -4,16 +4,11 @@ The differences are taken along the principal axes found at the previous step, a
 standard error long. That makes them equally accurate at any time scale and on narrow ridges.
 """
 
-import functools
-import itertools
-from collections.abc import Callable
-
 import attrs
 import numpy as np
 
+from replacement_core.fitting.objectives import Objective, differentiate
 from replacement_core.fitting.records import Flags, Floats
-
-Objective = Callable[[Floats], Floats]  # a row per point; -inf where it is undefined
 
 _SPACING = 0.05  # in standard errors, and at most this on a logarithmic axis
 _LONGEST_STEP = 5.0
@@ -23,7 +18,7 @@ _DAMPINGS = np.geomspace(1e-7, 1e2, 10)
 _STRETCHES = np.array([16, 4, 2, 0.5, 0.2, 0.03, 1e-3])
 _FIRST_SPACING = 1e-3  # relative; used until the curvature is known
 _RESCALING = (1e-3, 30)  # of an axis in one step, since a single curvature may mislead
-_CONVERGED = 1e-6  # standard errors from the top, for an estimate that is reported
+CONVERGED = 1e-6  # standard errors from the top, for an estimate that is reported
 _CLOSE = 0.01  # standard errors from the top that no interval would show
 _LEVELLED = 1e-7  # a smaller gain on a flat likelihood only creeps towards a limit
 
@@ -53,7 +48,7 @@ def climb(
     logarithmic: Flags,
     *,
     covariance: Floats | None = None,
-    tolerance: float = _CONVERGED,
+    tolerance: float = CONVERGED,
     iterations: int = 300,
 ) -> Peak:
     """Climb until within `tolerance` standard errors of the top.
@@ -66,19 +61,17 @@ def climb(
     if covariance is None:
         axes = np.diag(_FIRST_SPACING * np.where(logarithmic | (start == 0), 1, abs(start)))
     else:
-        variances, directions = np.linalg.eigh(covariance)
-        axes = _SPACING * directions * np.sqrt(abs(variances))
+        axes = standard_axes(covariance, logarithmic)
     stalls = 0
     for _ in range(iterations):
-        axes = axes / np.maximum(1, _reach(axes.T, logarithmic) / _SPACING)
+        axes = _within_reach(axes, logarithmic)
         aim = max(_SPACING**2, _ABOVE_NOISE * abs(value))  # for the second differences
-        changes = objective(point + _stencil(len(point)) @ axes.T) - value
-        if not np.isfinite(changes).all():
+        slope, curvature = differentiate(objective, point, axes)
+        if not np.isfinite(curvature).all():
             axes = axes / 10
             if np.all(abs(axes) <= _FINEST_SPACING * abs(point)[:, None]):
                 break
             continue
-        slope, curvature = _derivatives(changes, len(point))
         bends, turn = np.linalg.eigh(-curvature)
         axes, slope = axes @ turn, slope @ turn
         sizes = np.maximum(abs(bends), _NO_CURVATURE * aim)
@@ -127,28 +120,19 @@ def checked_peak(objective: Objective, peak: Peak, logarithmic: Flags) -> Peak:
     return peak if np.all(drops > expected / 20) else attrs.evolve(peak, covariance=None)
 
 
+def standard_axes(covariance: Floats, logarithmic: Flags) -> Floats:
+    """Steps along the principal axes, as columns, that suit finite differences."""
+    variances, directions = np.linalg.eigh(covariance)
+    return _within_reach(_SPACING * directions * np.sqrt(abs(variances)), logarithmic)
+
+
+def _within_reach(axes: Floats, logarithmic: Flags) -> Floats:
+    return axes / np.maximum(1, _reach(axes.T, logarithmic) / _SPACING)
+
+
 def _reach(steps: Floats, logarithmic: Flags) -> Floats:
     return np.asarray(abs(steps[:, logarithmic]).max(axis=1, initial=0))
 
 
 def _shortened(steps: Floats, logarithmic: Flags) -> Floats:
     return steps / np.maximum(1, _reach(steps, logarithmic) / _LONGEST_STEP)[:, None]
-
-
-@functools.cache
-def _stencil(size: int) -> Floats:
-    unit = np.eye(size)
-    pairs = itertools.combinations(unit, 2)
-    corners = [corner for a, b in pairs for corner in (a + b, -a - b, a - b, b - a)]
-    return np.vstack([unit, -unit, 2 * unit, -2 * unit, *corners])
-
-
-def _derivatives(changes: Floats, size: int) -> tuple[Floats, Floats]:
-    """The gradient and the Hessian from the changes over the stencil."""
-    ahead, behind, far_ahead, far_behind = changes[: 4 * size].reshape(4, size)
-    gradient = (8 * (ahead - behind) - (far_ahead - far_behind)) / 12
-    hessian = np.diag((16 * (ahead + behind) - (far_ahead + far_behind)) / 12)
-    rows, columns = np.triu_indices(size, 1)
-    mixed = changes[4 * size :].reshape(-1, 4) @ [0.25, 0.25, -0.25, -0.25]
-    hessian[rows, columns] = hessian[columns, rows] = mixed
-    return gradient, hessian

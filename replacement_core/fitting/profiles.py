@@ -14,7 +14,8 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import ConvergenceError
-from replacement_core.fitting.newton import Objective, Peak, climb
+from replacement_core.fitting.newton import Peak, climb
+from replacement_core.fitting.objectives import Mapped, Objective, Sum, Tether
 from replacement_core.fitting.records import Flags, Floats
 
 _DEEPEST_ROOT = 4.0  # the rare draw beyond it is drawn in to it
@@ -38,20 +39,22 @@ class Profile:
 
     def at(self, guess: Floats, near: Peak | None = None) -> Peak:
         """The best point whose held coordinate is that of `guess`."""
-        held = guess[self.axis]
+        others = np.arange(len(guess)) != self.axis
+        held = Mapped(self.objective, np.where(others, 0, guess), np.eye(len(guess))[:, others])
+        tether = Tether(self.peak.point[others], self.logarithmic[others])
         top = climb(
-            lambda points: self.objective(np.insert(points, self.axis, held, axis=1)),
-            np.delete(guess, self.axis),
-            np.delete(self.logarithmic, self.axis),
+            Sum([held, tether]),
+            guess[others],
+            self.logarithmic[others],
             covariance=near.covariance if near else None,
             tolerance=_NODE_TOLERANCE,
             iterations=40,
         )
-        point = np.insert(top.point, self.axis, held)
+        point = held.inner(top.point)
         # The climb's last step is unchecked, and at the edge of the floats it may leave them.
         if not np.isfinite(self.objective(point[None])[0]):
             return Peak(point=point, value=-math.inf)
-        return attrs.evolve(top, point=point)
+        return attrs.evolve(top, point=point, value=top.value - tether(top.point[None])[0])
 
     def root(self, node: Peak) -> float:
         return math.sqrt(2 * max(0, self.peak.value - node.value))

@@ -1,6 +1,7 @@
 """Failure records in the one form that fitting needs, whatever layout they came in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
 from typing import Any, Self
 
 import attrs
@@ -15,6 +16,26 @@ Flags = NDArray[np.bool_]
 Blame = Callable[[str, NDArray[np.intp], list[str]], None]
 
 _MOST_UNITS = 1e15  # beyond this, floats no longer count exactly
+_MISSING = ("nan", "<NA>")  # as NumPy and pandas print it
+
+
+@attrs.frozen(eq=False)
+class Kinds:
+    """Names in the order in which to report them, and which of them each row has."""
+
+    names: Sequence[str]
+    codes: NDArray[np.intp]
+
+    def __getitem__(self, rows: Any) -> Self:
+        return type(self)(self.names, self.codes[rows])
+
+    def totals(self, weights: Floats) -> dict[str, float]:
+        """For each name that some row has."""
+        sums = np.bincount(self.codes, weights)
+        return {self.names[at]: sums[at] for at in np.unique(self.codes).tolist()}
+
+
+Values = Floats | Kinds
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -28,6 +49,10 @@ class Records:
     upper: Floats
     entry: Floats
     count: Floats
+    modes: Kinds | None = None
+    covariates: Mapping[str, Values] = attrs.field(factory=dict)
+    watched: Floats | None = None
+    """For repair histories: the age up to which the row's unit was watched."""
 
     @property
     def failed(self) -> Flags:
@@ -51,9 +76,14 @@ class Records:
         return float(np.where(self.failed, self.upper, self.lower).max())
 
     def take(self, rows: Flags) -> Self:
-        return type(self)(
-            **{name: v[rows] for name, v in attrs.asdict(self, recurse=False).items()}
-        )
+        columns = attrs.asdict(self, recurse=False)
+        covariates = {name: values[rows] for name, values in columns.pop("covariates").items()}
+        kept = {name: values[rows] for name, values in columns.items() if values is not None}
+        return type(self)(**kept, covariates=covariates)
+
+    def in_intervals(self) -> Self:
+        """For whole periods: a failure in period n is one between n − 1 and n."""
+        return attrs.evolve(self, lower=self.lower - (self.lower == self.upper))
 
 
 def _blame_argument(name: str, rows: NDArray[np.intp], reasons: list[str]) -> None:
@@ -67,6 +97,9 @@ def make_records(
     upper: ArrayLike | None = None,
     entry: ArrayLike | None = None,
     count: ArrayLike | None = None,
+    mode: ArrayLike | Kinds | None = None,
+    covariates: Mapping[str, ArrayLike | Kinds] | None = None,
+    watched: Floats | None = None,
     discrete: bool = False,
     blame: Blame = _blame_argument,
 ) -> Records:
@@ -120,9 +153,51 @@ def make_records(
         require("entry", (start < end) | absent, start, reason)
     if absent.all():
         raise InputError("there are no records to fit")
-    if absent.any():
-        lower, end, start, units = (values[~absent] for values in (lower, end, start, units))
-    return Records(lower=lower, upper=end, entry=start, count=units)
+    records = Records(
+        lower=lower,
+        upper=end,
+        entry=start,
+        count=units,
+        modes=None if mode is None else _kinds("mode", mode, size),
+        covariates=_covariates(covariates, size),
+        watched=watched,
+    )
+    for name, values in records.covariates.items():
+        if isinstance(values, Kinds):
+            named = np.array(list(map(bool, values.names)))[values.codes]
+            require(name, named | absent, lower, "the value is missing")
+        else:
+            require(name, np.isfinite(values) | absent, values, "must be a finite number, not {}")
+    return records.take(~absent) if absent.any() else records
+
+
+def _covariates(given: Any, size: int) -> dict[str, Values]:
+    """Numbers stay numbers. Texts, true and false, and a frame's own categories are levels."""
+    if given is None:
+        return {}
+    if not hasattr(given, "keys"):
+        raise InputError(f"covariates must map names to columns of values, got {brief(given)}")
+    found: dict[str, Values] = {}
+    for name in given.keys():  # noqa: SIM118 (a data frame is no mapping)
+        values = given[name]
+        named = isinstance(values, Kinds) or "categor" in str(getattr(values, "dtype", "")).lower()
+        kinds: set[Any] = set() if named else set(map(type, np.asarray(values, dtype=object).flat))
+        numeric = not (named or kinds & {bool, np.bool_}) and all(
+            issubclass(k, Real | None) for k in kinds
+        )
+        found[str(name)] = (_column if numeric else _kinds)(str(name), values, size)
+    return found
+
+
+def _kinds(name: str, values: Any, size: int) -> Kinds:
+    if isinstance(values, Kinds):
+        return values
+    cells = np.asarray(values, dtype=object)
+    if cells.shape != (size,):
+        raise InputError(f"{name} must be {size:,} values, like time; its shape is {cells.shape}")
+    texts = ["" if cell is None or str(cell) in _MISSING else str(cell) for cell in cells.tolist()]
+    names, codes = np.unique([text.strip() for text in texts], return_inverse=True)
+    return Kinds(names.tolist(), codes)
 
 
 def _column(name: str, values: Any, size: int | None = None) -> Floats:

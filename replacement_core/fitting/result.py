@@ -1,44 +1,41 @@
-"""A fitted lifetime, with what the records leave open about it."""
+"""A fitted lifetime, with the evidence for it."""
 
-import enum
 import functools
 import math
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any, Protocol
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Protocol, Self, TypeVar
 
 import attrs
 import numpy as np
-from scipy.special import ndtri
 
-from replacement_core.errors import ConvergenceError, InputError, ReplacementError
-from replacement_core.fitting.families import is_ageless, spaces_for
-from replacement_core.fitting.likelihood import Sample, Surface
-from replacement_core.fitting.newton import Peak, climb
-from replacement_core.fitting.profiles import Profile, Ridge
+from replacement_core.errors import ConvergenceError, ReplacementError
+from replacement_core.fitting import verdicts
+from replacement_core.fitting.covariates import Design, checked_stretch
+from replacement_core.fitting.families import is_ageless, weibull_space
+from replacement_core.fitting.goodness import Goodness, goodness_of
+from replacement_core.fitting.lives import B_LIVES, Joint, lives_of
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.search import maximise, require_finite_estimate
 from replacement_core.fitting.space import Space
-from replacement_core.lifetimes import Lifetime, Weibull
-from replacement_core.numerics.formatting import counted
+from replacement_core.fitting.spread import Interval, Spread, normal_quantile
+from replacement_core.fitting.trend import Trend, trend_of
+from replacement_core.fitting.verdicts import WearOut
+from replacement_core.lifetimes import Lifetime, Mixture, Weibull
+from replacement_core.lifetimes.origins import Origin, mark
+from replacement_core.lifetimes.stretching import stretched
+from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, member
+from replacement_core.parameters.declarations import numbers_of
 from replacement_core.tabular import Tabular, with_every_key
 
-CONFIDENCE = Number(low=0.5, high=0.999)
 DRAWS = Number(low=1, high=1e6, integer=True)
 SEED = Number(low=0, high=2.0**53, integer=True)
 
-_SLIGHT_WEAR = 1.2  # a Weibull shape below this hardly ever repays a preventive replacement
 _FAR_BETTER = 10  # in AIC; the worse family's Akaike weight is then below 1%
 
-
-class WearOut(enum.StrEnum):
-    """What the records say about a failure rate that rises with age."""
-
-    SHOWN = "shown"
-    TOO_FEW = "too-few"
-    ABSENT = "absent"
-    ASSUMED = "assumed"
+_Fit = TypeVar("_Fit", bound="Fit")
+Estimates = dict[str, dict[str, Any]]  # by name, an "estimate" and an "interval"
 
 
 class Provenance(Protocol):
@@ -64,7 +61,8 @@ class Fit(Tabular):
     """The lifetime of one family under which the records are most likely.
 
     `refused` maps each family that could not be fitted to the reason. `records` are the rows that
-    were fitted, and `reading` tells which file they came from, if any.
+    were fitted, and `reading` tells which file they came from, if any. With covariates, `lifetime`
+    is for the `conditions`.
     """
 
     lifetime: Lifetime
@@ -74,6 +72,13 @@ class Fit(Tabular):
     _space: Space = attrs.field(repr=False)
     _rivals: tuple["Fit", ...] = attrs.field(default=(), repr=False)
     reading: Provenance | None = attrs.field(default=None, repr=False)
+    design: Design = attrs.field(factory=Design, repr=False)
+    _slopes: Floats = attrs.field(factory=lambda: np.empty(0), repr=False)
+
+    @property
+    def family(self) -> str:
+        """What was fitted: the lifetime's family, or a way to fit it such as "weibull-3"."""
+        return self._space.name
 
     @property
     def failures(self) -> int:
@@ -96,14 +101,34 @@ class Fit(Tabular):
         return (self, *self._rivals)
 
     @property
+    def modes(self) -> Mapping[str, "Fit"]:
+        """The fit of each failure mode, if the records name them."""
+        return {}
+
+    @property
+    def spreads(self) -> list[Spread]:
+        """The likelihood of each mode, or else the fit's own."""
+        return [spread for one in self.modes.values() for spread in one.spreads] or [self._spread]
+
+    @property
+    def conditions(self) -> dict[str, float | str]:
+        """The value of each covariate that the lifetime is for."""
+        return self.design.conditions
+
+    @property
+    def is_lower_bound(self) -> bool:
+        """Whether nothing has failed, so that the lifetime is the shortest plausible one."""
+        return False
+
+    @property
     def aic(self) -> float:
         """Akaike's criterion: twice the estimated parameters, less twice the log-likelihood."""
-        return 2 * len(self._space.free) - 2 * self.log_likelihood
+        return 2 * self._size - 2 * self.log_likelihood
 
     @property
     def aicc(self) -> float:
         """Akaike's criterion, corrected for the number of units; infinite if they are too few."""
-        size = len(self._space.free)
+        size = self._size
         spare = self.records.units - size - 1
         correction = 2 * size * (size + 1) / spare if spare > 0 else math.inf if size else 0
         return self.aic + correction
@@ -113,158 +138,215 @@ class Fit(Tabular):
         """The Akaike weight of each family in the ranking: its share of the evidence."""
         scores = scores_of(self.ranking)
         odds = np.exp((scores.min() - scores) / 2)
-        names = [fit.lifetime.family for fit in self.ranking]
+        names = [fit.family for fit in self.ranking]
         return dict(zip(names, (odds / odds.sum()).tolist(), strict=True))
 
-    def intervals(self, confidence: float = 0.95) -> dict[str, tuple[float, float]]:
+    def intervals(self, confidence: float = 0.95) -> dict[str, Interval]:
         """Profile-likelihood intervals. An end that the records leave open is the range's own."""
-        quantile = normal_quantile(confidence)
-        surface, peak, shift = self._condensed
-        found = {}
-        for axis, name in enumerate(self._space.free):
-            profile = Profile(surface, peak, self._space.logarithmic, axis)
-            ends = np.tile(peak.point, (2, 1))
-            ends[:, axis] = [profile.end(sign, quantile) for sign in (-1, 1)]
-            low, high = self._space.values(ends + shift)[name]
-            found[name] = (float(low), float(high))
+        return self._spread.intervals(normal_quantile(confidence))
+
+    def lives(self, confidence: float = 0.95, b_lives: Sequence[float] = B_LIVES) -> Estimates:
+        """The ages by which so many per cent of units have failed, and the mean life."""
+        bounds = self._life_bounds(confidence, b_lives)
+        estimates = lives_of(self.lifetime, b_lives).items()
+        return {name: {"estimate": life, "interval": bounds[name]} for name, life in estimates}
+
+    def effects(self, confidence: float = 0.95) -> Estimates:
+        """The change in log life for each unit of a number, or against the commonest level."""
+        quantile, found = normal_quantile(confidence), {}
+        for at, (name, unit) in enumerate(self.design.terms.items()):
+            low, high = self._spread.along(len(self._space.free) + at, quantile)
+            estimate = float(self._slopes[at])
+            found[name] = {"estimate": estimate / unit, "interval": (low / unit, high / unit)}
         return found
+
+    def at(self, values: Mapping[str, float | str] | None = None, /, **named: float | str) -> Self:
+        """The same fit for an asset with these values of the covariates."""
+        return marked(self._moved(self.design.at({**(values or {}), **named})))
 
     def draw(self, size: int, *, seed: int = 0) -> Lifetime:
         """A lifetime of this family whose parameters are arrays of plausible values."""
         size = DRAWS.convert("size", size)
         rng = np.random.default_rng(SEED.convert("seed", seed))
-        if not self._space.free:
-            return self.lifetime
-        # One draw from each of `size` equal slices of every axis halves the noise or better.
-        slices = np.array([rng.permutation(size) for _ in self._space.free]).T
-        return self._space.lifetime(self._points(ndtri((slices + rng.random(slices.shape)) / size)))
+        return self._drawn(size, rng) if self._size else self.lifetime
+
+    @functools.cached_property
+    def goodness(self) -> Goodness | None:
+        """The test of whether the lifetime suits the records; None if they are too few."""
+        return goodness_of(self._spread)
+
+    @property
+    def trend(self) -> Trend | None:
+        """For repair histories, the test of whether failures come more often with age."""
+        return trend_of(self.records)
 
     @functools.cached_property
     def wear_out(self) -> WearOut:
         """Judged by the Weibull shape, whichever family was fitted, at 95% confidence."""
+        quantile = normal_quantile(0.95)
         if self._space.fixed.keys() - {"location", "scale"}:
             return WearOut.ASSUMED
+        if isinstance(self.lifetime, Mixture):  # the units that last are the ones to replace
+            return verdicts.wear_out_between(*self.intervals()["components.1.shape"], self.failures)
         if self._weibull is None:
             return WearOut.TOO_FEW
         if self._weibull is not self:
             return self._weibull.wear_out
-        quantile = normal_quantile(0.95)
         try:
-            points = self._points(np.array([[-quantile, 0], [quantile, 0]]))
+            points = self._spread.on_ridge(np.array([-quantile, quantile]))
         except ConvergenceError:
             return WearOut.TOO_FEW
         low, high = self._space.values(points)["shape"]
-        if low > 1:
-            return WearOut.SHOWN
-        return WearOut.ABSENT if high < _SLIGHT_WEAR and self.failures > 2 else WearOut.TOO_FEW
+        return verdicts.wear_out_between(low, high, self.failures)
 
     @property
     def cautions(self) -> list[str]:
         """What someone should know before acting on this fit, in plain sentences."""
-        failures = counted(self.failures, "failure")
-        cautions = {
-            WearOut.SHOWN: [],
-            WearOut.TOO_FEW: [
-                f"The records are too few to show wear-out: with {failures}, the failure rate "
-                "may or may not rise with age."
-            ],
-            WearOut.ABSENT: [
-                "The records show little or no wear-out: old units do not fail noticeably more "
-                "often than new ones."
-            ],
-            WearOut.ASSUMED: [
-                f"The value of {' and '.join(self._space.fixed)} is assumed, not estimated, so "
-                "the intervals leave out any doubt about it."
-            ],
-        }[self.wear_out]
-        family = self.lifetime.family
-        if self.wear_out == WearOut.SHOWN and is_ageless(self.lifetime):
-            cautions.append(f"The records show wear-out, which the {family} family rules out.")
-        elif self._weibull is not None and self._weibull.aic < self.aic - _FAR_BETTER:
-            cautions.append(
-                f"This {family} lifetime suits the records far worse than a free Weibull fit "
-                f"(log-likelihood {self.log_likelihood:.1f} against "
-                f"{self._weibull.log_likelihood:.1f})."
-            )
-        if selects_unimodal_hazard(self) and self.wear_out != WearOut.ABSENT:
-            cautions.append(
-                f"The best fit's failure rate falls again at great ages, as every {family} one "
-                "does, which favours never replacing. If that cannot happen to this equipment, "
-                "name a family such as weibull."
-            )
-        return [*cautions, *(self.reading.cautions if self.reading else ())]
+        wear = verdicts.wear_out_cautions(self.wear_out, self.failures, self._space.fixed)
+        # A family that does not suit the records is no witness against wear-out.
+        if self.goodness and self.goodness.poor and self.wear_out != WearOut.ASSUMED:
+            wear = []
+        of_reading = self.reading.cautions if self.reading else ()
+        return [*wear, *self._about_the_family(), *self._doubts(), *of_reading]
+
+    def decision_cautions(self) -> list[str]:
+        """The cautions that every result from this lifetime carries."""
+        return [*self._doubts(), *self.design.assumptions()]
 
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each family in the ranking; a parameter that it lacks is NaN."""
         rows = [
-            {"family": fit.lifetime.family, "log_likelihood": fit.log_likelihood}
+            {"family": fit.family, "log_likelihood": fit.log_likelihood}
             | {"aicc": float(fit.aicc), "weight": weight}
-            | {name: v for name, v in fit.lifetime.to_dict().items() if isinstance(v, float)}
+            | {name: v for name, v in numbers_of(fit.lifetime).items() if isinstance(v, float)}
             for fit, weight in zip(self.ranking, self.weights.values(), strict=True)
         ]
         return with_every_key(rows)
 
-    def to_dict(self, confidence: float = 0.95) -> dict[str, Any]:
+    def to_dict(
+        self, confidence: float = 0.95, b_lives: Sequence[float] = B_LIVES
+    ) -> dict[str, Any]:
         """The whole ranking as strict JSON data: None stands for an infinite number."""
-
-        def finite(value: float) -> float | None:
-            return value if math.isfinite(value) else None
-
         fits = [
             {
                 "lifetime": fit.lifetime.to_dict(),
                 "log_likelihood": fit.log_likelihood,
-                "aicc": finite(fit.aicc),
+                "aicc": fit.aicc,
                 "weight": weight,
-                "intervals": {
-                    name: [finite(end) for end in ends]
-                    for name, ends in fit.intervals(confidence).items()
-                },
+                "intervals": fit.intervals(confidence),
+                "family": fit.family,
+                "lives": fit.lives(confidence, b_lives),
             }
+            | ({"effects": fit.effects(confidence)} if self.conditions else {})
             for fit, weight in zip(self.ranking, self.weights.values(), strict=True)
         ]
+        modes = [
+            {"mode": name, "failures": one.failures, "lifetime": one.lifetime.to_dict()}
+            | {"wear_out": str(one.wear_out), "weights": one.weights}
+            for name, one in self.modes.items()
+        ]
+        where_apt = {
+            "read": self.reading and self.reading.to_dict(),
+            "modes": modes,
+            "conditions": self.conditions,
+            "trend": self.trend and attrs.asdict(self.trend),
+            "lower_bound": self.is_lower_bound,
+        }
         return {
             "failures": self.failures,
             "suspensions": self.suspensions,
-            "fits": fits,
+            "fits": json_value(fits),
             "refused": dict(self.refused),
             "confidence": confidence,
             "wear_out": str(self.wear_out),
             "cautions": self.cautions,
-        } | ({"read": self.reading.to_dict()} if self.reading else {})
+            **{key: value for key, value in where_apt.items() if value},
+            "goodness": self.goodness and attrs.asdict(self.goodness),
+        }
+
+    @property
+    def _size(self) -> int:
+        return sum(len(one.space.free) + len(one.slopes) for one in self.spreads)
 
     @functools.cached_property
-    def _condensed(self) -> tuple[Surface, Peak, Floats]:
-        """The condensed likelihood, its peak, and the way from that peak to the true one."""
-        sample = Sample.of(self.records, discrete=self.lifetime.discrete).condensed()
-        surface, point = Surface(sample, self._space), self._space.point(self.lifetime)
-        peak = climb(surface, point, self._space.logarithmic)
-        if peak.covariance is None:
-            # Without a peak, only the whole range can be vouched for.
-            peak = attrs.evolve(peak, point=point)
-        return surface, peak, point - peak.point
+    def _spread(self) -> Spread:
+        return Spread(
+            records=self.records,
+            space=self._space,
+            design=self.design,
+            lifetime=self.lifetime,
+            slopes=self._slopes,
+        )
 
-    @functools.cached_property
-    def _ridge(self) -> Ridge:
-        surface, peak, _ = self._condensed
-        return Ridge.trace(surface, peak, self._space.logarithmic)
+    def _life_bounds(self, confidence: float, b_lives: Sequence[float]) -> dict[str, Interval]:
+        return Joint(self.spreads).life_bounds(b_lives, normal_quantile(confidence))
 
-    def _points(self, deviates: Floats) -> Floats:
-        return self._ridge.draw(deviates) + self._condensed[2]
+    def _drawn(self, size: int, rng: np.random.Generator) -> Lifetime:
+        return self._spread.draw(size, rng)
+
+    def _moved(self, design: Design) -> Self:
+        if not self.design.covariates:
+            return self
+        factor = checked_stretch(self.design.log_stretch(design.conditions, self._slopes).item())
+        return attrs.evolve(
+            self,
+            lifetime=stretched(self.lifetime, factor),
+            space=self._space.stretched(factor),
+            design=design,
+            rivals=tuple(rival.at(design.stated) for rival in self._rivals),
+        )
+
+    def _doubts(self) -> Iterator[str]:
+        if self.goodness and self.goodness.poor:
+            ranked = bool(self._rivals)
+            yield verdicts.poor_fit(self.goodness, self._space, self.records, ranked=ranked)
+        yield from self.design.extrapolations()
+
+    def _about_the_family(self) -> Iterator[str]:
+        weibull, ageless = (
+            self._weibull,
+            self.wear_out == WearOut.SHOWN and is_ageless(self.lifetime),
+        )
+        if weibull and weibull.aic < self.aic - _FAR_BETTER and not ageless:
+            yield (
+                f"This {self.family} lifetime suits the records far worse than a free Weibull fit "
+                f"(log-likelihood {self.log_likelihood:.1f} against {weibull.log_likelihood:.1f})."
+            )
+        elif weibull and not self._space.fixed:
+            yield from self._space.if_needless(self.log_likelihood - weibull.log_likelihood)
+        yield from hazard_cautions(self)
 
     @functools.cached_property
     def _weibull(self) -> "Fit | None":
         """The free Weibull fit, which is the yardstick of wear-out for every family."""
         fitted = {type(fit.lifetime): fit for fit in self.ranking}
-        if Weibull in fitted and not self._space.fixed:
+        if Weibull in fitted and self._space.is_plain and not self._space.fixed:
             return fitted[Weibull]
-        records = self.records
-        if self.lifetime.discrete:  # a failure in period n is one between n − 1 and n
-            records = attrs.evolve(records, lower=records.lower - (records.lower == records.upper))
+        records = self.records.in_intervals() if self.lifetime.discrete else self.records
         try:
-            return fit_space(records, *spaces_for(Weibull, None, discrete=False))
+            return fit_space(records, weibull_space(), self.design)
         except ReplacementError:
             return None
+
+
+def marked(fit: _Fit) -> _Fit:
+    """The fit, once each of its lifetimes carries what a decision should know of its origin."""
+    repaired = fit.reading.repaired if fit.reading else None
+    for one in fit.ranking:
+        mark(one.lifetime, Origin(repaired=repaired, doubts=one.decision_cautions))
+    return fit
+
+
+def hazard_cautions(fit: Fit) -> Iterator[str]:
+    """Where the family's failure rate, more than the records, would settle the decision."""
+    if fit.wear_out == WearOut.SHOWN and is_ageless(fit.lifetime):
+        yield f"The records show wear-out, which the {fit.family} family rules out."
+    if selects_unimodal_hazard(fit) and fit.wear_out != WearOut.ABSENT:
+        yield (
+            f"The best fit's failure rate falls again at great ages, as every {fit.family} one "
+            "does, which favours never replacing. If that cannot happen to this equipment, name "
+            "a family such as weibull."
+        )
 
 
 def selects_unimodal_hazard(fit: Fit) -> bool:
@@ -280,15 +362,8 @@ def scores_of(fits: Sequence[Fit]) -> Floats:
     return np.array([fit.aic for fit in fits]) if np.isinf(scores).any() else scores
 
 
-def fit_space(records: Records, space: Space) -> Fit:
+def fit_space(records: Records, space: Space, design: Design) -> Fit:
     """Fit one family, or raise `InputError` with the reason why it has no estimate."""
-    require_finite_estimate(records, parameters=len(space.free), discrete=space.family.discrete)
-    lifetime, log_likelihood = maximise(records, space)
-    return Fit(lifetime=lifetime, log_likelihood=log_likelihood, records=records, space=space)
-
-
-def normal_quantile(confidence: float) -> float:
-    """Half the width of the central interval of a standard normal law."""
-    if np.ndim(confidence):
-        raise InputError("confidence must be one number")
-    return float(ndtri((1 + CONFIDENCE.convert("confidence", confidence)) / 2))
+    require_finite_estimate(records, parameters=len(space.free), discrete=space.discrete)
+    found = attrs.asdict(maximise(records, space, design), recurse=False)
+    return Fit(**found, records=records, design=design)

@@ -1,25 +1,39 @@
 """The maximum of the likelihood in one family, or the reason why there is none."""
 
-import itertools
 import math
 
+import attrs
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.fitting.likelihood import Sample, Surface
-from replacement_core.fitting.newton import Peak, checked_peak, climb
+from replacement_core.fitting.covariates import Design
+from replacement_core.fitting.families import weibull_space
+from replacement_core.fitting.likelihood import Sample
+from replacement_core.fitting.newton import CONVERGED, Peak, checked_peak, climb
+from replacement_core.fitting.objectives import Objective, Sum, Tether
 from replacement_core.fitting.records import Floats, Records
-from replacement_core.fitting.space import Space, coordinate
+from replacement_core.fitting.regression import Regression, adjusted, logarithmic, thinned
+from replacement_core.fitting.space import Space, Surface
 from replacement_core.lifetimes import Lifetime
-from replacement_core.parameters import Number
+from replacement_core.lifetimes.stretching import stretched
+from replacement_core.parameters.declarations import numbers_of
 
-_CLIMBS = 3
-_MOST_STARTS = 20_000
 _TIE = 1e-6  # log-likelihoods this close differ only by rounding
-_LARGEST_LOG = 250  # trial values stay far enough from overflow to be squared
+_COARSE = 10  # many starts are climbed on a sample so many times coarser
+_POLISHED = 1e-3  # standard errors from the top, where each step is over very many rows
 _AT_BOUND = 1e-9  # of a bound's size; any nearer, too few digits are left to take differences
 _DIVERGED = 1e6  # beside so large a value, a bound is a limiting law and no fault of the floats
 _FIX_THE_SHAPE = "fix the shape from experience, as in --fixed shape=2 or fixed = {shape = 2}"
+
+
+@attrs.frozen(eq=False)
+class Maximum:
+    """The best lifetime, in the space as the records narrowed it."""
+
+    space: Space
+    lifetime: Lifetime
+    log_likelihood: float
+    slopes: Floats = attrs.field(factory=lambda: np.empty(0))
 
 
 def require_finite_estimate(records: Records, *, parameters: int, discrete: bool) -> None:
@@ -28,8 +42,8 @@ def require_finite_estimate(records: Records, *, parameters: int, discrete: bool
     if parameters and not failed.any():
         raise InputError(
             f"there are no failures among the {records.units:,} units, so no finite estimate "
-            "exists: the longer the life, the better it fits. For a cautious answer, count the "
-            f"oldest unit as failed and {_FIX_THE_SHAPE}"
+            "exists: the longer the life, the better it fits. For a lower bound on the life, "
+            f"{_FIX_THE_SHAPE}"
         )
     working = records.lower - (records.lower == records.upper) if discrete else records.lower
     if parameters and not np.any(working > records.entry):
@@ -50,57 +64,106 @@ def require_finite_estimate(records: Records, *, parameters: int, discrete: bool
         )
 
 
-def maximise(records: Records, space: Space) -> tuple[Lifetime, float]:
-    """The best lifetime of the space and its log-likelihood."""
+def maximise(records: Records, space: Space, design: Design) -> Maximum:
+    """The most likely lifetime of the space, with the slopes of any covariates."""
+    if design.covariates:
+        return _with_covariates(records, space, design)
     # A subclass may have another likelihood, so only the class's own shortcut counts.
-    if not space.fixed and isinstance(vars(space.family).get("quick_fit"), classmethod):
+    shortcut = isinstance(vars(space.family).get("quick_fit"), classmethod)
+    if shortcut and space.is_plain and not space.fixed:
         found = space.family.quick_fit(records.lower, records.upper, records.entry, records.count)
         if found:
-            return found
-    sample = Sample.of(records, discrete=space.family.discrete)
-    condensed = sample.condensed()
-    peak = _highest_peak(Surface(condensed, space))
-    if condensed is not sample and peak.covariance is not None:
-        surface = Surface(sample, space)
-        peak = climb(surface, peak.point, space.logarithmic, covariance=peak.covariance)
+            return Maximum(space, *found)
+    sample = Sample.of(records, discrete=space.discrete)
+    space, peak = _highest_peak(sample, space, movable=False)
+    lifetime = space.estimate(peak.point)
+    value = float(sample.log_likelihood(lifetime)) if space.bounded.any() else peak.value
+    return Maximum(space, lifetime, value)
+
+
+def settle(
+    objective: Objective, start: Peak, space: Space, design: Design, tolerance: float = CONVERGED
+) -> Peak:
+    """Climb from a start. On a `bounded` axis, the end of the range counts as a peak."""
+    axes = logarithmic(space, design)
+    bounded = np.append(space.bounded, np.zeros(len(design.terms), dtype=bool))
+    climbed = Sum([objective, Tether(start.point, bounded)]) if bounded.any() else objective
+    peak = climb(climbed, start.point, axes, covariance=start.covariance, tolerance=tolerance)
+    return (
+        attrs.evolve(peak, value=float(objective(peak.point[None])[0])) if bounded.any() else peak
+    )
+
+
+def _highest_peak(sample: Sample, space: Space, *, movable: bool) -> tuple[Space, Peak]:
+    coarseness = 1 if space.is_plain else _COARSE
+    rough = sample.condensed(coarseness=coarseness, fine_start=not space.is_plain)
+    space, starts = space.started(rough, movable=movable)
+    surface = Surface(rough, space)
+    peaks = [settle(surface, Peak(point=start, value=0), space, Design()) for start in starts]
+    if not space.bounded.any():
+        peaks = [checked_peak(surface, peak, space.logarithmic) for peak in peaks]
+    if not space.is_plain:
+        proper = [p for p in peaks if p.covariance is not None and space.is_proper(p.point, rough)]
+        peaks = proper or [attrs.evolve(peaks[0], covariance=None)]
+    # A climb that ended at a true maximum beats one that was only as high to rounding error.
+    peak = max(peaks, key=lambda peak: peak.value + _TIE * (peak.covariance is not None))
+    if rough is not sample and peak.covariance is not None:
+        peak = settle(Surface(sample, space), peak, space, Design())
     if not math.isfinite(peak.value):
         held = " with the values that are fixed" if space.fixed else ""
-        raise InputError(f"the {space.family.family} family cannot produce these records{held}")
+        raise InputError(f"the {space.name} family cannot produce these records{held}")
     if peak.covariance is None:
-        raise InputError(_why_no_peak(space, peak))
-    return space.lifetime(peak.point), peak.value
+        raise InputError(space.no_peak or _why_no_peak(space, peak))
+    return space, peak
 
 
-def _highest_peak(surface: Surface) -> Peak:
-    """Climb from the best few points of a grid that spans the records' time scale."""
-    space = surface.space
-    if not space.free:
-        space.lifetime(np.empty(0))  # lets the family say what is wrong with the fixed values
-        return climb(surface, np.empty(0), space.logarithmic)
-    typical = surface.sample.log_failure_ages()[0]
-    oldest = math.log(max(terms.ages.max(initial=0) for terms in surface.sample.groups.values()))
-    axes = [_trial_values(domain, typical, oldest) for domain in space.free.values()]
-    starts = np.array(list(itertools.product(*axes)))
-    if len(starts) > _MOST_STARTS:
-        starts = np.random.default_rng(0).choice(starts, _MOST_STARTS, replace=False)
-    best_first = np.argsort(-surface(starts), kind="stable")
-    climbs = _CLIMBS * max(1, len(axes) - 1)
-    peaks = [climb(surface, start, space.logarithmic) for start in starts[best_first[:climbs]]]
-    peaks = [checked_peak(surface, peak, space.logarithmic) for peak in peaks]
-    # A climb that ended at a true maximum beats one that was only as high to rounding error.
-    return max(peaks, key=lambda peak: peak.value + _TIE * (peak.covariance is not None))
+def _with_covariates(records: Records, space: Space, design: Design) -> Maximum:
+    """The Weibull's slopes, whose likelihood has one peak, are where every family starts."""
+    few = thinned(records, design)
+    slopes = _weibull_slopes(few, design)
+    sample = Sample.of(adjusted(few, design, slopes), discrete=False)
+    space, peak = _highest_peak(sample, space, movable=True)
+    _require_free_scale(space, space.estimate(peak.point))
+    peak = Peak(point=np.append(peak.point, slopes), value=0)
+    peak = settle(Regression.of(few, space, design), peak, space, design)
+    if few is not records and peak.covariance is not None:
+        whole = Regression.of(records, space, design)
+        peak = settle(whole, peak, space, design, tolerance=_POLISHED)
+    if peak.covariance is None:
+        raise InputError(space.no_peak or _why_no_peak(space, peak))
+    return Maximum(
+        space, space.estimate(peak.point[: -len(slopes)]), peak.value, peak.point[-len(slopes) :]
+    )
 
 
-def _trial_values(domain: Number, typical: float, oldest: float) -> Floats:
-    """Coordinates that suit a parameter whether it is a shape, a scale, a rate or a chance."""
-    logs = np.clip([typical, oldest, oldest + 2], -_LARGEST_LOG, _LARGEST_LOG)
-    values = [*np.exp([-8, -4, -2, -1, 0, 1, 2, 4, *logs, *-logs])]
-    if domain.low < 0:
-        values += [0, -1, *logs]
-    if domain.high == 1:
-        values += [0.5, *(1 - np.exp(-np.outer([1, 2.7], logs)).ravel())]
-    inside = [coordinate(domain, value) for value in values if domain.low < value < domain.high]
-    return np.unique(inside if len(inside) > 2 else [*inside, -2, 0, 2, typical])
+def _weibull_slopes(records: Records, design: Design) -> Floats:
+    space, sample = weibull_space(), Sample.of(records, discrete=False)
+    start = np.append([0, sample.log_failure_ages()[0]], np.zeros(len(design.terms)))
+    peak = climb(Regression.of(records, space, design), start, logarithmic(space, design))
+    slopes = peak.point[2:]
+    if (
+        peak.covariance is None
+        and (failed := design.matrix(records.covariates)[records.failed]).size
+    ):
+        # An effect runs away if the failures alone leave it open.
+        _, sizes, directions = np.linalg.svd(np.cov(failed, rowvar=False).reshape(len(slopes), -1))
+        if sizes[-1] < _AT_BOUND:
+            name = list(design.terms)[np.argmax(abs(directions[-1]))]
+            raise InputError(
+                f"the effect of {name} has no finite estimate, since units have failed at only one "
+                "end of its range; leave it out"
+            )
+    return slopes
+
+
+def _require_free_scale(space: Space, lifetime: Lifetime) -> None:
+    try:
+        values = numbers_of(stretched(lifetime, 1.5))
+    except InputError as error:
+        raise InputError(f"covariates stretch the life, but {error}") from None
+    for name, held in space.fixed.items():
+        if name in values and values[name] != held:
+            raise InputError(f"covariates change the {name}, so it cannot be fixed")
 
 
 def _why_no_peak(space: Space, peak: Peak) -> str:
@@ -114,13 +177,13 @@ def _why_no_peak(space: Space, peak: Peak) -> str:
     if pinned and max(map(abs, values.values())) < _DIVERGED:
         remedy = (
             "count in longer periods, or fit the weibull family and discretize it"
-            if space.family.discrete
+            if space.discrete
             else "choose another family"
         )
-        return f"the {space.family.family} {pinned[0]} for floating-point numbers; {remedy}"
+        return f"the {space.name} {pinned[0]} for floating-point numbers; {remedy}"
     reached = ", ".join(f"{name} = {value:.3g}" for name, value in values.items())
     remedy = f"; choose another family, or {_FIX_THE_SHAPE}" if "shape" in values else ""
     return (
-        f"no finite {space.family.family} estimate exists: the likelihood only levels off or "
+        f"no finite {space.name} estimate exists: the likelihood only levels off or "
         f"keeps rising (the search ended at {reached}){remedy}"
     )

@@ -10,6 +10,7 @@ _SWEEPS = 5_000
 _WORK = 5e7  # distinct rows × sweeps
 _SETTLED = 1e-9  # mass moved in a sweep; far below what a plot shows
 _HIGHEST_HAZARD = 1 - 1e-9  # leaves some mass for units that enter later
+_LEAST_MASS = 1e-6  # less is what the sweeps have yet to clear away
 _TINY = 1e-300  # keeps a divisor from 0
 
 
@@ -34,6 +35,26 @@ def estimate_survival(records: Records) -> Curve:
     ages, deaths, at_risk = _risk_sets(records, _entries(records))
     survival = np.cumprod(1 - deaths / at_risk, dtype=float)
     return Curve(method="Kaplan–Meier", starts=ages, ends=ages, survival=survival)
+
+
+def plotting_positions(records: Records, *, discrete: bool) -> tuple[Floats, Floats]:
+    """Ages of failure, and a cumulative hazard for each, counted from the earliest entry.
+
+    For complete records these are Benard's median ranks, (i − 0.3)/(n + 0.4), and censoring and
+    late entry change the units at risk as in Kaplan and Meier's estimate. Equal ages share their
+    middle rank. Where failures lie in intervals, they are Turnbull's estimate.
+    """
+    if np.any(records.failed & (records.lower < records.upper)):
+        curve = _turnbull(records)
+        falls = -np.diff(curve.survival, prepend=1) > _LEAST_MASS
+        shown = falls & (curve.survival > _LEAST_MASS)
+        return curve.ends[shown], -np.log(curve.survival[shown])
+    ages, deaths, at_risk = _risk_sets(records, _entries(records))
+    after = np.cumprod(1 - deaths / (at_risk + 0.4))
+    back = (
+        0.3 if discrete else 0.3 + (deaths - 1) / 2
+    )  # a period's failures are all over by its end
+    return ages, -np.log(after - np.diff(after, prepend=1) * back / deaths)
 
 
 def estimate_cumulative_hazard(records: Records) -> tuple[Floats, Floats]:

@@ -224,6 +224,9 @@ def solve_register(
         if progress:
             progress(done, size)
 
+    for sentence, concerned in register.cautions.items():
+        for row in np.flatnonzero(concerned & ~np.isnan(figures["cost"])).tolist():
+            cautions[row] = (*cautions[row], sentence)
     columns = {name: figures[name].copy() for name in ("decision", "cost", "saving")}
     columns |= {
         "kind": KINDS[figures["kind"]],

@@ -1,20 +1,48 @@
-"""What kind of records a lifetime was fitted to, which travels with it to the decision."""
+"""What is known of the records behind a fitted lifetime, which travels with it to the decision."""
 
-import enum
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
 
-_KEY = "replacement_core.origin"  # no attribute's name has a dot
+import attrs
+
+from replacement_core.parameters import parts_of
+from replacement_core.parameters.declarations import ORIGIN
+
+_Law = TypeVar("_Law")
 
 
-class Origin(enum.Enum):
-    LIVES = enum.auto()  # each from new
-    REPAIRS = enum.auto()  # the histories of units that no repair made younger
+@attrs.frozen(kw_only=True, eq=False)
+class Origin:
+    repaired: bool | None
+    """Whether they are histories of units that no repair made younger, if that is known."""
+    doubts: Callable[[], Sequence[str]]
+    """Cautions for any decision. They take work, so they are found only when one is made."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _settled, (self.repaired, tuple(self.doubts()))  # the records stay behind
+
+
+def _settled(repaired: bool | None, doubts: Sequence[str]) -> Origin:
+    return Origin(repaired=repaired, doubts=lambda: doubts)
 
 
 def origin_of(law: object) -> Origin | None:
-    origin: Origin | None = law.__dict__.get(_KEY)
+    origin: Origin | None = law.__dict__.get(ORIGIN)
     return origin
 
 
-def mark(law: object, origin: Origin) -> object:
-    law.__dict__[_KEY] = origin
+def origins_in(thing: object) -> Iterator[Origin]:
+    """Those of a lifetime or a model, and of its parts."""
+    if origin := origin_of(thing):
+        yield origin
+    for part in parts_of(thing):
+        yield from origins_in(part)
+
+
+def mark(law: _Law, origin: Origin) -> _Law:
+    law.__dict__[ORIGIN] = origin
     return law
+
+
+def unmarked(law: _Law) -> _Law:
+    return attrs.evolve(law)  # type: ignore[misc]

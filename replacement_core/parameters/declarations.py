@@ -12,12 +12,20 @@ import numpy as np
 from replacement_core.errors import InputError, PluginError, unknown_name
 from replacement_core.numerics import precision
 from replacement_core.parameters.blame import blame_subject
-from replacement_core.parameters.domains import Chosen, Domain, Number, Numbers, Transform
+from replacement_core.parameters.domains import (
+    Chosen,
+    Domain,
+    Number,
+    Numbers,
+    Probabilities,
+    Transform,
+)
 
 _DECLARATION = "replacement_core"
 _UNCOLLECTED = type(attrs.field())
 REQUIRED: Any = attrs.NOTHING
 MOST_CHOSEN = 3
+ORIGIN = "replacement_core.origin"  # a key that copies keep; no attribute's name has a dot
 
 _Thing = TypeVar("_Thing")
 _copied = contextvars.ContextVar[object]("copied", default=None)
@@ -253,16 +261,39 @@ def parts_of(thing: object) -> Iterator[Parameterized]:
                 yield item
 
 
+def numbers_of(thing: object) -> dict[str, Any]:
+    """Every real number in an object and its parts, by the dotted name that a scenario gives it."""
+    found: dict[str, Any] = {}
+    for name, parameter in parameters_of(type(thing)).items():
+        value = getattr(thing, name)
+        if isinstance(parameter.domain, Probabilities):
+            value = tuple(value.tolist() if value.ndim == 1 else np.moveaxis(value, -1, 0))
+        listed = {f"{name}.{at}": v for at, v in enumerate(value)} if type(value) is tuple else {}
+        for path, item in (listed or {name: value}).items():
+            if isinstance(item, Parameterized):
+                found |= {f"{path}.{inner}": v for inner, v in numbers_of(item).items()}
+            elif isinstance(item, float | np.ndarray):
+                found[path] = item
+    return found
+
+
 def transformed(thing: _Thing, function: Transform) -> _Thing:
     """A copy with every number mapped, and not converted again. Unchanged parts are shared."""
-    cls: Any = type(thing)
     changes = {}
-    for name, parameter in parameters_of(cls).items():
+    for name, parameter in parameters_of(type(thing)).items():
         old = getattr(thing, name)
         if (new := parameter.domain.transform(old, function)) is not old:
             changes[name] = new
     if not changes:
         return thing
+    copy = _copied_with(thing, changes)
+    if ORIGIN in getattr(thing, "__dict__", ()):
+        copy.__dict__[ORIGIN] = thing.__dict__[ORIGIN]
+    return copy
+
+
+def _copied_with(thing: _Thing, changes: Mapping[str, Any]) -> _Thing:
+    cls: Any = type(thing)
     if _derives_values(cls):
         token = _copied.set(cls)
         try:

@@ -16,6 +16,14 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, ORANGE, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#555555"
+STYLES = [
+    (BLUE, "-"),
+    (VERMILION, "--"),
+    (GREEN, "-."),
+    (ORANGE, ":"),
+    ("#CC79A7", "--"),
+    ("#56B4E9", "-."),
+]
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 

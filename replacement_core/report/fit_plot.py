@@ -1,5 +1,6 @@
-"""Fitted lifetimes drawn over the survival curve that the records give by themselves."""
+"""Fitted lifetimes over the curve that the records give by themselves, and the probability plot."""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -7,32 +8,29 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.fitting import Fit
+from replacement_core.fitting.covariates import conditions_text
 from replacement_core.fitting.records import Records
 from replacement_core.fitting.survival import estimate_cumulative_hazard, estimate_survival
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.tables.text import FilePath
 from replacement_core.report import figures
+from replacement_core.report.paper_plot import draw_paper
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_STYLES = [
-    (figures.BLUE, "-"),
-    (figures.VERMILION, "--"),
-    (figures.GREEN, "-."),
-    (figures.ORANGE, ":"),
-    ("#CC79A7", "--"),
-    ("#56B4E9", "-."),
-]
 _MOST_STEPS = 2_000
 _MOST_PANELS = 12
 
 
-def plot_fit(fit: Fit | GroupFits, path: FilePath | None = None) -> "Figure":
-    """Draw the best six fits of the ranking, and save the picture if a path is given.
+def plot_fit(
+    fit: Fit | GroupFits, path: FilePath | None = None, *, confidence: float = 0.95
+) -> "Figure":
+    """Draw the best six fits, and the best on probability paper; save it if a path is given.
 
-    Records that were split with `by` get a panel for each group.
+    The band holds each point of the line with the `confidence`. Records that were split with `by`
+    get both panels for each group.
     """
     if isinstance(fit, GroupFits):
         if len(fit) > _MOST_PANELS:
@@ -42,24 +40,48 @@ def plot_fit(fit: Fit | GroupFits, path: FilePath | None = None) -> "Figure":
         panels = {fit.title(value): one for value, one in fit.items()}
     else:
         panels = {Path(fit.reading.source).name if fit.reading else "": fit}
-    across = min(len(panels), 2 if len(panels) <= 4 else 3)
+    across = 1 if len(panels) <= 3 else 2
     down = -(-len(panels) // across)
-    figure = figures.new_figure(*((4 * down, 5.5 * across) if across > 1 else ()))
-    for place, (title, one) in enumerate(panels.items(), start=1):
-        _draw_fit(figure.add_subplot(down, across, place), one, title)
+    figure = figures.new_figure(4.6 if down == 1 else 4 * down, 12 * across)
+    for side in (1, 2):  # the survival curves come first among the figure's axes
+        for place, (title, one) in enumerate(panels.items()):
+            axes = figure.add_subplot(down, 2 * across, 2 * place + side)
+            if side == 1:
+                _draw_fit(axes, one, title)
+            else:
+                draw_paper(axes, one, confidence, _age_label(one))
     if path is not None:
         figures.save_figure(figure, path, fit.reading.files if fit.reading else ())
     return figure
 
 
+def _age_label(fit: Fit) -> str:
+    unit = fit.reading.unit if fit.reading else None
+    unit = unit or ("periods" if fit.lifetime.discrete else None)
+    label = f"Age ({unit})" if unit else "Age"
+    if fit.conditions:
+        label = textwrap.fill(f"{label}, as if at {conditions_text(fit.conditions)}", 70)
+    return figures.literal(label)
+
+
 def _draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
-    records, reading, discrete = fit.records, fit.reading, fit.lifetime.discrete
-    repaired = bool(reading and reading.repaired)
-    first, last = float(records.entry.min()), 1.05 * records.oldest
+    reading, discrete = fit.reading, fit.lifetime.discrete
+    repaired = fit.records.watched is not None
+    laws = {f"{one.family} (AICc {one.aicc:.1f})": one.lifetime for one in fit.ranking}
+    observed = [fit.records]
+    if fit.is_lower_bound:
+        laws = {f"{fit.family}, lower bound": fit.lifetime}
+    elif fit.conditions:
+        # Each mode stretches the ages in its own way, so together they have no curve.
+        laws = {name: one.lifetime for name, one in fit.modes.items()} or laws
+        observed = [spread.baseline_records for spread in fit.spreads]
+    else:
+        laws |= {f"{name} alone": one.lifetime for name, one in fit.modes.items()}
+    first = min(float(records.entry.min()) for records in observed)
+    last = 1.05 * max(records.oldest for records in observed)
     ages = np.linspace(first, last, 400)
     ages = np.unique(np.floor(ages)) if discrete else ages
-    for one, (colour, dashes) in zip(fit.ranking, _STYLES, strict=False):
-        law = one.lifetime
+    for (label, law), (colour, dashes) in zip(laws.items(), figures.STYLES, strict=False):
         axes.plot(
             ages,
             law.cumulative_hazard(ages)
@@ -67,41 +89,46 @@ def _draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
             else 100 * law.conditional_sf(ages - first, first),
             color=colour,
             linestyle=dashes,
-            linewidth=2.2 if one is fit else 1.2,
+            linewidth=2.2 if law is fit.lifetime else 1.2,
             marker="o" if discrete and len(ages) < 60 else None,
             markersize=3,
-            label=figures.literal(f"{law.family} (AICc {one.aicc:.1f})"),
+            label=figures.literal(label),
         )
+    for records in observed[: len(figures.STYLES)]:
+        if repaired:
+            _draw_mean_failures(axes, records)
+        else:
+            _draw_estimate(axes, records, first)
     counts = f"{fit.failures:,} failed, {fit.suspensions:,} still running"
     quantity = f"Survivors (% of those working at age {first:g})" if first else "Survivors (%)"
     if reading and repaired:
         counts, quantity = reading.counts(), "Mean failures of a unit so far"
-        _draw_mean_failures(axes, records)
-    else:
-        _draw_estimate(axes, records, first)
-    unit = (reading.unit if reading else None) or ("periods" if discrete else None)
     axes.set(
         title=figures.literal(f"{title}: {counts}" if title else counts),
-        xlabel=f"Age ({unit})" if unit else "Age",
+        xlabel=_age_label(fit),
         ylabel=quantity,
         xlim=(first, last),
     )
     axes.set_ylim(bottom=max(axes.get_ylim()[0], 0 if repaired else -1))
-    axes.legend(frameon=False)
+    named = {str(line.get_label()): line for line in axes.lines}
+    axes.legend(named.values(), named, frameon=False)
     figures.tidy(axes)
 
 
 def _draw_mean_failures(axes: "Axes", records: Records) -> None:
+    rate = records.failures / float(records.count @ (records.lower - records.entry))
+    ends = [0, records.oldest], [0, rate * records.oldest]
+    axes.plot(*ends, color=figures.GREY, linestyle=":", linewidth=1, label="without a trend")
     ages, means = estimate_cumulative_hazard(records)
     shown = slice(None, None, 1 + len(ages) // _MOST_STEPS)
-    steps = [0, *ages[shown], records.oldest], [0, *means[shown], means[-1]]
+    steps = [0, *ages[shown], records.oldest], [0, *means[shown], means.max(initial=0)]
     axes.step(*steps, where="post", color="black", linewidth=1.2, label="records (Nelson)")
 
 
 def _draw_estimate(axes: "Axes", records: Records, first: float) -> None:
     """Steps at known ages, and a slope across each span in which the age of failure is unknown."""
     curve = estimate_survival(records)
-    before = np.append(1, curve.survival[:-1])
+    before = np.append(1, curve.survival)[:-1]
     shown = slice(None, None, 1 + len(before) // _MOST_STEPS)
     ages = np.column_stack([curve.starts, curve.ends])[shown].ravel()
     levels = np.column_stack([before, curve.survival])[shown].ravel()

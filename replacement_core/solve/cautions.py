@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from replacement_core.lifetimes.origins import Origin, origin_of
+from replacement_core.lifetimes.origins import origins_in
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.parameters import assets, member, overrides, parts_of
+from replacement_core.parameters import assets, member, overrides
 from replacement_core.solve.doubling import as_good_as_infinite, first_decision
 from replacement_core.solve.goal import Goal
 from replacement_core.solve.laws import laws_of
@@ -22,12 +22,12 @@ from replacement_core.solve.ties import CLEAR, clearly_below
 # A limit is remote if waiting this many times as long as the dip still costs so much more.
 _MUCH_LONGER, _MUCH_DEARER = 10, 1.1
 
-_MISMATCHES = {
-    Origin.REPAIRS: (
+_MISMATCHES = {  # by whether the records were of repairs
+    True: (
         "The lifetime was fitted to repaired units, but this model takes each failure to bring a "
         "new unit. Use a model of minimal repair or, if failures do renew, fit without --repaired."
     ),
-    Origin.LIVES: (
+    False: (
         "The lifetime was fitted to lives from new, but this model takes a repair to leave the "
         "unit as old as it was. If the records are of repairs, fit them with --repaired."
     ),
@@ -62,24 +62,18 @@ def cautions_of(
     if goal.maximize is None:
         yield from _beside_a_jump(problem, best, rate)
     yield from _stated_by_the_model(problem, np.where(np.isnan(rate), math.nan, best))
-    for sentence in dict.fromkeys(_of_other_origin(problem.model)):
+    doubts = (doubt for origin in origins_in(problem.model) for doubt in origin.doubts())
+    for sentence in dict.fromkeys([*_of_other_origin(problem.model), *doubts]):
         yield from ((row, sentence) for row in np.flatnonzero(~np.isnan(rate)).tolist())
 
 
 def _of_other_origin(model: Model) -> Iterator[str]:
     """The fit took one view of what a failure does, and the model takes the other."""
     for law, counts_age in laws_of(model):
-        if counts_age and (origins := set(_origins(law))):
-            repaired = any(law is one for one in member(model, "repaired_lifetimes")())
-            if (other := Origin.LIVES if repaired else Origin.REPAIRS) in origins:
+        if counts_age and (views := {origin.repaired for origin in origins_in(law)} - {None}):
+            other = not any(law is one for one in member(model, "repaired_lifetimes")())
+            if other in views:
                 yield _MISMATCHES[other]
-
-
-def _origins(law: object) -> Iterator[Origin]:
-    if origin := origin_of(law):
-        yield origin
-    for part in parts_of(law):
-        yield from _origins(part)
 
 
 def _stated_by_the_model(problem: Problem, best: Array) -> Found:

@@ -20,12 +20,12 @@ from replacement_core.fitting.records import Floats
 from replacement_core.fitting.result import (
     DRAWS,
     SEED,
-    WearOut,
-    normal_quantile,
     selects_unimodal_hazard,
 )
+from replacement_core.fitting.spread import checked_confidence
+from replacement_core.fitting.verdicts import WearOut
 from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
-from replacement_core.lifetimes import Lifetime
+from replacement_core.lifetimes import Competing, Lifetime
 from replacement_core.numerics.formatting import json_value
 from replacement_core.solve.choosing.axes import filled
 from replacement_core.solve.kinds import Kind
@@ -85,7 +85,7 @@ def uncertainty(
     by dotted name, such as "repairs.0.lifetime"). `lower` and `upper` limit the decision.
     By default there are 1,000 `draws`, or 200 where each optimum needs a full scan.
     """
-    normal_quantile(confidence)  # refuses a bad value before the long work
+    checked_confidence(confidence)  # refuses a bad value before the long work
     draws = None if draws is None else DRAWS.convert("draws", draws)
     seed = SEED.convert("seed", seed)
     source, fits = _with_fits(scenario, fit)
@@ -110,19 +110,29 @@ def uncertainty(
             "lifetimes have no optimum, so the uncertainty cannot be measured"
         )
 
-    def interval(values: Floats) -> tuple[float, float]:
-        tail = (1 - confidence) / 2
-        ordered = np.sort(values)
-        outside = int(tail * len(values))
-        return float(ordered[outside]), float(ordered[-1 - outside])
+    bounded = any(one.is_lower_bound for one in fits.values())
 
-    # Where a measure is optimized, a dearer decision is no mistake.
-    extra = float(np.maximum(regret, 0).mean()) if best.goal.maximize is None else math.nan
+    def interval(values: Floats, own: float, unlimited: float | None = None) -> tuple[float, float]:
+        ordered = np.sort(values)
+        outside = int((1 - confidence) / (1 if bounded else 2) * len(values))
+        low, high = float(ordered[outside]), float(ordered[-1 - outside])
+        if not bounded or low == high:
+            return low, high
+        # The recommendation is for the shortest plausible life, and the far side is open.
+        if own < np.median(values):
+            return low, float(ordered[-1]) if unlimited is None else unlimited
+        return float(ordered[0]), high
+
+    # Where a measure is optimized, a dearer decision is no mistake. A bound gives no mean.
+    measured = best.goal.maximize is None and not bounded
+    extra = float(np.maximum(regret, 0).mean()) if measured else math.nan
     never = float(np.isinf(decisions).mean())
     return Uncertainty(
         decision=float(best.decision),
-        decision_interval=interval(decisions),
-        cost_interval=interval(followed),
+        decision_interval=interval(
+            decisions, float(best.decision), math.inf if upper is None else upper
+        ),
+        cost_interval=interval(followed, float(best.cost)),
         never_probability=never,
         extra_cost=extra,
         extra_share=extra / float(abs(followed).mean()) if 0 < extra < math.inf else extra,
@@ -199,18 +209,28 @@ def _drawn_lifetimes(
 ) -> Iterator[tuple[dict[str, Lifetime], int]]:
     """For each combination of families, arrays of lifetimes and their length."""
     evenly = (np.arange(draws) + 0.5) / draws
+    # The modes of a fit take their families in step, which keeps the combinations few.
     ranks = [
-        rng.permutation(np.searchsorted(np.cumsum(_shares(fit)), evenly)).tolist()
+        np.array([np.searchsorted(np.cumsum(_shares(one)), places) for one in _parts(fit)]).T
         for fit in fits.values()
+        for places in [rng.permutation(evenly)]
     ]
-    for chosen, size in sorted(collections.Counter(zip(*ranks, strict=True)).items()):
-        yield (
-            {
-                name: fit.ranking[rank].draw(size, seed=int(rng.integers(2**53)))
-                for (name, fit), rank in zip(fits.items(), chosen, strict=True)
-            },
-            size,
-        )
+    combinations = zip(*(map(tuple, found.tolist()) for found in ranks), strict=True)
+    for chosen, size in sorted(collections.Counter(combinations).items()):
+        pairs = zip(fits.items(), chosen, strict=True)
+        yield {name: _drawn(fit, own, size, rng) for (name, fit), own in pairs}, size
+
+
+def _parts(fit: Fit) -> list[Fit]:
+    return list(fit.modes.values()) or [fit]
+
+
+def _drawn(fit: Fit, ranks: tuple[int, ...], size: int, rng: np.random.Generator) -> Lifetime:
+    laws = [
+        one.ranking[rank].draw(size, seed=int(rng.integers(2**53)))
+        for one, rank in zip(_parts(fit), ranks, strict=True)
+    ]
+    return Competing(components=laws) if fit.modes else laws[0]
 
 
 def _outcomes(

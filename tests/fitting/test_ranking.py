@@ -299,7 +299,7 @@ def test_a_plugins_parameter_that_ends_at_its_bound_is_named():
     ("time", "options", "message"),
     [
         ([5, 7], {"failed": [0, 0]}, "no failures .* fix the shape"),
-        ([5, 7], {"failed": False, "family": "exponential"}, "no failures"),
+        ([5, 7], {"failed": False, "family": "gamma"}, "no failures"),
         ([5, 7], {"failed": [0, 1]}, "only failure is at the longest time .* fix the shape"),
         ([5, 7, 7], {"failed": [0, 1, 1], "family": "gamma"}, "all failures .* fix the shape"),
         ([0, 2], {"upper": [5, 9]}, "one age, 5"),

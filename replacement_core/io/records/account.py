@@ -29,6 +29,8 @@ class Reading:
     skipped: tuple[str, ...]
     cautions: tuple[str, ...]
     where: tuple[str, ...]
+    stated: Mapping[str, float | str]
+    """One asset's values of the covariates."""
     renewals: Renewals | None = attrs.field(repr=False)
     by: str | None
     groups: Mapping[str, Records]

@@ -41,7 +41,7 @@ def refuse_mixed_units(match: Matcher, rows: Codes) -> None:
 
 def question_histories(match: Matcher, options: Options, records: Records, rows: Codes) -> None:
     """Ask if the rows may be events on a running clock. With `--time` given, only say so."""
-    if match.chosen.keys() - {"time", "status"}:
+    if match.chosen.keys() - {"time", "status", "mode"}:
         return
     time, ages, notes = match.chosen["time"], records.lower, match.table.notes
     vouched = "time" in options or bool(time.words & _OF_ONE_LIFE)
@@ -121,7 +121,8 @@ def unlike_populations(match: Matcher, records: Records, rows: Codes) -> Iterato
         yield (
             f"Units with {column} = {brief(names[split.worst])} fail far sooner than those with "
             f"{brief(names[split.best])}, so one lifetime suits neither. Fit them apart with --by "
-            f"{column}, or pool them on purpose with --ignore {column}."
+            f"{column} or together with --covariate {column}, or pool them "
+            f"on purpose with --ignore {column}."
         )
 
 

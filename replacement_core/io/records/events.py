@@ -193,7 +193,7 @@ def _outcomes(
     if "status" not in match.chosen:
         sieve.table.notes.append("no status column, so every event is taken as a failure")
         return np.full(len(moments), Outcome.FAILED, dtype=np.int8)
-    outcomes, meanings = read_status(sieve, match.chosen["status"], options, log=True)
+    outcomes, meanings = read_status(sieve, match.chosen, options, log=True)
     # A code such as 0 that only ever closes a history says how long the unit was watched.
     last = _last_moments(assets, moments, sieve.kept)
     unsaid = sieve.kept & (outcomes == Outcome.UNFAILED)

@@ -7,14 +7,15 @@ import attrs
 
 from replacement_core.errors import InputError, ReplacementError
 from replacement_core.fitting import Fit
+from replacement_core.fitting.estimation import estimate
 from replacement_core.fitting.families import Family, spaces_for
-from replacement_core.fitting.ranking import best_fit
+from replacement_core.fitting.result import marked
 from replacement_core.fitting.space import Space
+from replacement_core.fitting.spread import checked_confidence
 from replacement_core.io.records.account import Reading
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.records.reading import read_records
 from replacement_core.io.tables.reading import Source
-from replacement_core.lifetimes.origins import Origin, mark
 
 
 @overload
@@ -27,6 +28,7 @@ def fit_file(
     family: Family | None = None,
     fixed: Mapping[str, Any] | None = None,
     discrete: bool | None = None,
+    confidence: float = 0.95,
     by: str | int | None = None,
     **options: Any,
 ) -> Fit | GroupFits:
@@ -37,26 +39,25 @@ def fit_file(
     With `by`, the result holds a fit for each value of that column.
     """
     spaces = spaces_for(family, fixed, discrete=discrete)
-    reading = read_records(path, discrete=spaces[0].family.discrete, by=by, **options)
+    confidence = checked_confidence(confidence)
+    reading = read_records(path, discrete=spaces[0].discrete, by=by, **options)
     try:
-        return _fitted(reading, spaces) if reading.by is None else _by_group(reading, spaces)
+        return (_fitted if reading.by is None else _by_group)(reading, spaces, confidence)
     except InputError as error:
         # A misread file is the likeliest cause, so the account of the reading goes with it.
         raise InputError("\n".join([str(error), *reading.summary()])) from None
 
 
-def _fitted(reading: Reading, spaces: Sequence[Space]) -> Fit:
-    fit = attrs.evolve(best_fit(reading.records, spaces), reading=reading)
-    for one in fit.ranking:
-        mark(one.lifetime, Origin.REPAIRS if reading.repaired else Origin.LIVES)
-    return fit
+def _fitted(reading: Reading, spaces: Sequence[Space], confidence: float) -> Fit:
+    fit = attrs.evolve(estimate(reading.records, spaces, confidence), reading=reading)
+    return fit.at(reading.stated) if reading.stated else marked(fit)
 
 
-def _by_group(reading: Reading, spaces: Sequence[Space]) -> GroupFits:
+def _by_group(reading: Reading, spaces: Sequence[Space], confidence: float) -> GroupFits:
     fits, refused, column = {}, {}, str(reading.by)
     for value in reading.groups:
         try:
-            fits[value] = _fitted(reading.of_group(value), spaces)
+            fits[value] = _fitted(reading.of_group(value), spaces, confidence)
         except ReplacementError as error:
             refused[value] = str(error)
     groups = GroupFits(column=column, fits=fits, refused=refused, reading=reading)

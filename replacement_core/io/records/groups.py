@@ -1,12 +1,13 @@
 """The fits of records that were split by a column."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from replacement_core.errors import brief
 from replacement_core.fitting import Fit
+from replacement_core.fitting.lives import B_LIVES
 from replacement_core.io.records.account import Reading
 from replacement_core.io.tables.table import cell_text
 from replacement_core.tabular import Tabular, joined, with_every_key
@@ -49,11 +50,13 @@ class GroupFits(Tabular, Mapping[str, Fit]):
             ]
         )
 
-    def to_dict(self, confidence: float = 0.95) -> dict[str, Any]:
+    def to_dict(
+        self, confidence: float = 0.95, b_lives: Sequence[float] = B_LIVES
+    ) -> dict[str, Any]:
         """Strict JSON data: `groups`, each with all that a fit gives or else with an `error`."""
         groups = [
             {"group": {self.column: at}}
-            | (self[at].to_dict(confidence) if at in self else {"error": self.refused[at]})
+            | (self[at].to_dict(confidence, b_lives) if at in self else {"error": self.refused[at]})
             for at in self.reading.groups
         ]
         return {"groups": groups, "read": self.reading.to_dict()}

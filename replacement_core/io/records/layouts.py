@@ -66,7 +66,7 @@ def _outcomes(
     if "status" not in roles:
         return None
     column = roles["status"]
-    outcomes, meanings = read_status(sieve, column, options, log=False, in_service=in_service)
+    outcomes, meanings = read_status(sieve, roles, options, log=False, in_service=in_service)
     sieve.table.notes.append(legend(meanings, _UNFAILED))
     if "upper" not in roles:
         reason = "an interval needs two ages; name their columns with --lower and --upper"

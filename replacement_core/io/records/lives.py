@@ -29,6 +29,10 @@ class Lives:
     """Whether the ages are calendar time."""
     taken_out: Flags | None = None
     """Whether each ended in a replacement, where the records tell."""
+    listed: Codes | None = None
+    """For a log: the row of each one's asset in the register, or −1."""
+    assets: Codes | None = None
+    """For a log: the asset of each of its rows."""
     described: Callable[[], Mapping[str, Any]] = dict
     """Columns that tell the lives apart, for the user's check."""
 
@@ -39,7 +43,12 @@ def whole_periods(age: Floats, failed: Flags) -> Floats:
 
 
 def checked(
-    lives: Lives, sieve: Sieve, roles: Mapping[str, Column], *, discrete: bool
+    lives: Lives,
+    sieve: Sieve,
+    roles: Mapping[str, Column],
+    traits: Callable[[Codes], dict[str, Any]],
+    *,
+    discrete: bool,
 ) -> tuple[Records, Codes]:
     """The records of the rows that are sound, and which of the lives they are."""
 
@@ -53,7 +62,7 @@ def checked(
 
     def records_of(some: Codes, **settings: Any) -> Records:
         arrays: dict[str, Any] = {name: values[some] for name, values in lives.arrays.items()}
-        return make_records(**arrays, discrete=discrete, **settings)
+        return make_records(**arrays, **traits(some), discrete=discrete, **settings)
 
     some = counted()
     records = records_of(some, blame=blame)

@@ -19,7 +19,7 @@ from replacement_core.io.records.roster import Roster, Service
 from replacement_core.io.records.selection import Groups
 from replacement_core.io.records.status import Outcome
 from replacement_core.io.rows import Sieve
-from replacement_core.io.tables.labels import Codes
+from replacement_core.io.tables.labels import Codes, greatest_by
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -28,6 +28,8 @@ class Spells:
 
     start: Floats
     end: Floats
+    watched: Floats
+    """When the asset's last stretch ends."""
     failed: Flags
     closed: Flags
     """Whether an event ends it."""
@@ -89,12 +91,15 @@ class Log:
         if self.repaired:
             # A failure adds its intensity, and the unit's one suspension adds all of its exposure.
             arrays["entry"] = np.where(failed, ages, 0)
+            arrays["watched"] = clock.between(spells.start, spells.watched)
         return Lives(
             arrays=arrays,
             rows=spells.row,
             groups=spells.group,
             unit=clock.unit,
             dated=clock.dated,
+            listed=spells.listed,
+            assets=self.events.assets,
             taken_out=spells.closed,
             described=lambda: self._described(spells),
         )
@@ -136,6 +141,7 @@ class Log:
         return Spells(
             start=found.start,
             end=found.end,
+            watched=greatest_by(found.assets, found.end, len(new))[found.assets],
             failed=found.failed,
             closed=found.events >= 0,
             first=found.start == new[found.assets],

@@ -34,6 +34,9 @@ OPTIONS = {
     "as_of": ("X", "The date (or meter reading) up to which the rest were running: 2024-12-31."),
     "where": ("COLUMN=VALUE", "Keep only these rows; != leaves them out."),
     "by": ("COLUMN", "Fit the rows of each value apart."),
+    "mode": ("COLUMN", "How each unit failed: fit each failure mode, and join them."),
+    "covariate": ("COLUMN[=X]", "A condition that changes the life; X is one asset's value."),
+    "category": ("COLUMN[=X]", "A covariate whose numbers name kinds, such as site 1, 2 and 3."),
     "skip_bad_rows": ("", "Go on past bad rows, and list each."),
     "ignore": ("COLUMN", "A column to leave out."),
     "failed_code": ("VALUE", "A status that means failed."),
@@ -46,8 +49,11 @@ OPTIONS = {
     "sheet": ("NAME", "The sheet of a workbook."),
     "assets_sheet": ("NAME", "The sheet of the --assets workbook."),
 }
+FIT_OPTIONS = ("family", "fixed", "discrete", "confidence")  # beside them, in a scenario
 CODE_OPTIONS = ("failed_code", "running_code", "preventive_code")
-LIST_OPTIONS = ("asset", "where", "ignore", *CODE_OPTIONS)
+COVARIATE_OPTIONS = ("covariate", "category")
+TABLE_OPTIONS = ("where", *COVARIATE_OPTIONS)  # these also take a table of columns and values
+LIST_OPTIONS = ("asset", "ignore", *TABLE_OPTIONS, *CODE_OPTIONS)
 SWITCHES = tuple(name for name, (placeholder, _) in OPTIONS.items() if not placeholder)
 SHARED_OPTIONS = ("as_of", "unit", "date_order", "skip_bad_rows")
 """A fleet has these for its register, and offers them to records that lack their own."""
@@ -108,7 +114,7 @@ def _texts(name: str, value: Any) -> list[str]:
         raise InputError(f"{name} must be true or false, not {brief(value)}")
     if name in SWITCHES or name == "assets":
         return [name] * (value is not False)
-    if name == "where" and isinstance(value, Mapping):
+    if name in TABLE_OPTIONS and isinstance(value, Mapping):
         pairs = ((key, _texts("ignore", wanted)) for key, wanted in value.items())
         return [f"{column}={text}" for column, texts in pairs for text in texts]
     values = value if name in LIST_OPTIONS and isinstance(value, list | tuple) else [value]

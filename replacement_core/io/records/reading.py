@@ -1,7 +1,7 @@
 """From a file or a frame of records, in any layout, to `Records` and an account of the reading."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -31,6 +31,7 @@ from replacement_core.io.records.selection import (
     without_bare_readings,
 )
 from replacement_core.io.records.status import Outcome
+from replacement_core.io.records.traits import Traits, let_modes_tell_the_status, set_aside
 from replacement_core.io.rows import Sieve
 from replacement_core.io.tables import check_destination
 from replacement_core.io.tables.contents import Holds
@@ -67,11 +68,13 @@ def read_records(
     match = _matcher(source, options)
     table = match.table
     sieve = Sieve(table, skipping="skip_bad_rows" in options)
+    covariates = set_aside(match, options)
     splitting = splitting_columns(match, options)
     build = _from_log if options.is_log else _from_lives
     built = build(sieve, match, options, splitting, discrete=discrete)
     lives, groups = built.lives, built.groups
-    records, some = checked(lives, sieve, match.chosen, discrete=discrete)
+    traits = Traits.of(covariates, lives, sieve, match.chosen.get("mode"), built.roster)
+    records, some = checked(lives, sieve, match.chosen, traits.at, discrete=discrete)
     rows, places = lives.rows[some], lives.groups[some]
     match.free = [column for column in match.free if column not in splitting]
     if not options.is_log:
@@ -79,7 +82,7 @@ def read_records(
         doubts.question_histories(match, options, records, rows)
         doubts.note_possible_counts(match)
     if save_lives is not None:
-        more = _described(built, some, sieve)
+        more = _described(built, traits, some, sieve)
         taken_out = None if lives.taken_out is None else lives.taken_out[some]
         write_lives(save_lives, records, taken_out, more, table, repaired="repaired" in options)
         table.notes.append(f"the lives are saved in {save_lives}")
@@ -89,14 +92,16 @@ def read_records(
         name: tuple(doubts.unlike_populations(match, part, rows[places == at]))
         for at, (name, part) in enumerate(parts.items())
     }
-    used = {*match.chosen.values(), *splitting}
+    used = {*match.chosen.values(), *splitting, *(one.column for one in covariates)}
     roster_notes, roster_skips = _of_roster(built.roster)
     return Reading(
         records=records,
         source=table.source,
         files=files,
         rows=len(table),
-        columns=_names(match.chosen) | ({"by": groups.column} if groups.column else {}),
+        columns=_names(match.chosen)
+        | _numbered("covariate", traits.covariates)
+        | ({"by": groups.column} if groups.column else {}),
         ignored=tuple(column.name for column in match.columns if column not in used),
         unit=lives.unit,
         dated=lives.dated,
@@ -105,6 +110,7 @@ def read_records(
         skipped=(*(sieve.skipped[row] for row in sorted(sieve.skipped)), *roster_skips),
         cautions=(*built.cautions, *(() if groups.column else unlike[""])),
         where=tuple(options.each("where")),
+        stated=traits.stated,
         renewals=built.renewals,
         by=groups.column,
         groups=parts if groups.column else dict[str, Records](),
@@ -113,20 +119,22 @@ def read_records(
 
 
 def _matcher(source: Source, options: Options) -> Matcher:
-    keys = {
-        f"asset {at}" if at > 1 else "asset": n for at, n in enumerate(options.each("asset"), 1)
-    }
-    named = options.named | keys
+    named = options.named | _numbered("asset", options.each("asset"))
     table = open_table(source, options, named.values(), "records", sheet_option="sheet")
     match = Matcher(table, remedy="choose one with --{role}")
     match.assign(named, options.each("ignore"))
     return match
 
 
+def _numbered(role: str, names: Iterable[str]) -> dict[str, str]:
+    return {f"{role} {at}" if at > 1 else role: name for at, name in enumerate(names, 1)}
+
+
 def _from_lives(
     sieve: Sieve, match: Matcher, options: Options, splitting: list[Column], *, discrete: bool
 ) -> _Built:
     assign_roles(match, options, splitting)
+    let_modes_tell_the_status(match)
     refuse_idle_options(match, options)
     _reject_asides(sieve, match)
     groups = select(sieve, match, options, None)
@@ -138,6 +146,7 @@ def _from_log(
     sieve: Sieve, match: Matcher, options: Options, splitting: list[Column], *, discrete: bool
 ) -> _Built:
     keys = assign_log_roles(match, options, splitting)
+    let_modes_tell_the_status(match)
     roster = Roster.of(options, keys) if "assets" in options else None
     _reject_asides(sieve, match)
     groups = select(sieve, match, options, roster)
@@ -170,7 +179,9 @@ def _reject_asides(sieve: Sieve, match: Matcher) -> None:
     """A sum under the ages would pass for one very old unit, and a shifted row for a young one."""
     table, numbers = sieve.table, {}
     for role, column in match.chosen.items():
-        if Holds.NUMBERS in column.contents.holds and not role.startswith(("asset", "status")):
+        if Holds.NUMBERS in column.contents.holds and not role.startswith(
+            ("asset", "status", "mode")
+        ):
             with contextlib.suppress(InputError):  # it is raised again when the column is read
                 numbers[column] = column.amounts[0]
     sieve.reject(None, table.faults)
@@ -186,7 +197,7 @@ def _names(chosen: Mapping[str, Column]) -> dict[str, str]:
     return {role: chosen[role].name for role in sorted(chosen, key=order.index)}
 
 
-def _described(built: _Built, some: Codes, sieve: Sieve) -> dict[str, Any]:
+def _described(built: _Built, traits: Traits, some: Codes, sieve: Sieve) -> dict[str, Any]:
     lives, groups = built.lives, built.groups
     columns = {
         name: np.array(cells, dtype=None if isinstance(cells, np.ndarray) else object)[some]
@@ -195,7 +206,7 @@ def _described(built: _Built, some: Codes, sieve: Sieve) -> dict[str, Any]:
     if groups.column:
         columns[groups.column] = np.array(groups.names, dtype=object)[lives.groups[some]]
     lines = np.append(np.asarray(sieve.table.lines, dtype=float), np.nan)
-    return columns | {"source line": lines[lives.rows[some]]}
+    return columns | traits.columns(some) | {"source line": lines[lives.rows[some]]}
 
 
 def _of_roster(roster: Roster | None) -> tuple[list[str], list[str]]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from replacement_core.errors import InputError, brief
 from replacement_core.io.headers import Column, Header, vocabulary
 from replacement_core.io.records import words as w
-from replacement_core.io.records.options import CODE_OPTIONS, Options
+from replacement_core.io.records.options import CODE_OPTIONS, Options, stated_codes
 from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.labels import Flags
@@ -73,6 +73,7 @@ _SURVIVAL_REMARK = re.compile(r"\b(still|suspended|censored|not failed|no failur
 _LEGEND = re.compile(r"\b([01])\s*[=:]\s*([^\W\d][\w ]*?)\s*(?:[^\w ]|\d|$)")
 _YES = vocabulary("1 y yes t true x")
 _NO = vocabulary("0 n no false")
+_NO_MODE = {"0", "-", "none", "n/a", "na", "no failure", "not failed"}
 _EITHER_WAY = vocabulary("censor cens censoring")  # programs code these both ways round
 _NEUTRAL = _EITHER_WAY | vocabulary("status state outcome result condition delta indicator")
 _FILLERS = vocabulary("is has was flag observed occurred code or unit right still y n 0 1")
@@ -113,25 +114,36 @@ def status_traits(
 
 
 def read_status(
-    sieve: Sieve, column: Column, options: Options, *, log: bool, in_service: Flags | None = None
+    sieve: Sieve,
+    roles: Mapping[str, Column],
+    options: Options,
+    *,
+    log: bool,
+    in_service: Flags | None = None,
 ) -> tuple[Outcomes, dict[str, Outcome]]:
     """Each row's outcome, and what each code means. A unit `in_service` needs no status."""
+    column = roles["status"]
     cells, places = distinct_cells(column.cells)
     codes = list(map(_code, cells))
     tally: collections.Counter[str] = collections.Counter()
     for code, count in zip(codes, np.bincount(places[sieve.kept]).tolist(), strict=False):
         tally[code] += count
     known = _MEANINGS | (_IN_LOGS if log else _SIDES)
-    if not any(known.get(code) == Outcome.FAILED for code in codes):
+    names_modes = roles.get("mode") is column and "failed_code" not in options
+    if not (names_modes or any(known.get(code) == Outcome.FAILED for code in codes)):
         # With no word for a failure beside it, a replacement may well be one.
         known = {code: one for code, one in known.items() if code not in w.RENEWAL}
-    if any(name in options for name in CODE_OPTIONS):
+    if names_modes:
+        # A log's rows are events, and a removal is one too. Elsewhere no mode means no failure.
+        unnamed = Outcome.FAILED if log or in_service is not None else Outcome.UNFAILED
+        meanings = _mode_meanings(codes, options, known, unnamed)
+    elif any(name in options for name in CODE_OPTIONS):
         meanings = _stated_meanings(column, tally, codes, options, known)
     else:
         meanings = _evident_meanings(column, list(+tally), known)
     blank = np.array([not code for code in codes])[places]
     if in_service is not None and in_service[blank & sieve.kept].all():
-        meanings.setdefault("", Outcome.RUNNING)
+        meanings[""] = Outcome.RUNNING if names_modes else meanings.get("", Outcome.RUNNING)
 
     remedy = "is not a known status; correct it, or use --failed-code and --running-code"
     if "failed_code" in options:
@@ -150,7 +162,10 @@ def read_status(
     sieve.refuse(column, faults_by_row(usual, places))
     sieve.reject(column, faults_by_row(reasons, places))
     outcomes = np.array([meanings.get(code, Outcome.RUNNING) for code in codes], dtype=np.int8)
-    return outcomes[places], {code: meanings[code] for code in +tally if code in meanings}
+    outcomes = outcomes[places]
+    if names_modes and in_service is not None:
+        outcomes[blank & in_service] = Outcome.RUNNING
+    return outcomes, {code: meanings[code] for code in +tally if code in meanings}
 
 
 def legend(meanings: Mapping[str, Outcome], alike: Mapping[Outcome, Outcome]) -> str:
@@ -203,6 +218,23 @@ def _evident_meanings(
         "is ambiguous: some programs write 1 or yes for a failure, others for a unit still "
         f"running. Give the value that means failed, such as --failed-code {example}"
     )
+
+
+def _mode_meanings(
+    codes: Sequence[str], options: Options, known: Mapping[str, Outcome], unnamed: Outcome
+) -> dict[str, Outcome]:
+    """In a column of failure modes, a word that is not known for something else is a mode."""
+    known = {"": unnamed, **dict.fromkeys(_NO_MODE, Outcome.UNFAILED), **known}
+    for name, outcome in (
+        ("running_code", Outcome.RUNNING),
+        ("preventive_code", Outcome.PREVENTIVE),
+    ):
+        known |= dict.fromkeys(map(_code, options.each(name)), outcome)
+    letters = {code for code in codes if len(code) == 1 and code.isalpha()} - {"s"}
+    stated = set(map(_code, stated_codes(options)))
+    # Among modes A, B and C, the C is not "censored".
+    modes = letters - stated if letters - known.keys() else set()
+    return {c: Outcome.FAILED if c in modes else known.get(c, Outcome.FAILED) for c in codes}
 
 
 def _stated_meanings(

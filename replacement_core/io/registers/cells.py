@@ -13,6 +13,7 @@ from replacement_core.io.matching import Matcher
 from replacement_core.io.scenarios import parse_value
 from replacement_core.io.scenarios.paths import join_path
 from replacement_core.io.tables import Table, cell_text, header_words, parse_numbers
+from replacement_core.io.tables.labels import Flags
 from replacement_core.io.tables.table import Faults, distinct_cells, faults_by_row
 from replacement_core.io.times import Floats
 from replacement_core.parameters import Chosen, Number
@@ -43,6 +44,11 @@ class Cells:
     choices: dict[str, Choices] = attrs.field(factory=dict)
     faults: Faults = attrs.field(factory=dict)
     read: dict[Column, Floats] = attrs.field(factory=dict)
+    cautions: dict[str, Flags] = attrs.field(factory=dict)
+
+    def caution(self, rows: Flags, sentence: str) -> None:
+        if rows.any():
+            self.cautions[sentence] = rows | self.cautions.get(sentence, False)
 
     def fault(self, row: int, reason: str) -> None:
         self.faults[row] = f"{self.faults[row]}; {reason}" if row in self.faults else reason
@@ -62,7 +68,7 @@ class Cells:
                 values[row] = np.inf
                 del faults[row]
         self.add(column, values, {row: f"{name}: {reason}" for row, reason in faults.items()})
-        self._override(name, values)
+        self.override(name, values)
 
     def read_groups(self, name: str, fits: "GroupFits", match: Matcher) -> Column:
         """Give each row the lifetime of its group, and return the column that tells which."""
@@ -117,11 +123,11 @@ class Cells:
             values, np.where(own_codes, own_codes, earlier.codes) if earlier else own_codes
         )
         for key, found in numbers.items():
-            self._override(join_path(name, key), found[rows])
+            self.override(join_path(name, key), found[rows])
         for row, reason in faults_by_row(reasons, rows).items():
             self.fault(row, reason)
 
-    def _override(self, name: str, values: Floats) -> None:
+    def override(self, name: str, values: Floats) -> None:
         earlier = self.numbers.get(name)
         self.numbers[name] = (
             values if earlier is None else np.where(np.isnan(values), earlier, values)

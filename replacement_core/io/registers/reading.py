@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError
+from replacement_core.errors import InputError, brief
 from replacement_core.io import asides
 from replacement_core.io.headers import Column, Header, Role, role_of
 from replacement_core.io.matching import Matcher
@@ -27,6 +27,7 @@ from replacement_core.io.tables import (
     parse_numbers,
     read_table,
 )
+from replacement_core.io.tables.labels import Flags
 from replacement_core.io.tables.reading import Source, is_path
 from replacement_core.io.tables.saving import anchored, is_among
 from replacement_core.io.tables.text import STANDARD_INPUT, FilePath, label
@@ -50,6 +51,8 @@ class Register:
     choices: Mapping[str, Choices]
     faults: Mapping[int, str]
     """Why a row could not be read."""
+    cautions: Mapping[str, Flags]
+    """Sentences, and the rows that each concerns."""
     dated: bool
     """Whether the ages come from install dates."""
     notes: tuple[str, ...]
@@ -116,6 +119,7 @@ def read_register(
     splitting = {
         name: cells.read_groups(name, fits, matcher) for name, fits in grouped.groups.items()
     }
+    conditioning, warnings = _read_covariates(cells, grouped, matcher, roles)
     match = match_columns(base, matcher)
     columns = {name: column for name, column in match.columns.items() if name != AGE}
     # Wholes come first, so that a column for a part overrides what a whole gives it.
@@ -125,10 +129,10 @@ def read_register(
             cells.read_numbers(name, columns[name], domain)
         else:
             cells.read_choices(name, columns[name], isinstance(domain, Part))
-    warnings = list(match.warnings)
+    warnings += match.warnings
     known, dated = _read_ages(cells, matcher, base, options, warnings)
     warnings += _about_selection(base, matcher)
-    used = {*cells.read, *splitting.values(), *columns.values()}
+    used = {*cells.read, *splitting.values(), *conditioning, *columns.values()}
     return Register(
         scenario=base,
         table=table,
@@ -138,6 +142,7 @@ def read_register(
         numbers=cells.numbers,
         choices=cells.choices,
         faults=cells.faults,
+        cautions=cells.cautions,
         dated=dated,
         notes=(*table.notes, *match.notes),
         warnings=tuple(warnings),
@@ -151,6 +156,39 @@ def _selected(table: Table, options: Options) -> Table:
         condition.check(table.source, labels.names)
         sieve.select(condition, condition.met_by(labels))
     return table if sieve.kept.all() else table.take(np.flatnonzero(sieve.kept))
+
+
+def _read_covariates(
+    cells: Cells, scenario: Scenario, match: Matcher, roles: list[Role]
+) -> tuple[list[Column], list[str]]:
+    """Give each row its own lifetimes, and return the columns that did so, and any warnings."""
+    used: dict[str, Column] = {}
+    for name, first in scenario.fits.items():
+        if not first.conditions:
+            continue
+        # Fitting is imported only where records are named.
+        from replacement_core.io.registers.conditions import covariate_columns, read_conditions
+
+        columns = covariate_columns(first, match)
+        fits = list(scenario.groups[name].values()) if name in scenario.groups else [first]
+        codes = (
+            cells.choices[name].codes
+            if name in scenario.groups
+            else np.ones(len(cells.table), np.int32)
+        )
+        laws = [
+            read_conditions(cells, name, fit, columns, codes == code)
+            for code, fit in enumerate(fits, 1)
+        ]
+        cells.choices[name], used = Choices([None, *laws], codes), used | columns
+    # A covariate that is named like a parameter sets that too.
+    match.free = [one for one in match.free if one not in used.values() or role_of(one, roles)]
+    converted = [(name, one) for name, one in used.items() if one.full != Header(name).full]
+    return list(used.values()), [
+        f"column {column} is read as the records' {brief(name)}, unconverted"
+        for name, column in converted
+        if column.has_unit
+    ]
 
 
 def _read_ages(

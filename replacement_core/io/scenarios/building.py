@@ -8,6 +8,7 @@ from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios.paths import join_path
 from replacement_core.io.syntax import is_number, parse_values
 from replacement_core.lifetimes import Lifetime
+from replacement_core.lifetimes.origins import Origin, mark
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import (
     Chosen,
@@ -22,6 +23,7 @@ from replacement_core.parameters import (
     parameters_of,
 )
 from replacement_core.parameters.blame import blame_subject, blaming, field_within
+from replacement_core.parameters.declarations import ORIGIN
 
 _Built = TypeVar("_Built", bound=Parameterized)
 
@@ -99,8 +101,9 @@ def build_value(domain: Domain, value: Any, where: str) -> Any:
     table = {"family": value} if isinstance(value, str) else value
     if not isinstance(table, Mapping):
         return value
-    rest = {key: item for key, item in table.items() if key != "family"}
-    return build(_family(domain, table, where), rest, where)
+    rest = {key: item for key, item in table.items() if key not in ("family", ORIGIN)}
+    built = build(_family(domain, table, where), rest, where)
+    return mark(built, origin) if isinstance(origin := table.get(ORIGIN), Origin) else built
 
 
 def _family(domain: Part, table: Mapping[str, Any], where: str) -> type[Parameterized]:

@@ -7,10 +7,12 @@ from typing import Any
 from replacement_core.errors import InputError, UnsupportedError, brief
 from replacement_core.io.syntax import MAX_DEPTH
 from replacement_core.lifetimes import Lifetime, as_lifetime
+from replacement_core.lifetimes.origins import origin_of
 from replacement_core.model import ReplacementModel
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Parameterized, Part, Parts, parameters_of
 from replacement_core.parameters.blame import dotted
+from replacement_core.parameters.declarations import ORIGIN
 from replacement_core.solve.goal import goal_entries
 
 
@@ -41,6 +43,8 @@ def opened(part: Parameterized) -> dict[str, Any]:
         table |= {"model": type(part), **goal_entries(part)}
     elif isinstance(part, Lifetime | Opportunity):
         table["family"] = type(part)
+    if origin := origin_of(part):
+        table[ORIGIN] = origin
     return table
 
 

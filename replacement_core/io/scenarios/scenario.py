@@ -11,7 +11,7 @@ import attrs
 
 from replacement_core import registry
 from replacement_core.errors import InputError, brief, unknown_name
-from replacement_core.io.records.options import OPTIONS
+from replacement_core.io.records.options import FIT_OPTIONS, OPTIONS
 from replacement_core.io.scenarios.building import holder_of, refuse_stray_keys
 from replacement_core.io.scenarios.files import TOO_DEEP, read_file
 from replacement_core.io.scenarios.goals import build_model, split_goal
@@ -194,7 +194,7 @@ def _fit(
 
     options = dict(table)
     source = options.pop("records")
-    unknown = [key for key in options if key not in (*OPTIONS, "family", "fixed", "discrete")]
+    unknown = [key for key in options if key not in (*OPTIONS, *FIT_OPTIONS)]
     if held := [key for key in unknown if holder_of(key) == "lifetime"]:
         raise InputError(
             f"{held[0]} is fitted to the records. To hold it at a value, use "
@@ -204,5 +204,5 @@ def _fit(
         raise unknown_name("option for records", unknown[0], OPTIONS)
     if "family" not in options:
         options.setdefault("discrete", discrete)
-    found: Fit | GroupFits = fit_file(source, **options, **reading)
+    found: Fit | GroupFits = fit_file(source, **options | dict(reading))
     return found

@@ -1,7 +1,8 @@
 """The schema of a table that has a lifetime fitted to a file of records."""
 
 from replacement_core import registry
-from replacement_core.io.records.options import LIST_OPTIONS, OPTIONS, SWITCHES
+from replacement_core.fitting.families import ON_REQUEST
+from replacement_core.io.records.options import LIST_OPTIONS, OPTIONS, SWITCHES, TABLE_OPTIONS
 from replacement_core.parameters import parameters_of
 from replacement_core.parameters.schemas import Schema, any_case
 
@@ -14,15 +15,16 @@ def records_path() -> Schema:
 
 
 def records_table() -> Schema:
-    families = registry.lifetime_families()
-    parameters = sorted({name for cls in families.values() for name in parameters_of(cls)})
+    classes = registry.lifetime_families()
+    parameters = sorted({name for cls in classes.values() for name in parameters_of(cls)})
+    families = list(dict.fromkeys([*classes, *ON_REQUEST]))
     keys = {
         "records": records_path(),
         "family": {
             "description": "the family to fit; the best one if left out",
             "type": "string",
             "pattern": f"^{any_case(families)}$",
-            "examples": list(families),
+            "examples": families,
         },
         "fixed": {
             "description": "parameters to hold at a value",
@@ -30,6 +32,10 @@ def records_table() -> Schema:
             "propertyNames": {"enum": parameters},
         },
         "discrete": {"description": "whether ages are whole periods", "type": "boolean"},
+        "confidence": {
+            "description": "of the lower bound, if nothing has failed",
+            "type": "number",
+        },
     }
     options = {name: _option(name) for name in OPTIONS}
     return {"properties": keys | options, "additionalProperties": False}
@@ -42,6 +48,6 @@ def _option(name: str) -> Schema:
     kind: Schema = several if name in LIST_OPTIONS else single
     if name in (*SWITCHES, "assets"):
         kind = {"type": "string" if name == "assets" else "boolean"}
-    elif name == "where":
+    elif name in TABLE_OPTIONS:
         kind = {"items": single, "additionalProperties": several}
     return {"description": OPTIONS[name][1], **kind}

@@ -1,0 +1,181 @@
+"""Failure modes that compete: each has its own fit, in which the others count as suspensions.
+
+Where the modes are independent, the likelihood is the product of theirs, and so is the survival.
+"""
+
+import contextlib
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Self
+
+import attrs
+import numpy as np
+
+from replacement_core.errors import InputError, brief
+from replacement_core.fitting import verdicts
+from replacement_core.fitting.covariates import Design
+from replacement_core.fitting.families import ageless_space, weibull_space
+from replacement_core.fitting.goodness import LEVEL, Goodness
+from replacement_core.fitting.ranking import best_fit
+from replacement_core.fitting.records import Kinds, Records
+from replacement_core.fitting.result import Estimates, Fit, hazard_cautions, selects_unimodal_hazard
+from replacement_core.fitting.space import Space
+from replacement_core.fitting.spread import Interval
+from replacement_core.fitting.verdicts import WearOut
+from replacement_core.lifetimes import Competing, Lifetime
+from replacement_core.lifetimes.origins import unmarked
+from replacement_core.numerics.formatting import counted, listing
+
+MOST_MODES = 20
+UNSTATED = "(not stated)"
+
+_FEWEST_FAILURES = 3  # for a shape
+_PRECEDENCE = (WearOut.SHOWN, WearOut.ASSUMED, WearOut.TOO_FEW, WearOut.ABSENT)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class ModesFit(Fit):
+    """The lifetime's components are those of the `modes`, in order."""
+
+    _modes: Mapping[str, Fit] = attrs.field(repr=False)
+    _makeshifts: tuple[str, ...] = attrs.field(repr=False)
+
+    @property
+    def family(self) -> str:
+        return Competing.family
+
+    @property
+    def modes(self) -> Mapping[str, Fit]:
+        return self._modes
+
+    def intervals(self, confidence: float = 0.95) -> dict[str, Interval]:
+        return {
+            f"components.{at}.{name}": ends
+            for at, one in enumerate(self.modes.values())
+            for name, ends in one.intervals(confidence).items()
+        }
+
+    def effects(self, confidence: float = 0.95) -> Estimates:
+        return {
+            f"{mode}: {name}": effect
+            for mode, one in self.modes.items()
+            for name, effect in one.effects(confidence).items()
+        }
+
+    @functools.cached_property
+    def goodness(self) -> Goodness | None:
+        """That of the mode that fits worst."""
+        return min(self._tests.values(), key=lambda g: (not g.poor, g.p_value), default=None)
+
+    @functools.cached_property
+    def wear_out(self) -> WearOut:
+        return min((one.wear_out for one in self.modes.values()), key=_PRECEDENCE.index)
+
+    @property
+    def _tests(self) -> dict[str, Goodness]:
+        """Each p-value is multiplied by the number of tests, which together then hold the level."""
+        tests = {name: one.goodness for name, one in self.modes.items() if one.goodness}
+        chances = {name: min(1, len(tests) * test.p_value) for name, test in tests.items()}
+        return {
+            name: attrs.evolve(
+                test, p_value=chances[name], poor=test.poor and chances[name] < LEVEL
+            )
+            for name, test in tests.items()
+        }
+
+    def _drawn(self, size: int, rng: np.random.Generator) -> Lifetime:
+        seeds = rng.integers(2**53, size=len(self.modes)).tolist()
+        pairs = zip(self.modes.values(), seeds, strict=True)
+        return Competing(components=[one.draw(size, seed=seed) for one, seed in pairs])
+
+    def _moved(self, design: Design) -> Self:
+        modes = {
+            name: one.at(design.stated if one.conditions else {})
+            for name, one in self.modes.items()
+        }
+        return attrs.evolve(self, modes=modes, lifetime=_joined(modes), design=design)
+
+    def _doubts(self) -> Iterator[str]:
+        for name, test in self._tests.items():
+            one, of = self.modes[name], f" of mode {brief(name)}"
+            if test.poor:
+                yield verdicts.poor_fit(
+                    test, one.spreads[0].space, one.records, ranked=len(one.ranking) > 1, of=of
+                )
+        yield from self._makeshifts
+        yield from self.design.extrapolations()
+
+    def _about_the_family(self) -> Iterator[str]:
+        for name, one in self.modes.items():
+            # That a mode without wear-out fades at great ages changes no decision.
+            if one.wear_out == WearOut.SHOWN or not selects_unimodal_hazard(one):
+                yield from (f"Mode {brief(name)}: {text}" for text in hazard_cautions(one))
+
+
+def fit_modes(records: Records, spaces: Sequence[Space], design: Design) -> ModesFit:
+    """For records with `modes`, and with at least one failure."""
+    assert records.modes is not None
+    names, codes = [name or UNSTATED for name in records.modes.names], records.modes.codes
+    present = np.unique(codes[records.failed]).tolist()
+    if len(present) > MOST_MODES:
+        raise InputError(
+            f"the failures have {len(present):,} modes, and {MOST_MODES} at most are fitted; "
+            f"merge those that are alike, among {listing([brief(names[at]) for at in present], 5)}"
+        )
+    modes, makeshifts = {}, []
+    for code in present:
+        own = _of_mode(records, records.modes, code, discrete=spaces[0].discrete)
+        modes[names[code]], makeshift = _fit_mode(own, spaces, design)
+        if makeshift:
+            failures = counted(own.failures, "failure")
+            makeshifts.append(f"Mode {brief(names[code])}, with {failures}, {makeshift}")
+    return ModesFit(
+        lifetime=_joined(modes),
+        log_likelihood=sum(one.log_likelihood for one in modes.values()),
+        records=records,
+        space=spaces[0],
+        design=design,
+        modes=modes,
+        makeshifts=tuple(makeshifts),
+    )
+
+
+def _joined(modes: Mapping[str, Fit]) -> Lifetime:
+    """Copies leave each mode's own cautions behind, since the whole fit words them anew."""
+    return Competing(components=[unmarked(one.lifetime) for one in modes.values()])
+
+
+def _of_mode(records: Records, modes: Kinds, code: int, *, discrete: bool) -> Records:
+    """A unit that failed otherwise within an interval is suspended in its middle."""
+    other = records.failed & (modes.codes != code)
+    ages = np.where(other, (records.lower + records.upper) / 2, records.lower)
+    if discrete:  # within a period the modes strike in their order, so a later one had no turn
+        ages = np.where(
+            other, np.maximum(np.ceil(ages) - (modes.codes < code), records.entry), ages
+        )
+    return attrs.evolve(
+        records, lower=ages, upper=np.where(other, np.inf, records.upper), modes=None
+    )
+
+
+def _fit_mode(records: Records, spaces: Sequence[Space], design: Design) -> tuple[Fit, str]:
+    """The fit that was asked for or else a simpler one, and then what was given up."""
+    why = "too few for a shape"
+    if records.failures >= _FEWEST_FAILURES or len(spaces[0].free) < 2:
+        with contextlib.suppress(InputError):
+            Design.of(records)  # raises if this mode's failures cannot tell the effects
+            return best_fit(records, spaces, design), ""
+        if design.covariates:
+            with contextlib.suppress(InputError):
+                simpler = "cannot tell the covariates' effects, so it is the same for every asset."
+                return best_fit(records, spaces, Design()), simpler
+        if not spaces[0].is_plain:
+            plain, said = _fit_mode(records, [weibull_space()], design)
+            return plain, said or f"has no {spaces[0].name} estimate, so it has a plain Weibull."
+        why = "without an estimate in the family"
+    constant = best_fit(records, [ageless_space(discrete=spaces[0].discrete)], Design())
+    everywhere = ", the same for every asset" * bool(design.covariates)
+    return constant, (
+        f"is {why}, so it is given a constant failure rate{everywhere}. If it wears out, "
+        "replacing gains more than is shown."
+    )

@@ -1,0 +1,72 @@
+"""The evidence for a fitted lifetime, in words."""
+
+import math
+from collections.abc import Iterator
+
+from replacement_core.errors import brief
+from replacement_core.fitting import Fit
+from replacement_core.fitting.covariates import Amount
+from replacement_core.fitting.goodness import LEVEL
+from replacement_core.fitting.verdicts import WearOut, p_text
+from replacement_core.numerics.formatting import number
+
+WEARS_OUT = {
+    WearOut.SHOWN: "yes",
+    WearOut.ABSENT: "no",
+    WearOut.TOO_FEW: "not shown",
+    WearOut.ASSUMED: "assumed",
+}
+_TRENDS = {
+    "worsening": "Failures come more often as the units age",
+    "improving": "Failures come less often as the units age",
+    "none": "The failures show no trend with age",
+}
+
+
+def effect_sentences(fit: Fit, confidence: float) -> Iterator[str]:
+    for mode, one in (fit.modes or {"": fit}).items():
+        effects, life = one.effects(confidence), f"life until {brief(mode)}" if mode else "life"
+        for covariate in one.design.covariates:
+            for name, unit in covariate.terms.items():
+                if isinstance(covariate, Amount):
+                    step = 10.0 ** math.floor(
+                        math.log10(unit) + 0.3
+                    )  # a round one, like the spread
+                    lead, against = f"For each {step:g} more of {name}", ""
+                else:
+                    step, level = 1, name.removeprefix(f"{covariate.name}=")
+                    lead = f"With {covariate.name} {brief(level)}"
+                    against = f" against {brief(covariate.typical)}"
+                ends = _span(*(step * end for end in effects[name]["interval"]))
+                change = _change(step * effects[name]["estimate"])
+                yield f"{lead}{against}, {life} is {change} ({ends})."
+
+
+def findings(fit: Fit) -> Iterator[str]:
+    """What the tests found, unless a caution says it."""
+    if fit.trend:
+        yield f"{_TRENDS[fit.trend.direction]} (Laplace test, {p_text(fit.trend.p_value)})."
+    if wearing := [brief(name) for name, one in fit.modes.items() if one.wear_out == WearOut.SHOWN]:
+        yield f"Replacing by age can prevent the failures by {' and '.join(wearing)}."
+    if fit.goodness is None:
+        if not fit.is_lower_bound:
+            yield "The records are too few to test the goodness of fit."
+    elif not fit.goodness.poor:
+        found = "no misfit" if fit.goodness.p_value >= LEVEL else "only a slight misfit"
+        yield f"The goodness-of-fit test finds {found} ({p_text(fit.goodness.p_value)})."
+
+
+def _span(low: float, high: float) -> str:
+    """The smaller change first, and a word that both ends share only once."""
+    first, second = map(_change, (high, low) if high < 0 else (low, high))
+    size, _, words = first.partition(" ")
+    return f"{size if second.endswith(f' {words}') and size != 'any' else first} to {second}"
+
+
+def _change(log_ratio: float) -> str:
+    if abs(log_ratio) > 20:
+        return "any amount longer" if log_ratio > 0 else "any amount shorter"
+    if log_ratio > math.log(2):
+        return f"{number(math.exp(log_ratio), 2)} times as long"
+    share = 100 * math.expm1(log_ratio)
+    return f"{number(abs(share), 4 if share < -99 else 2)}% {'longer' if share > 0 else 'shorter'}"
