@@ -22,7 +22,7 @@ from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.records.options import LIST_OPTIONS, OPTIONS, flag
 from replacement_core.io.tables.saving import spare_inputs
 from replacement_core.parameters.declarations import numbers_of
-from replacement_core.report.evidence import WEARS_OUT, effect_sentences, findings
+from replacement_core.report.evidence import WEARS_OUT, effect_sentences, findings, other_opinions
 
 
 def _reading_options(function: Callable[..., None]) -> Callable[..., None]:
@@ -163,11 +163,14 @@ def _print_lives(fit: Fit, confidence: float, percents: Sequence[float], interva
     columns: list[tuple[str, ...]] = [
         ("Life", "At least") if fit.is_lower_bound else ("Life", "Estimate", interval)
     ]
-    for name, life in fit.lives(confidence, percents).items():
+    lives = fit.lives(confidence, percents)
+    for name, life in lives.items():
         cells = name.capitalize(), parameter_text(life["estimate"], 4), _span(life["interval"])
         columns.append(cells[: len(columns[0])])
     header, *rows = zip(*columns, strict=True) if len(percents) <= len(B_LIVES) else columns
     echo_table(header, rows, indent=2)
+    for sentence in other_opinions(fit, lives):
+        echo_text(sentence)
 
 
 def _span(ends: tuple[float, float]) -> str:

@@ -19,7 +19,7 @@ from replacement_core.lifetimes.stretching import stretched
 from replacement_core.parameters.declarations import numbers_of
 
 _TIE = 1e-6  # log-likelihoods this close differ only by rounding
-_COARSE = 10  # many starts are climbed on a sample so many times coarser
+_COARSE = 10  # starts are sought on a sample so many times coarser
 _POLISHED = 1e-3  # standard errors from the top, where each step is over very many rows
 _AT_BOUND = 1e-9  # of a bound's size; any nearer, too few digits are left to take differences
 _DIVERGED = 1e6  # beside so large a value, a bound is a limiting law and no fault of the floats
@@ -95,9 +95,9 @@ def settle(
 
 
 def _highest_peak(sample: Sample, space: Space, *, movable: bool) -> tuple[Space, Peak]:
-    coarseness = 1 if space.is_plain else _COARSE
-    rough = sample.condensed(coarseness=coarseness, fine_start=not space.is_plain)
-    space, starts = space.started(rough, movable=movable)
+    coarse = sample.condensed(coarseness=_COARSE, fine_start=not space.is_plain)
+    space, starts = space.started(coarse, movable=movable)
+    rough = sample.condensed() if space.is_plain and not movable else coarse
     surface = Surface(rough, space)
     peaks = [settle(surface, Peak(point=start, value=0), space, Design()) for start in starts]
     if not space.bounded.any():

@@ -7,6 +7,7 @@ from replacement_core.errors import brief
 from replacement_core.fitting import Fit
 from replacement_core.fitting.covariates import Amount
 from replacement_core.fitting.goodness import LEVEL
+from replacement_core.fitting.result import Estimates
 from replacement_core.fitting.verdicts import WearOut, p_text
 from replacement_core.numerics.formatting import number
 
@@ -16,6 +17,7 @@ WEARS_OUT = {
     WearOut.TOO_FEW: "not shown",
     WearOut.ASSUMED: "assumed",
 }
+_AS_GOOD = 2  # in AIC
 _TRENDS = {
     "worsening": "Failures come more often as the units age",
     "improving": "Failures come less often as the units age",
@@ -40,6 +42,20 @@ def effect_sentences(fit: Fit, confidence: float) -> Iterator[str]:
                 ends = _span(*(step * end for end in effects[name]["interval"]))
                 change = _change(step * effects[name]["estimate"])
                 yield f"{lead}{against}, {life} is {change} ({ends})."
+
+
+def other_opinions(fit: Fit, lives: Estimates) -> Iterator[str]:
+    """An interval takes its family as given, which misleads if a close rival lies outside it."""
+    first = next(iter(lives))
+    low, high = lives[first]["interval"]
+    for rival in fit.ranking[1:]:
+        life = rival.lifetime.quantile(float(first.removeprefix("B")) / 100)
+        if rival.aic < fit.aic + _AS_GOOD and not low <= life <= high:
+            yield (
+                f"These take the {fit.family} family as given. The {rival.family} fits about as "
+                f"well, and its {first} is {number(life, 4)}."
+            )
+            return
 
 
 def findings(fit: Fit) -> Iterator[str]:
