@@ -5,10 +5,12 @@ import platform
 from importlib.metadata import version
 
 import against_peers
+import fits
 import scaling
 
-packages = ("numpy", "scipy", "relife", "repyability", "surpyval")
+packages = ("numpy", "scipy", "relife", "repyability", "surpyval", "reliability", "lifelines")
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 print(", ".join(f"{name} {version(name)}" for name in packages))
 against_peers.main()
+fits.main()
 scaling.main()

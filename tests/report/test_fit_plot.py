@@ -36,3 +36,30 @@ def test_a_folder_is_refused_as_a_picture(tmp_path):
     (tmp_path / "fit.png").mkdir()
     with pytest.raises(rc.InputError, match="not an ordinary file"):
         rc.plot_fit(rc.fit([3, 5, 9], family="weibull"), tmp_path / "fit.png")
+
+
+def test_weibull_paper_has_median_ranks_and_the_band_of_the_b_lives():
+    fit = rc.fit([3, 5, 9, 14, 20], family="weibull")
+    paper = rc.plot_fit(fit, confidence=0.9).axes[1]
+    dots, line = paper.lines
+    shares = fit.lifetime.cdf(np.exp(dots.get_ydata()))
+    assert shares == pytest.approx((np.arange(1, 6) - 0.3) / 5.4)
+    assert line.get_ydata() == pytest.approx(np.log(line.get_xdata()))
+    ages, heights = paper.patches[0].get_xy()[[4, -6]].T
+    (life,) = list(fit.lives(0.9, [100 * fit.lifetime.cdf(np.exp(heights[0]))]).values())[:1]
+    assert ages == pytest.approx(life["interval"])
+
+
+@pytest.mark.parametrize("kind", ["censored", "late", "inspected"])
+def test_the_dots_of_large_records_lie_on_the_true_line(kind):
+    rng = np.random.default_rng(0)
+    lives, other = rng.weibull(2, 20_000), rng.uniform(0.3, 1.5, 20_000)
+    lower, seen = np.floor(lives * 4) / 4, lives > other
+    records = {
+        "censored": {"time": np.minimum(lives, other), "failed": ~seen},
+        "late": {"time": lives[seen], "entry": other[seen]},
+        "inspected": {"time": lower, "upper": lower + 0.25},
+    }[kind]
+    fit = rc.fit(**records, family="weibull")
+    ages, heights = rc.plot_fit(fit).axes[1].lines[0].get_data()
+    assert fit.lifetime.cdf(np.exp(heights)) == pytest.approx(1 - np.exp(-(ages**2)), abs=0.03)

@@ -1,5 +1,9 @@
-"""How often the 95% intervals hold the truth: the table in docs/fitting.md. It takes minutes."""
+"""How often the 95% intervals hold the truth: the tables in docs/fitting.md and docs/evidence.md.
 
+It takes about half an hour.
+"""
+
+import evidence_study
 import numpy as np
 
 import replacement_core as rc
@@ -19,16 +23,11 @@ REPAIRED_CASES = [(2.5, 3, "weibull"), (2.5, 20, "weibull")]
 
 
 def fit_lives(rng, shape, units, family):
-    lives, watched = rng.weibull(shape, units), rng.uniform(0.2, 1.6, units)
-    return rc.fit(np.minimum(lives, watched), failed=lives < watched, family=family)
+    return rc.fit(**evidence_study.censored(rng, rng.weibull(shape, units)), family=family)
 
 
 def fit_repairs(rng, shape, units, family):
-    rows = []
-    for unit, end in enumerate(rng.uniform(1, 2.5, units)):
-        ages = end * rng.random(rng.poisson(end**shape)) ** (1 / shape)
-        rows += [(unit, age, "failed") for age in ages] + [(unit, end, "running")]
-    log = dict(zip(["Unit", "Age", "Status"], zip(*rows, strict=True), strict=True))
+    log = evidence_study.repair_log(rng, shape, rng.uniform(1, 2.5, units))
     return rc.fit_file(log, repaired=True, family=family)
 
 
@@ -59,3 +58,4 @@ if __name__ == "__main__":
         study(AGE, fit_lives, *case)
     for case in REPAIRED_CASES:
         study(REPAIR, fit_repairs, *case)
+    evidence_study.main()

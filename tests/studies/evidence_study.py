@@ -56,13 +56,17 @@ def inspected(rng):
     return rc.fit(lower, upper=np.where(lower < 1.4, lower + 0.2, np.inf), family="weibull")
 
 
+def repair_log(rng, shape, ends):
+    rows = []
+    for unit, end in enumerate(ends):
+        ages = end * rng.random(rng.poisson(end**shape)) ** (1 / shape)
+        rows += [(unit, age, "failed") for age in ages] + [(unit, end, "running")]
+    return dict(zip(["Unit", "Age", "Status"], zip(*rows, strict=True), strict=True))
+
+
 def repairs(shape):
     def fitted(rng):
-        rows = []
-        for unit, end in enumerate(rng.uniform(1, 4, 10)):
-            ages = end * rng.random(rng.poisson(end**shape)) ** (1 / shape)
-            rows += [(unit, age, "failed") for age in ages] + [(unit, end, "running")]
-        log = dict(zip(["Unit", "Age", "Status"], zip(*rows, strict=True), strict=True))
+        log = repair_log(rng, shape, rng.uniform(1, 4, 10))
         return rc.fit_file(log, repaired=True, family="weibull")
 
     return fitted
@@ -164,6 +168,6 @@ def tests():
         print_row(f"Trend found, at shape {shape}", fits, [trending])
 
 
-if __name__ == "__main__":
+def main():
     intervals()
     tests()
