@@ -14,6 +14,7 @@ from replacement_core.io.records.options import (
     flag,
 )
 from replacement_core.io.scenarios import Scenario, parse_value
+from replacement_core.io.scenarios.paths import join_path
 
 REPEATABLE = {
     prefix + name for prefix in ("", "lifetime.", "register.") for name in ("fixed", *LIST_OPTIONS)
@@ -57,6 +58,43 @@ def stated_records(scenario: Scenario) -> Mapping[str, Any]:
     return stated if isinstance(stated, Mapping) and "records" in stated else {}
 
 
+def is_repeatable(key: str) -> bool:
+    return key in REPEATABLE or key.rpartition(".")[2] in COVARIATE_OPTIONS
+
+
+def _tables_of_records(value: Any, where: str = "") -> dict[str, Mapping[str, Any]]:
+    if isinstance(value, Mapping) and where and "records" in value:
+        return {where: value}
+    items = (
+        value.items()
+        if isinstance(value, Mapping)
+        else enumerate(value)
+        if isinstance(value, list)
+        else ()
+    )
+    found = (_tables_of_records(item, join_path(where, key)) for key, item in items)
+    return {path: table for tables in found for path, table in tables.items()}
+
+
+def _with_covariates(
+    scenario: Scenario,
+    flags: Mapping[str, str],
+    repeats: Mapping[str, Sequence[str]],
+    parameters: Collection[str],
+) -> tuple[Scenario, dict[str, str]]:
+    """These flags add to the scenario's own, so that one value drops no other covariate."""
+    tables, rest = _tables_of_records(scenario.values), dict(flags)
+    for key in flags.keys() - set(parameters):
+        path, _, name = key.rpartition(".")
+        path = path or (next(iter(tables)) if len(tables) == 1 else "lifetime")
+        if name in COVARIATE_OPTIONS and path in tables:
+            given = tables[path].get(name), option_value(name, repeats[key])
+            texts = [text for one in given for text in Options.of({name: one}, {}).each(name)]
+            scenario = scenario.with_values({join_path(path, name): texts})
+            del rest[key]
+    return scenario, rest
+
+
 def with_record_flags(
     scenario: Scenario,
     flags: Mapping[str, str],
@@ -67,6 +105,7 @@ def with_record_flags(
 
     `repeats` has every text that a flag was given, and `flags` the last.
     """
+    scenario, flags = _with_covariates(scenario, flags, repeats, parameters)
     short = [key for key in flags if key in _OWN and key not in {*parameters, "lower", "upper"}]
     if short and "lifetime" in flags:
         raise InputError(f"--lifetime does not go with {flag(short[0])}")
@@ -88,9 +127,5 @@ def with_record_flags(
     )
     names = {key: key.removeprefix("lifetime.") for key in (*short, *long)}
     table = {name: option_value(name, repeats[key]) for key, name in names.items()}
-    for name in table.keys() & stated.keys() & set(COVARIATE_OPTIONS):
-        # One asset's value for one covariate must not drop the scenario's other covariates.
-        both = (Options.of({name: given[name]}, {}).each(name) for given in (stated, table))
-        table[name] = [text for texts in both for text in texts]
     rest = {key: text for key, text in flags.items() if key not in names}
     return scenario.with_values({"lifetime": {**stated, **table}}) if table else scenario, rest

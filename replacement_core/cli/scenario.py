@@ -23,7 +23,7 @@ from replacement_core import registry
 from replacement_core.cli.goals import GOAL_HELP, REPEATABLE_GOALS, with_goal_flags
 from replacement_core.cli.groups import for_each_group
 from replacement_core.cli.output import warn
-from replacement_core.cli.reading import REPEATABLE, SAVE_LIVES, is_switch, with_record_flags
+from replacement_core.cli.reading import SAVE_LIVES, is_repeatable, is_switch, with_record_flags
 from replacement_core.cli.records import report_fits
 from replacement_core.errors import InputError, ReplacementError, brief, unknown_name
 from replacement_core.io.records.options import OPTIONS, flag, shared_among
@@ -111,7 +111,7 @@ class ScenarioCommand(click.Command):
                     text: str | None = attached if equals else "true"
                 else:
                     text = rest.popleft() if rest else None
-                if key in flags and key not in {*REPEATABLE, *REPEATABLE_GOALS}:
+                if key in flags and not (is_repeatable(key) or key in REPEATABLE_GOALS):
                     raise InputError(f"{brief(name)} is given twice", field=key)
                 flags[key] = text
                 repeats[key].append(text or "")

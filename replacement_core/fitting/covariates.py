@@ -5,6 +5,7 @@ commonest. Every term is 0 at the design's `conditions`, so the baseline is the 
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Any, Self
@@ -143,9 +144,13 @@ class Design:
         known = {one.name: one for one in self.covariates}
         if values and not known:
             raise InputError("this fit has no covariates")
-        for name in values.keys() - known.keys():
-            raise unknown_name("covariate", name, known)
-        checked = {name: known[name].checked(value) for name, value in values.items()}
+        checked = {}
+        for name, value in values.items():
+            alike = [own for own in known if _bare(own) == _bare(name)]
+            if name not in known and len(alike) != 1:
+                raise unknown_name("covariate", name, known)
+            one = known[name if name in known else alike[0]]
+            checked[one.name] = one.checked(value)
         return attrs.evolve(self, stated={**self.stated, **checked})
 
     def matrix(self, values: Mapping[str, Values]) -> Floats:
@@ -189,6 +194,11 @@ def checked_stretch(log_stretch: float) -> float:
 
 def conditions_text(conditions: Mapping[str, float | str]) -> str:
     return ", ".join(f"{name} = {_shown(value)}" for name, value in conditions.items())
+
+
+def _bare(name: str) -> str:
+    """Without case, or a unit in brackets."""
+    return re.split(r"[(\[]", str(name))[0].strip().casefold()
 
 
 def _shown(value: float | str) -> str:

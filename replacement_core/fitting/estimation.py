@@ -45,6 +45,8 @@ def fit(
     `family` it selects the first that has them, which for `shape` is the Weibull. If nothing has
     failed and only a scale is free, the result is its lower bound at `confidence`.
     """
+    if mode is not None and failed is None and upper is None:
+        raise InputError("mode needs failed too, to tell the suspensions; failed=True if none")
     spaces = spaces_for(family, fixed, discrete=discrete)
     records = make_records(
         time,
@@ -71,6 +73,11 @@ def estimate(records: Records, spaces: Sequence[Space], confidence: float) -> Fi
     if not records.failures:
         if records.covariates:
             raise InputError("no unit has failed, so no effect can be told; leave out --covariate")
+        if not first.is_plain:
+            raise InputError(
+                f"no unit has failed, so no {first.name} estimate exists. For a lower bound on "
+                "the life, use --family weibull with a fixed shape"
+            )
         if len(spaces) == len(first.free) == 1:
             return lower_bound(records, first, confidence)
         return best_fit(records, spaces, Design())

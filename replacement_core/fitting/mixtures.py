@@ -119,6 +119,7 @@ class MixtureSpace(Space):
     def no_peak(self) -> str:
         return (
             "no weibull-mixture estimate exists: the likelihood has no peak at which two "
-            "populations each account for three failures or more. Either there is only one, or too "
-            "few of the other have failed. Use --family weibull"
+            "populations each account for three failures or more. If there is only one, use "
+            "--family weibull. If early failures have died away and the other units have not begun "
+            "to fail, nothing shows yet when to replace those"
         )

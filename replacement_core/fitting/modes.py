@@ -3,6 +3,7 @@
 Where the modes are independent, the likelihood is the product of theirs, and so is the survival.
 """
 
+import collections
 import contextlib
 import functools
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,7 +19,7 @@ from replacement_core.fitting.families import ageless_space, weibull_space
 from replacement_core.fitting.goodness import LEVEL, Goodness
 from replacement_core.fitting.ranking import best_fit
 from replacement_core.fitting.records import Kinds, Records
-from replacement_core.fitting.result import Estimates, Fit, hazard_cautions, selects_unimodal_hazard
+from replacement_core.fitting.result import Estimates, Fit, hazard_cautions
 from replacement_core.fitting.space import Space
 from replacement_core.fitting.spread import Interval
 from replacement_core.fitting.verdicts import WearOut
@@ -30,6 +31,7 @@ MOST_MODES = 20
 UNSTATED = "(not stated)"
 
 _FEWEST_FAILURES = 3  # for a shape
+_WIDE = 0.25  # the cumulative hazard that a failure's interval holds, on average
 _PRECEDENCE = (WearOut.SHOWN, WearOut.ASSUMED, WearOut.TOO_FEW, WearOut.ABSENT)
 
 
@@ -74,6 +76,8 @@ class ModesFit(Fit):
     @property
     def _tests(self) -> dict[str, Goodness]:
         """Each p-value is multiplied by the number of tests, which together then hold the level."""
+        if self._is_coarse:
+            return {}
         tests = {name: one.goodness for name, one in self.modes.items() if one.goodness}
         chances = {name: min(1, len(tests) * test.p_value) for name, test in tests.items()}
         return {
@@ -82,6 +86,14 @@ class ModesFit(Fit):
             )
             for name, test in tests.items()
         }
+
+    @functools.cached_property
+    def _is_coarse(self) -> bool:
+        """Suspensions in the middle of wide intervals hardly move a fit, but fool the test."""
+        failures = self.records.take(self.records.failed)
+        reached = self.lifetime.cumulative_hazard
+        held = np.average(reached(failures.upper) - reached(failures.lower), weights=failures.count)
+        return len(self.modes) > 1 and bool(held > _WIDE)
 
     def _drawn(self, size: int, rng: np.random.Generator) -> Lifetime:
         seeds = rng.integers(2**53, size=len(self.modes)).tolist()
@@ -106,10 +118,12 @@ class ModesFit(Fit):
         yield from self.design.extrapolations()
 
     def _about_the_family(self) -> Iterator[str]:
+        concerned = collections.defaultdict(list)
         for name, one in self.modes.items():
             # That a mode without wear-out fades at great ages changes no decision.
-            if one.wear_out == WearOut.SHOWN or not selects_unimodal_hazard(one):
-                yield from (f"Mode {brief(name)}: {text}" for text in hazard_cautions(one))
+            for text in hazard_cautions(one) if one.wear_out == WearOut.SHOWN else ():
+                concerned[text].append(brief(name))
+        yield from (f"For {listing(names)}: {text}" for text, names in concerned.items())
 
 
 def fit_modes(records: Records, spaces: Sequence[Space], design: Design) -> ModesFit:

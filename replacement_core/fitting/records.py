@@ -196,7 +196,9 @@ def _kinds(name: str, values: Any, size: int) -> Kinds:
     if cells.shape != (size,):
         raise InputError(f"{name} must be {size:,} values, like time; its shape is {cells.shape}")
     texts = ["" if cell is None or str(cell) in _MISSING else str(cell) for cell in cells.tolist()]
-    names, codes = np.unique([text.strip() for text in texts], return_inverse=True)
+    spellings: dict[str, str] = {}
+    merged = [spellings.setdefault(text.strip().casefold(), text.strip()) for text in texts]
+    names, codes = np.unique(merged, return_inverse=True)
     return Kinds(names.tolist(), codes)
 
 

@@ -66,7 +66,7 @@ def findings(fit: Fit) -> Iterator[str]:
         yield f"Replacing by age can prevent the failures by {' and '.join(wearing)}."
     if fit.goodness is None:
         if not fit.is_lower_bound:
-            yield "The records are too few to test the goodness of fit."
+            yield "The records are too few, or too coarse, to test the goodness of fit."
     elif not fit.goodness.poor:
         found = "no misfit" if fit.goodness.p_value >= LEVEL else "only a slight misfit"
         yield f"The goodness-of-fit test finds {found} ({p_text(fit.goodness.p_value)})."

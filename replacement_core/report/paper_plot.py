@@ -1,15 +1,15 @@
 """The probability plot: failures on the paper on which the fitted family is a straight line."""
 
 import itertools
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
+import attrs
 import numpy as np
 
 from replacement_core.fitting import Fit
 from replacement_core.fitting.lives import Joint
 from replacement_core.fitting.records import Floats
-from replacement_core.fitting.spread import Spread, normal_quantile
+from replacement_core.fitting.spread import Interval, Spread, normal_quantile
 from replacement_core.fitting.survival import estimate_cumulative_hazard, plotting_positions
 from replacement_core.lifetimes import Lifetime, Mixture, Weibull
 from replacement_core.numerics.formatting import number
@@ -18,78 +18,88 @@ from replacement_core.report import figures
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PERCENTS = (10, 1, 50, 90, 99, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 99.9, 5, 20, 2, 70, 30, 0.5, 0.2, 0.05)
+_MAIN_PERCENTS = (10, 1, 50, 90, 99, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 99.9)
+_PERCENTS = (*_MAIN_PERCENTS, 5, 20, 2, 70, 30, 0.5, 0.2, 0.05)  # labelled while there is room
 _TICK_GAP = 0.045  # of the height, between labels
 _MOST_POINTS = 600
 _MOST_BANDS = 3
 _BAND_NODES = 9
 _USUAL_LEVELS = (0.05, 0.7)  # of the cumulative hazard; a plot shows these, whatever has failed
 
-Paper = Callable[[Any], Any]  # the height of a cumulative hazard
+
+@attrs.frozen
+class _Paper:
+    """Heights are the logarithms of a law's own ages, or without a law those of Weibull paper.
+
+    For a Weibull or a lognormal, the former is the usual paper. A failure-free period would bend
+    the line, so ages count from its end, the `start`.
+    """
+
+    law: Lifetime | None
+    start: float = 0
+
+    @classmethod
+    def of(cls, fit: Fit) -> Self:
+        law = fit.lifetime
+        if fit.modes or fit.records.watched is not None or law.discrete or isinstance(law, Mixture):
+            return cls(None)
+        return cls(law, np.asarray(law.location).item() if isinstance(law, Weibull) else 0)
+
+    def height(self, cumulative_hazard: Any) -> Any:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            law = self.law
+            return np.log(law.age_at(cumulative_hazard) - self.start if law else cumulative_hazard)
 
 
 def draw_paper(axes: "Axes", fit: Fit, confidence: float, age_label: str) -> None:
     """For repaired units, the mean number of failures on logarithmic axes takes its place."""
-    repaired = fit.records.watched is not None
-    own_paper = not (
-        fit.modes or repaired or fit.lifetime.discrete or isinstance(fit.lifetime, Mixture)
-    )
-    # On Weibull paper a failure-free period bends the line, unless ages count from its end.
-    start = (
-        float(np.asarray(fit.lifetime.location))
-        if own_paper and isinstance(fit.lifetime, Weibull)
-        else 0
-    )
-    paper: Paper = _quantile_paper(fit.lifetime, start) if own_paper else np.log
-    spreads = fit.spreads
-    points = [_points(spread, repaired=repaired) for spread in spreads]
-    seen = np.hstack([levels for _, levels in points] + [() if repaired else _USUAL_LEVELS])
-    seen = seen if len(seen) else np.array(_USUAL_LEVELS)
-    lowest, highest = seen.min() / 2, seen.max() * 1.3
+    paper, repaired = _Paper.of(fit), fit.records.watched is not None
+    points = [_points(spread, repaired=repaired) for spread in fit.spreads]
+    (first, last), (lowest, highest) = _limits(fit, points, paper.start)
+    along = paper.start + np.geomspace(first, last, 200)
+    along = np.unique(np.ceil(along)) if fit.lifetime.discrete else along
     labels = list(fit.modes) or [f"{fit.family}{', lower bound' * fit.is_lower_bound}"]
     skipped = bool(fit.modes and not fit.conditions)  # the survival plot gives that to the whole
     colours = itertools.cycle(colour for colour, _ in figures.STYLES[skipped:])
-    if len(spreads) == 1:
-        reach = np.hstack([points[0][0], spreads[0].lifetime.age_at(np.array([lowest, highest]))])
-    else:
-        reach = np.hstack([ages for ages, _ in points] + [1.2 * fit.records.oldest])
-    first, last = (reach[reach > start] - start).min() / 1.2, (reach.max() - start) * 1.2
-    with np.errstate(divide="ignore", invalid="ignore"):
-        for spread, (ages, levels), label, colour in zip(
-            spreads, points, labels, colours, strict=False
-        ):
-            dots = colour if fit.modes else "black"
-            axes.plot(
-                ages - start, paper(levels), "o", color=dots, markersize=3.5, alpha=0.75, zorder=3
+    for spread, (ages, levels), label in zip(fit.spreads, points, labels, strict=True):
+        colour = next(colours)
+        dots, ink = (ages - paper.start, paper.height(levels)), colour if fit.modes else "black"
+        axes.plot(*dots, "o", color=ink, markersize=3.5, alpha=0.75, zorder=3)
+        line = along - paper.start, paper.height(spread.lifetime.cumulative_hazard(along))
+        axes.plot(*line, color=colour, linewidth=1.8, label=figures.literal(label))
+        if len(points) <= _MOST_BANDS and not fit.is_lower_bound:
+            ages, levels = _band(
+                spread, along, (lowest, highest), confidence, across=bool(paper.law)
             )
-            along = start + np.geomspace(first, last, 200)
-            along = np.unique(np.ceil(along)) if fit.lifetime.discrete else along
-            heights = paper(spread.lifetime.cumulative_hazard(along))
-            axes.plot(
-                along - start, heights, color=colour, linewidth=1.8, label=figures.literal(label)
-            )
-            if len(spreads) <= _MOST_BANDS and not fit.is_lower_bound:
-                ages, levels = _band(spread, along, (lowest, highest), confidence, across=own_paper)
-                outline = np.clip(ages - start, first / 100, last * 100)
-                heights = paper(np.clip(levels, lowest / 100, highest * 3))
-                title = None if fit.modes else f"{100 * confidence:g}% band"
-                axes.fill(outline, heights, color=colour, alpha=0.15, linewidth=0, label=title)
-    axes.set(xscale="log", xlim=(first, last), ylim=(paper(lowest), paper(highest)))
+            # An open end runs off the plot.
+            ages = np.clip(ages - paper.start, first / 100, last * 100)
+            heights = paper.height(np.clip(levels, lowest / 100, highest * 3))
+            title = None if fit.modes else f"{100 * confidence:g}% band"
+            axes.fill(ages, heights, color=colour, alpha=0.15, linewidth=0, label=title)
+    axes.set(xscale="log", xlim=(first, last), ylim=(paper.height(lowest), paper.height(highest)))
     _label_heights(axes, paper, lowest, highest, repaired=repaired)
     _label_ages(axes, first, last)
-    kind = fit.lifetime.family if own_paper else "weibull"
+    kind = fit.lifetime.family if paper.law else "weibull"
     axes.set(
         title="On logarithmic axes" if repaired else figures.literal(f"{kind.capitalize()} paper"),
-        xlabel=age_label + (f", less the failure-free {number(start, 4)}" if start else ""),
+        xlabel=age_label + f", less the failure-free {number(paper.start, 4)}" * bool(paper.start),
         ylabel="Mean failures of a unit so far" if repaired else "Failed (%)",
     )
     axes.legend(frameon=False, loc="upper left")
     figures.tidy(axes)
 
 
-def _quantile_paper(law: Lifetime, start: float) -> Paper:
-    """The logarithm of the law's own age: for a Weibull or a lognormal, that is the usual paper."""
-    return lambda levels: np.log(law.age_at(levels) - start)
+def _limits(
+    fit: Fit, points: list[tuple[Floats, Floats]], start: float
+) -> tuple[Interval, Interval]:
+    """The ages from the `start`, and the cumulative hazards, that the plot takes in."""
+    ages, levels = map(np.hstack, zip(*points, strict=True))
+    if fit.records.watched is None or not len(levels):
+        levels = np.append(levels, _USUAL_LEVELS)
+    lowest, highest = levels.min() / 2, levels.max() * 1.3
+    ends = fit.records.oldest if fit.modes else fit.lifetime.age_at(np.array([lowest, highest]))
+    ages = np.append(ages, ends) - start
+    return (ages[ages > 0].min() / 1.2, ages.max() * 1.2), (lowest, highest)
 
 
 def _points(spread: Spread, *, repaired: bool) -> tuple[Floats, Floats]:
@@ -124,14 +134,14 @@ def _band(
 
 
 def _label_heights(
-    axes: "Axes", paper: Paper, lowest: float, highest: float, *, repaired: bool
+    axes: "Axes", paper: _Paper, lowest: float, highest: float, *, repaired: bool
 ) -> None:
     values = _round_numbers(lowest, highest) if repaired else _PERCENTS
-    gap, ticks = _TICK_GAP * (paper(highest) - paper(lowest)), dict[float, str]()
+    gap, ticks = _TICK_GAP * (paper.height(highest) - paper.height(lowest)), dict[float, str]()
     for value in values:
         level = value if repaired else -np.log1p(-value / 100)
-        if lowest <= level <= highest and all(abs(paper(level) - at) > gap for at in ticks):
-            ticks[float(paper(level))] = f"{value:g}"
+        if lowest <= level <= highest and all(abs(paper.height(level) - at) > gap for at in ticks):
+            ticks[float(paper.height(level))] = f"{value:g}"
     axes.set_yticks(list(ticks), list(ticks.values()))
 
 

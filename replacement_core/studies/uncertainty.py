@@ -120,8 +120,8 @@ def uncertainty(
             return low, high
         # The recommendation is for the shortest plausible life, and the far side is open.
         if own < np.median(values):
-            return low, float(ordered[-1]) if unlimited is None else unlimited
-        return float(ordered[0]), high
+            return min(low, own), float(ordered[-1]) if unlimited is None else unlimited
+        return float(ordered[0]), max(high, own)
 
     # Where a measure is optimized, a dearer decision is no mistake. A bound gives no mean.
     measured = best.goal.maximize is None and not bounded

@@ -62,13 +62,29 @@ def test_a_rare_or_unnamed_mode_is_kept_and_named(label, name):
 
 def test_modes_in_whole_periods_together_keep_the_chance_of_failing():
     ages, modes = [1, 1, 2, 3, 3, 4, 7, 9], list("abababab")
-    law = rc.fit(ages, mode=modes, family="geometric").lifetime
+    law = rc.fit(ages, failed=True, mode=modes, family="geometric").lifetime
     assert law.hazard(1) == pytest.approx(len(ages) / sum(ages))
+
+
+def test_modes_do_not_pass_suspensions_off_as_failures():
+    with pytest.raises(rc.InputError, match="mode needs failed"):
+        rc.fit([1, 2, 3], mode=["wear", "running", None])
+
+
+def test_wide_intervals_draw_no_false_alarm():
+    fit = rc.fit(
+        [0, 0, 500, 500, 1000],
+        upper=[500, 500, 1000, 1000, np.inf],
+        count=[92, 41, 48, 133, 86],
+        mode=["shock", "wear", "shock", "wear", ""],
+        family="weibull",
+    )
+    assert (fit.goodness, fit.cautions) == (None, [])
 
 
 def test_free_text_is_no_column_of_modes():
     with pytest.raises(rc.InputError, match="30 modes, and 20 at most"):
-        rc.fit(range(1, 31), mode=list(map(str, range(30))))
+        rc.fit(range(1, 31), failed=True, mode=list(map(str, range(30))))
 
 
 @pytest.mark.parametrize("size", [150, 3000])

@@ -40,11 +40,27 @@ def test_without_a_status_the_modes_tell_it(modes, word, options):
     assert rc.fit_file(table, mode="Mode", family="weibull", **options).lifetime == plain.lifetime
 
 
-def test_among_lettered_modes_c_is_a_mode():
-    fit = rc.fit_file(
-        {"Hours": range(1, 13), "Mode": ["A", "b", "C", ""] * 3}, mode="Mode", family="exponential"
-    )
-    assert (list(fit.modes), fit.suspensions) == (["A", "b", "C"], 3)
+@pytest.mark.parametrize("word", ["S", "Planned replacement", "No fault found", "läuft"])
+def test_a_value_that_may_be_no_mode_is_asked_about(word):
+    table = {"Hours": range(1, 13), "Mode": ["Left", "Right", word, ""] * 3}
+    options = {"mode": "Mode", "family": "exponential"}
+    with pytest.raises(rc.InputError, match="--failed-code"):
+        rc.fit_file(table, **options)
+    assert rc.fit_file(table, failed_code=word, **options).failures == 9
+    assert list(rc.fit_file(table, running_code=word, **options).modes) == ["Left", "Right"]
+
+
+def test_selecting_a_mode_draws_a_caution_and_selecting_a_site_does_not(modes, sites):
+    fit = rc.fit_file(modes, where={"Mode": "wear"}, family="weibull")
+    assert "Use --mode 'Mode'" in fit.cautions[-1]
+    assert rc.fit_file(sites, where={"Site": "coast"}, family="weibull").cautions == []
+
+
+def test_none_is_a_level_and_numbers_with_text_are_asked_about(sites):
+    fit = rc.fit_file(sites.replace("coast", "None").rename(columns={"Load": "Load (kW)"}), **BOTH)
+    assert fit.at(load=50, Site="none").conditions == {"Load (kW)": 50, "Site": "None"}
+    with pytest.raises(rc.InputError, match="--category 'Load'"):
+        rc.fit_file(sites.assign(Load=sites.Load.astype(str) + " °C"), **BOTH)
 
 
 def test_an_untidy_file_gives_the_fit_of_its_arrays_and_so_do_its_saved_lives(sites, tmp_path):
@@ -63,9 +79,7 @@ def test_an_untidy_file_gives_the_fit_of_its_arrays_and_so_do_its_saved_lives(si
     assert [fit.log_likelihood, again.log_likelihood] == pytest.approx([plain.log_likelihood] * 2)
 
 
-@pytest.mark.parametrize(
-    ("cell", "reason"), [("", "missing"), ("n/a", "missing"), ("7O", "--category")]
-)
+@pytest.mark.parametrize(("cell", "reason"), [("", "missing"), ("n/a", "missing"), ("7O", "7O")])
 def test_a_bad_value_is_a_bad_row(sites, cell, reason):
     table = sites.astype({"Load": str})
     table.loc[5, "Load"] = cell
@@ -172,3 +186,16 @@ def test_a_flag_gives_one_value_and_keeps_the_scenarios_other_covariates(cli, si
     assert answer["decision"] == pytest.approx(
         decision(rc.fit_file(sites, **BOTH), Load=90, Site="coast")
     )
+
+
+@pytest.mark.parametrize("flag", ["--covariate", "--lifetime.lifetime.covariate"])
+def test_it_does_so_for_nested_records_too(cli, sites, tmp_path, flag):
+    sites.to_csv(tmp_path / "sites.csv", index=False)
+    records = '{records = "sites.csv", family = "weibull", covariate = {Load = 50, Site = "coast"}}'
+    (tmp_path / "s.toml").write_text(
+        'model = "priority-age"\nfailure_cost = 5\npreventive_cost = 1\n'
+        f'lifetime = {{family = "discretized", step = 20, lifetime = {records}}}\n'
+    )
+    answer = cli("optimize", tmp_path / "s.toml", flag, "Load=90", "--draws", 0, "--json").json
+    expected = rc.fit_file(sites, **BOTH).at(Load=90, Site="coast").lifetime.scale
+    assert answer["fitted"]["lifetime.lifetime"]["scale"] == pytest.approx(expected)

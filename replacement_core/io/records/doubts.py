@@ -1,6 +1,6 @@
 """Signs that a file which reads well as independent lives of one kind is something else."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import gammaln
@@ -12,6 +12,7 @@ from replacement_core.io.headers import Column, vocabulary
 from replacement_core.io.matching import DOUBT, ENOUGH, Matcher
 from replacement_core.io.records import words as w
 from replacement_core.io.records.clues import OF_LOGS, scores_of
+from replacement_core.io.records.lives import Lives
 from replacement_core.io.records.options import Options
 from replacement_core.io.records.status import status_traits
 from replacement_core.io.tables.contents import Holds
@@ -21,6 +22,7 @@ from replacement_core.io.times import UNITS
 _BY_CHANCE = 0.05  # lives would fall into the order of histories less often than this
 _FEWEST_SORTED = 5
 _FEWEST_ASSETS = 5  # fewer values, under a header that is not known, are groups and not assets
+_MOSTLY = 0.9
 _MOST_LEVELS = 20
 _OF_A_JOB = vocabulary("hours hrs h duration time total")  # headers for how long the work took
 _OF_ONE_LIFE = vocabulary("ttf between life")
@@ -104,6 +106,23 @@ def note_possible_counts(match: Matcher) -> None:
         if small in column.contents.holds and column.words and not column.words & w.EXPLAINED:
             match.table.notes.append(f"each row is one unit; if {column} counts units, use --count")
             return
+
+
+def split_by_outcome(splitting: Sequence[Column], lives: Lives) -> Iterator[str]:
+    """A column that only failures have, such as their mode, parts them from the survivors."""
+    arrays = lives.arrays
+    failed = arrays["failed"] == 1 if "failed" in arrays else np.isfinite(arrays.get("upper", 0))
+    for column in dict.fromkeys(splitting):
+        blank = column.labels.missing[lives.rows]
+        if np.ndim(failed) and 0 < failed.mean() < 1 and _follows(blank, failed):
+            yield (
+                f"Only failures have a {column}, so selecting or splitting by it leaves out the "
+                f"units that lasted, and the lives come out too short. Use --mode {column}."
+            )
+
+
+def _follows(blank: Flags, failed: Flags) -> bool:
+    return bool(blank[~failed].mean() > _MOSTLY and blank[failed].mean() < 0.5)
 
 
 def unlike_populations(match: Matcher, records: Records, rows: Codes) -> Iterator[str]:

@@ -139,7 +139,9 @@ def _from_lives(
     _reject_asides(sieve, match)
     groups = select(sieve, match, options, None)
     lives = lives_of(sieve, match.chosen, options, groups.of_rows, discrete=discrete)
-    return _Built(lives=lives, groups=groups)
+    return _Built(
+        lives=lives, groups=groups, cautions=list(doubts.split_by_outcome(splitting, lives))
+    )
 
 
 def _from_log(

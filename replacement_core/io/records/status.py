@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from replacement_core.errors import InputError, brief
 from replacement_core.io.headers import Column, Header, vocabulary
 from replacement_core.io.records import words as w
-from replacement_core.io.records.options import CODE_OPTIONS, Options, stated_codes
+from replacement_core.io.records.options import CODE_OPTIONS, Options
 from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.labels import Flags
@@ -73,7 +73,6 @@ _SURVIVAL_REMARK = re.compile(r"\b(still|suspended|censored|not failed|no failur
 _LEGEND = re.compile(r"\b([01])\s*[=:]\s*([^\W\d][\w ]*?)\s*(?:[^\w ]|\d|$)")
 _YES = vocabulary("1 y yes t true x")
 _NO = vocabulary("0 n no false")
-_NO_MODE = {"0", "-", "none", "n/a", "na", "no failure", "not failed"}
 _EITHER_WAY = vocabulary("censor cens censoring")  # programs code these both ways round
 _NEUTRAL = _EITHER_WAY | vocabulary("status state outcome result condition delta indicator")
 _FILLERS = vocabulary("is has was flag observed occurred code or unit right still y n 0 1")
@@ -129,14 +128,14 @@ def read_status(
     for code, count in zip(codes, np.bincount(places[sieve.kept]).tolist(), strict=False):
         tally[code] += count
     known = _MEANINGS | (_IN_LOGS if log else _SIDES)
-    names_modes = roles.get("mode") is column and "failed_code" not in options
-    if not (names_modes or any(known.get(code) == Outcome.FAILED for code in codes)):
+    names_modes = roles.get("mode") is column
+    if not any(known.get(code) == Outcome.FAILED for code in codes):
         # With no word for a failure beside it, a replacement may well be one.
         known = {code: one for code, one in known.items() if code not in w.RENEWAL}
     if names_modes:
         # A log's rows are events, and a removal is one too. Elsewhere no mode means no failure.
         unnamed = Outcome.FAILED if log or in_service is not None else Outcome.UNFAILED
-        meanings = _mode_meanings(codes, options, known, unnamed)
+        meanings = _mode_meanings(column, list(+tally), options, known, unnamed)
     elif any(name in options for name in CODE_OPTIONS):
         meanings = _stated_meanings(column, tally, codes, options, known)
     else:
@@ -221,20 +220,26 @@ def _evident_meanings(
 
 
 def _mode_meanings(
-    codes: Sequence[str], options: Options, known: Mapping[str, Outcome], unnamed: Outcome
+    column: Column,
+    codes: Sequence[str],
+    options: Options,
+    known: Mapping[str, Outcome],
+    unnamed: Outcome,
 ) -> dict[str, Outcome]:
-    """In a column of failure modes, a word that is not known for something else is a mode."""
-    known = {"": unnamed, **dict.fromkeys(_NO_MODE, Outcome.UNFAILED), **known}
-    for name, outcome in (
-        ("running_code", Outcome.RUNNING),
-        ("preventive_code", Outcome.PREVENTIVE),
-    ):
-        known |= dict.fromkeys(map(_code, options.each(name)), outcome)
-    letters = {code for code in codes if len(code) == 1 and code.isalpha()} - {"s"}
-    stated = set(map(_code, stated_codes(options)))
-    # Among modes A, B and C, the C is not "censored".
-    modes = letters - stated if letters - known.keys() else set()
-    return {c: Outcome.FAILED if c in modes else known.get(c, Outcome.FAILED) for c in codes}
+    """In a column of failure modes, a word is a mode unless it says or may say something else."""
+    # S may be for shock, and "left" for the left bearing.
+    meanings = {c: one for c, one in known.items() if len(c) > 1 and c not in _SIDES}
+    meanings |= {"": unnamed, **dict.fromkeys(w.NO_MODE, Outcome.UNFAILED)}
+    stated = (Outcome.FAILED, Outcome.RUNNING, Outcome.PREVENTIVE)
+    for name, outcome in zip(CODE_OPTIONS, stated, strict=True):
+        meanings |= dict.fromkeys(map(_code, options.each(name)), outcome)
+    for code in (code for code in codes if code not in meanings):
+        if {code, *code.split()} & (w.NOT_A_MODE | w.FOREIGN_STATUS):
+            raise column.refusal(
+                f"holds {brief(code)}, which may be a failure mode or a unit that did not fail. "
+                f"Say which, with --failed-code {brief(code)} or --running-code {brief(code)}"
+            )
+    return {code: meanings.get(code, Outcome.FAILED) for code in codes}
 
 
 def _stated_meanings(

@@ -1,5 +1,6 @@
 """`--mode` and `--covariate`: the columns that say how a life ended, and under what conditions."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -15,9 +16,12 @@ from replacement_core.io.records.options import COVARIATE_OPTIONS, Options
 from replacement_core.io.records.roster import Roster
 from replacement_core.io.rows import Sieve
 from replacement_core.io.tables import parse_numbers
-from replacement_core.io.tables.labels import Codes, greatest_by, natural_order
+from replacement_core.io.tables.labels import Codes, Flags, Labels, greatest_by, natural_order
 from replacement_core.io.tables.numbers import given_number
-from replacement_core.io.tables.table import Faults
+from replacement_core.io.tables.table import Faults, cell_text
+
+_LIKE_A_NUMBER = re.compile(r"\W*\d")
+_FEW_KINDS = 8
 
 
 @attrs.frozen(kw_only=True)
@@ -131,40 +135,49 @@ def _source(
         raise column.refusal("says nothing of the assets without events; add it to the register")
     # In a log it is a fact about the asset, which any one of its rows may state.
     assets, labels = lives.assets, column.labels
-    told = np.flatnonzero(sieve.kept & ~labels.missing)
+    told = np.flatnonzero(sieve.kept & ~_missing(labels))
     last = greatest_by(assets[told], told.astype(float), assets.max() + 1)[assets]
     rows = np.where(np.isnan(last), np.arange(len(last)), last).astype(np.intp)
     reason = (
         "this changes within the asset, so it is unclear which life it belongs to. Save the lives "
         "with --save-lives, add the column there, and fit that file"
     )
-    sieve.insist(column, labels.missing | (labels.codes == labels.codes[rows]), reason)
+    sieve.insist(column, _missing(labels) | (labels.codes == labels.codes[rows]), reason)
     return column, rows[lives.rows], sieve
 
 
 def _values(column: Column, rows: Codes, sieve: Sieve, asked: Covariate, lives: Lives) -> Values:
     used = np.zeros(len(sieve.table), dtype=bool)
     used[rows] = True
-    missing = column.labels.missing
+    missing = _missing(column.labels)
     # Skipping one row of a log would leave the rest of its asset's history misread.
     blame = sieve.reject if lives.assets is None else sieve.refuse
     blame(column, dict.fromkeys(np.flatnonzero(used & missing).tolist(), "the value is missing"))
     cells = column.labels.among(used & sieve.kept)
-    if asked.is_category or not any(character.isdigit() for character in "".join(cells)):
+    if asked.is_category or not any(map(_LIKE_A_NUMBER.match, cells)):
         return _kinds(column, rows)
-    notes = len(column.table.notes)
     numbers, faults = covariate_numbers(column)
     faults = {row: why for row, why in faults.items() if used[row] and sieve.kept[row]}
-    if 2 * len(faults) > np.sum(used & sieve.kept):  # names, of which some have digits
-        del column.table.notes[notes:]
-        return _kinds(column, rows)
-    blame(column, {row: f"{why}; if it holds kinds, use --category" for row, why in faults.items()})
+    if 2 * len(faults) > np.sum(used & sieve.kept):
+        raise column.refusal(
+            f"holds such values as {brief(cell_text(column.cells[min(faults)]))}. Make them plain "
+            f"numbers or, if they name kinds, give --category {column} in place of --covariate"
+        )
+    blame(column, faults)
+    distinct = np.unique(numbers[used & sieve.kept])
+    if 2 < len(distinct) <= _FEW_KINDS and distinct[0] in (0, 1) and np.all(np.diff(distinct) == 1):
+        column.table.notes.append(f"{column} is an amount; if it names kinds, use --category")
     return numbers[rows]
+
+
+def _missing(labels: Labels) -> Flags:
+    """Among coatings, "None" is one."""
+    return labels.missing & (labels.within(["none"]) < 0)
 
 
 def _kinds(column: Column, rows: Codes) -> Kinds:
     labels = column.labels.at(rows)
-    blanked = np.where(labels.missing, labels.names.index(""), labels.codes)
+    blanked = np.where(_missing(labels), labels.names.index(""), labels.codes)
     names = sorted(labels.names, key=natural_order)
     return Kinds(names, attrs.evolve(labels, codes=blanked).within(names))
 

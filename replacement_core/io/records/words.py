@@ -88,6 +88,13 @@ RUNNING = vocabulary(
     "running still-running working operating in-service active alive survived survivor ok",
     "unfailed not-failed no-failure in-use still-in-use still-in-service",
 )
+NO_MODE = vocabulary("0 - none n/a na")
+# In a column of failure modes, a phrase with one of these may say that the unit did not fail.
+NOT_A_MODE = vocabulary(
+    "no not still yet planned scheduled preventive preventative pm running operation operating",
+    "service working overhaul removed replaced replacement retired scrapped decommissioned sold",
+    "censored suspended suspension survived ok good inspection upgrade s c",
+)
 FOREIGN_STATUS = vocabulary(
     "ausfall ausgefallen defekt kaputt läuft in-betrieb zensiert panne en-panne défaillance",
     "défaillant en-service censuré fallo falla avería averiado en-servicio funcionando falha",

@@ -37,7 +37,7 @@ def read_conditions(
     design, values = fit.design, dict[str, Values]()
     for one in design.covariates:
         column, stated = columns.get(one.name), design.stated.get(one.name)
-        empty = column.labels.missing if column else np.ones(len(rows), dtype=bool)
+        empty = column.labels.empty if column else np.ones(len(rows), dtype=bool)
         for row in np.flatnonzero(rows & empty).tolist() if stated is None else ():
             cells.fault(row, f"{one.name} is empty")
         otherwise = design.conditions[one.name]
