@@ -6,17 +6,48 @@ from replacement_core.errors import brief
 from replacement_core.fitting import Fit
 from replacement_core.fitting.covariates import IMPLAUSIBLE, LONGEST_STRETCH, Amount, Category
 from replacement_core.fitting.records import Flags, Floats, Kinds, Values
-from replacement_core.io.headers import Column
+from replacement_core.io.headers import Column, Header, Role, role_of
 from replacement_core.io.matching import Matcher
 from replacement_core.io.records.traits import covariate_numbers
-from replacement_core.io.registers.cells import Cells
+from replacement_core.io.registers.cells import Cells, Choices
+from replacement_core.io.scenarios import Scenario
 from replacement_core.io.scenarios.paths import join_path
 from replacement_core.lifetimes import Lifetime
 from replacement_core.lifetimes.stretching import stretched
 from replacement_core.parameters.declarations import numbers_of
 
 
-def covariate_columns(fit: Fit, match: Matcher) -> dict[str, Column]:
+def read_covariates(
+    cells: Cells, scenario: Scenario, match: Matcher, roles: list[Role]
+) -> tuple[list[Column], list[str]]:
+    """Give each row its own lifetimes, and return the columns that did so, and any warnings."""
+    used: dict[str, Column] = {}
+    for name, first in scenario.fits.items():
+        if not first.conditions:
+            continue
+        columns = _columns_of(first, match)
+        fits = list(scenario.groups[name].values()) if name in scenario.groups else [first]
+        codes = (
+            cells.choices[name].codes
+            if name in scenario.groups
+            else np.ones(len(cells.table), np.int32)
+        )
+        laws = [
+            _read_conditions(cells, name, fit, columns, codes == code)
+            for code, fit in enumerate(fits, 1)
+        ]
+        cells.choices[name], used = Choices([None, *laws], codes), used | columns
+    # A covariate that is named like a parameter sets that too.
+    match.free = [one for one in match.free if one not in used.values() or role_of(one, roles)]
+    converted = [(name, one) for name, one in used.items() if one.full != Header(name).full]
+    return list(used.values()), [
+        f"column {column} is read as the records' {brief(name)}, unconverted"
+        for name, column in converted
+        if column.has_unit
+    ]
+
+
+def _columns_of(fit: Fit, match: Matcher) -> dict[str, Column]:
     """Those that the register has. For any other, a value must have been stated."""
     design, columns = fit.design, {}
     for name in design.conditions:
@@ -30,7 +61,7 @@ def covariate_columns(fit: Fit, match: Matcher) -> dict[str, Column]:
     return columns
 
 
-def read_conditions(
+def _read_conditions(
     cells: Cells, name: str, fit: Fit, columns: dict[str, Column], rows: Flags
 ) -> Lifetime:
     """Set the numbers of the lifetime `name` in these rows, and return the law that they change."""

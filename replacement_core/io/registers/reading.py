@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.io import asides
 from replacement_core.io.headers import Column, Header, Role, role_of
 from replacement_core.io.matching import Matcher
@@ -119,7 +119,12 @@ def read_register(
     splitting = {
         name: cells.read_groups(name, fits, matcher) for name, fits in grouped.groups.items()
     }
-    conditioning, warnings = _read_covariates(cells, grouped, matcher, roles)
+    conditioning, warnings = list[Column](), list[str]()
+    if any(fit.conditions for fit in grouped.fits.values()):
+        # Fitting is imported only where records are named.
+        from replacement_core.io.registers.conditions import read_covariates
+
+        conditioning, warnings = read_covariates(cells, grouped, matcher, roles)
     match = match_columns(base, matcher)
     columns = {name: column for name, column in match.columns.items() if name != AGE}
     # Wholes come first, so that a column for a part overrides what a whole gives it.
@@ -156,39 +161,6 @@ def _selected(table: Table, options: Options) -> Table:
         condition.check(table.source, labels.names)
         sieve.select(condition, condition.met_by(labels))
     return table if sieve.kept.all() else table.take(np.flatnonzero(sieve.kept))
-
-
-def _read_covariates(
-    cells: Cells, scenario: Scenario, match: Matcher, roles: list[Role]
-) -> tuple[list[Column], list[str]]:
-    """Give each row its own lifetimes, and return the columns that did so, and any warnings."""
-    used: dict[str, Column] = {}
-    for name, first in scenario.fits.items():
-        if not first.conditions:
-            continue
-        # Fitting is imported only where records are named.
-        from replacement_core.io.registers.conditions import covariate_columns, read_conditions
-
-        columns = covariate_columns(first, match)
-        fits = list(scenario.groups[name].values()) if name in scenario.groups else [first]
-        codes = (
-            cells.choices[name].codes
-            if name in scenario.groups
-            else np.ones(len(cells.table), np.int32)
-        )
-        laws = [
-            read_conditions(cells, name, fit, columns, codes == code)
-            for code, fit in enumerate(fits, 1)
-        ]
-        cells.choices[name], used = Choices([None, *laws], codes), used | columns
-    # A covariate that is named like a parameter sets that too.
-    match.free = [one for one in match.free if one not in used.values() or role_of(one, roles)]
-    converted = [(name, one) for name, one in used.items() if one.full != Header(name).full]
-    return list(used.values()), [
-        f"column {column} is read as the records' {brief(name)}, unconverted"
-        for name, column in converted
-        if column.has_unit
-    ]
 
 
 def _read_ages(
