@@ -10,12 +10,11 @@ from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, 
 from replacement_core.cli.reading import held_values
 from replacement_core.cli.records import (
     confidence_option,
-    lifetime_text,
+    fit_text,
     parameter_text,
 )
 from replacement_core.errors import InputError, brief
 from replacement_core.fitting import Fit
-from replacement_core.fitting.covariates import conditions_text
 from replacement_core.fitting.lives import B_LIVES, levels_of
 from replacement_core.io.records.fitting import fit_file
 from replacement_core.io.records.groups import GroupFits
@@ -141,10 +140,9 @@ def _print_fit(fit: Fit, confidence: float, percents: Sequence[float]) -> None:
     for family, reason in fit.refused.items():
         echo_text(f"Not fitted, {family}: {reason}.")
     title = "Lower bound" if fit.is_lower_bound else "Best fit" if len(fit.ranking) > 1 else "Fit"
-    at = f", at {conditions_text(fit.conditions)}" if fit.conditions else ""
     echo()
-    echo(f"{title}: {lifetime_text(fit.lifetime)}{at}")
-    if fit.records.watched is None:  # a repaired unit has no one life
+    echo(f"{title}: {fit_text(fit)}")
+    if not fit.records.repaired:  # a repaired unit has no one life
         _print_lives(fit, confidence, percents, interval)
     for sentence in (*effect_sentences(fit, confidence), *findings(fit), *fit.cautions):
         echo_text(sentence)

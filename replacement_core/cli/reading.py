@@ -63,16 +63,13 @@ def is_repeatable(key: str) -> bool:
 
 
 def _tables_of_records(value: Any, where: str = "") -> dict[str, Mapping[str, Any]]:
-    if isinstance(value, Mapping) and where and "records" in value:
+    if isinstance(value, list):
+        value = dict(enumerate(value))
+    if not isinstance(value, Mapping):
+        return {}
+    if where and "records" in value:
         return {where: value}
-    items = (
-        value.items()
-        if isinstance(value, Mapping)
-        else enumerate(value)
-        if isinstance(value, list)
-        else ()
-    )
-    found = (_tables_of_records(item, join_path(where, key)) for key, item in items)
+    found = (_tables_of_records(item, join_path(where, key)) for key, item in value.items())
     return {path: table for tables in found for path, table in tables.items()}
 
 

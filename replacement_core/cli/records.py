@@ -19,6 +19,7 @@ from replacement_core.solve.kinds import Kind
 from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:
+    from replacement_core.fitting import Fit
     from replacement_core.studies.uncertainty import Uncertainty
 
 confidence_option = click.option(
@@ -50,6 +51,14 @@ def lifetime_text(lifetime: Lifetime) -> str:
     return format_value(_rounded(lifetime))
 
 
+def fit_text(fit: "Fit") -> str:
+    """Its lifetime, and the values of any covariates that this is for."""
+    from replacement_core.fitting.covariates import conditions_text
+
+    at = f", at {conditions_text(fit.conditions)}" if fit.conditions else ""
+    return lifetime_text(fit.lifetime) + at
+
+
 def _rounded(value: Any) -> Any:
     if isinstance(value, float):
         return float(parameter_text(value))
@@ -67,8 +76,6 @@ def _rounded(value: Any) -> Any:
 def report_fits(scenario: Scenario) -> None:
     """Say on standard error what was read from each file, and which lifetime came of it."""
     for name, first in scenario.fits.items():
-        from replacement_core.fitting.covariates import conditions_text
-
         echo(scenario.groups.get(name, first).account, err=True)
         fits = {name: first}
         if groups := scenario.groups.get(name):
@@ -78,8 +85,7 @@ def report_fits(scenario: Scenario) -> None:
         for title, fit in fits.items():
             tried = len(fit.ranking)
             choice = f", the best of {tried} families by AICc" if tried > 1 else ""
-            at = f", at {conditions_text(fit.conditions)}" if fit.conditions else ""
-            echo(f"  {title} = {lifetime_text(fit.lifetime)}{at}{choice}", err=True)
+            echo(f"  {title} = {fit_text(fit)}{choice}", err=True)
             travelling = fit.decision_cautions()  # the answer itself carries these
             for caution in (one for one in fit.cautions if one not in travelling):
                 warn(caution)

@@ -68,7 +68,7 @@ def estimate(records: Records, spaces: Sequence[Space], confidence: float) -> Fi
             "covariates stretch the life, which takes continuous time; fit a continuous family, "
             "and nest the records in `discretized`"
         )
-    if records.watched is not None and first.family is Mixture:
+    if records.repaired and first.family is Mixture:
         raise InputError("weibull-mixture is for lives from new, and not for repaired units")
     if not records.failures:
         if records.covariates:

@@ -11,12 +11,11 @@ from replacement_core.fitting.mixtures import MixtureSpace
 from replacement_core.fitting.space import Space
 from replacement_core.fitting.threshold import ThresholdSpace
 from replacement_core.lifetimes import FAMILIES, Exponential, Geometric, Lifetime, Weibull
+from replacement_core.lifetimes.continuous import WEIBULL_VARIANTS
 from replacement_core.parameters import Number, Parameter, member, parameters_of
 from replacement_core.parameters.blame import blaming
 
 Family = str | type[Lifetime]
-
-ON_REQUEST = ("weibull-3", "weibull-mixture")  # ways to fit, which no ranking tries
 
 _MOST_PARAMETERS = 5  # the search for a starting point grows tenfold with each
 
@@ -74,7 +73,7 @@ def _is_constant(law: Lifetime) -> bool:
 def _variant(family: Family) -> str | None:
     """A plugin's own family of such a name comes first."""
     name = family.lower() if isinstance(family, str) else None
-    return name if name in ON_REQUEST and name not in registry.lifetime_families() else None
+    return name if name in WEIBULL_VARIANTS and name not in registry.lifetime_families() else None
 
 
 def _varied(variant: str, weibull: Space) -> Space:
@@ -94,7 +93,7 @@ def _resolve(family: Family) -> type[Lifetime]:
     known = registry.lifetime_families()
     if not isinstance(family, str) or family.lower() not in known:
         fittable = [name for name, cls in known.items() if _is_fittable(cls)]
-        raise unknown_name("family", family, [*fittable, *ON_REQUEST])
+        raise unknown_name("family", family, [*fittable, *WEIBULL_VARIANTS])
     return known[family.lower()]
 
 

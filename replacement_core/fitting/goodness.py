@@ -49,7 +49,7 @@ def goodness_of(spread: Spread) -> Goodness | None:
     surface = _Bent(sample, space, cuts)
     # A failure-free period stays, since a freer hazard would draw it to the first failure.
     moving = np.append(~space.bounded, np.ones(len(cuts), dtype=bool))
-    held = Mapped(surface, np.where(moving, 0, start), np.eye(len(start))[:, moving])
+    held = Mapped.holding(surface, start, moving)
     tether = Tether(start[moving], axes[moving])
     peak = climb(Sum([held, tether]), start[moving], axes[moving], tolerance=0.1, iterations=25)
     statistic = max(0.0, 2 * (peak.value - float(surface(start[None])[0])))

@@ -63,11 +63,9 @@ class Joint:
         estimate = self._law(self._summit.peak.point[self._own])
         guess = float(np.log(estimate.age_at(level)))
         low, high = self._bounds(lambda law: _log_age(law, level, guess), quantile)
-        return (
-            (max(1, float(np.ceil(low))), float(np.ceil(high)))
-            if estimate.discrete
-            else (low, high)
-        )
+        if estimate.discrete:
+            return max(1, float(np.ceil(low))), float(np.ceil(high))
+        return low, high
 
     def hazard_bounds(self, age: float, quantile: float) -> Interval:
         """For the cumulative hazard at an age."""
@@ -78,7 +76,7 @@ class Joint:
         if not self._own.any():
             ends = np.repeat(quantity(np.empty((1, 0))), 2)
         else:
-            onto = Mapped.onto(quantity, self._own, len(self._own))
+            onto = Mapped.onto(quantity, self._own)
             ends = np.array(self._summit.bounds(onto, quantile))
         with np.errstate(over="ignore"):
             return float(np.exp(ends[0])), float(np.exp(ends[1]))
@@ -106,7 +104,7 @@ class Joint:
             value=sum(part.peak.value for part in parts),
             covariance=None if any(block is None for block in blocks) else block_diag(*blocks),
         )
-        terms = [Mapped.onto(p.objective, owners == at, len(owners)) for at, p in enumerate(parts)]
+        terms = [Mapped.onto(p.objective, owners == at) for at, p in enumerate(parts)]
         return Summit(Sum(terms), peak, np.hstack([part.logarithmic for part in parts]))
 
 
@@ -144,6 +142,7 @@ def _log_age(lifetime: Lifetime, level: float, guess: float) -> Any:
         step = np.clip(np.where(np.isnan(step), -miss, step), -_LONGEST_STEP, _LONGEST_STEP)
         inside = (low <= place + step) & (place + step <= high)
         last, place = place, np.where(inside, place + step, (low + high) / 2)
-        if not np.any(abs(place - last) > math.sqrt(_SOLVED) * np.where(inside, 1, _SOLVED**0.5)):
+        # Newton's step squares the error, and a bisection only halves it.
+        if not np.any(abs(place - last) > np.where(inside, math.sqrt(_SOLVED), _SOLVED)):
             break
     return place

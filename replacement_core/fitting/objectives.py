@@ -70,10 +70,15 @@ class Mapped:
     matrix: Floats
 
     @classmethod
-    def onto(cls, objective: Objective, chosen: slice | Flags, size: int) -> Self:
-        """An objective of some among `size` axes."""
-        matrix = np.eye(size)[chosen]
+    def onto(cls, objective: Objective, chosen: Flags) -> Self:
+        """An objective of the `chosen` axes alone."""
+        matrix = np.eye(len(chosen))[chosen]
         return cls(objective, np.zeros(len(matrix)), matrix)
+
+    @classmethod
+    def holding(cls, objective: Objective, point: Floats, moving: Flags) -> Self:
+        """The objective along the `moving` axes, with the others held as in `point`."""
+        return cls(objective, np.where(moving, 0, point), np.eye(len(point))[:, moving])
 
     def inner(self, points: Floats) -> Floats:
         return self.origin + points @ self.matrix.T

@@ -40,7 +40,7 @@ class Profile:
     def at(self, guess: Floats, near: Peak | None = None) -> Peak:
         """The best point whose held coordinate is that of `guess`."""
         others = np.arange(len(guess)) != self.axis
-        held = Mapped(self.objective, np.where(others, 0, guess), np.eye(len(guess))[:, others])
+        held = Mapped.holding(self.objective, guess, others)
         tether = Tether(self.peak.point[others], self.logarithmic[others])
         top = climb(
             Sum([held, tether]),

@@ -55,6 +55,10 @@ class Records:
     """For repair histories: the age up to which the row's unit was watched."""
 
     @property
+    def repaired(self) -> bool:
+        return self.watched is not None
+
+    @property
     def failed(self) -> Flags:
         return self.upper < np.inf
 

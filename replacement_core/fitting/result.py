@@ -303,10 +303,8 @@ class Fit(Tabular):
         yield from self.design.extrapolations()
 
     def _about_the_family(self) -> Iterator[str]:
-        weibull, ageless = (
-            self._weibull,
-            self.wear_out == WearOut.SHOWN and is_ageless(self.lifetime),
-        )
+        weibull = self._weibull
+        ageless = self.wear_out == WearOut.SHOWN and is_ageless(self.lifetime)
         if weibull and weibull.aic < self.aic - _FAR_BETTER and not ageless:
             yield (
                 f"This {self.family} lifetime suits the records far worse than a free Weibull fit "

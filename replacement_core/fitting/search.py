@@ -45,7 +45,7 @@ def require_finite_estimate(records: Records, *, parameters: int, discrete: bool
             "exists: the longer the life, the better it fits. For a lower bound on the life, "
             f"{_FIX_THE_SHAPE}"
         )
-    working = records.lower - (records.lower == records.upper) if discrete else records.lower
+    working = (records.in_intervals() if discrete else records).lower
     if parameters and not np.any(working > records.entry):
         raise InputError(
             "no unit was seen to survive for any time, so no finite estimate exists: the "
@@ -87,11 +87,11 @@ def settle(
     """Climb from a start. On a `bounded` axis, the end of the range counts as a peak."""
     axes = logarithmic(space, design)
     bounded = np.append(space.bounded, np.zeros(len(design.terms), dtype=bool))
-    climbed = Sum([objective, Tether(start.point, bounded)]) if bounded.any() else objective
-    peak = climb(climbed, start.point, axes, covariance=start.covariance, tolerance=tolerance)
-    return (
-        attrs.evolve(peak, value=float(objective(peak.point[None])[0])) if bounded.any() else peak
-    )
+    if not bounded.any():
+        return climb(objective, start.point, axes, covariance=start.covariance, tolerance=tolerance)
+    tethered = Sum([objective, Tether(start.point, bounded)])
+    peak = climb(tethered, start.point, axes, covariance=start.covariance, tolerance=tolerance)
+    return attrs.evolve(peak, value=float(objective(peak.point[None])[0]))
 
 
 def _highest_peak(sample: Sample, space: Space, *, movable: bool) -> tuple[Space, Peak]:
@@ -141,11 +141,9 @@ def _weibull_slopes(records: Records, design: Design) -> Floats:
     start = np.append([0, sample.log_failure_ages()[0]], np.zeros(len(design.terms)))
     peak = climb(Regression.of(records, space, design), start, logarithmic(space, design))
     slopes = peak.point[2:]
-    if (
-        peak.covariance is None
-        and (failed := design.matrix(records.covariates)[records.failed]).size
-    ):
+    if peak.covariance is None:
         # An effect runs away if the failures alone leave it open.
+        failed = design.matrix(records.covariates)[records.failed]
         _, sizes, directions = np.linalg.svd(np.cov(failed, rowvar=False).reshape(len(slopes), -1))
         if sizes[-1] < _AT_BOUND:
             name = list(design.terms)[np.argmax(abs(directions[-1]))]

@@ -54,10 +54,12 @@ class Spread:
     def summit(self) -> Summit:
         """Large records give way to a few thousand terms, moved to have the true peak."""
         axes, few = logarithmic(self.space, self.design), self.records
-        surface = Surface(self.sample, self.space) if not self.design.covariates else None
-        if surface is None:
+        surface: Surface
+        if self.design.covariates:
             few = thinned(self.records, self.design)
             surface = Regression.of(few, self.space, self.design)
+        else:
+            surface = Surface(self.sample, self.space)
         peak = settle(surface, Peak(point=self.point, value=0), self.space, self.design)
         if peak.covariance is None:
             # Without a peak, only the whole range can be vouched for.

@@ -51,9 +51,8 @@ def plotting_positions(records: Records, *, discrete: bool) -> tuple[Floats, Flo
         return curve.ends[shown], -np.log(curve.survival[shown])
     ages, deaths, at_risk = _risk_sets(records, _entries(records))
     after = np.cumprod(1 - deaths / (at_risk + 0.4))
-    back = (
-        0.3 if discrete else 0.3 + (deaths - 1) / 2
-    )  # a period's failures are all over by its end
+    # A period's failures are all over by its end.
+    back = 0.3 if discrete else 0.3 + (deaths - 1) / 2
     return ages, -np.log(after - np.diff(after, prepend=1) * back / deaths)
 
 

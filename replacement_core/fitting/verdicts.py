@@ -56,7 +56,7 @@ def poor_fit(
     goodness: Goodness, space: Space, records: Records, *, ranked: bool, of: str = ""
 ) -> str:
     """The caution, with whatever has not been tried yet."""
-    varied = not space.discrete and records.watched is None
+    varied = not space.discrete and not records.repaired
     remedies = {
         "leaving out --fixed": bool(space.fixed),
         "leaving out --family": space.is_plain and not (ranked or space.fixed),

@@ -18,6 +18,8 @@ from replacement_core.parameters import number
 
 _SCALE = "characteristic life, in any unit of time"
 
+WEIBULL_VARIANTS = ("weibull-3", "weibull-mixture")  # ways to fit it, which no ranking tries
+
 
 class _ClosedForm(Lifetime):
     supports_mpmath = True

@@ -31,9 +31,7 @@ def effect_sentences(fit: Fit, confidence: float) -> Iterator[str]:
         for covariate in one.design.covariates:
             for name, unit in covariate.terms.items():
                 if isinstance(covariate, Amount):
-                    step = 10.0 ** math.floor(
-                        math.log10(unit) + 0.3
-                    )  # a round one, like the spread
+                    step = 10.0 ** math.floor(math.log10(unit) + 0.3)  # round, near the spread
                     lead, against = f"For each {step:g} more of {name}", ""
                 else:
                     step, level = 1, name.removeprefix(f"{covariate.name}=")

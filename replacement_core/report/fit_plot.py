@@ -66,7 +66,7 @@ def _age_label(fit: Fit) -> str:
 
 def _draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
     reading, discrete = fit.reading, fit.lifetime.discrete
-    repaired = fit.records.watched is not None
+    repaired = fit.records.repaired
     laws = {f"{one.family} (AICc {one.aicc:.1f})": one.lifetime for one in fit.ranking}
     observed = [fit.records]
     if fit.is_lower_bound:

@@ -41,7 +41,7 @@ class _Paper:
     @classmethod
     def of(cls, fit: Fit) -> Self:
         law = fit.lifetime
-        if fit.modes or fit.records.watched is not None or law.discrete or isinstance(law, Mixture):
+        if fit.modes or fit.records.repaired or law.discrete or isinstance(law, Mixture):
             return cls(None)
         return cls(law, np.asarray(law.location).item() if isinstance(law, Weibull) else 0)
 
@@ -53,7 +53,7 @@ class _Paper:
 
 def draw_paper(axes: "Axes", fit: Fit, confidence: float, age_label: str) -> None:
     """For repaired units, the mean number of failures on logarithmic axes takes its place."""
-    paper, repaired = _Paper.of(fit), fit.records.watched is not None
+    paper, repaired = _Paper.of(fit), fit.records.repaired
     points = [_points(spread, repaired=repaired) for spread in fit.spreads]
     (first, last), (lowest, highest) = _limits(fit, points, paper.start)
     along = paper.start + np.geomspace(first, last, 200)
@@ -94,7 +94,7 @@ def _limits(
 ) -> tuple[Interval, Interval]:
     """The ages from the `start`, and the cumulative hazards, that the plot takes in."""
     ages, levels = map(np.hstack, zip(*points, strict=True))
-    if fit.records.watched is None or not len(levels):
+    if not fit.records.repaired or not len(levels):
         levels = np.append(levels, _USUAL_LEVELS)
     lowest, highest = levels.min() / 2, levels.max() * 1.3
     ends = fit.records.oldest if fit.modes else fit.lifetime.age_at(np.array([lowest, highest]))

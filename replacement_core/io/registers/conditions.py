@@ -1,5 +1,8 @@
 """A lifetime for each row of a register, from its columns of the fit's covariates."""
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from replacement_core.errors import brief
@@ -12,9 +15,12 @@ from replacement_core.io.records.traits import covariate_numbers
 from replacement_core.io.registers.cells import Cells, Choices
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.scenarios.paths import join_path
+from replacement_core.io.tables.table import Faults
 from replacement_core.lifetimes import Lifetime
 from replacement_core.lifetimes.stretching import stretched
 from replacement_core.parameters.declarations import numbers_of
+
+Parser = Callable[[Column], tuple[Floats, Faults]]
 
 
 def read_covariates(
@@ -22,18 +28,16 @@ def read_covariates(
 ) -> tuple[list[Column], list[str]]:
     """Give each row its own lifetimes, and return the columns that did so, and any warnings."""
     used: dict[str, Column] = {}
+    parsed = functools.cache(covariate_numbers)  # every group reads the same columns
     for name, first in scenario.fits.items():
         if not first.conditions:
             continue
         columns = _columns_of(first, match)
-        fits = list(scenario.groups[name].values()) if name in scenario.groups else [first]
-        codes = (
-            cells.choices[name].codes
-            if name in scenario.groups
-            else np.ones(len(cells.table), np.int32)
-        )
+        fits, codes = [first], np.ones(len(cells.table), np.int32)
+        if name in scenario.groups:
+            fits, codes = list(scenario.groups[name].values()), cells.choices[name].codes
         laws = [
-            _read_conditions(cells, name, fit, columns, codes == code)
+            _read_conditions(cells, name, fit, columns, codes == code, parsed)
             for code, fit in enumerate(fits, 1)
         ]
         cells.choices[name], used = Choices([None, *laws], codes), used | columns
@@ -62,7 +66,7 @@ def _columns_of(fit: Fit, match: Matcher) -> dict[str, Column]:
 
 
 def _read_conditions(
-    cells: Cells, name: str, fit: Fit, columns: dict[str, Column], rows: Flags
+    cells: Cells, name: str, fit: Fit, columns: dict[str, Column], rows: Flags, parsed: Parser
 ) -> Lifetime:
     """Set the numbers of the lifetime `name` in these rows, and return the law that they change."""
     design, values = fit.design, dict[str, Values]()
@@ -73,15 +77,14 @@ def _read_conditions(
             cells.fault(row, f"{one.name} is empty")
         otherwise = design.conditions[one.name]
         if isinstance(one, Amount):
-            values[one.name] = _amounts(cells, one, column, rows, empty, float(otherwise))
+            read = parsed(column) if column else (np.full(len(rows), np.nan), {})
+            values[one.name] = _amounts(cells, one, read, rows, empty, float(otherwise))
         else:
             values[one.name] = _levels(cells, one, column, rows, empty, str(otherwise))
     usual = fit.at({one.name: one.typical for one in design.covariates})
     for at, part in enumerate(usual.spreads):
-        path, logs = (
-            f"components.{at}." * bool(fit.modes),
-            part.design.log_stretch(values, part.slopes),
-        )
+        path = f"components.{at}." if fit.modes else ""
+        logs = part.design.log_stretch(values, part.slopes)
         for row in np.flatnonzero(rows & ~(abs(logs) <= LONGEST_STRETCH)).tolist():
             if row not in cells.faults:
                 cells.fault(row, IMPLAUSIBLE)
@@ -93,9 +96,14 @@ def _read_conditions(
 
 
 def _amounts(
-    cells: Cells, one: Amount, column: Column | None, rows: Flags, empty: Flags, otherwise: float
+    cells: Cells,
+    one: Amount,
+    read: tuple[Floats, Faults],
+    rows: Flags,
+    empty: Flags,
+    otherwise: float,
 ) -> Floats:
-    values, faults = covariate_numbers(column) if column else (np.full(len(rows), np.nan), {})
+    values, faults = read
     for row in (row for row in faults if rows[row] and not empty[row]):
         cells.fault(row, f"{one.name}: {faults[row]}")
     values = np.where(np.isfinite(values), values, otherwise)

@@ -1,8 +1,8 @@
 """The schema of a table that has a lifetime fitted to a file of records."""
 
 from replacement_core import registry
-from replacement_core.fitting.families import ON_REQUEST
 from replacement_core.io.records.options import LIST_OPTIONS, OPTIONS, SWITCHES, TABLE_OPTIONS
+from replacement_core.lifetimes.continuous import WEIBULL_VARIANTS
 from replacement_core.parameters import parameters_of
 from replacement_core.parameters.schemas import Schema, any_case
 
@@ -17,7 +17,7 @@ def records_path() -> Schema:
 def records_table() -> Schema:
     classes = registry.lifetime_families()
     parameters = sorted({name for cls in classes.values() for name in parameters_of(cls)})
-    families = list(dict.fromkeys([*classes, *ON_REQUEST]))
+    families = list(dict.fromkeys([*classes, *WEIBULL_VARIANTS]))
     keys = {
         "records": records_path(),
         "family": {
