@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         UnsupportedError,
     )
     from replacement_core.fitting import Fit, fit
+    from replacement_core.fleet.budget import Budget
     from replacement_core.fleet.forecasts import Forecast, forecast
     from replacement_core.fleet.plan import FleetPlan, FleetTotal, plan_fleet
     from replacement_core.io.records.fitting import fit_file
@@ -69,6 +70,7 @@ if TYPE_CHECKING:
     )
     from replacement_core.report.fit_plot import plot_fit
     from replacement_core.report.forecast_plot import plot_forecast
+    from replacement_core.report.pages.writing import write_report
     from replacement_core.report.plots import plot
     from replacement_core.solve.kinds import Kind
     from replacement_core.solve.measures import measure, objective
@@ -84,6 +86,7 @@ _MODULES = {"fields": "fields", "xp": "numerics.xp"}
 _HOMES = {
     "errors": "ConvergenceError InputError PluginError ReplacementError UnsupportedError",
     "fitting": "Fit fit",
+    "fleet.budget": "Budget",
     "fleet.forecasts": "Forecast forecast",
     "fleet.plan": "FleetPlan FleetTotal plan_fleet",
     "io.records.fitting": "fit_file",
@@ -105,6 +108,7 @@ _HOMES = {
     ),
     "report.fit_plot": "plot_fit",
     "report.forecast_plot": "plot_forecast",
+    "report.pages.writing": "write_report",
     "report.plots": "plot",
     "solve.kinds": "Kind",
     "solve.measures": "measure objective",
@@ -117,6 +121,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Budget",
     "Comparison",
     "Competing",
     "ConvergenceError",
@@ -192,6 +197,7 @@ __all__ = [
     "sweep",
     "uncertainty",
     "unregister",
+    "write_report",
     "xp",
 ]
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from replacement_core.cli.output import echo, refusals_as_json
+from replacement_core.cli.output import ARGUMENTS, echo, refusals_as_json
 from replacement_core.errors import ConvergenceError, ReplacementError, unknown_name
 
 COMMANDS = [
@@ -64,6 +64,7 @@ class _Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[ARGUMENTS] = list(args)
         # Read from the bare words, since it may be the parsing of them that fails.
         ctx.meta[_WANTS_JSON] = "--json" in itertools.takewhile(lambda arg: arg != "--", args)
         with _reporting(ctx):

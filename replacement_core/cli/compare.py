@@ -1,11 +1,16 @@
 """`replacement compare`"""
 
-import math
 from collections.abc import Iterable
 
 import click
 
-from replacement_core.cli.options import plot_option, save_plot
+from replacement_core.cli.options import (
+    command_line,
+    plot_option,
+    report_option,
+    save_plot,
+    save_report,
+)
 from replacement_core.cli.output import (
     echo,
     echo_cautions,
@@ -17,16 +22,11 @@ from replacement_core.cli.output import (
 )
 from replacement_core.cli.scenario import ScenarioCommand, all_parameters
 from replacement_core.io.scenarios import Scenario
-from replacement_core.numerics.formatting import number, percent
+from replacement_core.report.rankings import ranking_table, ranking_title
 from replacement_core.report.wording import (
-    capitalized,
     labelled_cautions,
-    objective_name,
-    recommendation,
 )
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.measures import own_objective
-from replacement_core.solve.ties import TIE
 from replacement_core.studies.comparison import Ranking, compare
 
 
@@ -39,8 +39,9 @@ class _PoolCommand(ScenarioCommand):
 
 @click.command("compare", cls=_PoolCommand)
 @plot_option
+@report_option
 @json_option
-def command(scenario: Scenario, plot: str | None, as_json: bool) -> None:
+def command(scenario: Scenario, plot: str | None, report: str | None, as_json: bool) -> None:
     """Rank every model that the scenario's parameters suffice for.
 
     The scenario is a pool: it may hold the parameters of several models, and needs no `model`.
@@ -62,36 +63,18 @@ def command(scenario: Scenario, plot: str | None, as_json: bool) -> None:
                 echo_table(None, reasons.items(), indent=2)
     if found.rankings:
         save_plot(found, plot)
+    if found.rankings and report:
+        from replacement_core.report.pages.of_results import comparison_page
+
+        save_report(comparison_page(found, scenario, command_line()), report)
     kinds = {result.kind for ranking in found.rankings for result in ranking.results}
     if found.failed or kinds == {Kind.INFEASIBLE}:
         raise SystemExit(1)
 
 
 def _print_ranking(ranking: Ranking) -> None:
-    first = ranking.results[0]
-    objective = capitalized(objective_name(ranking.objective, first.model))
-    echo_text(f"{objective}: {ranking.cost_basis}", bold=True)
-    measures = first.goal.named_measures
-    rows = [
-        [
-            r.model.name,
-            number(r.cost),
-            percent(ranking.saving(r)),
-            *(number(r.measures[name]) for name in measures),
-            recommendation(r),
-        ]
-        for r in ranking.results
-    ]
-    own = own_objective(first.model)
-    if not math.isnan(ranking.baseline_cost):
-        ahead = sum(
-            not ranking.saving(r) < -10 * TIE for r in ranking.results if not math.isnan(r.cost)
-        )
-        figures = [number(ranking.baseline_cost), "", *[""] * len(measures)]
-        baseline = ["(baseline)", *figures, capitalized(ranking.baseline)]
-        rows.insert(ahead if first.goal.is_plain else len(rows), baseline)
-    words = ("Value", "Gain") if own and own.maximize else ("Cost", "Saving")
-    header = ["Model", *words, *measures, "Best policy"]
+    echo_text(ranking_title(ranking), bold=True)
+    header, *rows = ranking_table(ranking)
     echo_table(header, rows, right=range(1, len(header) - 1), indent=2)
     echo_cautions(labelled_cautions((r.model.name, r.cautions) for r in ranking.results))
     echo()

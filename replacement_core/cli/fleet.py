@@ -3,43 +3,52 @@
 from typing import Any
 
 import click
-import numpy as np
 
+from replacement_core.cli.options import command_line, report_option, save_report
 from replacement_core.cli.output import (
     echo,
     echo_cautions,
+    echo_figures,
     echo_json,
     echo_table,
+    echo_text,
     json_option,
     warn,
 )
 from replacement_core.cli.registers import (
     RegisterCommand,
+    amounts_of,
     opened_executor,
     opened_register,
     progress_bar,
     register_options,
     report_rows,
 )
+from replacement_core.errors import InputError
+from replacement_core.fleet.budget import Request
+from replacement_core.fleet.periods import checked_horizon
 from replacement_core.fleet.plan import FleetPlan, solve_register, summed_cautions
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
-from replacement_core.model import ReplacementModel
-from replacement_core.numerics.formatting import counted, number, percent
-from replacement_core.report.wording import capitalized, objective_name
-from replacement_core.solve.kinds import Kind
-from replacement_core.solve.measures import objective_sign, own_objective
+from replacement_core.numerics.formatting import counted
+from replacement_core.report import fleets
+from replacement_core.report.wording import capitalized, year_assumed
 
 
 @click.command("fleet", cls=RegisterCommand)
 @click.argument("register")
 @click.option("--output", metavar="PLAN", help="Write the plan to a .csv or .xlsx file.")
+@report_option
 @register_options
 @json_option
 def command(
     scenario: Scenario,
     register: str,
     output: str | None,
+    report: str | None,
+    budget: str | None,
+    periods: int | None,
+    period_length: float | None,
     lower: float | None,
     upper: float | None,
     workers: int | None,
@@ -51,8 +60,13 @@ def command(
 
     REGISTER is a CSV, Excel or Parquet file with a row for each asset. A column named for a
     parameter, such as failure_cost or lifetime.shape, overrides the scenario, and age is the age
-    today.
+    today. With --budget, the units are scheduled at the least expected extra cost. With
+    --period-length alone, the plan says what a period's delay costs.
     """
+    if periods is not None and budget is None and report is None:
+        raise InputError("--periods needs --budget or --report")
+    request = Request.of(scenario, amounts_of(budget, periods), periods, period_length, upper)
+    checked_horizon(scenario, periods, None)
     if output is not None:
         check_destination(output)
     with opened_executor(workers, scheduler) as executor:
@@ -61,54 +75,51 @@ def command(
             assets.check_output(output, rows=len(assets))
         with progress_bar("Solving") as progress:
             plan = solve_register(
-                assets, lower=lower, upper=upper, executor=executor, progress=progress
+                assets,
+                lower=lower,
+                upper=upper,
+                executor=executor,
+                progress=progress,
+                request=request,
             )
+        if report is not None:
+            from replacement_core.report.pages.writing import fleet_page
+
+            with progress_bar("Drawing"):
+                page = fleet_page(plan, command_line(), periods, executor)
     if output is not None:
         with progress_bar("Writing"):
             plan.write(output)
     if as_json:
         echo_json(plan.to_dict())
     else:
-        _print_summary(plan, scenario.model_class)
+        _print_summary(plan, scenario)
         echo_cautions(summed_cautions(plan))
     if len(plan.totals) > 1:
         warn("only some rows are discounted, so `cost` holds both cost rates and present values")
     echo(f"Plan saved to {output}" if output else "--output FILE saves the plan.", err=True)
+    if report is not None:
+        save_report(page, report)
     if report_rows(assets, plan, every=reading.get("skip_bad_rows", False)):
         raise SystemExit(1)
 
 
-def _print_summary(plan: FleetPlan, model: type[ReplacementModel]) -> None:
-    summary, never = plan.to_dict(), model.decision.never
-    kinds, own = summary["kinds"], own_objective(model)
-    others = {
-        Kind.NEVER: never,
-        Kind.DEGENERATE: "no best policy",
-        Kind.FAILED: "not solved",
-        Kind.INFEASIBLE: "cannot meet the requirements",
-    }
-    counts = {
-        f"with a planned {'interval' if model.decision.repeats else 'replacement'}": len(plan)
-        - sum(kinds.get(kind, 0) for kind in others),
-        "  of which due now": summary["due_now"],
-        "  of which now best kept": int(np.sum((plan.due_in == np.inf) & (plan.decision < np.inf))),
-        "  of which held by a requirement": kinds.get(Kind.AT_CONSTRAINT, 0),
-        **{words: kinds.get(kind, 0) for kind, words in others.items()},
-    }
-    echo(f"{model.name}: {counted(len(plan), 'asset')}", bold=True)
-    rows = [[words, f"{count:,}"] for words, count in counts.items() if count]
-    echo_table(None, rows, right={1}, indent=2)
+def _print_summary(plan: FleetPlan, scenario: Scenario) -> None:
+    echo(f"{scenario.model_class.name}: {counted(len(plan), 'asset')}", bold=True)
+    echo_table(None, fleets.kind_counts(plan), right={1}, indent=2)
     for total in plan.totals:
+        heading = capitalized(fleets.pricing_for(plan, total).heading)
         echo()
-        heading = capitalized(objective_name(total.objective, model))
         echo(f"{heading}, over {counted(total.assets, 'asset')}", bold=True)
-        rows = [["this plan", number(total.cost), ""]]
-        if total.baseline_cost == total.baseline_cost:
-            saved = (total.baseline_cost - total.cost) * objective_sign(model)
-            rows += [[never, number(total.baseline_cost), ""]]
-            rows += [
-                ["gain" if own and own.maximize else "saving", number(saved), percent(total.saving)]
-            ]
-        else:
-            rows += [[never, "-", "infinite or not known, so no saving is given"]]
-        echo_table(None, rows, right={1}, indent=2)
+        echo_table(None, fleets.total_rows(plan, total), right={1}, indent=2)
+    if use := year_assumed(scenario.units):
+        echo_text(f"Each asset is taken to run {use}.", indent=2)
+    if budget := plan.budget:
+        echo()
+        echo(
+            f"Within the budget, in periods of {fleets.span_of(scenario, budget.period_length)}",
+            bold=True,
+        )
+        echo_figures(fleets.budget_table(budget, scenario), indent=2)
+        echo()
+        echo_table(None, fleets.budget_facts(budget, scenario.units), indent=2)

@@ -5,18 +5,25 @@ from typing import Any
 import click
 import numpy as np
 
-from replacement_core.cli.options import plot_option
+from replacement_core.cli.options import (
+    Yielding,
+    command_line,
+    plot_option,
+    report_option,
+    save_report,
+)
 from replacement_core.cli.output import (
     echo,
     echo_cautions,
+    echo_figures,
     echo_json,
-    echo_table,
     echo_text,
     json_option,
     warn,
 )
 from replacement_core.cli.registers import (
     RegisterCommand,
+    amounts_of,
     opened_executor,
     opened_register,
     progress_bar,
@@ -24,32 +31,40 @@ from replacement_core.cli.registers import (
     report_rows,
 )
 from replacement_core.errors import InputError
-from replacement_core.fleet.forecasts import Forecast, check_forecast, forecast
+from replacement_core.fleet.budget import Request
+from replacement_core.fleet.forecasts import USUAL_LEVEL, Forecast, check_forecast, forecast
 from replacement_core.fleet.plan import solve_register
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
-from replacement_core.numerics.formatting import number
+from replacement_core.report import fleets
 from replacement_core.report.forecast_plot import plot_forecast
 
 
 @click.command("forecast", cls=RegisterCommand)
 @click.argument("register")
-@click.option("--periods", metavar="N", default=10, show_default=True, help="How many periods.")
 @click.option(
-    "--period-length",
-    metavar="TIME",
-    default=1.0,
-    help="In the lifetime's unit: 8760 for years, if ages are hours. Default: 1.",
+    "--level",
+    "--spares-level",
+    "level",
+    cls=Yielding,
+    metavar="P",
+    default=USUAL_LEVEL,
+    show_default=True,
+    help="The chance that a range holds, and that a stock is enough.",
 )
 @click.option("--output", metavar="FILE", help="Also write the table to a .csv or .xlsx file.")
 @plot_option
+@report_option
 @register_options
 @json_option
 def command(
     scenario: Scenario,
     register: str,
-    periods: int,
-    period_length: float,
+    level: float,
+    budget: str | None,
+    periods: int | None,
+    period_length: float | None,
+    report: str | None,
     output: str | None,
     plot: str | None,
     lower: float | None,
@@ -61,9 +76,14 @@ def command(
 ) -> None:
     """Forecast a fleet's replacements, failures and spend, period by period.
 
-    REGISTER is as for `replacement fleet`, and needs ages or install dates.
+    REGISTER is as for `replacement fleet`, and needs ages or install dates. With --budget, the
+    forecast follows the capped plan.
     """
-    check_forecast(scenario.model_class, periods, period_length)
+    check_forecast(scenario, periods, period_length, level)
+    amounts = amounts_of(budget, periods)
+    request = (
+        None if amounts is None else Request.of(scenario, amounts, periods, period_length, upper)
+    )
     if output is not None:
         check_destination(output)
     with opened_executor(workers, scheduler) as executor:
@@ -74,39 +94,53 @@ def command(
             assets.check_output(output)
         with progress_bar("Solving") as progress:
             plan = solve_register(
-                assets, lower=lower, upper=upper, executor=executor, progress=progress
+                assets,
+                lower=lower,
+                upper=upper,
+                executor=executor,
+                progress=progress,
+                request=request,
             )
         report_rows(assets, plan, every=reading.get("skip_bad_rows", False))
         with progress_bar("Forecasting") as progress:
-            found = forecast(plan, periods, period_length, executor=executor, progress=progress)
+            found = forecast(
+                plan, periods, period_length, level=level, executor=executor, progress=progress
+            )
     if as_json:
         echo_json(found.to_dict())
     else:
-        _print_table(found)
+        _print_tables(found, scenario)
     if output is not None:
         found.write(output)
         echo(f"Forecast saved to {output}", err=True)
     if plot is not None:
         plot_forecast(found, plot)
         echo(f"Plot saved to {plot}", err=True)
+    if report is not None:
+        from replacement_core.report.pages.of_fleets import forecast_page
+
+        save_report(forecast_page(found, command_line()), report)
     for reason, count in found.left_out.items():
         warn(f"{count:,} of {len(plan):,} assets are left out: {reason}")
     if found.left_out:
         raise SystemExit(1)
 
 
-def _print_table(found: Forecast) -> None:
-    periods, ends, *figures = found.columns().values()
-    columns = [[*map(str, periods), "total"], [*map(number, ends), ""], *map(_aligned, figures)]
-    header = [name.replace("_", " ") for name in found.columns()]
-    echo_table(header, zip(*columns, strict=True), right=range(len(header)))
+def _print_tables(found: Forecast, scenario: Scenario) -> None:
+    units = scenario.units
+    echo_figures(fleets.forecast_table(found))
     echo()
-    echo_text(f"Assets counted: {found.assets:,}. Baseline: {found.baseline}. Not discounted.")
+    named = f" Spend is in {units.currency}." * bool(units.currency)
+    named += f" Times are in {units.time_unit}." * bool(units.time_unit)
+    echo_text(
+        f"Assets counted: {found.assets:,}. Baseline: {found.baseline}. Not discounted.{named}"
+    )
+    if found.capped:
+        echo()
+        echo("Expected spend, against the budget", bold=True)
+        echo_figures(fleets.capped_table(found))
+    echo()
+    echo("Spares", bold=True)
+    echo_figures(fleets.spares_table(found))
+    echo_text(fleets.about_spares(found))
     echo_cautions(found.cautions)
-
-
-def _aligned(values: Any) -> list[str]:
-    """A column and its total, with the decimals that give the largest entry three figures."""
-    largest = abs(values).max()
-    decimals = int(np.clip(2 - np.floor(np.log10(largest)), 0, 12)) if largest else 0
-    return [f"{value:.{decimals}f}" for value in (*values, values.sum())]

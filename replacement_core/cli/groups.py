@@ -17,7 +17,7 @@ def for_each_group(
     (name, fits), *others = scenario.groups.items()
     if others:
         raise InputError(f"only `fleet` can split both {name} and {others[0][0]} with `by`")
-    for option in ("plot", "output", "as_csv"):
+    for option in ("plot", "report", "output", "as_csv"):
         if ctx.params.get(option):
             raise InputError(
                 f"--{option.removeprefix('as_')} takes one group; choose it with --where in place "

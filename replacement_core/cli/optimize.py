@@ -7,7 +7,15 @@ import click
 import numpy as np
 
 from replacement_core.cli import records
-from replacement_core.cli.options import DECISION, limit_options, plot_option, save_plot
+from replacement_core.cli.options import (
+    DECISION,
+    command_line,
+    limit_options,
+    plot_option,
+    report_option,
+    save_plot,
+    save_report,
+)
 from replacement_core.cli.output import (
     echo,
     echo_cautions,
@@ -20,21 +28,20 @@ from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.report.facts import against_practice, money_facts, other_facts, remarks, spelt
+from replacement_core.report.facts import facts_of, remarks, spelt
 from replacement_core.report.wording import (
-    due,
+    headline,
     labelled_cautions,
-    policy,
-    recommendation,
-    with_values,
 )
 from replacement_core.solve.choosing.axes import value_of
 from replacement_core.solve.further import Further
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.objective import share_gained
 from replacement_core.solve.optimum import filled_for
+from replacement_core.solve.pricing import Pricing
 from replacement_core.solve.protocol import Model
 from replacement_core.solve.result import Result
+from replacement_core.solve.stated_units import units_of
 from replacement_core.tabular import joined
 
 MAX_ASSETS = 10_000
@@ -47,6 +54,7 @@ MAX_ASSETS = 10_000
 @click.option("--digits", type=int, metavar="N", help="Compute to N significant digits.")
 @records.uncertainty_options
 @plot_option
+@report_option
 @json_option
 def command(
     scenario: Scenario,
@@ -56,6 +64,7 @@ def command(
     age: float | None,
     digits: int | None,
     plot: str | None,
+    report: str | None,
     as_json: bool,
     **sampling: Any,
 ) -> None:
@@ -68,6 +77,10 @@ def command(
         )
     if plot and model.asset_shape:
         raise InputError("--plot draws one asset, but the scenario holds arrays")
+    if report and model.asset_shape:
+        raise InputError(
+            "--report is on one asset, but the scenario holds arrays; use `replacement fleet`"
+        )
     practised = model if at is None else filled_for(model, at)
     cost_at = None if at is None else practised.cost(at)
     age = scenario.age if age is None else age
@@ -82,9 +95,13 @@ def command(
     elif model.asset_shape:
         _print_assets(result, at, cost_at, age, digits)
     else:
-        _print_report(result, practised, at, cost_at, age, digits)
+        _print_answer(result, at, cost_at, age, digits)
         records.print_uncertainty(scenario, result, doubt)
     save_plot(result, plot, at=at)
+    if report:
+        from replacement_core.report.pages.of_results import result_page
+
+        save_report(result_page(result, scenario, command_line(), doubt, at=at, age=age), report)
     if np.any((result.kind == Kind.FAILED) | (result.kind == Kind.INFEASIBLE)):
         raise SystemExit(1)
 
@@ -95,33 +112,20 @@ def _practice(result: Result, practised: Model, at: float, cost: Any) -> dict[st
     return {"decision": at, "cost": cost, "saving": saving} | ({"chosen": chosen} if chosen else {})
 
 
-def _print_report(
-    result: Result,
-    practised: Model,
-    at: float | None,
-    cost_at: Any,
-    age: float | None,
-    digits: int | None,
+def _print_answer(
+    result: Result, at: float | None, cost_at: Any, age: float | None, digits: int | None
 ) -> None:
-    echo_text(f"{recommendation(result, spelt(result.decision, digits))}.", bold=True)
+    echo_text(f"{headline(result, spelt(result.decision, digits) if digits else None)}.", bold=True)
     if result.kind == Kind.DEGENERATE:
         echo_text(result.explanation or "")
         if at is not None:
             echo(f"At {number(at)} the cost is {number(cost_at)}.")
         return
-    facts = list(money_facts(result, digits))
-    if at is not None:
-        values = with_values(practised, result.chosen)
-        facts.append((f"At {number(at)}", against_practice(result, cost_at) + values))
-    facts += other_facts(result)
     cautions = result.cautions
     if result.kind == Kind.INFEASIBLE:
         echo_text(cautions[0])
-        facts.insert(0, ("Closest", policy(result.model, result.decision, result.chosen)))
         cautions = cautions[1:]
-    elif age is not None:
-        facts.insert(0, (f"A unit aged {number(age)}", due(result.due_in, result.model)))
-    echo_table(None, facts, indent=2)
+    echo_table(None, facts_of(result, at, age, digits), indent=2)
     for remark in remarks(result):
         echo_text(remark)
     echo_cautions(cautions)
@@ -147,5 +151,11 @@ def _print_assets(
     columns = joined(columns, shown, "result")
     rows = zip(*columns.values(), map(str, result.kind.flat), strict=True)
     echo_table([*columns, "kind"], rows, right=range(len(columns)))
+    if units := units_of(result.model):
+        pricing = Pricing.of(str(np.ravel(result.objective)[0]), result.model, yearly=False)
+        echo_text(
+            f"'cost' is the {pricing.heading}."
+            + f" Times are in {units.time_unit}." * bool(units.time_unit)
+        )
     cautions = zip((f"asset {label}" for label in labels), result.cautions.flat, strict=True)
     echo_cautions(labelled_cautions(cautions))

@@ -1,14 +1,18 @@
 """Options that several commands share."""
 
+import shlex
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from replacement_core.cli.output import echo
+from replacement_core.cli.output import ARGUMENTS, echo
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios import parse_value
 from replacement_core.report.figures import check_figure_path
+
+if TYPE_CHECKING:
+    from replacement_core.report.pages.page import Page
 
 
 class _Decision(click.ParamType):  # type: ignore[type-arg]
@@ -26,6 +30,10 @@ DECISION = _Decision()
 """A number, or `inf` or `never`."""
 
 
+class Yielding(click.Option):
+    """A flag whose first name yields to a model's parameter. Its second name always works."""
+
+
 def limit_options(command: Callable[..., None]) -> Callable[..., None]:
     """`--lower` and `--upper`."""
     command = click.option("--upper", type=DECISION, help="Largest decision to consider.")(command)
@@ -41,6 +49,37 @@ def _checked_plot(_ctx: click.Context, _option: click.Parameter, path: str | Non
 plot_option = click.option(
     "--plot", metavar="FILE", callback=_checked_plot, help="Draw it to a .png, .svg or .pdf file."
 )
+
+
+def _checked_report(_ctx: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        from replacement_core.report.pages.page import check_report_path
+
+        check_report_path(path)
+    return path
+
+
+report_option = click.option(
+    "--report",
+    "--html-report",
+    "report",
+    cls=Yielding,
+    metavar="FILE",
+    callback=_checked_report,
+    help="Write a report that can be handed on, as one .html file.",
+)
+
+
+def command_line() -> str:
+    """The command that is running, as a shell would take it."""
+    return shlex.join(["replacement", *click.get_current_context().meta[ARGUMENTS]])
+
+
+def save_report(page: "Page", path: str) -> None:
+    from replacement_core.report.pages.page import save_page
+
+    save_page(page, path)
+    echo(f"Report saved to {path}", err=True)
 
 
 def save_plot(subject: Any, path: str | None, *, at: float | None = None) -> None:

@@ -16,6 +16,7 @@ from replacement_core.numerics.formatting import json_value
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
+ARGUMENTS = "replacement.arguments"
 _HELD = "replacement.json"
 _GAP = "  "
 _NARROWEST_TEXT = 30
@@ -111,6 +112,11 @@ def echo_table(
         if last not in right and len(row[last]) > room:
             cells[last] = ("\n" + " " * start).join(_wrapped(row[last], room))
         echo((" " * indent + _GAP.join(cells)).rstrip(), bold=bool(header) and number == 0)
+
+
+def echo_figures(table: Sequence[Sequence[str]], *, indent: int = 0) -> None:
+    """Print a header and its rows, all flush right."""
+    echo_table(table[0], table[1:], right=range(len(table[0])), indent=indent)
 
 
 def _width() -> int:

@@ -3,23 +3,20 @@
 Fitting is imported only where records are named, since most scenarios name none.
 """
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from replacement_core.cli.output import echo, echo_table, echo_text, warn
 from replacement_core.errors import ConvergenceError
-from replacement_core.io.scenarios import Scenario, format_value
-from replacement_core.lifetimes import Lifetime
-from replacement_core.numerics.formatting import counted, number, percent
-from replacement_core.parameters import parameters_of
+from replacement_core.io.scenarios import Scenario
+from replacement_core.report.certainty import basis_of, uncertainty_facts
+from replacement_core.report.laws import fit_text
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:
-    from replacement_core.fitting import Fit
     from replacement_core.studies.uncertainty import Uncertainty
 
 confidence_option = click.option(
@@ -37,40 +34,6 @@ def uncertainty_options(command: Callable[..., None]) -> Callable[..., None]:
     ):
         command = option(command)
     return command
-
-
-def parameter_text(value: float, digits: int = 6) -> str:
-    """A number to so many digits; for a probability near 1, so many digits of the gap."""
-    if 0.99 < value < 1:
-        digits += int(-math.log10(1 - value))
-    return repr(float(f"{value:.{digits}g}")).removesuffix(".0")
-
-
-def lifetime_text(lifetime: Lifetime) -> str:
-    """A lifetime as the --lifetime flag takes it, rounded and without its defaults."""
-    return format_value(_rounded(lifetime))
-
-
-def fit_text(fit: "Fit") -> str:
-    """Its lifetime, and the values of any covariates that this is for."""
-    from replacement_core.fitting.covariates import conditions_text
-
-    at = f", at {conditions_text(fit.conditions)}" if fit.conditions else ""
-    return lifetime_text(fit.lifetime) + at
-
-
-def _rounded(value: Any) -> Any:
-    if isinstance(value, float):
-        return float(parameter_text(value))
-    if isinstance(value, Lifetime):
-        declared, plain = parameters_of(type(value)), value.to_dict()
-        parts = {name: getattr(value, name) for name in plain.keys() & {"components"}}
-        return {
-            name: _rounded(item)
-            for name, item in (plain | parts).items()
-            if not (isinstance(item, float) and name in declared and item == declared[name].default)
-        }
-    return list(map(_rounded, value)) if isinstance(value, list | tuple) else value
 
 
 def report_fits(scenario: Scenario) -> None:
@@ -119,40 +82,9 @@ def records_data(scenario: Scenario, doubt: "Uncertainty | None") -> dict[str, A
 def print_uncertainty(scenario: Scenario, result: Result, doubt: "Uncertainty | None") -> None:
     if doubt is None:
         return
-    failures = sum(fit.failures for fit in scenario.fits.values())
     echo()
-    basis = f"{counted(failures, 'failure')}, {doubt.draws:,} draws"
-    echo_text(f"How sure is this? ({basis})", bold=True)
-    bounded = any(fit.is_lower_bound for fit in scenario.fits.values())
-    fitted = [
-        ("Lower bound" if fit.is_lower_bound else "Fitted", lifetime_text(fit.lifetime))
-        for fit in scenario.fits.values()
-    ]
-    echo_table(None, [*fitted, *_facts(result, doubt, bounded=bounded)], indent=2)
+    echo_text(f"How sure is this? ({basis_of(scenario, doubt)})", bold=True)
+    echo_table(None, uncertainty_facts(scenario, result, doubt), indent=2)
     for caution in doubt.cautions:
         if caution not in result.cautions:  # which stand above
             echo_text(caution)
-
-
-def _facts(result: Result, doubt: "Uncertainty", *, bounded: bool) -> Iterator[tuple[str, str]]:
-    def span(ends: tuple[float, float], infinite: str) -> str:
-        words = dict.fromkeys(infinite if end == math.inf else number(end, 4) for end in ends)
-        return f"{' to '.join(words)} ({100 * doubt.confidence:g}% interval)"
-
-    yield "Best decision", span(doubt.decision_interval, "never")
-    yield "Cost", span(doubt.cost_interval, "unbounded")
-    if bounded:  # the records put no upper limit on the life, so they give no odds
-        return
-    chance, finest = doubt.never_probability, max(0.01, 1 / doubt.draws)
-    odds = f"{chance:.0%}"
-    if not finest <= chance <= 1 - finest:
-        odds = f"under {finest:.0%}" if chance < 0.5 else f"over {1 - finest:.0%}"
-    yield "Never", f"{odds} chance that '{result.model.decision.never}' is best"
-    extra = f"{number(doubt.extra_cost, 2)} ({percent(doubt.extra_share)})"
-    if doubt.extra_cost == math.inf:
-        extra = "an unbounded amount"
-    if not math.isnan(doubt.extra_cost):
-        yield (
-            "Extra cost",
-            f"{extra} expected from following this advice, against knowing the lifetime",
-        )

@@ -1,6 +1,7 @@
 """What `replacement fleet` and `replacement forecast` share: from a register to a plan."""
 
 import contextlib
+import re
 import sys
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
@@ -9,7 +10,7 @@ from typing import Any
 import click
 import numpy as np
 
-from replacement_core.cli.options import limit_options
+from replacement_core.cli.options import DECISION, Yielding, limit_options
 from replacement_core.cli.output import echo, warn
 from replacement_core.cli.reading import option_value, stated_records
 from replacement_core.cli.scenario import ScenarioCommand
@@ -18,8 +19,7 @@ from replacement_core.fleet import execution
 from replacement_core.fleet.plan import FleetPlan
 from replacement_core.io.records.options import OPTIONS, SHARED_OPTIONS, flag
 from replacement_core.io.registers.reading import Register, read_register
-from replacement_core.io.scenarios import Scenario
-from replacement_core.numerics.formatting import counted, listing
+from replacement_core.io.scenarios import Scenario, parse_values
 from replacement_core.solve.kinds import Kind
 
 _ERRORS_SHOWN = 5
@@ -32,7 +32,23 @@ _READING_HELP = {
     "where": "Plan only these rows or, if there are records, fit only those.",
     "skip_bad_rows": "Go on past rows with too many cells too, and list every bad row.",
 }
+_THOUSANDS = re.compile(r"\d{1,3}(,\d{3})+")
 _OPTIONS: list[Callable[[Any], Any]] = [
+    click.option(
+        "--budget",
+        "--plan-budget",
+        "budget",
+        cls=Yielding,
+        metavar="X[,X...]",
+        help="The most to spend on planned replacements in a period: one amount, or one for each.",
+    ),
+    click.option("--periods", metavar="N", type=int, help="How many periods. Default: 10."),
+    click.option(
+        "--period-length",
+        metavar="TIME",
+        type=DECISION,
+        help="In the lifetime's unit. Default: a year if that is known; else 1, in a forecast.",
+    ),
     limit_options,
     click.option(
         "--workers",
@@ -84,10 +100,25 @@ class RegisterCommand(ScenarioCommand):
 
 
 def register_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The limits, the flags for `opened_executor`, and those for `opened_register`."""
+    """The budget, the limits, the flags for `opened_executor`, and those for `opened_register`."""
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
+
+
+def amounts_of(budget: str | None, periods: int | None) -> list[Any] | None:
+    """The values of `--budget`, whose commas part the periods."""
+    if budget is None:
+        return None
+    if _THOUSANDS.fullmatch(budget.strip()) and (",0" in budget or periods is None):
+        raise InputError(
+            f"--budget {budget} looks like one amount; write it without thousands separators. "
+            "If it is one for each period, give --periods too"
+        )
+    try:
+        return parse_values(budget)
+    except InputError as error:
+        raise InputError(f"--budget takes amounts such as 50000 or 9000,6000: {error}") from None
 
 
 def opened_executor(
@@ -106,13 +137,7 @@ def opened_register(scenario: Scenario, path: str, **reading: Any) -> Register:
     """Read the register, and say what was made of it."""
     with progress_bar("Reading"):
         register = read_register(scenario, path, **reading)
-    table = register.table
-    others = [at for at in range(len(table.header)) if at not in register.used]
-    echo(f"Read {counted(len(table), 'row')} of {table.source}", err=True)
-    for label, columns in (("used", register.used), ("not used", others)):
-        echo(f"  columns {label}: {listing(list(map(table.name, columns)))}", err=True)
-    for note in register.notes:
-        echo(f"  {note}", err=True)
+    echo(register.account, err=True)
     for text in register.warnings:
         warn(text)
     if register.dated and click.get_current_context().meta.get(_REDATED):

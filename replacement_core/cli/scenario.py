@@ -22,6 +22,7 @@ from click.core import ParameterSource
 from replacement_core import registry
 from replacement_core.cli.goals import GOAL_HELP, REPEATABLE_GOALS, with_goal_flags
 from replacement_core.cli.groups import for_each_group
+from replacement_core.cli.options import Yielding
 from replacement_core.cli.output import warn
 from replacement_core.cli.reading import SAVE_LIVES, is_repeatable, is_switch, with_record_flags
 from replacement_core.cli.records import report_fits
@@ -31,10 +32,12 @@ from replacement_core.io.scenarios import Scenario, format_value, parse_value, r
 from replacement_core.io.scenarios.building import holder_of
 from replacement_core.io.scenarios.goals import goal_keys
 from replacement_core.io.scenarios.paths import split_path
+from replacement_core.io.scenarios.unit_keys import UNIT_HELP, unit_keys
 from replacement_core.io.tables.saving import spare_inputs
 from replacement_core.parameters import Parameter, Part, parameters_of
 from replacement_core.report.wording import capitalized
 from replacement_core.solve.goal import LONG
+from replacement_core.solve.stated_units import LONG_UNITS
 
 _FLAGS = "replacement.flags"
 _REPEATS = "replacement.repeats"
@@ -131,6 +134,8 @@ class ScenarioCommand(click.Command):
             if len(ctx.meta[_REPEATS][key]) > 1:
                 raise InputError(f"{flag(key)!r} is given twice", field=key)
         scenario, flags = with_goal_flags(scenario, flags, ctx.meta[_REPEATS], known)
+        self._take_yielding_flags(ctx, flags, known)
+        scenario = _with_unit_flags(scenario, flags, known)
         own = [key for key in (SAVE_LIVES, f"lifetime.{SAVE_LIVES}") if key in flags.keys() - known]
         lives = next(map(flags.pop, own), None)
         scenario = self.take_own_flags(ctx, scenario, flags, ctx.meta[_REPEATS], known)
@@ -141,7 +146,12 @@ class ScenarioCommand(click.Command):
                 if name not in all_parameters() and (whole := holder_of(name)):
                     raise InputError(f"unknown flag {flag(name)!r}. Write {flag(whole)}.{name}")
                 raise unknown_name(
-                    "flag", flag(name), [*map(flag, {*known, *GOAL_HELP}), *self._own_flags(ctx)]
+                    "flag",
+                    flag(name),
+                    [
+                        *map(flag, {*known, *GOAL_HELP, *UNIT_HELP, *self._yielding()}),
+                        *self._own_flags(ctx),
+                    ],
                 )
         if "model" in flags:
             scenario = _without_spare_values(scenario, known)
@@ -179,6 +189,11 @@ class ScenarioCommand(click.Command):
                 (f"{flag(LONG * (word in taken) + word)} {metavar}", text)
                 for word, (metavar, text) in GOAL_HELP.items()
             )
+        with formatter.section("Units"):
+            formatter.write_dl(
+                (f"{flag(LONG_UNITS * (word in taken) + word)} {metavar}", text)
+                for word, (metavar, text) in UNIT_HELP.items()
+            )
         if cls is None:
             return
         with formatter.section(f"Parameters of {cls.name}"):
@@ -193,25 +208,50 @@ class ScenarioCommand(click.Command):
             name: not option.is_flag
             for option in self.get_params(ctx)
             if isinstance(option, click.Option)
-            for name in (*option.opts, *option.secondary_opts)
+            for name in (*option.opts[isinstance(option, Yielding) :], *option.secondary_opts)
         }
+
+    def _yielding(self) -> dict[str, Yielding]:
+        return {str(option.name): option for option in self.params if isinstance(option, Yielding)}
+
+    def _take_yielding_flags(
+        self, ctx: click.Context, flags: dict[str, str], parameters: Collection[str]
+    ) -> None:
+        for key, option in self._yielding().items():
+            if key in flags and key not in parameters:
+                if ctx.get_parameter_source(key) == ParameterSource.COMMANDLINE:
+                    raise InputError(f"{flag(key)} is given twice, once as {option.opts[1]}")
+                ctx.params[key] = option.process_value(ctx, flags.pop(key))
 
     def _refuse_loose_flag(self, ctx: click.Context, key: str, text: str | None) -> None:
         known = {"model", *all_parameters(), *goal_keys(()), *OPTIONS, "records", SAVE_LIVES}
+        known |= {*unit_keys(()), *self._yielding()}
         if key.partition(".")[0] not in known:
             raise unknown_name("flag", flag(key), [*map(flag, known), *self._own_flags(ctx)])
         if text is None or text.startswith("--"):
             raise InputError(f"{flag(key)} needs a value", field=key)
 
 
+def _with_unit_flags(scenario: Scenario, flags: dict[str, str], known: Collection[str]) -> Scenario:
+    """Move these from the `flags` to the scenario, each in place of its key in either spelling."""
+    keys = unit_keys(known)
+    given = {key: flags.pop(key) for key in keys if key in flags}
+    replaced = set(map(keys.get, given))
+    values = {key: value for key, value in scenario.values.items() if keys.get(key) not in replaced}
+    values |= {
+        key: _parsed(key, text) if keys[key] == "per_year" else text for key, text in given.items()
+    }
+    return attrs.evolve(scenario, values=values)
+
+
 def _fitted(scenario: Scenario, ctx: click.Context, lives: str | None) -> Scenario:
     """The scenario with its records fitted, unless an output would replace an input or another."""
     settings = ctx.params
-    outputs = [path for path in (lives, settings.get("output"), settings.get("plot")) if path]
+    outputs = list(filter(None, (lives, *map(settings.get, ("output", "plot", "report")))))
     if len({os.path.realpath(path) for path in outputs}) < len(outputs):
         raise InputError("two outputs have the same name")
     inputs = [*scenario.files, *filter(None, [settings.get("register")])]
-    for path in filter(None, (lives, settings.get("plot"))):
+    for path in filter(None, (lives, settings.get("plot"), settings.get("report"))):
         spare_inputs(path, inputs)
     offered = shared_among(settings.get("reading", {}))
     stated = ctx.get_parameter_source("confidence") == ParameterSource.COMMANDLINE

@@ -15,10 +15,11 @@ from replacement_core.errors import ConvergenceError, InputError
 from replacement_core.io.scenarios import Scenario
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import number
-from replacement_core.report.wording import capitalized, objective_name, policy
+from replacement_core.report.wording import capitalized, policy
 from replacement_core.solve.choosing.axes import axes_of, value_of
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.optimum import filled_for
+from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
 from replacement_core.solve.simulation import CYCLES, Simulation
 
 
@@ -76,15 +77,15 @@ def _print_report(
 ) -> None:
     words = capitalized(policy(model, found.decision, chosen))
     echo_text(f"{words}: {found.cycles:,} cycles, seed {found.seed}.", bold=True)
-    objective = "present-value" if model.force_of_interest else "cost-rate"
+    pricing = Pricing.of(PRESENT_VALUE if model.force_of_interest else COST_RATE, model)
     gap = ""
     if found.standard_error > 0 and math.isfinite(formula):
         gap = f", {abs(formula - found.cost) / found.standard_error:.1f} standard errors away"
     rows = [
-        ("Simulated", f"{number(found.cost)}, the {objective_name(objective, model)}"),
-        ("Standard error", number(found.standard_error, 2)),
-        ("Formula", number(formula) + gap),
-        ("Mean cycle", number(found.cycle_length)),
+        ("Simulated", f"{pricing.figure(found.cost)}, the {pricing.heading}"),
+        ("Standard error", pricing.units.figure(found.standard_error * pricing.factor, 2)),
+        ("Formula", pricing.figure(formula) + gap),
+        ("Mean cycle", pricing.units.time(found.cycle_length)),
     ]
     echo_table(None, rows, indent=2)
 

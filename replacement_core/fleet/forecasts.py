@@ -1,41 +1,45 @@
 """A fleet's forecast: the sum of its assets', chunk by chunk."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
+from numbers import Real
 from typing import Any
 
 import attrs
 import numpy as np
 
-from replacement_core import registry
-from replacement_core.errors import InputError, UnsupportedError, brief
-from replacement_core.fleet.batches import Batch, batches_of, distinct
+from replacement_core.errors import InputError, brief
+from replacement_core.fleet.batches import batches_of
+from replacement_core.fleet.budget import SUCCESSORS, Budget
 from replacement_core.fleet.execution import Progress, chunks, completed
-from replacement_core.fleet.plan import FleetPlan, summed_cautions
-from replacement_core.fleet.renewals import (
-    MOST_STEPS,
-    TOTALS,
-    check_outlook,
-    expected_totals,
+from replacement_core.fleet.outlooks import TOTALS, offers_outlook, require
+from replacement_core.fleet.periods import Horizon, checked_horizon
+from replacement_core.fleet.plan import FleetPlan, register_of, summed_cautions
+from replacement_core.fleet.renewals import MOST_STEPS
+from replacement_core.fleet.spares import quantile
+from replacement_core.fleet.summing import (
+    BASELINE,
+    FAILURES,
+    POLICY,
+    SCHEDULED,
+    UNITS,
+    Group,
+    summed,
 )
 from replacement_core.io.registers.reading import Floats, Register
+from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import write_table
 from replacement_core.io.tables.text import FilePath
-from replacement_core.model import ReplacementModel
-from replacement_core.numerics.formatting import json_value
-from replacement_core.parameters import Number, assets, overrides
-from replacement_core.solve.choosing.axes import filled
-from replacement_core.solve.goal import goal_of, with_goal
+from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.formatting import counted, json_value, rounded
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.optimum import filled_for
-from replacement_core.solve.protocol import name_of, stated
 from replacement_core.tabular import Tabular, rows_of
 
-MAX_PERIODS = 1_000
+USUAL_LEVEL = 0.95
 
 _COLUMNS = ("end", "preventive", "failures", "spend", "baseline_failures", "baseline_spend")
-_VALUES_AT_ONCE = 200_000
+_FEW = 0.25  # at this ratio, the doubt about a fit widens a range by an eighth
 _NOISE = 1e-9  # of the largest period's figure: what the transforms leave of a zero
 _NO_POLICY, _NO_AGE = "no policy in the plan", "no age"
 _TOO_FAST = "cycles too short to follow for so long"
@@ -61,11 +65,21 @@ class Forecast(Tabular):
     _register: Register = attrs.field(repr=False)
     cautions: tuple[str, ...] = ()
     """Those of the plan that is followed, in brief."""
+    level: float = USUAL_LEVEL
+    """The chance that a period's count lies in its range, and that its `stock` is enough."""
+    spares: Mapping[str, Any] = attrs.field(factory=dict)
+    """By period: the ranges of the failures and of the new `units` needed, and the `stock`.
+
+    They take the lifetimes as known, and so leave out the uncertainty of a fit.
+    """
+    capped: Mapping[str, Floats] = attrs.field(factory=dict)
+    """Under a budget: the `cap`, and the preventive spend `within_cap` and `outside_cap`."""
+    _plan: FleetPlan | None = attrs.field(repr=False, default=None)
 
     def columns(self) -> dict[str, Any]:
         """The table, with the periods numbered from 1."""
         named = {name: getattr(self, name) for name in _COLUMNS}
-        return {"period": np.arange(1, len(self.end) + 1), **named}
+        return {"period": np.arange(1, len(self.end) + 1), **named, **self.spares, **self.capped}
 
     def rows(self) -> list[dict[str, Any]]:
         """The table as a dict for each period."""
@@ -79,141 +93,150 @@ class Forecast(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """The forecast as data that strict JSON can hold."""
-        summary = {"assets": self.assets, "left_out": self.left_out, "baseline": self.baseline}
-        return {**summary, "periods": json_value(self.rows()), "cautions": list(self.cautions)}
+        summary: dict[str, Any] = {
+            "assets": self.assets,
+            "left_out": self.left_out,
+            "baseline": self.baseline,
+        }
+        summary |= {"periods": json_value(self.rows()), "cautions": list(self.cautions)}
+        summary["spares"] = {"level": self.level, "includes_fit_uncertainty": False}
+        budget = None if self._plan is None else self._plan.budget
+        units = self._register.scenario.units
+        where_apt = {"budget": budget and budget.to_dict(), "units": units.to_dict()}
+        return summary | {key: value for key, value in where_apt.items() if value}
 
 
-def check_forecast(model: type[ReplacementModel], periods: int, period_length: float) -> None:
+def plan_of(found: Forecast) -> FleetPlan:
+    """The plan that a forecast follows."""
+    if (plan := found._plan) is None:  # noqa: SLF001 (so that `Forecast` gains no public name)
+        raise InputError("this forecast did not come from `forecast`, so it has no plan")
+    return plan
+
+
+def check_forecast(
+    scenario: Scenario, periods: int | None, period_length: float | None, level: float
+) -> Horizon:
     """Refuse what `forecast` could not do; call it before any long work."""
-    if not _offers_forecast(model):
-        able = [name for name, cls in registry.models().items() if _offers_forecast(cls)]
-        raise UnsupportedError(
-            f"the model {name_of(model)!r} offers no forecast. "
-            f"Those that do: {', '.join(able) or 'none'}."
-        )
-    for name, value, domain in (
-        ("periods", periods, Number(low=1, high=MAX_PERIODS, integer=True)),
-        ("period_length", period_length, Number(low=0, low_open=True, integer=model.discrete)),
-    ):
-        if np.ndim(domain.convert(name, value)):
-            raise domain.refuse(name, value)
+    require(scenario.model_class, offers_outlook, "forecast")
+    if isinstance(level, bool) or not (isinstance(level, Real) and 0.5 <= float(level) <= 0.999):
+        raise InputError(f"level must be from 0.5 to 0.999, such as 0.95; got {brief(level)}")
+    return checked_horizon(scenario, periods, period_length)
 
 
 def forecast(
     plan: FleetPlan,
-    periods: int = 10,
-    period_length: float = 1,
+    periods: int | None = None,
+    period_length: float | None = None,
     *,
+    level: float = USUAL_LEVEL,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Forecast:
     """Expected replacements, failures and spend from today's ages, later renewals included.
 
-    `period_length` is in the lifetime's unit. An asset that is due now is replaced today, which
-    counts in the first period. The model must offer `outlook`.
+    The periods are those of the plan's budget, or by default ten. `period_length` is in the
+    lifetime's unit: by default a year if the scenario's units tell that, and else 1. An asset that
+    is due now is replaced today, which counts in the first period. `level` is for the ranges of
+    spares. The model must offer `outlook`.
     """
     if not isinstance(plan, FleetPlan):
         raise InputError(f"forecast takes what plan_fleet returned, got {brief(plan)}")
-    register = plan._register  # noqa: SLF001 (the fleet's own, and no public name)
-    check_forecast(register.scenario.model_class, periods, period_length)
-    periods, length = int(periods), float(period_length)
+    register, budget = register_of(plan), plan.budget
+    if budget:
+        if period_length not in (None, budget.period_length):
+            raise InputError(f"period_length must be the budget's, {budget.period_length:g}")
+        periods, period_length = (
+            len(budget.caps) if periods is None else periods,
+            budget.period_length,
+        )
+    horizon = check_forecast(register.scenario, periods, period_length, level)
     planned = ~np.isnan(plan.cost) & (plan.kind != Kind.INFEASIBLE)
+    if budget:
+        planned &= np.isnan(register.ages) | ~np.isnan(np.asarray(plan.cost_of_waiting))
     usable = planned & ~np.isnan(register.ages)
 
     def tasks() -> Iterator[tuple[tuple[int, int], tuple[Any, ...]]]:
         for number, rows in enumerate(chunks(len(plan))):
             batches = batches_of(register, rows[usable[rows]])[0]
-            groups = [_Group.of(batch, plan, register.ages) for batch in batches]
-            yield (number, len(rows)), (groups, periods, length)
+            yield (number, len(rows)), ([Group.of(batch, plan) for batch in batches], horizon)
 
-    sums, counted, done = {}, 0, 0
-    for (number, size), (found, count) in completed(_summed, tasks(), executor):
-        sums[number], counted, done = found, counted + count, done + size
+    sums, assets, done = {}, 0, 0
+    for (number, size), (found, count) in completed(summed, tasks(), executor):
+        sums[number], assets, done = found, assets + count, done + size
         if progress:
             progress(done, len(plan))
-    reasons = {
-        _NO_POLICY: int(np.sum(~planned)),
-        _NO_AGE: int(np.sum(planned & ~usable)),
-        _TOO_FAST: int(usable.sum()) - counted,
-    }
-    left_out = {reason: count for reason, count in reasons.items() if count}
-    if not counted:
-        listed = "; ".join(f"{reason}: {count:,}" for reason, count in left_out.items())
-        limit = f" A forecast takes {MOST_STEPS:,} steps at most." if reasons[_TOO_FAST] else ""
-        raise InputError(f"no asset can be forecast ({listed}).{limit}")
+    left_out = _left_out(planned, usable, assets)
     # Added in the order of the rows, so that rounding does not depend on who finished first.
     total = np.sum([sums[number] for number in sorted(sums)], axis=0)
     total[abs(total) < _NOISE * abs(total).max(axis=-1, keepdims=True)] = 0
     total.flags.writeable = False
-    policy, baseline = (dict(zip(TOTALS, figures, strict=True)) for figures in total)
+    policy, baseline = (dict(zip(TOTALS, total[part], strict=True)) for part in (POLICY, BASELINE))
+    capped = _capped(budget, *total[SCHEDULED]) if budget else {}
     return Forecast(
-        end=np.array([float(f"{n * length:.15g}") for n in range(1, periods + 1)]),
+        end=np.array([float(f"{n * horizon.length:.15g}") for n in range(1, horizon.periods + 1)]),
         **policy,
         baseline=register.scenario.model_class.decision.never,
         baseline_failures=baseline["failures"],
         baseline_spend=baseline["spend"],
-        assets=counted,
+        assets=assets,
         left_out=left_out,
         register=register,
-        cautions=summed_cautions(plan),
+        cautions=(*_about_the_cap(plan, capped), *_about_the_fit(register, policy["failures"])),
+        level=float(level),
+        spares=_spares(total[FAILURES], total[UNITS], level),
+        capped=capped,
+        plan=plan,
     )
 
 
-def _offers_forecast(model: type[ReplacementModel]) -> bool:
-    return overrides(model, "outlook")
+def _left_out(planned: Array, usable: Array, assets: int) -> dict[str, int]:
+    reasons = {
+        _NO_POLICY: int(np.sum(~planned)),
+        _NO_AGE: int(np.sum(planned & ~usable)),
+        _TOO_FAST: int(usable.sum()) - assets,
+    }
+    left_out = {reason: count for reason, count in reasons.items() if count}
+    if not assets:
+        listed = "; ".join(f"{reason}: {count:,}" for reason, count in left_out.items())
+        limit = f" A forecast takes {MOST_STEPS:,} steps at most." if reasons[_TOO_FAST] else ""
+        raise InputError(f"no asset can be forecast ({listed}).{limit}")
+    return left_out
 
 
-@attrs.frozen(eq=False)
-class _Group:
-    """The distinct assets of a batch, and how many rows each stands for."""
-
-    model: ReplacementModel
-    idle: ReplacementModel
-    """The model of the baseline, with any chosen values at their best for `inf`."""
-    decisions: Floats
-    first_decisions: Floats
-    """For the unit now in service, which may be worth keeping past the decision."""
-    ages: Floats
-    counts: Any
-
-    @classmethod
-    def of(cls, batch: Batch, plan: FleetPlan, ages: Floats) -> "_Group":
-        first, sorts = distinct([batch.assets.astype(float), ages[batch.rows]], len(batch.rows))
-        rows, model = batch.rows[first], assets.take(batch.model, batch.assets[first])
-        idle = filled_for(with_goal(model, goal_of(batch.model)), math.inf)
-        chosen = {name: values[rows] for name, values in plan.chosen.items()}
-        model = filled(model, {name: v for name, v in chosen.items() if not np.isnan(v).all()})
-        decisions, due_in, step = plan.decision[rows], plan.due_in[rows], stated(model, "time_step")
-        later = (ages[rows] + due_in) / step
-        kept = (due_in > 0) & (ages[rows] > decisions * step)
-        own = np.where(kept, np.rint(later) if model.decision.integer else later, decisions)
-        return cls(model, idle, decisions, own, ages[rows], np.bincount(sorts))
+def _spares(failures: Array, units: Array, level: float) -> dict[str, Any]:
+    ends = {"low": (1 - level) / 2, "high": (1 + level) / 2}
+    return {
+        **{f"failures_{end}": quantile(failures, share) for end, share in ends.items()},
+        "units": units[0],
+        **{f"units_{end}": quantile(units, share) for end, share in ends.items()},
+        "stock": quantile(units, level),
+    }
 
 
-def _summed(groups: Sequence[_Group], periods: int, length: float) -> tuple[Floats, int]:
-    """What a worker does: the totals under the plan and the baseline, and the assets in them."""
-    total, counted = np.zeros((2, len(TOTALS), periods)), 0
-    size = _VALUES_AT_ONCE // periods
-    for group in groups:
-        row = int(np.argmin(group.decisions))
-        if group.decisions[row] < math.inf:
-            check_outlook(assets.take(group.model, row), group.decisions[row])
-        for first in range(0, len(group.ages), size):
-            rows = slice(first, first + size)
-            ages = group.ages[rows]
-            never = np.full(len(ages), math.inf)
-            policies = (
-                (
-                    assets.take(group.model, rows),
-                    group.first_decisions[rows],
-                    group.decisions[rows],
-                ),
-                (assets.take(group.idle, rows), never, never),
-            )
-            each = np.array(
-                [expected_totals(one, own, x, ages, periods, length) for one, own, x in policies]
-            )
-            sound = np.isfinite(each).all(axis=(0, 1, 2))
-            total += (each[..., sound] * group.counts[rows][sound]).sum(axis=-1)
-            counted += int(group.counts[rows][sound].sum())
-    return total, counted
+def _capped(budget: Budget, present: Floats, successors: Floats) -> dict[str, Floats]:
+    caps = np.append(budget.caps, np.full(len(present), math.nan))[: len(present)]
+    within = np.where(np.isnan(caps), 0, present)
+    return {"cap": caps, "within_cap": within, "outside_cap": successors + present - within}
+
+
+def _about_the_cap(plan: FleetPlan, capped: Mapping[str, Floats]) -> Iterator[str]:
+    """The plan's cautions, with a figure in place of its word on successors."""
+    outside = float(capped["outside_cap"][~np.isnan(capped["cap"])].sum()) if capped else 0.0
+    if outside > 0 and outside > _NOISE * capped["within_cap"].sum():
+        amount = register_of(plan).scenario.units.money(rounded(outside))
+        yield (
+            f"Successors fall due within the horizon. Replacing them is expected to cost {amount}, "
+            "which is outside the cap."
+        )
+    yield from (one for one in summed_cautions(plan) if not one.startswith(SUCCESSORS))
+
+
+def _about_the_fit(register: Register, failures: Floats) -> Iterator[str]:
+    """From r failures on record, a mean of m is itself in doubt by m/√r, beside chance's √m."""
+    fits = register.scenario.fits.values()
+    if fits and failures.max() > _FEW * (recorded := min(fit.failures for fit in fits)):
+        yield (
+            "The ranges take the fitted lifetime as exact. It rests on "
+            f"{counted(recorded, 'failure')}, few beside the {rounded(failures.max()):,g} expected "
+            "in one period, so stock more than they say."
+        )

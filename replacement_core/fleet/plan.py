@@ -14,12 +14,15 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import InputError, ReplacementError, brief
-from replacement_core.fleet.batches import Batch, Rows, batches_of, one_asset
+from replacement_core.errors import InputError
+from replacement_core.fleet.batches import Batch, batches_of
+from replacement_core.fleet.budget import TOO_DEAR, Budget, Request, Timing, timing_of
 from replacement_core.fleet.execution import Progress, chunks, completed
-from replacement_core.fleet.solving import Units, solve_units, unsolved
+from replacement_core.fleet.losses import Options
+from replacement_core.fleet.screening import check_scenario
+from replacement_core.fleet.solving import InService, Question, solve_units, unsolved
 from replacement_core.io.registers.reading import Floats, Register, read_register
-from replacement_core.io.scenarios import ScenarioLike
+from replacement_core.io.scenarios import ScenarioLike, read_scenario
 from replacement_core.io.tables import write_table
 from replacement_core.io.tables.reading import Source
 from replacement_core.io.tables.text import FilePath
@@ -28,11 +31,11 @@ from replacement_core.solve.cautions import no_cautions
 from replacement_core.solve.further import Further, WithFurther
 from replacement_core.solve.kinds import CODES, KINDS, Kind
 from replacement_core.solve.measures import objective_sign, own_objective
+from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE
 from replacement_core.solve.protocol import name_of
 from replacement_core.tabular import Tabular, joined, rows_of
 
 _ADDED = ("decision", "kind", "cost", "saving", "due_in", "error")
-_SAMPLED_ROWS = 20
 _CAUTIONS_SHOWN = 3
 
 
@@ -68,6 +71,7 @@ class FleetPlan(WithFurther, Tabular):
     """For each row, the `cautions` of its result."""
 
     _further: Further = attrs.field(repr=False, factory=Further)
+    _timing: Timing | None = attrs.field(repr=False, default=None)
 
     @cautions.default
     def _no_cautions(self) -> NDArray[Any]:
@@ -80,6 +84,21 @@ class FleetPlan(WithFurther, Tabular):
     def notes(self) -> tuple[str, ...]:
         """What was guessed or skipped in reading the register."""
         return self._register.notes
+
+    @property
+    def budget(self) -> Budget | None:
+        """What the caps allow and what they cost; None without a budget."""
+        return self._timing.budget if self._timing else None
+
+    @property
+    def period(self) -> Floats | None:
+        """Under a budget, the period at whose start to replace, from 1; NaN for later."""
+        return self._timing.period if self._timing and self.budget else None
+
+    @property
+    def cost_of_waiting(self) -> Floats | None:
+        """What one period's delay past the planned time would cost, given a `period_length`."""
+        return None if self._timing is None else self._timing.cost_of_waiting
 
     def write(self, path: FilePath) -> None:
         """Write the register's columns and the plan's to a .csv, .tsv or .xlsx file."""
@@ -109,6 +128,8 @@ class FleetPlan(WithFurther, Tabular):
         added = {name: getattr(self, name)[rows] for name in _ADDED}
         added["cautions"] = list(map(" ".join, self.cautions[rows].tolist()))
         further = [(name, column[rows]) for name, column in self._further.columns().items()]
+        timed = ((name, getattr(self, name)) for name in ("period", "cost_of_waiting"))
+        further += [(name, column[rows]) for name, column in timed if column is not None]
         header = list(table.header)
         columns: list[Any] = [cells[rows] for cells in table.columns]
         for name, column in (*added.items(), *further):
@@ -120,6 +141,8 @@ class FleetPlan(WithFurther, Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """The summary, as data that strict JSON can hold."""
+        units = self._register.scenario.units
+        where_apt = {"budget": self.budget and self.budget.to_dict(), "units": units.to_dict()}
         return {
             "model": name_of(self._register.scenario.model_class),
             "assets": len(self),
@@ -127,7 +150,7 @@ class FleetPlan(WithFurther, Tabular):
             "due_now": int(np.count_nonzero(self.due_in == 0)),
             "totals": [json_value(attrs.asdict(total)) for total in self.totals],
             "cautions": list(summed_cautions(self)),
-        }
+        } | {key: value for key, value in where_apt.items() if value}
 
     @functools.cached_property
     def _counts(self) -> dict[str, int]:
@@ -135,17 +158,29 @@ class FleetPlan(WithFurther, Tabular):
         return {str(kind): count for kind in Kind if (count := kinds.count(kind))}
 
 
+# Functions in place of methods, so that `FleetPlan` gains no public names.
+
+
+def register_of(plan: FleetPlan) -> Register:
+    return plan._register  # noqa: SLF001
+
+
+def timing_in(plan: FleetPlan) -> Timing | None:
+    return plan._timing  # noqa: SLF001
+
+
 def summed_cautions(plan: FleetPlan) -> tuple[str, ...]:
-    """The commonest cautions, each with the number of assets that it concerns."""
+    """The budget's cautions, and the rows' commonest, with how many assets each concerns."""
     cautioned = list(filter(None, plan.cautions.tolist()))
     counts = collections.Counter(itertools.chain.from_iterable(cautioned))
+    del counts[TOO_DEAR]  # the budget names them
     lines = [
         f"{count:,} of {len(plan):,} assets: {sentence}"
         for sentence, count in counts.most_common(_CAUTIONS_SHOWN)
     ]
     if len(counts) > _CAUTIONS_SHOWN:
         lines.append(f"In all, {len(cautioned):,} assets have a caution; the plan gives each one.")
-    return tuple(lines)
+    return (*(plan.budget.cautions if plan.budget else ()), *lines)
 
 
 def plan_fleet(
@@ -165,6 +200,9 @@ def plan_fleet(
     installed: str | int | None = None,
     where: Mapping[str, Any] | Sequence[str] | None = None,
     skip_bad_rows: bool = False,
+    budget: float | Sequence[float] | None = None,
+    periods: int | None = None,
+    period_length: float | None = None,
 ) -> FleetPlan:
     """The best decision for each row of a register: a file, a dict of columns or a data frame.
 
@@ -172,7 +210,14 @@ def plan_fleet(
     In its place, install dates give the ages on the day `as_of`, in the lifetime's `unit`.
     A bad row gets an `error`, and the others are solved. `progress(done, total)` is called after
     each chunk. The answers are the same, to the last bit, with any `executor`.
+
+    A `budget` caps the preventive costs of each of the coming `periods`, with one amount for all
+    or one for each. A `period_length` alone gives the `cost_of_waiting`.
     """
+    if periods is not None and budget is None:
+        raise InputError("periods needs a budget")
+    scenario = read_scenario(scenario)
+    request = Request.of(scenario, budget, periods, period_length, upper)
     read = read_register(
         scenario,
         register,
@@ -188,7 +233,9 @@ def plan_fleet(
     )
     for text in read.warnings:
         warnings.warn(text, stacklevel=2)
-    return solve_register(read, lower=lower, upper=upper, executor=executor, progress=progress)
+    return solve_register(
+        read, lower=lower, upper=upper, executor=executor, progress=progress, request=request
+    )
 
 
 def solve_register(
@@ -198,8 +245,13 @@ def solve_register(
     upper: float | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    request: Request | None = None,
 ) -> FleetPlan:
-    _check_scenario(register, lower, upper)
+    check_scenario(register, lower, upper)
+    if request:
+        request.check(register)
+    question = Question(lower, upper, request.horizon if request else None)
+    options = Options.unknown(len(register), request.horizon) if request else None
     size, done = len(register), 0
     figures, errors = unsolved(size), np.full(size, None, dtype=object)
     due_in, cautions, further = np.full(size, math.nan), no_cautions(size), Further((size,))
@@ -208,8 +260,8 @@ def solve_register(
         for rows in chunks(size):
             batches, refused = batches_of(register, rows)
             errors[list(refused)] = list(refused.values())
-            units = [Units(one.model, one.assets, register.ages[one.rows]) for one in batches]
-            yield (len(rows), batches), (units, lower, upper)
+            units = [InService(one.model, one.assets, register.ages[one.rows]) for one in batches]
+            yield (len(rows), batches), (units, question)
 
     for (count, batches), answers in completed(solve_units, tasks(), executor):
         for batch, answer in zip(batches, answers, strict=True):
@@ -218,13 +270,19 @@ def solve_register(
             further.copy_from(batch.rows, answer.further, batch.assets)
             for row, asset in zip(batch.rows, batch.assets, strict=True) if answer.cautions else ():
                 cautions[row] = answer.cautions.get(asset, ())
+            if options and answer.options:
+                options.put(batch.rows, answer.options)
             if answer.errors:
                 errors[batch.rows] = list(map(answer.errors.get, batch.assets.tolist()))
         done += count
         if progress:
             progress(done, size)
 
-    for sentence, concerned in register.cautions.items():
+    timing, remarks = None, dict(register.cautions)
+    if request and options:
+        timing, about_rows = timing_of(request, options, register, figures["decision"])
+        remarks |= about_rows
+    for sentence, concerned in remarks.items():
         for row in np.flatnonzero(concerned & ~np.isnan(figures["cost"])).tolist():
             cautions[row] = (*cautions[row], sentence)
     columns = {name: figures[name].copy() for name in ("decision", "cost", "saving")}
@@ -237,13 +295,13 @@ def solve_register(
     for column in (*columns.values(), *further.columns().values()):
         column.flags.writeable = False
     totals = tuple(_totals(register.scenario.model_class, figures))
-    return FleetPlan(**columns, totals=totals, register=register, further=further)
+    return FleetPlan(**columns, totals=totals, register=register, further=further, timing=timing)
 
 
 def _totals(model: type, figures: NDArray[np.void]) -> Iterator[FleetTotal]:
     own = own_objective(model)
     planned = ~np.isnan(figures["cost"]) & (figures["kind"] != CODES[Kind.INFEASIBLE])
-    for objective, discounted in (("cost-rate", False), ("present-value", True)):
+    for objective, discounted in ((COST_RATE, False), (PRESENT_VALUE, True)):
         rows = (figures["discounted"] == discounted) & planned
         if rows.any():
             cost, baseline = (float(figures[name][rows].sum()) for name in ("cost", "baseline"))
@@ -256,43 +314,3 @@ def _totals(model: type, figures: NDArray[np.void]) -> Iterator[FleetTotal]:
                 baseline_cost=baseline,
                 saving=saving * objective_sign(model),
             )
-
-
-def _check_scenario(register: Register, lower: float | None, upper: float | None) -> None:
-    """Refuse a fault that is no row's own, in place of giving it to every row.
-
-    The scenario need not be whole, since columns may give what it lacks.
-    """
-    for name, limit in (("lower", lower), ("upper", upper)):
-        if np.ndim(limit):  # type: ignore[arg-type]
-            raise InputError(f"{name} must be one number for the fleet, got {brief(limit)}")
-    register.scenario.goal.checked_for(register.scenario.model_class)
-    sample = np.unique(np.linspace(0, len(register) - 1, _SAMPLED_ROWS).astype(np.intp))
-    reasons = []
-    for row in sample[:, None]:
-        if (reason := _row_fault(register, row, lower, upper)) is None:
-            return
-        if row.item() not in register.faults:
-            reasons.append(reason)
-    set_by_rows = (*register.numbers, *register.choices)
-    for reason in reasons:
-        if not reason.startswith(set_by_rows) and _fails(register, lower, upper):
-            raise InputError(reason)
-
-
-def _row_fault(
-    register: Register, row: Rows, lower: float | None, upper: float | None
-) -> str | None:
-    batches, refused = batches_of(register, row)
-    if refused:
-        return refused[row.item()]
-    units = Units(batches[0].model, batches[0].assets, np.full(1, math.nan))
-    return solve_units([units], lower, upper)[0].errors.get(0)
-
-
-def _fails(register: Register, lower: float | None, upper: float | None) -> bool:
-    try:
-        one_asset(register.scenario.build()).optimize(lower, upper)
-    except ReplacementError as error:
-        return isinstance(error, InputError)
-    return False

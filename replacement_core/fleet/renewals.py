@@ -16,22 +16,19 @@ grid, by fast convolution. In discrete time the grid is the periods, and nothing
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any, Self
 
 import attrs
 import numpy as np
 import scipy.fft
 
-from replacement_core.errors import PluginError
+from replacement_core.fleet.outlooks import TOTALS, Cycle, ask
+from replacement_core.fleet.periods import Horizon
 from replacement_core.model import ReplacementModel
-from replacement_core.numerics.arrays import Array, Numeric, floats
-from replacement_core.parameters import assets, member
+from replacement_core.numerics.arrays import Array, floats
 from replacement_core.solve.laws import laws_of
-from replacement_core.solve.objective import undiscounted
-from replacement_core.solve.protocol import evaluate, stated
-from replacement_core.solve.ties import CLEAR
 
-TOTALS = ("failures", "preventive", "spend")
 MOST_STEPS = 2**20
 
 _STEPS_PER_LIFE = 24
@@ -44,115 +41,75 @@ _LEAST_LOG = -700  # keeps 0 × log 0 from becoming NaN
 _QUANTILE_HAZARDS = -np.log([0.9, 0.75, 0.5, 0.25])
 
 
-def expected_totals(
-    model: ReplacementModel, first_x: Array, x: Array, ages: Array, periods: int, length: float
-) -> Array:
-    """`TOTALS` by period and by asset, for a flat model with a decision and an age for each.
+@attrs.frozen(kw_only=True, eq=False)
+class Running:
+    """Units in service: the cycle under way is `own`, and those after it are `cycle`."""
 
-    The cycle under way follows `first_x`. They are NaN for an asset whose cycles are too short to
-    follow so far.
-    """
-    totals = np.full((len(TOTALS), periods, len(ages)), np.nan)
-    ages = np.floor(ages) if model.discrete else ages
-    with np.errstate(all="ignore"):
-        cycle = _Cycle.of(model, x)
-        own = cycle if np.array_equal(first_x, x) else _Cycle.of(model, first_x)
-        steps = _steps_per_period(own, cycle, ages, periods, length)
+    own: Cycle
+    cycle: Cycle
+    ages: Array
+    horizon: Horizon
+    booked: Array | None = None
+    """The period, from 0, in which a budget counts the scheduled end of the cycle under way."""
+
+    @classmethod
+    def of(
+        cls, model: ReplacementModel, first_x: Array, x: Array, ages: Array, horizon: Horizon
+    ) -> Self:
+        """For a flat model, with the two decisions and an age for each asset."""
+        with np.errstate(all="ignore"):
+            cycle = Cycle.of(model, x)
+            own = cycle if np.array_equal(first_x, x) else Cycle.of(model, first_x)
+        return cls(
+            own=own, cycle=cycle, ages=np.floor(ages) if model.discrete else ages, horizon=horizon
+        )
+
+    def take(self, rows: Array) -> Self:
+        booked = None if self.booked is None else self.booked[rows]
+        own, cycle = self.own.take(rows), self.cycle.take(rows)
+        return attrs.evolve(self, own=own, cycle=cycle, ages=self.ages[rows], booked=booked)
+
+    def blocks(self) -> Iterator[tuple[Array, Self, int]]:
+        """Rows that share a number of steps to the period, without any that would need too many."""
+        periods = self.horizon.periods
+        with np.errstate(all="ignore"):
+            steps = _steps_per_period(self.own, self.cycle, self.ages, periods, self.horizon.length)
         for count in np.unique(steps[steps * periods <= MOST_STEPS]).astype(int).tolist():
             rows = np.flatnonzero(steps == count)
             for block in np.array_split(rows, _blocks(len(rows), count * periods)):
-                running = _running_totals(
-                    own.take(block), cycle.take(block), ages[block], periods, count, length
-                )
-                totals[..., block] = np.diff(running, axis=1, prepend=0)
+                yield block, self.take(block), count
+
+
+def expected_totals(running: Running) -> Array:
+    """`TOTALS` by period and by asset; NaN for one whose cycles are too short to follow so far."""
+    totals = np.full((len(TOTALS), running.horizon.periods, len(running.ages)), np.nan)
+    for rows, some, steps in running.blocks():
+        with np.errstate(all="ignore"):
+            totals[..., rows] = np.diff(_running_totals(some, steps), axis=1, prepend=0)
     return totals
 
 
-def check_outlook(model: ReplacementModel, x: float) -> None:
-    """Refuse an `outlook` that belongs to another policy, as an inherited one may."""
-    with np.errstate(all="ignore"):
-        deadline = _Cycle.of(model, np.array([x])).deadline
-        given = _ask(model, x, 0.0, deadline)[-1].item() if deadline < math.inf else math.nan
-        spent = float(evaluate(undiscounted(model), "cycle", x)[0])
-    if abs(given - spent) > CLEAR * max(abs(spent), abs(given)):
-        raise PluginError(
-            f"{type(model).__name__}.outlook spends {given:g} in a cycle, but its cycle costs "
-            f"{spent:g}, so it cannot give a forecast"
-        )
+class Transform:
+    """Series along the last axis but one, to where convolution is a product, and back."""
+
+    def __init__(self, size: int) -> None:
+        self.size, self.length = size, scipy.fft.next_fast_len(2 * size, real=True)
+        # The series have no end, so they are damped before the transform wraps them round.
+        self.damping = _WRAPPED ** (np.arange(size)[:, None] / self.length)
+
+    def forward(self, series: Array) -> Array:
+        return np.asarray(scipy.fft.rfft(series * self.damping, self.length, axis=-2))
+
+    def back(self, spectra: Array) -> Array:
+        whole = scipy.fft.irfft(spectra, self.length, axis=-2)
+        return floats(whole[..., : self.size, :] / self.damping)
 
 
 def _blocks(size: int, points: int) -> int:
     return min(size, -(-size * points // _POINTS_PER_BLOCK))
 
 
-def _ask(model: ReplacementModel, x: Numeric, start: Numeric, end: Numeric) -> Array:
-    """The chance that the cycle has ended, then `TOTALS`, along a new first axis."""
-
-    def listed(outlook: dict[str, Array]) -> list[Array]:
-        try:
-            totals = [outlook[name] for name in TOTALS]
-        except (KeyError, TypeError):
-            raise PluginError(
-                f"{type(model).__name__}.outlook must return a dict with {', '.join(TOTALS)}"
-            ) from None
-        return [outlook["ended"] if "ended" in outlook else totals[0] + totals[1], *totals]
-
-    if not model.scalar:
-        found = listed(member(model, "outlook")(x, start, end))
-        return np.array(np.broadcast_arrays(*found, x, start, end)[:-3], dtype=float)
-    points = np.broadcast(x, start, end)
-    ones = [assets.take(model, row) for row in range(points.shape[-1])]
-    each = [
-        listed(member(ones[i % len(ones)], "outlook")(*point)) for i, point in enumerate(points)
-    ]
-    return np.array(each, dtype=float).T.reshape(-1, *points.shape)
-
-
-@attrs.frozen(kw_only=True)
-class _Cycle:
-    """Assets under their decisions, with assets on the last axis of every array."""
-
-    model: ReplacementModel
-    x: Array
-    deadline: Array
-    """The age T at which a cycle ends for certain; `inf` if there is none."""
-
-    @classmethod
-    def of(cls, model: ReplacementModel, x: Array) -> Self:
-        due = x * stated(model, "time_step")
-        certain = False
-        if np.any(finite := due < math.inf):
-            age = np.where(finite, due, 0)
-            certain = finite & (_ask(model, x, age, age)[0] >= 1)
-        return cls(model=model, x=x, deadline=np.where(certain, due, math.inf))
-
-    def take(self, rows: Array) -> Self:
-        model = assets.take(self.model, rows)
-        return attrs.evolve(self, model=model, x=self.x[rows], deadline=self.deadline[rows])
-
-    def outlook(self, start: Numeric, end: Array) -> Array:
-        return _ask(self.model, self.x, start, end)
-
-    def last_age(self) -> Array:
-        """The last age before the deadline."""
-        return self.deadline - 1 if self.model.discrete else np.nextafter(self.deadline, 0)
-
-    def to_deadline(self, start: Array) -> tuple[Array, Array, Array]:
-        """The totals just before the deadline, their jump at it, and the chance of reaching it.
-
-        Reaching it is no surprise, so the first of the totals does not jump.
-        """
-        finite = self.deadline < math.inf
-        before = self.outlook(start, np.where(finite, np.maximum(self.last_age(), start), start))
-        before *= start < self.deadline
-        jump = self.outlook(start, np.where(finite, self.deadline, start)) - before
-        jump[0] = 0
-        return before, jump, 1 - before[0]
-
-
-def _steps_per_period(
-    own: _Cycle, cycle: _Cycle, ages: Array, periods: int, length: float
-) -> Array:
+def _steps_per_period(own: Cycle, cycle: Cycle, ages: Array, periods: int, length: float) -> Array:
     """A power of two that makes a step short beside the cycle and beside the life's spread."""
     if cycle.model.discrete:
         return np.full(len(ages), length)
@@ -172,10 +129,9 @@ def _steps_per_period(
     return floats(steps * 2**doublings)
 
 
-def _running_totals(
-    own: _Cycle, cycle: _Cycle, ages: Array, periods: int, steps: int, length: float
-) -> Array:
+def _running_totals(running: Running, steps: int) -> Array:
     """`TOTALS` from today to the end of each period."""
+    cycle, ages, (periods, length) = running.cycle, running.ages, attrs.astuple(running.horizon)
     step = length / steps
     times = np.arange(1.0, periods * steps + 1)[:, None] * step
     # A surprise lies anywhere in its step, or in discrete time at the step's end.
@@ -184,15 +140,16 @@ def _running_totals(
     if np.all(cycle.deadline == math.inf):
         first, kernel = cycle.outlook(ages, ages + times), cycle.outlook(0.0, lags)
     else:
-        first, kernel = _chains(own, cycle, ages, times, lags, width, _SLACK * step)
+        first, kernel = _chains(running, times, lags, width, _SLACK * step)
     ends: Any = slice(steps - 1, None, steps)
     return first[1:, ends] + _later_chains(first[0], kernel)[:, ends]
 
 
 def _chains(
-    own: _Cycle, cycle: _Cycle, ages: Array, times: Array, lags: Array, width: float, slack: float
+    running: Running, times: Array, lags: Array, width: float, slack: float
 ) -> tuple[Array, Array]:
     """The first chain's totals at `times`, and a new chain's averaged over `width` round `lags`."""
+    own, cycle, ages = running.own, running.cycle, running.ages
     # Without a deadline, one past the horizon will do.
     span = np.where(cycle.deadline < math.inf, cycle.deadline, 2 * times[-1])
     last = cycle.last_age()
@@ -214,10 +171,15 @@ def _chains(
     start = np.where(renewed, 0, ages)
     end = np.where(renewed, np.maximum(since - count * span, 0), ages + times)
     x, stop = np.where(renewed, cycle.x, own.x), np.where(renewed, last, own.last_age())
-    first = _ask(cycle.model, x, start, np.minimum(end, stop))
+    first = ask(cycle.model, x, start, np.minimum(end, stop))
     first *= np.where(renewed, own_lasting * chance, 1)
     first += (own_before + own_jump)[:, None] * renewed
     first += (before + jump)[:, None] * (own_lasting * whole)
+    if running.booked is not None:
+        # A budget's period begins with its replacements, where the grid would end the one before.
+        moved = 1.0 * (times > (running.booked + 0.5) * running.horizon.length) - renewed
+        replaced, price = own.scheduled(ages)
+        first[2:] += np.array([replaced, replaced * price])[:, None] * moved
 
     count = np.floor(lags / span)
     whole, chance = repeats(count)
@@ -235,16 +197,6 @@ def _chains(
 
 def _later_chains(first: Array, kernel: Array) -> Array:
     """The running `TOTALS` of all the chains after the first, whose surprises are `first`."""
-    size = len(first)
-    length = scipy.fft.next_fast_len(2 * size, real=True)
-    # The series have no end, so they are damped before the transform wraps them round.
-    damping = _WRAPPED ** (np.arange(size)[:, None] / length)
-
-    def transformed(running: Array) -> Array:
-        steps = np.diff(running, axis=-2, prepend=0)
-        return np.asarray(scipy.fft.rfft(steps * damping, length, axis=-2))
-
-    spectra = transformed(kernel)
-    surprises = transformed(first) / (1 - spectra[0])
-    each_step = scipy.fft.irfft(spectra[1:] * surprises, length, axis=-2)[:, :size] / damping
-    return floats(np.cumsum(each_step, axis=-2))
+    transform = Transform(len(first))
+    firsts, spectra = (transform.forward(np.diff(v, axis=-2, prepend=0)) for v in (first, kernel))
+    return floats(np.cumsum(transform.back(spectra[1:] * (firsts / (1 - spectra[0]))), axis=-2))

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from replacement_core.errors import UnsupportedError, failure
 from replacement_core.fleet.batches import Rows
+from replacement_core.fleet.losses import Options, options_of
+from replacement_core.fleet.outlooks import WrongOutlookError
+from replacement_core.fleet.periods import Horizon
 from replacement_core.io.registers.reading import Floats
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import assets
@@ -18,7 +21,6 @@ from replacement_core.solve.kinds import CODES, Kind
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.result import Result, cost_of_never, due_at_ages
 
-_Limits = tuple[float | None, float | None]
 _NEARLY_ALL = 1 - 1e-6  # past this saving, 1 − saving has lost six digits
 
 FIGURES = np.dtype(
@@ -29,7 +31,7 @@ FIGURES = np.dtype(
 
 
 @attrs.frozen(eq=False)
-class Units:
+class InService:
     """A model, and for each unit in service its asset in the model and its age."""
 
     model: ReplacementModel
@@ -37,13 +39,23 @@ class Units:
     ages: Floats
 
 
+@attrs.frozen
+class Question:
+    """The limits of every decision and, if delays are to be priced, their periods."""
+
+    lower: float | None
+    upper: float | None
+    horizon: Horizon | None = None
+
+
 @attrs.frozen(eq=False)
 class Solved:
-    """`figures`, `errors` and `cautions` are by asset, and `due_in` is by unit."""
+    """`figures`, `errors` and `cautions` are by asset; `due_in` and `options` are by unit."""
 
     figures: NDArray[np.void]
     due_in: Floats
     further: Further
+    options: Options | None
     errors: dict[int, str] = attrs.field(factory=dict)
     cautions: dict[int, tuple[str, ...]] = attrs.field(factory=dict)
 
@@ -52,26 +64,28 @@ def unsolved(size: int) -> NDArray[np.void]:
     return np.full(size, np.array((*[math.nan] * 4, CODES[Kind.FAILED], False), dtype=FIGURES))
 
 
-def solve_units(groups: Sequence[Units], lower: float | None, upper: float | None) -> list[Solved]:
+def solve_units(groups: Sequence[InService], question: Question) -> list[Solved]:
     answers = []
     for units in groups:
         size = math.prod(units.model.asset_shape)
-        answers.append(Solved(unsolved(size), np.full(len(units.ages), np.nan), Further((size,))))
-        _solve(units, np.arange(size), (lower, upper), answers[-1])
+        due_in = np.full(len(units.ages), np.nan)
+        options = Options.unknown(len(due_in), question.horizon) if question.horizon else None
+        answers.append(Solved(unsolved(size), due_in, Further((size,)), options))
+        _solve(units, np.arange(size), question, answers[-1])
     return answers
 
 
-def _solve(units: Units, rows: Rows, limits: _Limits, into: Solved) -> None:
+def _solve(units: InService, rows: Rows, question: Question, into: Solved) -> None:
     """Solve the rows as one array. If one of them raises, find it by halving."""
     alone = len(rows) == 1
     try:
         some = assets.take(units.model, rows[0] if alone else rows)
-        result = with_goal(some, goal_of(units.model)).optimize(*limits)
+        result = with_goal(some, goal_of(units.model)).optimize(question.lower, question.upper)
         _store(result, rows, into.figures)
         cautions = [result.cautions] if alone else result.cautions.tolist()
-        _store_due(result, rows, units, into)
+        _store_due(result, rows, units, question, into)
         into.further.store(rows, result)
-    except (UnsupportedError, MemoryError):
+    except (UnsupportedError, WrongOutlookError, MemoryError):
         raise
     except Exception as error:  # a plugin's formula may fail in any way for one asset
         into.figures[rows] = unsolved(1)
@@ -86,7 +100,7 @@ def _solve(units: Units, rows: Rows, limits: _Limits, into: Solved) -> None:
         failed = rows[into.figures["kind"][rows] == CODES[Kind.FAILED]]
         parts = [] if alone else list(failed[:, None])
     for part in parts:
-        _solve(units, part, limits, into)
+        _solve(units, part, question, into)
 
 
 def _store(result: Result, rows: Rows, figures: NDArray[np.void]) -> None:
@@ -97,13 +111,22 @@ def _store(result: Result, rows: Rows, figures: NDArray[np.void]) -> None:
     figures["discounted"][rows] = result.model.force_of_interest > 0
 
 
-def _store_due(result: Result, rows: Rows, units: Units, into: Solved) -> None:
+def _store_due(
+    result: Result[ReplacementModel], rows: Rows, units: InService, question: Question, into: Solved
+) -> None:
     """Units of one asset share the search for its later dips, whatever their ages."""
     places = np.full(len(into.figures), -1)
     places[rows] = np.arange(len(rows))
     places = places[units.assets]
     these = places >= 0
     into.due_in[these] = due_at_ages(result, places[these], units.ages[these])
+    if (
+        into.options
+        and question.horizon
+        and (aged := np.flatnonzero(these & ~np.isnan(into.due_in))).size
+    ):
+        found = options_of(result, places[aged], units.ages[aged], question.horizon, question.lower)
+        into.options.put(aged, found)
 
 
 def _baseline(result: Result) -> Floats:

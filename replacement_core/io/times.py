@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from replacement_core.io.headers import Column, Header
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import (
-    DAYS_PER_UNIT,
     SPREADSHEET_ZERO,
     Dates,
     Moment,
@@ -19,35 +18,19 @@ from replacement_core.io.tables.dates import (
 from replacement_core.io.tables.durations import parse_hours
 from replacement_core.io.tables.numbers import beyond_blanks
 from replacement_core.io.tables.table import MISSING, Faults
+from replacement_core.units import DAYS_PER_UNIT, SPELLINGS
 
 Floats = NDArray[np.float64]
 
-UNITS = {
-    word: names.split()[0]
-    for names in (
-        "hours hour hrs hr h",
-        "days day d",
-        "weeks week wk",
-        "months month",
-        "years year yrs yr y",
-        "minutes mins",
-        "seconds sec",
-        "cycles cycle",
-        "periods period",
-        "km kilometres kilometers",
-        "miles mi",
-    )
-    for word in names.split()
-}
 PLACEHOLDER = "this date is a placeholder; give the true one, or delete the row"
 
 _OPEN_ENDED = ("inf", "+inf", "infinity", "∞", *MISSING)
-_DECIMALS = 9  # of an age from dates, so that rounding cannot push it into the next period
+DECIMALS = 9  # of an age from dates, so that rounding cannot push it into the next period
 
 
 def header_unit(header: Header) -> str | None:
     """The unit of age that a header mentions."""
-    return next((UNITS[word] for word in header.full if word in UNITS), None)
+    return next((SPELLINGS[word] for word in header.full if word in SPELLINGS), None)
 
 
 def holds_durations(column: Column) -> bool:
@@ -83,7 +66,7 @@ def read_amounts(column: Column, unit: str | None, *, optional: bool) -> tuple[F
 
 
 def hours_in(hours: Any, unit: str) -> Any:
-    return np.round(hours / (24 * DAYS_PER_UNIT[unit]), _DECIMALS)
+    return np.round(hours / (24 * DAYS_PER_UNIT[unit]), DECIMALS)
 
 
 def unit_of_dates(dates: Dates, given: str | None, notes: list[str]) -> str:
@@ -97,7 +80,7 @@ def unit_of_dates(dates: Dates, given: str | None, notes: list[str]) -> str:
 
 def time_between(start: Floats | float, end: Floats | float, unit: str) -> Floats:
     """The time from dates to later ones; 0 where those are earlier or missing."""
-    return np.asarray(np.round((np.fmax(end, start) - start) / DAYS_PER_UNIT[unit], _DECIMALS))
+    return np.asarray(np.round((np.fmax(end, start) - start) / DAYS_PER_UNIT[unit], DECIMALS))
 
 
 def is_after(dates: Dates, moment: Moment) -> NDArray[np.bool_]:

@@ -29,7 +29,9 @@ from replacement_core.solve.measures import own_objective
 from replacement_core.solve.objective import loss_per_time
 from replacement_core.solve.protocol import name_of
 from replacement_core.solve.result import Result
+from replacement_core.solve.stated_units import unit_entries, units_of, with_units
 from replacement_core.solve.ties import TIE
+from replacement_core.units import NO_UNITS
 
 _Method = TypeVar("_Method")
 
@@ -305,11 +307,18 @@ class ReplacementModel(Parameterized, abc.ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario that `load` turns back into this model."""
-        return {"model": name_of(self), **super().to_dict(), **goal_entries(self)}
+        return {
+            "model": name_of(self),
+            **super().to_dict(),
+            **goal_entries(self),
+            **unit_entries(self),
+        }
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         if goal := goal_of(self):  # attrs keeps only the fields
             return with_goal, (with_goal(self, NO_GOAL), goal)
+        if units := units_of(self):
+            return with_units, (with_units(self, NO_UNITS), units)
         return super().__reduce_ex__(protocol)
 
 

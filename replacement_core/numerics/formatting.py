@@ -2,6 +2,7 @@
 
 import enum
 import math
+import re
 from typing import Any, SupportsFloat
 
 import numpy as np
@@ -17,6 +18,16 @@ def number(figure: SupportsFloat, digits: int = 5) -> str:
     if 10 ** (digits - 1) <= abs(value) < 1e15:
         return f"{value:.0f}"
     return f"{value:.{digits}g}"
+
+
+def grouped(figure: str) -> str:
+    """A figure's text with commas between its thousands."""
+    return re.sub(r"^(-?)(\d{4,})", lambda found: f"{found[1]}{int(found[2]):,}", figure)
+
+
+def rounded(value: float, digits: int = 3) -> float:
+    """To so many significant digits, whole ones too."""
+    return float(f"{value:.{digits}g}")
 
 
 def percent(share: SupportsFloat) -> str:

@@ -25,7 +25,8 @@ _DECLARATION = "replacement_core"
 _UNCOLLECTED = type(attrs.field())
 REQUIRED: Any = attrs.NOTHING
 MOST_CHOSEN = 3
-ORIGIN = "replacement_core.origin"  # a key that copies keep; no attribute's name has a dot
+# Keys that copies keep; no attribute's name has a dot.
+ORIGIN, UNITS = "replacement_core.origin", "replacement_core.units"
 
 _Thing = TypeVar("_Thing")
 _copied = contextvars.ContextVar[object]("copied", default=None)
@@ -287,9 +288,16 @@ def transformed(thing: _Thing, function: Transform) -> _Thing:
     if not changes:
         return thing
     copy = _copied_with(thing, changes)
-    if ORIGIN in getattr(thing, "__dict__", ()):
-        copy.__dict__[ORIGIN] = thing.__dict__[ORIGIN]
+    for key in filter(getattr(thing, "__dict__", {}).__contains__, (ORIGIN, UNITS)):
+        copy.__dict__[key] = thing.__dict__[key]
     return copy
+
+
+def attached(thing: _Thing, key: str, value: object) -> _Thing:
+    """A twin that holds a value beside its parameters."""
+    twin = _with_fields(thing, {})
+    twin.__dict__.update(thing.__dict__ | {key: value})
+    return twin
 
 
 def _copied_with(thing: _Thing, changes: Mapping[str, Any]) -> _Thing:
@@ -303,6 +311,11 @@ def _copied_with(thing: _Thing, changes: Mapping[str, Any]) -> _Thing:
                 raise
         finally:
             _copied.reset(token)
+    return _with_fields(thing, changes)
+
+
+def _with_fields(thing: _Thing, changes: Mapping[str, Any]) -> _Thing:
+    cls: Any = type(thing)
     copy: _Thing = object.__new__(cls)
     for field in attrs.fields(cls):
         object.__setattr__(copy, field.name, changes.get(field.name, getattr(thing, field.name)))

@@ -11,19 +11,21 @@ import numpy as np
 from replacement_core.errors import InputError
 from replacement_core.numerics.arrays import Array, figure, floats
 from replacement_core.numerics.formatting import number, percent
+from replacement_core.report.facts import decision_span
 from replacement_core.report.figures import (
     BLUE,
     GREEN,
     GREY,
     ORANGE,
     VERMILION,
+    WIDE,
+    is_narrow,
     literal,
     new_figure,
     tidy,
 )
 from replacement_core.report.wording import (
     capitalized,
-    objective_name,
     or_more,
     recommendation,
     with_values,
@@ -32,6 +34,7 @@ from replacement_core.solve.allowed import allowed_stretches
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measures_of, objective_sign, own_objective
+from replacement_core.solve.pricing import Pricing
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import decides_a_time, stated
 from replacement_core.solve.restated import Restated, bounded, values_at
@@ -42,6 +45,7 @@ from replacement_core.solve.result import (
     practical_optimum,
     rechosen_at,
 )
+from replacement_core.solve.stated_units import counts_the_unit, decision_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +55,7 @@ _POINTS = 400
 _MOST_DOTS = 80
 _LEAST_SAVING = 1e-4  # a title that gave less in per cent would overstate it
 _FARTHEST_NEVER = 4  # times the best cost; any higher, and its line would flatten the dip
-_PANEL_HEIGHT = 2.2
+_HEIGHT, _PANEL_HEIGHT = 4.6, 2.2
 _BEST: dict[str, Any] = {
     "marker": "o",
     "linestyle": "",
@@ -61,7 +65,9 @@ _BEST: dict[str, Any] = {
 }
 
 
-def result_figure(result: Result, at: float | None) -> "Figure":
+def result_figure(
+    result: Result, at: float | None, width: float = WIDE, *, titled: bool = True
+) -> "Figure":
     if np.ndim(result.cost):
         raise InputError("a cost curve shows one asset, but the result holds arrays")
     if result.kind == Kind.DEGENERATE:
@@ -78,12 +84,14 @@ def result_figure(result: Result, at: float | None) -> "Figure":
     x = np.union1d(np.round(x) if model.decision.integer else x, best)
     problem = Problem.of(model, (), least, greatest)
 
-    picture = new_figure()
-    width, height = picture.get_size_inches()
-    picture.set_size_inches(width, height + _PANEL_HEIGHT * len(names))
+    height = _HEIGHT if titled else _HEIGHT - 1
+    picture = new_figure(height + _PANEL_HEIGHT * len(names), width)
     ratios = [height, *[_PANEL_HEIGHT * 1.2] * len(names)]
     panels = picture.subplots(len(ratios), sharex=True, squeeze=False, height_ratios=ratios)[:, 0]
-    _draw_cost(panels[0], result, x, at)
+    pricing = Pricing.of(result.objective, model)
+    _draw_cost(panels[0], result, x, at, pricing)
+    if titled:
+        panels[0].set_title(literal(_title(result)), loc="left", wrap=True)
     for axes, name in zip(panels[1:], names, strict=True):
         _draw_measure(axes, result, problem, name, x)
     ruled_out = _ruled_out(result, problem, right)
@@ -92,64 +100,76 @@ def result_figure(result: Result, at: float | None) -> "Figure":
             label = "Not allowed" if name == COST and not count else None
             axes.axvspan(*span, color="0.92", lw=0, zorder=0, label=label)
         for bound in (one for one in result.goal.requirements if one.measure == name):
-            axes.axhline(bound.bound, color=ORANGE, linewidth=1.2, label=literal(str(bound)))
+            level = bound.bound * (pricing.factor if name == COST else 1)
+            axes.axhline(level, color=ORANGE, linewidth=1.2, label=literal(str(bound)))
         axes.ticklabel_format(useOffset=False)
         if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="best", framealpha=0.9, edgecolor="none")
-        tidy(axes)
+            size = 7.5 if is_narrow(axes) else None
+            axes.legend(loc="best", framealpha=0.9, edgecolor="none", fontsize=size)
+        tidy(axes, pricing.units)
     if least < right:
         left = least if at is None or at >= least else 0.9 * at  # other chosen values allow it
         panels[-1].set_xlim(0 if 0 <= left < right / 4 else left, right)
     if model.decision.integer:
         panels[-1].locator_params(axis="x", integer=True)
-    panels[-1].set_xlabel(literal(capitalized(model.decision.meaning)))
+    unit = f" ({pricing.units.time_unit})" * bool(
+        pricing.units.time_unit and counts_the_unit(model)
+    )
+    panels[-1].set_xlabel(
+        literal(textwrap.fill(capitalized(model.decision.meaning) + unit, int(11 * width)))
+    )
     return picture
 
 
-def _draw_cost(axes: "Axes", result: Result, x: Array, at: float | None) -> None:
+def _draw_cost(axes: "Axes", result: Result, x: Array, at: float | None, pricing: Pricing) -> None:
     model, own = result.model, own_objective(result.model)
-    best, cost, curve = float(result.decision), float(result.cost), model.cost(x)
+    factor, shown = pricing.factor, pricing.units.figure
+    best, cost, curve = float(result.decision), float(result.cost) * factor, model.cost(x) * factor
     held = ", ".join(f"{name} = {number(value)}" for name, value in result.chosen.items())
     _draw_curve(axes, result, x, curve, literal(f"With {held}") if held else None)
     verb = "giving" if own else "costing"
     if best < math.inf and math.isfinite(cost):
         which = "Closest" if result.kind == Kind.INFEASIBLE else "Best"
-        label = f"{which}: {number(best)}, {verb} {number(cost)}"
+        label = literal(f"{which}: {decision_text(model, best)}, {verb} {shown(cost)}")
         axes.plot(best, cost, **_BEST, clip_on=False, label=label)
     marked = []
     if math.isfinite(dip := practical_optimum(result)):
-        marked.append(practical := model.cost(dip))
-        label = f"Practical best: {number(dip)}, {verb} {number(practical)}"
+        marked.append(practical := model.cost(dip) * factor)
+        label = literal(f"Practical best: {decision_text(model, dip)}, {verb} {shown(practical)}")
         axes.plot(dip, practical, **_BEST, fillstyle="none", label=label)
     if result.goal.measure == COST:
         _draw_band(axes, result, x[-1])
     if at is not None and math.isfinite(at):
-        marked += _draw_practice(axes, result, at)
+        marked += _draw_practice(axes, result, at, pricing)
 
-    never, sign = float(cost_of_never(result)), objective_sign(model)
+    never, sign = float(cost_of_never(result)) * factor, objective_sign(model)
     ends = _heights(sign * cost, sign * curve, x > best, sign * floats(marked), sign * never)
     low, high = sorted(sign * end for end in ends)
     axes.set_ylim(low, high)
     if math.isfinite(never):
-        label = f"{capitalized(model.decision.never)}: {number(never)}"
+        label = f"{capitalized(model.decision.never)}: {shown(never)}"
         label += " (off the scale)" * (not low <= never <= high)
         axes.axhline(never, color=GREY, linestyle="--", linewidth=1.2, label=literal(label))
-    axes.set_ylabel(
-        literal(textwrap.fill(capitalized(objective_name(result.objective, model)), 50))
-    )
+    axes.set_ylabel(literal(textwrap.fill(capitalized(pricing.heading), 50)))
+
+
+def _title(result: Result) -> str:
     title = recommendation(result)
-    if best < math.inf and result.saving >= 0:
+    if result.decision < math.inf and result.saving >= 0:
         share = percent(result.saving) if result.saving > _LEAST_SAVING else "next to nothing"
-        title += f": {'gains' if sign < 0 else 'saves'} {share}"
-    axes.set_title(literal(title), loc="left", wrap=True)
+        title += f": {'gains' if objective_sign(result.model) < 0 else 'saves'} {share}"
+    return title
 
 
-def _draw_practice(axes: "Axes", result: Result, at: float) -> list[Any]:
+def _draw_practice(axes: "Axes", result: Result, at: float, pricing: Pricing) -> list[Any]:
     """Mark another decision, and give its cost if that is finite."""
     practised: Any = rechosen_at(result, at)
-    if not math.isfinite(cost := practised.cost(at)):
+    if not math.isfinite(cost := practised.cost(at) * pricing.factor):
         return []
-    label = literal(f"At {number(at)}: {number(cost)}{with_values(practised, result.chosen)}")
+    where = decision_text(result.model, at)
+    label = literal(
+        f"At {where}: {pricing.units.figure(cost)}{with_values(practised, result.chosen)}"
+    )
     axes.plot(at, cost, "s", color=ORANGE, markersize=7, zorder=4, label=label)
     return [cost]
 
@@ -195,11 +215,11 @@ def _draw_curve(
 def _draw_band(axes: "Axes", result: Result, right: float) -> None:
     low, high = result.near_optimal
     if low <= right and (low < high or result.model.decision.integer):
-        span = f"{number(low)} " + (
-            or_more(result.model) if high == math.inf else f"to {number(high)}"
+        span = decision_span(result.model, low, high) + f" {or_more(result.model)}" * (
+            high == math.inf
         )
         pad = 0.5 if result.model.decision.integer else 0
-        label = f"Within {NEAR:.0%} of the best: {span}"
+        label = literal(f"Within {NEAR:.0%} of the best: {span}")
         axes.axvspan(low - pad, min(high, right) + pad, color=GREEN, alpha=0.15, lw=0, label=label)
 
 

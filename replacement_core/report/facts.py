@@ -7,18 +7,30 @@ from typing import Any
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.wording import (
     capitalized,
-    objective_name,
+    due,
+    duration,
     or_more,
-    per_time,
+    policy,
     recommendation,
-    time_units,
+    uncapitalized,
+    with_values,
+    year_assumed,
 )
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.objective import share_gained
+from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
 from replacement_core.solve.protocol import Model, decides_a_time, stated
-from replacement_core.solve.result import NEAR, Result, cost_of_never, named_figure, shown_measures
+from replacement_core.solve.result import (
+    NEAR,
+    Result,
+    cost_of_never,
+    named_figure,
+    rechosen_at,
+    shown_measures,
+)
+from replacement_core.solve.stated_units import decision_text, units_of
 from replacement_core.solve.ties import CLEAR, TIE
 
 Fact = tuple[str, str]
@@ -38,21 +50,42 @@ def spelt(value: Any, digits: int | None) -> str:
     return str(mpmath.nstr(value, digits))
 
 
-def money_facts(result: Result, digits: int | None) -> Iterator[Fact]:
+def facts_of(
+    result: Result, at: float | None = None, age: float | None = None, digits: int | None = None
+) -> list[Fact]:
+    """Everything, with the decision `at` priced too, and for a unit of this `age`."""
+    model, facts = result.model, list(_money_facts(result, digits))
+    if at is not None:
+        practised = rechosen_at(result, at)
+        said = _against_practice(result, practised.cost(at)) + with_values(practised, result.chosen)
+        facts.append((f"At {decision_text(model, at)}", said))
+    if result.kind == Kind.INFEASIBLE:
+        facts.insert(0, ("Closest", policy(model, result.decision, result.chosen)))
+    elif age is not None:
+        facts.insert(0, (f"A unit aged {units_of(model).time(age)}", due(result.due_in, model)))
+    return [*facts, *_other_facts(result)]
+
+
+def _money_facts(result: Result, digits: int | None) -> Iterator[Fact]:
     """The cost, and what it saves."""
-    model, cost = result.model, spelt(result.cost, digits)
+    model, pricing = result.model, Pricing.of(result.objective, result.model, yearly=not digits)
+    cost = (
+        f"{spelt(result.cost, digits)} {pricing.per}".strip()
+        if digits
+        else pricing.phrase(result.cost)
+    )
     if own := own_objective(model):
         yield _label(own.name), f"{cost}: {own.meaning}"
-    elif result.objective == "present-value":
-        flow = f"{number(result.cost_rate)} {per_time(model.discrete)}"
-        yield "Cost", f"{cost}, the {objective_name(result.objective, model)} (like {flow})"
+    elif result.objective == PRESENT_VALUE:
+        flow = Pricing.of(COST_RATE, model).phrase(result.cost_rate)
+        yield "Cost", f"{cost}, the {pricing.meaning} (like {flow})"
     else:
-        yield "Cost", f"{cost} {per_time(model.discrete)}"
+        yield "Cost", cost
     if result.kind != Kind.INFEASIBLE and stated(model, "bounds")[1] == math.inf:
         yield "Gain" if own and own.maximize else "Saving", _saving(result, digits)
 
 
-def other_facts(result: Result) -> Iterator[Fact]:
+def _other_facts(result: Result) -> Iterator[Fact]:
     model = result.model
     for name in shown_measures(result):
         yield _label(name), f"{number(result.measures[name])}: {measures_of(model)[name].meaning}"
@@ -63,7 +96,7 @@ def other_facts(result: Result) -> Iterator[Fact]:
     if result.goal.measure == COST:  # 1% of an availability would pass for little, and be much
         yield f"Within {NEAR:.0%}", _near(model, *result.near_optimal) + _held(result)
     if math.isfinite(length := result.cycle_length) and length > 0:
-        yield "Mean cycle", f"{number(length)} {time_units(model.discrete)}"
+        yield "Mean cycle", duration(length, units_of(model), discrete=model.discrete)
         shares = result.shares.items()
         if ends := [f"{percent(s)} {_ENDINGS.get(name, name)}" for name, s in shares if s > 0]:
             yield "Cycles end", ", ".join(ends)
@@ -71,13 +104,15 @@ def other_facts(result: Result) -> Iterator[Fact]:
         if not math.isnan(value):
             meaning = model.detail_meanings.get(name)
             yield _label(name), number(value) + (f": {meaning}" if meaning else "")
+    if (use := year_assumed(units_of(model))) and not own_objective(model):
+        yield "Use", use
 
 
-def against_practice(result: Result, cost: float) -> str:
+def _against_practice(result: Result, cost: float) -> str:
     """How the best compares with a decision of this cost."""
     saving = share_gained(result.model, result.cost, cost)
     ratio = own_objective(result.model) is None
-    said = f"{'costs' if ratio else 'gives'} {number(cost)}"
+    said = f"{'costs' if ratio else 'gives'} {_text(result, cost)}"
     if math.isnan(saving) or result.kind == Kind.INFEASIBLE:
         return said
     if saving < -TIE and not result.goal.is_plain:
@@ -114,6 +149,10 @@ def remarks(result: Result) -> Iterator[str]:
         yield f"This saves next to nothing: '{model.decision.never}' is nearly as good."
 
 
+def _text(result: Result, cost: Any) -> str:
+    return Pricing.of(result.objective, result.model).text(cost)
+
+
 def _held(result: Result) -> str:
     return f", with the same {' and '.join(result.chosen)}" * bool(result.chosen)
 
@@ -135,7 +174,7 @@ def _saving(result: Result, digits: int | None) -> str:
         share = "too small for floats to show"
     verb = "costs" if ratio else "gives"
     anew = " at best" * bool(result.chosen)
-    return f"{share} against '{never}', which {verb} {number(cost_of_never(result))}{anew}"
+    return f"{share} against '{never}', which {verb} {_text(result, cost_of_never(result))}{anew}"
 
 
 def _requirements(result: Result) -> str:
@@ -145,19 +184,23 @@ def _requirements(result: Result) -> str:
     name = result.goal.measure
     best = named_figure(free, name)
     share = f" ({percent(loss / abs(best))})" if 0 < abs(best) < math.inf else ""
-    unit = "" if name == COST else f" in {name}"
-    policy = recommendation(free)
-    return (
-        f"{required}, which costs {number(loss)}{unit}{share}. "
-        f"Without it: {policy[:1].lower()}{policy[1:]}"
-    )
+    amount = _text(result, loss) if name == COST else f"{number(loss)} in {name}"
+    advice = recommendation(free)
+    return f"{required}, which costs {amount}{share}. Without it: {uncapitalized(advice)}"
+
+
+def decision_span(model: Model, low: float, high: float, digits: int = 5) -> str:
+    """Such as "4,400 to 5,500 hours"."""
+    units = units_of(model)
+    digits = min(digits, 4) if units.time_unit else digits
+    first, last = (units.figure(end, digits) for end in (low, high))
+    if high == math.inf:
+        return decision_text(model, low, first)
+    return f"{first} to " * (first != last) + decision_text(model, high, last)
 
 
 def _near(model: Model, low: float, high: float) -> str:
-    if low == high:
-        return f"{number(low)} only" if math.isfinite(low) else "no finite decision"
-    return (
-        f"{number(low)} {or_more(model)}"
-        if high == math.inf
-        else f"{number(low)} to {number(high)}"
-    )
+    if low == math.inf:
+        return "no finite decision"
+    after = " only" if low == high else f" {or_more(model)}" if high == math.inf else ""
+    return decision_span(model, low, high) + after

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from replacement_core.errors import InputError, import_extra
 from replacement_core.io.tables.saving import check_writable, replacing, spare_inputs
 from replacement_core.io.tables.text import FilePath, label, printable
+from replacement_core.units import NO_UNITS, Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +26,8 @@ STYLES = [
     ("#56B4E9", "-."),
 ]
 
+WIDE, NARROW = 7.5, 3.9  # inches: for a page, and for a phone
+
 _SUFFIXES = (".png", ".svg", ".pdf")
 
 
@@ -33,14 +36,21 @@ def literal(text: str) -> str:
     return "\n".join(map(printable, text.split("\n"))).replace("$", r"\$")
 
 
-def new_figure(height: float = 4.6, width: float = 7.5) -> "Figure":
+def new_figure(height: float = 4.6, width: float = WIDE) -> "Figure":
     module = import_extra("matplotlib.figure", "plot", "Plotting")
     figure: Figure = module.Figure(figsize=(width, height), layout="constrained")
     return figure
 
 
-def tidy(axes: "Axes") -> None:
-    """The look that all the plots share."""
+def is_narrow(axes: "Axes") -> bool:
+    return bool(axes.figure.bbox.width <= NARROW * axes.figure.dpi)
+
+
+def tidy(axes: "Axes", units: Units = NO_UNITS) -> None:
+    """The look that all the plots share. With units, ticks have commas and no power of ten."""
+    for axis in (axes.xaxis, axes.yaxis) if units else ():
+        if hasattr(axis.get_major_formatter(), "set_useOffset"):
+            axis.set_major_formatter(lambda value, _: units.figure(round(value, 12) + 0, 7))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e6e6e6", linewidth=0.8)
     axes.set_axisbelow(True)

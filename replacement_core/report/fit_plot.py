@@ -47,15 +47,15 @@ def plot_fit(
         for place, (title, one) in enumerate(panels.items()):
             axes = figure.add_subplot(down, 2 * across, 2 * place + side)
             if side == 1:
-                _draw_fit(axes, one, title)
+                draw_fit(axes, one, title)
             else:
-                draw_paper(axes, one, confidence, _age_label(one))
+                draw_paper(axes, one, confidence, age_label(one))
     if path is not None:
         figures.save_figure(figure, path, fit.reading.files if fit.reading else ())
     return figure
 
 
-def _age_label(fit: Fit) -> str:
+def age_label(fit: Fit) -> str:
     unit = fit.reading.unit if fit.reading else None
     unit = unit or ("periods" if fit.lifetime.discrete else None)
     label = f"Age ({unit})" if unit else "Age"
@@ -64,7 +64,7 @@ def _age_label(fit: Fit) -> str:
     return figures.literal(label)
 
 
-def _draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
+def draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
     reading, discrete = fit.reading, fit.lifetime.discrete
     repaired = fit.records.repaired
     laws = {f"{one.family} (AICc {one.aicc:.1f})": one.lifetime for one in fit.ranking}
@@ -105,7 +105,7 @@ def _draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
         counts, quantity = reading.counts(), "Mean failures of a unit so far"
     axes.set(
         title=figures.literal(f"{title}: {counts}" if title else counts),
-        xlabel=_age_label(fit),
+        xlabel=age_label(fit),
         ylabel=quantity,
         xlim=(first, last),
     )

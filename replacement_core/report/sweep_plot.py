@@ -9,9 +9,10 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.report.figures import literal, new_figure, tidy
-from replacement_core.report.wording import capitalized, objective_name
+from replacement_core.report.wording import capitalized
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.objective import rate_per_objective
+from replacement_core.solve.pricing import COST_RATE, Pricing
 from replacement_core.solve.ties import CLEAR
 from replacement_core.studies.sweeps import Sweep, point_text
 
@@ -120,10 +121,10 @@ def _comparable_costs(sweep: Sweep) -> tuple[Any, str]:
     solved = sweep.kind != Kind.FAILED
     objectives, first = set(sweep.objective[solved]), sweep.models[solved][0]
     if len(objectives) == 1:
-        return sweep.cost, objective_name(objectives.pop(), first)
+        return sweep.cost, Pricing.of(objectives.pop(), first, yearly=False).heading
     rates = sweep.cost.copy()
     rates[solved] *= [float(rate_per_objective(model)) for model in sweep.models[solved]]
-    return rates, f"equivalent {objective_name('cost-rate', first)}"
+    return rates, f"equivalent {Pricing.of(COST_RATE, first, yearly=False).heading}"
 
 
 def _is_wide(values: Any) -> bool:

@@ -4,19 +4,28 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from replacement_core.numerics.formatting import number
+from replacement_core.numerics.formatting import number, percent
 from replacement_core.parameters import chosen_of
 from replacement_core.solve.choosing.axes import value_of
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import own_objective
+from replacement_core.solve.objective import share_gained
+from replacement_core.solve.pricing import COST_RATE, Pricing
 from replacement_core.solve.protocol import Model, decides_a_time
-from replacement_core.solve.result import Result
+from replacement_core.solve.result import Result, rate_saved
+from replacement_core.solve.stated_units import instruction, units_of
+from replacement_core.solve.ties import CLEAR
+from replacement_core.units import DAYS_PER_UNIT, Units
 
 _MOST_CAUTIONS = 5
 
 
 def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def uncapitalized(text: str) -> str:
+    return text[:1].lower() + text[1:]
 
 
 def recommendation(result: Result, spelt: str | None = None) -> str:
@@ -31,9 +40,7 @@ def recommendation(result: Result, spelt: str | None = None) -> str:
 def policy(model: Model, x: float, chosen: Iterable[str], spelt: str | None = None) -> str:
     """A decision as an instruction, with the model's further decisions and the `chosen` values."""
     words, own = model.decision, chosen_of(type(model))
-    clauses = [
-        words.advice.replace("{}", spelt or number(x)) if x < math.inf else capitalized(words.never)
-    ]
+    clauses = [instruction(model, x, spelt) if x < math.inf else capitalized(words.never)]
     if x == math.inf and words.repeats:
         return clauses[0]  # nothing is ever done, so there is nothing to count
     plain = []
@@ -53,17 +60,49 @@ def or_more(model: Model) -> str:
     return "or later" if decides_a_time(model) else "or more"
 
 
-def per_time(discrete: bool) -> str:
-    return "per period" if discrete else "per unit time"
+def headline(result: Result, spelt: str | None = None) -> str:
+    """The recommendation and, where the units are known, what it saves."""
+    saved = money_saved(result) if units_of(result.model) else None
+    return recommendation(result, spelt) + (f"; saves {saved}" if saved else "")
 
 
-def objective_name(objective: str, model: Any) -> str:
-    """What a cost is a measure of, for a model or its class."""
-    if own := own_objective(model):
-        return own.meaning
-    if objective == "present-value":
-        return "present value of all future costs"
-    return f"cost {per_time(model.discrete)}"
+def money_saved(result: Result) -> str | None:
+    """Such as "12,400 EUR a year"; None if there is no saving in money to tell of."""
+    if own_objective(result.model) or result.kind == Kind.INFEASIBLE or not result.saving > CLEAR:
+        return None
+    return Pricing.of(COST_RATE, result.model).phrase(rate_saved(result), roughly=True)
+
+
+def money_sentence(
+    pricing: Pricing, model: Any, cost: float, baseline: float, never: str | None = None
+) -> str:
+    """What a policy costs, beside the `baseline` cost of doing nothing. `model` may be a class."""
+    never, amount = never or model.decision.never, pricing.phrase(cost, roughly=True)
+    share, own = share_gained(model, cost, baseline), own_objective(model)
+    if own:
+        said, change = f"The {own.meaning} is then {amount}", percent(abs(share))
+        change += " better" if share > 0 else " worse"
+    else:
+        said = (
+            f"In the long run this costs {amount}"
+            if pricing.per
+            else f"All future costs come to {amount} in today's money"
+        )
+        change = f"{pricing.phrase(abs(baseline - cost), roughly=True)} ({percent(abs(share))})"
+        if share > CLEAR:
+            return (
+                f"{said}, and saves {change} against '{never}'."
+                if pricing.per
+                else f"{said}, a saving of {change} against '{never}'."
+            )
+        change += " more"
+    return f"{said}, which is {change} than '{never}'." if abs(share) > CLEAR else f"{said}."
+
+
+def duration(time: float, units: Units, *, discrete: bool) -> str:
+    """A length of time, named even where no unit is known."""
+    bare = f"{units.figure(time)} {'periods' if discrete else 'time units'}"
+    return units.time(time) if units.time_unit else bare
 
 
 def due(time_left: float, model: Model) -> str:
@@ -74,15 +113,17 @@ def due(time_left: float, model: Model) -> str:
             if chosen_of(type(model))
             else "is worth keeping, and never falls due"
         )
-    when = f"in {number(time_left)} {time_units(model.discrete)}" if time_left else "now"
+    when = (
+        f"in {duration(time_left, units_of(model), discrete=model.discrete)}"
+        if time_left
+        else "now"
+    )
     return f"is {'next ' * (model.decision.repeats and time_left > 0)}due {when}"
 
 
-def time_units(discrete: bool) -> str:
-    return "periods" if discrete else "time units"
-
-
-def labelled_cautions(cautions: Iterable[tuple[str, Iterable[str]]]) -> list[str]:
+def labelled_cautions(
+    cautions: Iterable[tuple[str, Iterable[str]]], most: int = _MOST_CAUTIONS
+) -> list[str]:
     """The cautions of several answers, each said once, after the labels of those it concerns."""
     concerned: dict[str, list[str]] = {}
     for label, sentences in cautions:
@@ -92,9 +133,18 @@ def labelled_cautions(cautions: Iterable[tuple[str, Iterable[str]]]) -> list[str
         f"{labels[0]}{f' and {len(labels) - 1:,} more' * (len(labels) > 1)}: {sentence}"
         for sentence, labels in concerned.items()
     ]
-    if (rest := len(lines) - _MOST_CAUTIONS) > 0:
-        lines[_MOST_CAUTIONS:] = [f"There are {rest:,} more cautions, which --json lists."]
+    if (rest := len(lines) - most) > 0:
+        lines[most:] = [f"There are {rest:,} more cautions, which --json lists."]
     return lines
+
+
+def year_assumed(units: Units) -> str | None:
+    """What turned a rate into a year's money, where the calendar does not settle that."""
+    if units.per_year:
+        return f"{units.time(units.per_year)} a year"
+    if units.year and units.year > DAYS_PER_UNIT["years"]:
+        return f"{units.time(units.year)} a year, without a stop; --per-year gives another figure"
+    return None
 
 
 def with_values(model: Model, names: Iterable[str]) -> str:

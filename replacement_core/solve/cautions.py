@@ -15,8 +15,10 @@ from replacement_core.solve.goal import Goal
 from replacement_core.solve.laws import laws_of
 from replacement_core.solve.limits import never_cost
 from replacement_core.solve.objective import objective_of_rate, rate_per_objective, share_saved
+from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, as_decision, stated
+from replacement_core.solve.stated_units import instruction, likely_slips
 from replacement_core.solve.ties import CLEAR, clearly_below
 
 # A limit is remote if waiting this many times as long as the dip still costs so much more.
@@ -62,6 +64,8 @@ def cautions_of(
     if goal.maximize is None:
         yield from _beside_a_jump(problem, best, rate)
     yield from _stated_by_the_model(problem, np.where(np.isnan(rate), math.nan, best))
+    for applies, sentence in likely_slips(problem.model):
+        yield from ((row, sentence) for row in np.flatnonzero(applies & ~np.isnan(rate)).tolist())
     doubts = (doubt for origin in origins_in(problem.model) for doubt in origin.doubts())
     for sentence in dict.fromkeys([*_of_other_origin(problem.model), *doubts]):
         yield from ((row, sentence) for row in np.flatnonzero(~np.isnan(rate)).tolist())
@@ -103,15 +107,18 @@ def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> Fo
         return
     forever = as_good_as_infinite(some) if some.scalar else some.cycle(math.inf)[1]
     for at in np.flatnonzero(remote & (forever == math.inf)):
-        advice = "For a real horizon, give an upper limit."
+        advice, text = (
+            "For a real horizon, give an upper limit.",
+            Pricing.of(COST_RATE, problem.model).text,
+        )
         if not math.isnan(dip[at]):
-            action = problem.model.decision.advice.replace("{}", number(dip[at]))
+            action = instruction(assets.take(some.model, int(at)), dip[at])
             advice = (
-                f"Over a practical time the least cost is {number(cost[at])}: "
+                f"Over a practical time the least cost is {text(cost[at])}: "
                 f"{action[:1].lower()}{action[1:]}."
             )
         never = problem.model.decision.never
-        yield rows[at], f"'{never}' costs {number(limit[at])} only over an endless time. {advice}"
+        yield rows[at], f"'{never}' costs {text(limit[at])} only over an endless time. {advice}"
 
 
 def _dearer_than_doing_less(problem: Problem, idle: Problem, rate: Array, saving: Array) -> Found:
@@ -122,6 +129,9 @@ def _dearer_than_doing_less(problem: Problem, idle: Problem, rate: Array, saving
         return
     unit = problem.per_asset(rate_per_objective(problem.model))
     never = unit * (objective_of_rate(idle.model, never_cost(idle)) if capped.any() else math.nan)
+    objectives = problem.per_asset(
+        np.where(problem.model.force_of_interest, PRESENT_VALUE, COST_RATE)
+    )
     for rival, words in (
         (waiting, "Acting only at a failure"),
         (np.where(capped, never, np.nan), f"Without the limit, '{problem.model.decision.never}'"),
@@ -129,7 +139,7 @@ def _dearer_than_doing_less(problem: Problem, idle: Problem, rate: Array, saving
         for row in np.flatnonzero(clearly_below(rival, rate, CLEAR)).tolist():
             share, figure = (
                 percent(share_saved(rival[row], rate[row])),
-                number(rival[row] / unit[row]),
+                Pricing.of(objectives[row], problem.model).text(rival[row] / unit[row]),
             )
             if problem.is_ratio:
                 yield row, f"{words} would cost {figure}, which is {share} less."

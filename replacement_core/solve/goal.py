@@ -11,6 +11,7 @@ import attrs
 from replacement_core.errors import InputError, brief, unknown_name
 from replacement_core.parameters import parameters_of
 from replacement_core.parameters.blame import dotted
+from replacement_core.parameters.declarations import attached
 from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.protocol import name_of
 
@@ -144,13 +145,7 @@ def goal_of(model: object) -> Goal:
 
 def with_goal(model: _Model, goal: Goal) -> _Model:
     """A copy of a model whose `optimize` pursues this goal unless it is told otherwise."""
-    if goal == goal_of(model):
-        return model
-    twin: _Model = object.__new__(type(model))
-    for field in attrs.fields(type(model)):  # type: ignore[arg-type]
-        object.__setattr__(twin, field.name, getattr(model, field.name))
-    twin.__dict__.update(model.__dict__ | {_ATTACHED: goal})
-    return twin
+    return model if goal == goal_of(model) else attached(model, _ATTACHED, goal)
 
 
 def _measure_name(word: str, name: object) -> str:

@@ -25,9 +25,11 @@ from replacement_core.solve.limits import never_cost
 from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.near import near_optimal_range
 from replacement_core.solve.objective import objective_of_rate, rate_per_objective, undiscounted
+from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, as_decision, evaluate, name_of, stated
 from replacement_core.solve.restated import Restated, optimized, values_at
+from replacement_core.solve.stated_units import units_of
 from replacement_core.solve.ties import CLEAR, tied
 from replacement_core.tabular import Tabular, joined, rows_of
 
@@ -88,7 +90,7 @@ class Result(Tabular, Generic[SomeModel]):
         """
         if own := own_objective(self.model):
             return own.name
-        names = np.where(self.model.force_of_interest > 0, "present-value", "cost-rate")
+        names = np.where(self.model.force_of_interest > 0, PRESENT_VALUE, COST_RATE)
         if np.all(names == names.flat[0]):
             return str(names.flat[0])
         return np.broadcast_to(names, np.shape(self.cost))
@@ -245,14 +247,20 @@ class Result(Tabular, Generic[SomeModel]):
 
     def to_dict(self) -> dict[str, Any]:
         """Every figure, ready for strict JSON. Numbers from `digits` are text, to keep them."""
-        data = {"model": name_of(self.model)}
+        data: dict[str, Any] = {"model": name_of(self.model)}
         for name in ("decision", "cost", "kind", "saving"):
             data[name] = self._spelt(json_value(getattr(self, name)))
         names = _COMPUTED.split() + ["due_in"] * (self._age is not None)
         names += ["chosen", "chosen_kinds", "measures"]
         names += ["requirement_cost"] * bool(self.goal.requirements)
         data |= {name: json_value(getattr(self, name)) for name in names}
-        return data | ({"goal": self.goal.to_dict()} if self.goal else {})
+        data |= {"goal": self.goal.to_dict()} if self.goal else {}
+        if units := units_of(self.model):
+            data["units"] = units.to_dict()
+        if units.year and not own_objective(self.model):
+            rates = {"cost": self.cost_rate, "saving": rate_saved(self)}
+            data["per_year"] = json_value({name: v * units.year for name, v in rates.items()})
+        return data
 
     def _chosen(self, axis: Axis) -> Figure:
         value = self._where_solved(value_of(self.model, axis.name))
@@ -323,6 +331,23 @@ def cost_of_never(result: Result) -> Figure:
     with np.errstate(all="ignore"):
         cost = problem.per_asset(objective_of_rate(problem.model, never_cost(problem)))
     return figure(cost.reshape(np.shape(result.cost)))
+
+
+def limits_of(result: Result) -> tuple[Any, Any]:
+    """The least and the greatest decision that was searched."""
+    return result._lower, result._upper  # noqa: SLF001
+
+
+def age_of(result: Result) -> Any:
+    """That of the unit in service, or None."""
+    return result._age  # noqa: SLF001
+
+
+def rate_saved(result: Result) -> Figure:
+    """How much less than the decision `inf` it costs per unit of time; NaN where `saving` is."""
+    never = floats(cost_of_never(result) * rate_per_objective(result.model))
+    with np.errstate(invalid="ignore"):
+        return figure(floats(result.saving) * abs(never))
 
 
 def rechosen_at(result: Result, x: float) -> Model:

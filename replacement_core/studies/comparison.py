@@ -11,6 +11,7 @@ from replacement_core.errors import InputError, failure, unknown_name
 from replacement_core.io.scenarios import ScenarioLike, read_scenario
 from replacement_core.io.scenarios.building import build_value
 from replacement_core.io.scenarios.goals import built_with_goal, split_goal
+from replacement_core.io.scenarios.unit_keys import split_units
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
@@ -20,6 +21,7 @@ from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import Measure, measures_of, own_objective
 from replacement_core.solve.objective import share_gained
 from replacement_core.solve.result import Result, cost_of_never, named_figure
+from replacement_core.solve.stated_units import units_of, with_units
 from replacement_core.solve.ties import CLEAR
 from replacement_core.tabular import Tabular, with_every_key
 
@@ -96,12 +98,13 @@ class Comparison(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison as data that strict JSON can hold."""
+        units = self.rankings and units_of(self.rankings[0].results[0].model)
         return {
             "rankings": [ranking.to_dict() for ranking in self.rankings],
             "skipped": dict(self.skipped),
             "failed": dict(self.failed),
             "unused": list(self.unused),
-        }
+        } | ({"units": units.to_dict()} if units else {})
 
 
 def compare(scenario: ScenarioLike) -> Comparison:
@@ -117,7 +120,8 @@ def compare(scenario: ScenarioLike) -> Comparison:
     if named is not None:
         classes[named.name] = named
     declared = {name for cls in classes.values() for name in parameters_of(cls)}
-    values, goal = split_goal(source.fitted().values, declared)
+    values, units = split_units(source.fitted().values, declared)
+    values, goal = split_goal(values, declared)
     pool = _checked_pool(values, classes.values())
     _check_goal(goal, classes.values(), declared)
 
@@ -130,7 +134,7 @@ def compare(scenario: ScenarioLike) -> Comparison:
         if model.asset_shape:
             raise InputError("compare takes one asset at a time, but the scenario holds arrays")
         try:
-            result = model.optimize()
+            result = with_units(model, units).optimize()
             _ = result.cautions, result.measures  # asked here, where a plugin's fault is caught
             basis = member(result.model, "cost_basis")()
             key = result.objective, model.discrete, basis, own_objective(model)

@@ -7,7 +7,7 @@ import unittest
 import numpy as np
 
 from replacement_core.errors import InputError, PluginError
-from replacement_core.fleet.renewals import check_outlook
+from replacement_core.fleet.outlooks import check_outlook
 from replacement_core.parameters import member
 from replacement_core.solve.simulation import Simulation
 from replacement_core.testing.cases import ModelCase

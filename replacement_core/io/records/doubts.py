@@ -17,7 +17,7 @@ from replacement_core.io.records.options import Options
 from replacement_core.io.records.status import status_traits
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.labels import Codes
-from replacement_core.io.times import UNITS
+from replacement_core.units import SPELLINGS
 
 _BY_CHANCE = 0.05  # lives would fall into the order of histories less often than this
 _FEWEST_SORTED = 5
@@ -30,10 +30,10 @@ _OF_ONE_LIFE = vocabulary("ttf between life")
 
 def refuse_mixed_units(match: Matcher, rows: Codes) -> None:
     for column in match.unused:
-        if not all(text.lower() in UNITS for text in column.contents.counts):
+        if not all(text.lower() in SPELLINGS for text in column.contents.counts):
             continue
         names = column.labels.among(rows)
-        units = {UNITS.get(name.lower()) for name in names if len(name) > 1} - {None}
+        units = {SPELLINGS.get(name.lower()) for name in names if len(name) > 1} - {None}
         if len(units) > 1:
             raise column.refusal(
                 "seems to give the ages in several units. Convert them, split them with --by "

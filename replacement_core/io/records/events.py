@@ -21,7 +21,6 @@ from replacement_core.io.records.status import Outcome, Outcomes, legend, read_s
 from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import (
-    DAYS_PER_UNIT,
     date_text,
     given_date,
     is_date,
@@ -30,6 +29,7 @@ from replacement_core.io.tables.dates import (
 from replacement_core.io.tables.durations import read_hours
 from replacement_core.io.tables.labels import Codes, combined, greatest_by
 from replacement_core.io.tables.numbers import given_number
+from replacement_core.units import DAYS_PER_UNIT
 
 
 @attrs.frozen(kw_only=True)

@@ -16,6 +16,7 @@ from replacement_core.io.records.account import Reading
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.records.reading import read_records
 from replacement_core.io.tables.reading import Source
+from replacement_core.units import Units
 
 
 @overload
@@ -30,17 +31,21 @@ def fit_file(
     discrete: bool | None = None,
     confidence: float = 0.95,
     by: str | int | None = None,
+    time_unit: str | None = None,
+    per_year: float | None = None,
     **options: Any,
 ) -> Fit | GroupFits:
     """Fit a lifetime to the records in a file or a data frame, as `fit` does to arrays.
 
     The `options` are the flags of `replacement fit` that say how to read them, such as
     `time="Hours"`, `when="Date"`, `where={"Part": "pads"}` and `save_lives="lives.csv"`.
-    With `by`, the result holds a fit for each value of that column.
+    With `by`, the result holds a fit for each value of that column. With `time_unit`, ages in
+    another unit are converted; `per_year` says how many running hours, km or cycles make a year.
     """
     spaces = spaces_for(family, fixed, discrete=discrete)
     confidence = checked_confidence(confidence)
-    reading = read_records(path, discrete=spaces[0].discrete, by=by, **options)
+    units = Units.checked(time_unit, per_year=per_year)
+    reading = read_records(path, discrete=spaces[0].discrete, units=units, by=by, **options)
     try:
         return (_fitted if reading.by is None else _by_group)(reading, spaces, confidence)
     except InputError as error:

@@ -12,8 +12,9 @@ from replacement_core.io.records.lives import Lives, whole_periods
 from replacement_core.io.records.options import Options
 from replacement_core.io.records.status import Outcome, Outcomes, legend, read_status
 from replacement_core.io.rows import Sieve
-from replacement_core.io.tables.dates import DAYS_PER_UNIT, given_date, parse_dates
+from replacement_core.io.tables.dates import given_date, parse_dates
 from replacement_core.io.tables.labels import Codes
+from replacement_core.units import DAYS_PER_UNIT
 
 Roles = Mapping[str, Column]
 Arrays = dict[str, Floats]

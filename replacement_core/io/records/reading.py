@@ -16,6 +16,7 @@ from replacement_core.io.records import doubts, log_notes
 from replacement_core.io.records.account import Reading
 from replacement_core.io.records.columns import assign_roles
 from replacement_core.io.records.conflicts import refuse_idle_options, refuse_mixed_options
+from replacement_core.io.records.converting import in_time_unit
 from replacement_core.io.records.events import assign_log_roles, read_events
 from replacement_core.io.records.layouts import lives_of
 from replacement_core.io.records.links import Renewals
@@ -39,6 +40,7 @@ from replacement_core.io.tables.labels import Codes
 from replacement_core.io.tables.reading import Source, is_path
 from replacement_core.io.tables.saving import anchored, spare_inputs
 from replacement_core.io.tables.text import FilePath
+from replacement_core.units import DAYS_PER_UNIT, NO_UNITS, Units
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -56,10 +58,12 @@ def read_records(
     discrete: bool = False,
     save_lives: FilePath | None = None,
     offered: Mapping[str, object] | None = None,
+    units: Units = NO_UNITS,
     **given: object,
 ) -> Reading:
     """Read records with the options of `OPTIONS`. Those only `offered` count where they apply."""
-    options = Options.of(given, offered or {})
+    for_dates = {"unit": units.base} if units.is_calendar and units.base in DAYS_PER_UNIT else {}
+    options = Options.of(given, {**for_dates, **(offered or {})})
     refuse_mixed_options(options, discrete=discrete)
     files = tuple(map(anchored, filter(is_path, (source, options.assets))))
     if save_lives is not None:
@@ -71,8 +75,12 @@ def read_records(
     covariates = set_aside(match, options)
     splitting = splitting_columns(match, options)
     build = _from_log if options.is_log else _from_lives
-    built = build(sieve, match, options, splitting, discrete=discrete)
+    # Lives that may be converted become whole periods only after that.
+    built = build(sieve, match, options, splitting, discrete=discrete and not units.time_unit)
     lives, groups = built.lives, built.groups
+    if units.time_unit:
+        lives, cautions = in_time_unit(lives, match, units, discrete=discrete)
+        built.cautions.extend(cautions)
     traits = Traits.of(covariates, lives, sieve, match.chosen.get("mode"), built.roster)
     records, some = checked(lives, sieve, match.chosen, traits.at, discrete=discrete)
     rows, places = lives.rows[some], lives.groups[some]

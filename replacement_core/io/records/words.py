@@ -1,12 +1,12 @@
 """The words that headers and status cells use. Accents and case do not count."""
 
 from replacement_core.io.headers import vocabulary
-from replacement_core.io.times import UNITS
+from replacement_core.units import SPELLINGS
 
 # In headers.
 
-UNIT = frozenset(UNITS)
-PLURAL_UNIT = frozenset(w for w, unit in UNITS.items() if w not in (unit[:-1], "d", "y", "yr"))
+UNIT = frozenset(SPELLINGS)
+PLURAL_UNIT = frozenset(w for w, unit in SPELLINGS.items() if w not in (unit[:-1], "d", "y", "yr"))
 LIFE = vocabulary("age ages life lives lifetime lifetimes lifespan ttf runtime survival")
 AGE = LIFE | vocabulary("time times duration t mileage distance odometer usage")
 METER = vocabulary("odometer odo mileage meter reading clock smu hourmeter")

@@ -7,6 +7,7 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.io import times
+from replacement_core.io.conversions import conversion
 from replacement_core.io.headers import Column
 from replacement_core.io.matching import ENOUGH, Matcher
 from replacement_core.io.records.account import Reading
@@ -15,7 +16,6 @@ from replacement_core.io.records.words import RETIRED
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.dates import (
-    DAYS_PER_UNIT,
     Dates,
     Moment,
     calendar_unit,
@@ -24,6 +24,7 @@ from replacement_core.io.tables.dates import (
 )
 from replacement_core.io.tables.table import Faults
 from replacement_core.io.times import Floats
+from replacement_core.units import DAYS_PER_UNIT
 
 
 @attrs.frozen(kw_only=True)
@@ -85,9 +86,10 @@ def from_dates(
         faults |= later.faults
         renewed = np.fmax(renewed, np.where(times.is_after(later, as_of), np.nan, later.days))
         table.notes.append(f"column {other} is read as the date of the last replacement")
-    ages = _counted(times.time_between(np.fmax(dates.days, renewed), as_of[0], unit), scenario)
+    ages = times.time_between(np.fmax(dates.days, renewed), as_of[0], unit)
     ages[list(faults)] = np.nan
     table.notes.append(f"ages are the {unit} from column {column} to {dating.as_of}")
+    ages = _counted(ages, column, unit, scenario, dated=True)
     if count := np.sum(renewed > np.nan_to_num(dates.days, nan=-np.inf)):
         table.notes.append(f"{count:,} of them count from the asset's last replacement")
     return ages, {row: f"{column.name}: {reason}" for row, reason in faults.items()}
@@ -96,7 +98,8 @@ def from_dates(
 def from_durations(column: Column, scenario: Scenario, dating: Dating) -> tuple[Floats, Faults]:
     unit = times.unit_of_durations(column, _unit(column, scenario, dating, "durations"))
     ages, faults = times.read_amounts(column, unit, optional=False)
-    return _counted(ages, scenario), {row: f"age: {reason}" for row, reason in faults.items()}
+    ages = _counted(ages, column, unit, scenario, dated=False)
+    return ages, {row: f"age: {reason}" for row, reason in faults.items()}
 
 
 def readings_of(scenario: Scenario) -> dict[str, Reading]:
@@ -122,12 +125,22 @@ def _last_renewals(
     return np.full(len(match.table), np.nan)
 
 
-def _counted(ages: Floats, scenario: Scenario) -> Floats:
+def _counted(ages: Floats, column: Column, unit: str, scenario: Scenario, *, dated: bool) -> Floats:
+    """Ages as the model counts them."""
+    if (units := scenario.units).time_unit:
+        factor = conversion(column.table, "the ages", unit, units, dated=dated)
+        ages = np.round(ages * factor, times.DECIMALS)
     return np.floor(ages) if scenario.model_class.discrete else ages
 
 
 def _unit(column: Column, scenario: Scenario, dating: Dating, kind: str) -> str:
     """The lifetime's unit. There is no default, since a wrong one would give plausible answers."""
+    if (units := scenario.units).time_unit:  # any will do, since the ages are then converted
+        if dating.unit and not scenario.fits and calendar_unit(dating.unit) != units.base:
+            raise InputError(f"--unit {dating.unit} contradicts the time unit, {units.time_unit}")
+        usual = "days" if kind == "dates" else "hours"
+        own = units.is_calendar and units.base in DAYS_PER_UNIT
+        return str(units.base) if own else usual
     reading = readings_of(scenario).get("lifetime")
     fitted = reading.unit if reading else None
     # Hours on a meter are not hours of the calendar, unless the user says that they are.

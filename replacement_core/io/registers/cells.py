@@ -59,7 +59,7 @@ class Cells:
             self.fault(row, reason)
         return values
 
-    def read_numbers(self, name: str, column: Column, domain: Number) -> None:
+    def read_numbers(self, name: str, column: Column, domain: Number, factor: float = 1) -> None:
         words = set(header_words(name.rpartition(".")[2]))
         shares = domain.high <= 1 or bool(words & _SHARES) or not words & _AMOUNTS
         values, faults = parse_numbers(self.table, column.position, shares=shares)
@@ -68,7 +68,7 @@ class Cells:
                 values[row] = np.inf
                 del faults[row]
         self.add(column, values, {row: f"{name}: {reason}" for row, reason in faults.items()})
-        self.override(name, values)
+        self.override(name, values if factor == 1 else _converted(values, factor))
 
     def read_groups(self, name: str, fits: "GroupFits", match: Matcher) -> Column:
         """Give each row the lifetime of its group, and return the column that tells which."""
@@ -132,3 +132,11 @@ class Cells:
         self.numbers[name] = (
             values if earlier is None else np.where(np.isnan(values), earlier, values)
         )
+
+
+def _converted(values: Floats, factor: float) -> Floats:
+    """36 months are 3 years exactly, or a count of whole periods would lose one."""
+    product = values * factor
+    return np.where(
+        np.isclose(product, np.rint(product), rtol=1e-12, atol=0), np.rint(product), product
+    )

@@ -5,14 +5,18 @@ from collections.abc import Iterator, Mapping
 import attrs
 
 from replacement_core import registry
+from replacement_core.io.conversions import unit_named
 from replacement_core.io.headers import Column, Role, role_of
 from replacement_core.io.matching import CLEAR, SURE, Matcher, near_miss
+from replacement_core.io.records.words import DATE, EQUIPMENT, IDENTIFIER
+from replacement_core.io.registers.converting import factor_for
 from replacement_core.io.registers.slots import AGE, Slot, possible_slots
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables.numbers import written_unit
 from replacement_core.io.tables.table import Cell, Percent
 from replacement_core.io.times import holds_durations
 from replacement_core.parameters import Number
+from replacement_core.units import Units
 
 _QUANTITIES = {("quantity",), ("qty",), ("count",), ("units",), ("number", "of", "units")}
 
@@ -24,17 +28,22 @@ class Match:
     columns: Mapping[str, Column]
     """The column for each dotted name, and for `age`."""
     slots: Mapping[str, Slot]
+    factors: Mapping[str, float]
+    """For each column of numbers, what brings it to the scenario's units."""
     notes: list[str]
     warnings: list[str]
 
 
 def match_columns(scenario: Scenario, match: Matcher) -> Match:
     """Find the columns that set a value. Case, spaces and a unit in brackets do not matter."""
+    units = scenario.units
     slots = possible_slots(scenario, {column.path for column in match.columns})
     roles = {name: Role(name, numeric=isinstance(s.domain, Number)) for name, s in slots.items()}
 
     def score(column: Column) -> dict[str, int]:
         role = role_of(column, list(roles.values()))
+        if role is None and units.time_unit and _is_age_in_a_unit(column, units):
+            role = roles[AGE]
         # "Lifetime (years)" holds a number, and not a law.
         if role is None or (column.has_unit and not role.numeric):
             return {}
@@ -43,7 +52,7 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
     match.propose(score)
     for name in dict.fromkeys(name for scores in match.scores.values() for name in scores):
         match.take(name)
-    notes, warnings = [], []
+    notes, warnings, factors = [], [], {}
     for name, column in match.chosen.items():
         if "%" in column.text and not any(map(_is_share, column.contents.cells)):
             raise column.refusal(
@@ -53,7 +62,12 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
         stated = f" ({unit})" if (unit := match.table.units.get(column.position)) else ""
         if name == AGE and holds_durations(column):
             continue
-        if column.has_unit or (roles[name].numeric and written_unit(match.table, column.position)):
+        numeric = roles[name].numeric
+        factor = factor_for(name, column, units, match.unused) if units and numeric else None
+        factors[name] = factor or 1.0
+        if not factor and (
+            column.has_unit or (numeric and written_unit(match.table, column.position))
+        ):
             warnings.append(f"{reading}, unconverted: its unit{stated} must be the scenario's")
         elif column.text != name:
             notes.append(reading)
@@ -61,7 +75,26 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
         if near := near_miss(column, list(roles.values())):
             warnings.append(f"column {column} is not used. Did you mean {near!r}?")
     warnings += _without_effect(scenario, match.unused)
-    return Match(columns=dict(match.chosen), slots=slots, notes=notes, warnings=warnings)
+    return Match(
+        columns=dict(match.chosen), slots=slots, factors=factors, notes=notes, warnings=warnings
+    )
+
+
+def _is_age_in_a_unit(column: Column, units: Units) -> bool:
+    """As "Age in months" and "age_km" are."""
+    words = [word for word in column.path if word != "in"]
+    return len(words) == 2 and words[0] == AGE and bool(unit_named(words[1:], units))
+
+
+def naming_column(columns: list[Column]) -> int | None:
+    """The first one whose cells mostly differ, by preference under a header such as "Tag"."""
+    named = [
+        one for one in columns if one.words & (EQUIPMENT | IDENTIFIER) and not one.words & DATE
+    ]
+    for column in (*named, *(one for one in columns[:1] if one.position == 0)):
+        if 2 * len(column.contents.counts) > len(column.contents.texts):
+            return column.position
+    return None
 
 
 def _is_share(cell: Cell) -> bool:

@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -16,7 +17,8 @@ from replacement_core.io.records.clues import OF_REGISTERS, scores_of
 from replacement_core.io.records.options import Options, shared_among
 from replacement_core.io.registers import ages
 from replacement_core.io.registers.cells import Cells, Choices
-from replacement_core.io.registers.columns import match_columns
+from replacement_core.io.registers.columns import match_columns, naming_column
+from replacement_core.io.registers.converting import in_other_currencies
 from replacement_core.io.registers.slots import AGE, slots_of
 from replacement_core.io.rows import Sieve, conditions
 from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
@@ -33,6 +35,7 @@ from replacement_core.io.tables.saving import anchored, is_among
 from replacement_core.io.tables.text import STANDARD_INPUT, FilePath, label
 from replacement_core.io.times import Floats as Floats
 from replacement_core.io.times import holds_durations
+from replacement_core.numerics.formatting import counted, listing
 from replacement_core.parameters import Number, Part
 from replacement_core.solve.ranges import AGES
 
@@ -46,6 +49,8 @@ class Register:
     path: FilePath | None
     used: tuple[int, ...]
     """The columns that give the age or a parameter."""
+    naming: int | None
+    """The column that tells the assets apart."""
     ages: Floats
     numbers: Mapping[str, Floats]
     choices: Mapping[str, Choices]
@@ -60,6 +65,28 @@ class Register:
 
     def __len__(self) -> int:
         return len(self.table)
+
+    @property
+    def label(self) -> str:
+        return Path(self.table.source).name
+
+    @property
+    def account(self) -> str:
+        """What was read, for the user to check."""
+        table = self.table
+        others = [at for at in range(len(table.header)) if at not in self.used]
+        lines = [
+            f"columns {words}: {listing(list(map(table.name, columns)))}"
+            for words, columns in (("used", self.used), ("not used", others))
+        ]
+        return "\n  ".join(
+            [f"Read {counted(len(table), 'row')} of {table.source}", *lines, *self.notes]
+        )
+
+    def name(self, row: int) -> str:
+        """What the row's asset is called: its tag or number, or else its place in the file."""
+        text = "" if self.naming is None else cell_text(self.table.columns[self.naming][row])
+        return text.strip() or self.table.place([row])
 
     def typed_column(self, column: int) -> Any:
         """A column's cells in one type: numbers, if that is how they were read."""
@@ -79,6 +106,10 @@ class Register:
     def check_output(self, path: FilePath, *, rows: int = 0) -> None:
         """Refuse a path that cannot be written, or that leads to one of the inputs."""
         check_destination(path, rows=rows)
+        self.spare(path)
+
+    def spare(self, path: FilePath) -> None:
+        """Refuse to write over one of the inputs."""
         self.scenario.check_output(path)
         if self.path and is_among(path, [self.path]):
             raise InputError(f"{label(path)} is the register itself; write to another file")
@@ -131,11 +162,13 @@ def read_register(
     for name in sorted(columns, key=len):
         domain = match.slots[name].domain
         if isinstance(domain, Number):
-            cells.read_numbers(name, columns[name], domain)
+            cells.read_numbers(name, columns[name], domain, match.factors[name])
         else:
             cells.read_choices(name, columns[name], isinstance(domain, Part))
     warnings += match.warnings
-    known, dated = _read_ages(cells, matcher, base, options, warnings)
+    known, dated = _read_ages(cells, matcher, base, options, match.factors.get(AGE, 1), warnings)
+    if any(name.endswith("cost") for name in columns):
+        cells.faults |= in_other_currencies(matcher, base.units)
     warnings += _about_selection(base, matcher)
     used = {*cells.read, *splitting.values(), *conditioning, *columns.values()}
     return Register(
@@ -143,6 +176,7 @@ def read_register(
         table=table,
         path=anchored(source) if is_path(source) else None,
         used=tuple(sorted(column.position for column in used)),
+        naming=naming_column([column for column in matcher.columns if column not in used]),
         ages=known,
         numbers=cells.numbers,
         choices=cells.choices,
@@ -164,7 +198,12 @@ def _selected(table: Table, options: Options) -> Table:
 
 
 def _read_ages(
-    cells: Cells, match: Matcher, scenario: Scenario, options: Options, warnings: list[str]
+    cells: Cells,
+    match: Matcher,
+    scenario: Scenario,
+    options: Options,
+    factor: float,
+    warnings: list[str],
 ) -> tuple[Floats, bool]:
     """Each row's age, and whether those come from dates. Rows that are no assets get faults."""
     dating = ages.Dating(**{name: options.one(name) for name in attrs.fields_dict(ages.Dating)})
@@ -178,7 +217,7 @@ def _read_ages(
         known = cells.add(aged, *ages.from_durations(aged, scenario, dating))
     else:
         _refuse_idle(dating, scenario, match)
-        known = _stated_ages(cells, aged)
+        known = _stated_ages(cells, aged, factor)
     gone = ages.out_of_service(match, dating)
     if dated:
         cells.faults |= gone
@@ -192,10 +231,10 @@ def _read_ages(
     return known, dated
 
 
-def _stated_ages(cells: Cells, column: Column | None) -> Floats:
+def _stated_ages(cells: Cells, column: Column | None, factor: float) -> Floats:
     if column is None:
         return np.full(len(cells.table), np.nan)
-    cells.read_numbers(AGE, column, AGES)
+    cells.read_numbers(AGE, column, AGES, factor)
     found = cells.numbers.pop(AGE)
     for row in np.flatnonzero((found < 0) | (found == np.inf)).tolist():
         cells.fault(row, str(AGES.refuse(AGE, found.item(row))))
@@ -229,7 +268,8 @@ def _about_ages(
     if scenario.model_class.decision.time is False:
         pass  # an age tells nothing about a count or a threshold
     elif not given and scenario.age is None:
-        advice = f"; --as-of and --unit work ages out from {installed}" if installed else ""
+        flags = "--as-of works" if scenario.units.year else "--as-of and --unit work"
+        advice = f"; {flags} ages out from {installed}" if installed else ""
         warnings.append(f"there is no column {AGE!r}, so due_in is left empty{advice}")
     elif ageless := [r for r in np.flatnonzero(np.isnan(known)).tolist() if r not in cells.faults]:
         warnings.append(

@@ -24,6 +24,7 @@ from replacement_core.parameters import (
 )
 from replacement_core.parameters.blame import blame_subject, blaming, field_within
 from replacement_core.parameters.declarations import ORIGIN
+from replacement_core.units import UNIT_KEYS
 
 _Built = TypeVar("_Built", bound=Parameterized)
 
@@ -61,10 +62,12 @@ def build(cls: type[_Built], table: Mapping[str, Any], where: str = "") -> _Buil
 def refuse_stray_keys(keys: Iterable[str], where: str) -> None:
     """In TOML, every key below a table's heading falls into that table."""
     of_models = {name for model in registry.models().values() for name in parameters_of(model)}
-    if "." not in where and (stray := sorted(of_models.intersection(keys) - {where})):
+    if "." not in where and (
+        stray := sorted({*of_models, *UNIT_KEYS}.intersection(keys) - {where})
+    ):
+        what = "parameter of the model" if stray[0] in of_models else "key of the scenario"
         raise InputError(
-            f"{where}: {stray[0]} is a parameter of the model. In a TOML file, put it above the "
-            f"line [{where}]",
+            f"{where}: {stray[0]} is a {what}. In a TOML file, put it above the line [{where}]",
             field=join_path(where, stray[0]),
         ) from None
 

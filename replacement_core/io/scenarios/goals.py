@@ -7,9 +7,11 @@ from typing import Any
 from replacement_core.errors import InputError
 from replacement_core.io.scenarios.building import build
 from replacement_core.io.scenarios.paths import assigned, split_path
+from replacement_core.io.scenarios.unit_keys import split_units
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import chosen_of, parameters_of
 from replacement_core.solve.goal import KEYWORDS, LONG, NO_GOAL, Goal, with_goal
+from replacement_core.solve.stated_units import with_units
 
 
 def goal_keys(parameters: Container[str]) -> dict[str, str]:
@@ -47,7 +49,8 @@ def built_with_goal(
 
 
 def build_model(cls: type[ReplacementModel], values: Mapping[str, Any]) -> ReplacementModel:
-    return built_with_goal(cls, *split_goal(values, parameters_of(cls)))
+    rest, units = split_units(values, parameters_of(cls))
+    return with_units(built_with_goal(cls, *split_goal(rest, parameters_of(cls))), units)
 
 
 def _with_stand_ins(

@@ -14,6 +14,7 @@ from replacement_core.parameters import Parameterized, Part, Parts, parameters_o
 from replacement_core.parameters.blame import dotted
 from replacement_core.parameters.declarations import ORIGIN
 from replacement_core.solve.goal import goal_entries
+from replacement_core.solve.stated_units import unit_entries
 
 
 def split_path(name: str) -> list[str]:
@@ -40,7 +41,7 @@ def opened(part: Parameterized) -> dict[str, Any]:
                 value = value if isinstance(domain, Part | Parts) else domain.to_data(value)
             table[name] = value
     if isinstance(part, ReplacementModel):
-        table |= {"model": type(part), **goal_entries(part)}
+        table |= {"model": type(part), **goal_entries(part), **unit_entries(part)}
     elif isinstance(part, Lifetime | Opportunity):
         table["family"] = type(part)
     if origin := origin_of(part):

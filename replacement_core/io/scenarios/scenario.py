@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, cast
 
 import attrs
+import numpy as np
 
 from replacement_core import registry
 from replacement_core.errors import InputError, brief, unknown_name
@@ -16,6 +17,7 @@ from replacement_core.io.scenarios.building import holder_of, refuse_stray_keys
 from replacement_core.io.scenarios.files import TOO_DEEP, read_file
 from replacement_core.io.scenarios.goals import build_model, split_goal
 from replacement_core.io.scenarios.paths import assigned, join_path, opened, split_path
+from replacement_core.io.scenarios.unit_keys import split_units
 from replacement_core.io.syntax import MAX_DEPTH, parse_value
 from replacement_core.io.tables.saving import spare_inputs
 from replacement_core.io.tables.text import STANDARD_INPUT, FilePath
@@ -24,6 +26,7 @@ from replacement_core.parameters import parameters_of
 from replacement_core.parameters.blame import inside
 from replacement_core.solve.goal import Goal
 from replacement_core.solve.ranges import AGES
+from replacement_core.units import NO_UNITS, Units
 
 if TYPE_CHECKING:
     from replacement_core.fitting import Fit
@@ -49,6 +52,8 @@ class Scenario:
     """The files that were read so far, which no output may replace."""
     age: Any = None
     """The age of the unit in service, which is no parameter of the model."""
+    unfitted: Mapping[str, Any] | None = None
+    """The values as they were before `fitted`, with their records still named."""
 
     @property
     def model_class(self) -> type[ReplacementModel]:
@@ -66,6 +71,12 @@ class Scenario:
     def goal(self) -> Goal:
         """What the keys `choose`, `maximize`, `minimize` and `require` ask for."""
         return split_goal(self.values, parameters_of(self.model_class))[1]
+
+    @property
+    def units(self) -> Units:
+        """What the keys `time_unit`, `currency` and `per_year` state."""
+        models = registry.models().values() if self.model is None else [self.model_class]
+        return split_units(self.values, {name for cls in models for name in parameters_of(cls)})[1]
 
     def with_values(self, changes: Mapping[str, Any]) -> Self:
         """A copy with values set by plain or dotted name. A whole is set before its parts."""
@@ -86,27 +97,33 @@ class Scenario:
         """
         fits, groups, files = dict(self.fits), dict(self.groups), list(self.files)
 
-        def resolve(value: Any, where: str, *, continuous: bool) -> Any:
+        def resolve(value: Any, where: str, units: Units, *, continuous: bool) -> Any:
             if isinstance(value, list) and any(isinstance(item, dict) for item in value):
                 items = enumerate(value)
-                return [resolve(v, join_path(where, i), continuous=continuous) for i, v in items]
+                return [
+                    resolve(v, join_path(where, i), units, continuous=continuous) for i, v in items
+                ]
             if not isinstance(value, dict):
                 return value
             if where and "records" in value:
                 refuse_stray_keys(value.keys() - OPTIONS.keys(), where)
                 discrete = not continuous and self.model_class.discrete
                 with inside(where):
-                    found = _fit(value, reading, discrete=discrete)
+                    found = _fit(value, reading, units, discrete=discrete)
                 if isinstance(found, Mapping):
                     groups[where], found = found, next(iter(found.values()))
                 fits[where] = found
                 files.extend(found.reading.files if found.reading else ())
                 return found.lifetime
-            continuous = continuous or value.get("family") == "discretized"
+            if value.get("family") == "discretized":
+                # Any other step says that the law inside has a unit of its own.
+                continuous, units = True, units if np.all(value.get("step") == 1) else NO_UNITS
             pairs = value.items()
-            return {k: resolve(v, join_path(where, k), continuous=continuous) for k, v in pairs}
+            return {
+                k: resolve(v, join_path(where, k), units, continuous=continuous) for k, v in pairs
+            }
 
-        values = resolve(dict(self.values), "", continuous=self.model is None)
+        values = resolve(dict(self.values), "", self.units, continuous=self.model is None)
         if groups and not grouped:
             name = next(iter(groups))
             raise InputError(
@@ -114,7 +131,10 @@ class Scenario:
                 "group with `where`",
                 field=join_path(name, "by"),
             )
-        return attrs.evolve(self, values=values, fits=fits, groups=groups, files=tuple(files))
+        unfitted = self.unfitted or self.values
+        return attrs.evolve(
+            self, values=values, fits=fits, groups=groups, files=tuple(files), unfitted=unfitted
+        )
 
     def for_groups(self, chosen: Mapping[str, str]) -> Self:
         """A copy with one group's fit for each lifetime with groups: the first, unless chosen."""
@@ -188,7 +208,7 @@ def _normalized(value: Any, folder: Path | None, depth: int) -> Any:
 
 
 def _fit(
-    table: Mapping[str, Any], reading: Mapping[str, Any], *, discrete: bool
+    table: Mapping[str, Any], reading: Mapping[str, Any], units: Units, *, discrete: bool
 ) -> "Fit | GroupFits":
     from replacement_core.io.records.fitting import fit_file
 
@@ -204,5 +224,6 @@ def _fit(
         raise unknown_name("option for records", unknown[0], OPTIONS)
     if "family" not in options:
         options.setdefault("discrete", discrete)
+    options |= {"time_unit": units.time_unit, "per_year": units.per_year}
     found: Fit | GroupFits = fit_file(source, **options | dict(reading))
     return found

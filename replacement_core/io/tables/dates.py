@@ -20,9 +20,9 @@ from replacement_core.io.tables.table import (
     distinct_cells,
     faults_by_row,
 )
+from replacement_core.units import DAYS_PER_UNIT
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-DAYS_PER_UNIT = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
 YEARS = (1850, 2100)
 DAY_NUMBERS = (10_000, 73_000)  # a spreadsheet's numbers for 1927 to 2099
 SPREADSHEET_ZERO = -25_569  # 30 December 1899, in days since 1970

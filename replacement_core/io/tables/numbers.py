@@ -18,6 +18,7 @@ _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
 UNIT = r"[$€£¥₹%]|usd|eur|gbp|chf|h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?|km|mi|cycles?"
 _CURRENCIES = ("usd", "eur", "gbp", "chf")
+_CURRENCY = re.compile("|".join(["[$€£¥₹]", *_CURRENCIES]))
 _BARE = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]*)?")
 _EITHER_MARK = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Where a currency is written like this, a comma is never the decimal mark.
@@ -102,6 +103,12 @@ def written_unit(table: Table, column: int) -> str | None:
     texts = (cell for cell in table.columns[column][:_SAMPLE] if isinstance(cell, str))
     found = (_read(text, mark) for text in texts if text[-1:].isalpha() for mark in _OTHER)
     return next((one[1] for one in found if one and one[1] not in ("", *_CURRENCIES)), None)
+
+
+def written_currency(table: Table, column: int) -> str | None:
+    """The first currency that the column's cells carry, as a sign or a code in lower case."""
+    texts = (cell for cell in table.columns[column][:_SAMPLE] if isinstance(cell, str))
+    return next((found[0] for text in texts if (found := _CURRENCY.search(text.lower()))), None)
 
 
 def _plain_numbers(texts: Sequence[str], mark: str) -> NDArray[np.float64] | None:

@@ -17,6 +17,7 @@ from replacement_core.parameters import (
 )
 from replacement_core.solve.goal import Goal
 from replacement_core.solve.objective import NO_DISCOUNT
+from replacement_core.solve.stated_units import units_of, with_units
 
 _Thing = TypeVar("_Thing")
 _BESIDE = 1e-9  # of the range: how close the search comes to a bound that is itself ruled out
@@ -107,7 +108,7 @@ def filled(thing: _Thing, values: Mapping[str, Any]) -> _Thing:
     changes |= {step: filled(value_of(thing, step), some) for step, some in inner.items()}
     if isinstance(thing, tuple):
         return tuple(changes.get(str(i), item) for i, item in enumerate(thing))  # type: ignore[return-value]
-    return attrs.evolve(thing, **changes)  # type: ignore[misc]
+    return with_units(attrs.evolve(thing, **changes), units_of(thing))  # type: ignore[misc]
 
 
 def _numbers_in(thing: object, where: str = "") -> Iterator[tuple[str, Number]]:

@@ -8,12 +8,14 @@ from replacement_core import registry
 from replacement_core.io.scenarios.scenario import VERSION, Scenario
 from replacement_core.io.scenarios.schemas.parts import Document, all_of, switch
 from replacement_core.io.scenarios.schemas.searches import chooses, search_keys
+from replacement_core.io.scenarios.unit_keys import UNIT_HELP, unit_keys
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import Number, Parameter, parameters_of
 from replacement_core.parameters.schemas import Schema
 from replacement_core.registry.reports import summary_of
 from replacement_core.solve.protocol import name_of
 from replacement_core.solve.ranges import AGES
+from replacement_core.units import LONGEST_NAME
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
 
@@ -111,4 +113,13 @@ def _other_keys(document: Document, models: Sequence[type[ReplacementModel]]) ->
         "version": {"description": "of the scenario format", "const": VERSION, "default": VERSION},
         "age": {"description": "the age of a unit in service", **AGES.schema(document)},
         **search_keys(document, models),
+        **{key: _unit_key(name) for key, name in unit_keys(()).items()},
     }
+
+
+def _unit_key(name: str) -> Schema:
+    text = UNIT_HELP[name][1]
+    described: Schema = {"description": text[0].lower() + text[1:].removesuffix(".")}
+    if name == "per_year":
+        return described | {"type": "number", "exclusiveMinimum": 0}
+    return described | {"type": "string", "pattern": r"^\s*[^\s\d]", "maxLength": LONGEST_NAME}

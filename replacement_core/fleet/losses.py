@@ -1,0 +1,146 @@
+"""What is lost by replacing a unit in service at another time than its best.
+
+With C* the best B/A for a new unit, g(x) = B(x) − C* A(x). A unit that is running at age a and is
+replaced at x loses, in today's money,
+
+    (g(x) − the least g from a on) / w(a),
+
+where w(a) is the discounted chance that a cycle lasts to a. Where w is too small to divide by, the
+same difference is built from its slope: ∫ₐˣ (U − C*) w(t)/w(a) dt.
+"""
+
+import math
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from replacement_core.errors import UnsupportedError
+from replacement_core.fleet.outlooks import ask, check_outlook
+from replacement_core.fleet.periods import Horizon
+from replacement_core.model import ReplacementModel
+from replacement_core.numerics import xp
+from replacement_core.numerics.arrays import Array, floats
+from replacement_core.parameters import assets, overrides
+from replacement_core.solve.protocol import evaluate, name_of
+from replacement_core.solve.ranges import search_range
+from replacement_core.solve.result import Result, due_at_ages
+from replacement_core.solve.ties import CLEAR
+
+_FAINT = 1e-5  # below this w, the rounding of g would show in the fifth digit of a loss
+_GONE = 1e-13  # a chance of still running that adds nothing to an integral
+
+
+@attrs.frozen(eq=False)
+class Options:
+    """A row for each unit. The columns are the start of each period, and then "later".
+
+    That is the unit's best time from the horizon on. A row of NaN is not known.
+    """
+
+    losses: Array
+    waiting: Array
+    """What a further period's delay would add to the loss."""
+    prices: Array
+    """The preventive cost, at face value."""
+    later: Array
+    """The time from today until the last option."""
+
+    @classmethod
+    def unknown(cls, size: int, horizon: Horizon) -> Self:
+        losses, waiting, prices = np.full((3, size, horizon.periods + 1), math.nan)
+        return cls(losses, waiting, prices, np.full(size, math.nan))
+
+    def put(self, rows: Array, other: "Options") -> None:
+        for name in attrs.fields_dict(Options):
+            getattr(self, name)[rows] = getattr(other, name)
+
+
+def options_of(
+    result: Result[ReplacementModel],
+    rows: Array,
+    ages: Array,
+    horizon: Horizon,
+    lower: float | None,
+) -> Options:
+    """For units of these ages, each being the result's asset in that row."""
+    model = assets.take(result.model, rows) if result.model.asset_shape else result.model
+    rate = np.ravel(result.cost_rate)[rows]
+    ages = np.floor(ages) if model.discrete else ages
+    starts = ages + horizon.length * np.arange(horizon.periods + 1)[:, None]
+    best, later = (age + due_at_ages(result, rows, age) for age in (ages, starts[-1]))
+    known = ~np.isnan(best + later + rate)
+    least, greatest = search_range(model, lower, None)
+    if np.any(greatest < math.inf):
+        raise UnsupportedError(
+            f"{name_of(model)!r} has a last age, past which a budget cannot delay"
+        )
+    x = np.vstack([starts, later + horizon.length, later, best])
+    too_soon = x < least
+    x = np.where(known, np.maximum(x, least), least + 1)
+    with np.errstate(all="ignore"):
+        excess = _excess(model, rate, np.where(known, ages, 0), x)
+        # A unit that is best kept for good loses nothing by that, however its cycle ends.
+        kept = best == math.inf
+        excess = np.where(kept, np.where(x == math.inf, 0, math.inf), excess)
+        losses = np.where(too_soon, math.inf, excess - excess.min(axis=0))
+        own, delayed = (
+            losses[[*range(horizon.periods), -2]],
+            losses[[*range(1, horizon.periods + 1), -3]],
+        )
+        prices = _prices(model, x[[*range(horizon.periods), -2]])
+        known &= ~np.isnan(own).any(axis=0) & np.isfinite(own[-1]) & ~np.isnan(prices).any(axis=0)
+        tables = own, delayed - own, prices, later - ages
+        return Options(*(np.where(known, table, math.nan).T for table in tables))
+
+
+def _excess(model: ReplacementModel, rate: Array, ages: Array, x: Array) -> Array:
+    """g(x)/w(a), apart from a constant for each unit."""
+    spent, length = evaluate(model, "cycle", x)
+    weight = _running(model, 0 * ages, ages) * model.discount(ages)
+    excess = floats((spent - rate * length) / weight)
+    if (faint := np.flatnonzero(weight < _FAINT)).size:
+        some = assets.take(model, faint)
+        excess[:, faint] = [_by_slope(some, rate[faint], ages[faint], row) for row in x[:, faint]]
+    return excess
+
+
+def _by_slope(model: ReplacementModel, rate: Array, ages: Array, x: Array) -> Array:
+    if not overrides(model, "marginal_cost"):
+        return np.full(len(ages), math.nan)
+
+    def slope(wait: Any) -> Any:
+        weight = _running(model, ages, ages + wait) * model.discount(wait)
+        return xp.times(weight, evaluate(model, "marginal_cost", ages + wait) - rate)
+
+    span = x - ages
+    if model.discrete:
+        return floats(ReplacementModel.sum(model, slope, 0, span - 1, age=ages))
+    # So old a unit may fail within a sliver of the span, which the integral must not step over.
+    while (
+        spent := (span < math.inf) & (span > 0) & (_running(model, ages, ages + span / 2) < _GONE)
+    ).any():
+        span = np.where(spent, span / 2, span)
+    return floats(ReplacementModel.integrate(model, slope, 0, span, age=ages))
+
+
+def _running(model: ReplacementModel, start: Array, end: Array) -> Array:
+    """The chance that a cycle goes on from one age to another, if nothing is scheduled."""
+    return floats(1 - ask(model, math.inf, start, end)[0])
+
+
+def _prices(model: ReplacementModel, x: Array) -> Array:
+    """What a replacement on schedule costs at these ages; nothing for `inf`."""
+    finite = x < math.inf
+    if not finite.any():
+        return np.zeros_like(x)
+    point, unit = np.argwhere(finite)[-1]
+    check_outlook(assets.take(model, int(unit)), x[point, unit])
+    age = np.where(finite, x, x[point, unit])
+    _, _, replaced, spend = ask(model, age, age, age)
+    if np.any(replaced < 1 - CLEAR):
+        raise UnsupportedError(
+            f"{name_of(model)!r} does not replace a unit for certain at its decision, so its "
+            "replacements cannot be set against a budget"
+        )
+    return np.where(finite, spend, 0)

@@ -1,0 +1,107 @@
+"""The period for each unit that gives the least total loss within the caps."""
+
+import math
+
+import attrs
+import numpy as np
+
+from replacement_core.fleet.batches import distinct
+from replacement_core.fleet.narrowing import ROUNDING, best_counts
+from replacement_core.fleet.relaxation import Fleet, relax
+from replacement_core.numerics.arrays import Array
+
+
+@attrs.frozen(eq=False)
+class Schedule:
+    choices: Array
+    """Each unit's option: a period counted from 0, or the number of periods for "later"."""
+    bound: float
+    rates: Array
+
+
+def best_schedule(losses: Array, prices: Array, caps: Array, rival: Array) -> Schedule:
+    """`losses` and `prices` have a column for each cap, and one for later. The `rival` fits."""
+    later = len(caps)
+    prices = np.column_stack([prices[:, :later], np.zeros(len(prices))])
+    useful = (losses < losses[:, later:]) & (prices <= np.append(caps, 0) * (1 + ROUNDING))
+    units = np.flatnonzero(useful.any(axis=1))
+    useful[:, later] = True
+    losses = np.where(useful, losses, math.inf)
+    choices = uncapped(losses)
+    if not overspent(choices, prices, caps).any():
+        return Schedule(choices, total_loss(losses, choices), np.zeros(later))
+
+    constant = float(np.delete(losses[:, later], units).sum())
+    alike = np.round(losses[units] / losses[units, later:].max(), 13)
+    first, sorts = distinct([*alike.T, *prices[units].T], len(units))
+    ample = np.maximum(prices[units, :later], 0).sum(axis=0) + 1  # HiGHS takes no infinite cap
+    fleet = Fleet(
+        losses[units[first]],
+        prices[units[first]],
+        np.bincount(sorts),
+        _spendable(np.minimum(caps, ample), prices[units, :later]),
+    )
+    relaxed = relax(fleet)
+    counts, bound = best_counts(fleet, relaxed, constant)
+    options = np.tile(np.arange(later + 1), len(first))
+    choices[units[np.argsort(sorts, kind="stable")]] = np.repeat(options, counts.ravel())
+    choices = _within_caps(choices, losses, prices, caps)
+    choices = min(choices, rival, key=lambda plan: total_loss(losses, plan))
+    return Schedule(choices, min(bound, total_loss(losses, choices)), relaxed.rates)
+
+
+def oldest_first(losses: Array, prices: Array, caps: Array, ages: Array) -> Array:
+    """The usual rule: in each period, replace the oldest units that are due, while they fit."""
+    later = len(caps)
+    choices, due = np.full(len(ages), later), uncapped(losses)
+    order = np.argsort(-ages, kind="stable")
+    for period, room in enumerate((caps * (1 + ROUNDING / 2)).tolist()):
+        waiting = (choices == later) & (due <= period) & (losses[:, period] < losses[:, later])
+        queue = order[waiting[order]]
+        for unit, price in zip(queue.tolist(), prices[queue, period].tolist(), strict=True):
+            if price <= room:
+                choices[unit], room = period, room - price
+    return _within_caps(choices, losses, prices, caps)
+
+
+def uncapped(losses: Array) -> Array:
+    """Each unit's best option; of two that are as good, the later."""
+    return np.asarray(losses.shape[1] - 1 - losses[:, ::-1].argmin(axis=1))
+
+
+def total_loss(losses: Array, choices: Array) -> float:
+    return float(chosen(losses, choices).sum())
+
+
+def chosen(table: Array, choices: Array) -> Array:
+    return np.asarray(table[np.arange(len(choices)), choices])
+
+
+def spend_of(choices: Array, prices: Array, periods: int) -> Array:
+    paid = chosen(prices, choices)
+    return np.array([math.fsum(paid[choices == period].tolist()) for period in range(periods)])
+
+
+def overspent(choices: Array, prices: Array, caps: Array) -> Array:
+    return np.asarray(spend_of(choices, prices, len(caps)) > caps * (1 + ROUNDING))
+
+
+def _spendable(caps: Array, prices: Array) -> Array:
+    """If every price is a multiple of 500, so is any spend. That sharpens the bound."""
+    cents = np.rint(100 * prices)
+    if abs(cents).max() > 2**53 or not np.allclose(cents, 100 * prices, rtol=ROUNDING / 10, atol=0):
+        return caps
+    coin = max(np.gcd.reduce(cents.astype(np.int64), axis=None), 1) / 100
+    return np.asarray(np.floor(caps / coin * (1 + ROUNDING / 2)) * coin)
+
+
+def _within_caps(choices: Array, losses: Array, prices: Array, caps: Array) -> Array:
+    """HiGHS may pass a cap by its tolerance. Units that gain least for their price then wait."""
+    later = len(caps)
+    for period in np.flatnonzero(overspent(choices, prices, caps)).tolist():
+        units = np.flatnonzero((choices == period) & (prices[:, period] > 0))
+        gains = (losses[units, later] - losses[units, period]) / prices[units, period]
+        units = units[np.argsort(gains, kind="stable")]
+        excess = spend_of(choices, prices, later)[period] - caps[period]
+        choices[units[: 1 + np.searchsorted(np.cumsum(prices[units, period]), excess)]] = later
+    return choices

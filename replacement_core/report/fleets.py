@@ -1,0 +1,190 @@
+"""A fleet's plan, its budget and its forecast, as tables and facts."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from replacement_core.fleet.budget import Budget
+from replacement_core.fleet.forecasts import Forecast, plan_of
+from replacement_core.fleet.plan import FleetPlan, FleetTotal, register_of
+from replacement_core.io.scenarios import Scenario
+from replacement_core.numerics.formatting import counted, grouped, percent
+from replacement_core.report.facts import Fact
+from replacement_core.report.wording import duration
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.measures import objective_sign, own_objective
+from replacement_core.solve.pricing import Pricing
+from replacement_core.solve.ties import CLEAR
+from replacement_core.units import Units
+
+Rows = list[list[str]]
+
+
+def period_name(scenario: Scenario, length: float) -> str:
+    year = scenario.units.year
+    return "year" if year and math.isclose(length, year) else "period"
+
+
+def span_of(scenario: Scenario, length: float, periods: int = 1) -> str:
+    """How long some periods last: "5 years"."""
+    if period_name(scenario, length) == "year":
+        return counted(periods, "year")
+    return duration(periods * length, scenario.units, discrete=scenario.model_class.discrete)
+
+
+def kind_counts(plan: FleetPlan) -> Rows:
+    summary, decision = plan.to_dict(), register_of(plan).scenario.model_class.decision
+    kinds = summary["kinds"]
+    others = {
+        Kind.NEVER: decision.never,
+        Kind.DEGENERATE: "no best policy",
+        Kind.FAILED: "not solved",
+        Kind.INFEASIBLE: "cannot meet the requirements",
+    }
+    planned = len(plan) - sum(kinds.get(kind, 0) for kind in others)
+    counts = {
+        f"with a planned {'interval' if decision.repeats else 'replacement'}": planned,
+        "  of which due now": summary["due_now"],
+        "  of which now best kept": int(np.sum((plan.due_in == np.inf) & (plan.decision < np.inf))),
+        "  of which held by a requirement": kinds.get(Kind.AT_CONSTRAINT, 0),
+        **{words: kinds.get(kind, 0) for kind, words in others.items()},
+    }
+    return [[words, f"{count:,}"] for words, count in counts.items() if count]
+
+
+def pricing_for(plan: FleetPlan, total: FleetTotal) -> Pricing:
+    scenario = register_of(plan).scenario
+    return Pricing.of(total.objective, scenario.model_class, scenario.units)
+
+
+def total_rows(plan: FleetPlan, total: FleetTotal) -> Rows:
+    model, figure = register_of(plan).scenario.model_class, pricing_for(plan, total).figure
+    own, never = own_objective(model), model.decision.never
+    rows = [["without a cap" if plan.budget else "this plan", figure(total.cost), ""]]
+    if math.isnan(total.baseline_cost):
+        return [*rows, [never, "-", "infinite or not known, so no saving is given"]]
+    saved = (total.baseline_cost - total.cost) * objective_sign(model)
+    return [
+        *rows,
+        [never, figure(total.baseline_cost), ""],
+        ["gain" if own and own.maximize else "saving", figure(saved), percent(total.saving)],
+    ]
+
+
+def budget_table(budget: Budget, scenario: Scenario) -> Rows:
+    """The header, a row for each period, and the total."""
+    units, name = scenario.units, period_name(scenario, budget.period_length)
+    amounts = (budget.caps, budget.spend, budget.uncapped_spend)
+    caps, spend, uncapped = ([_amount(v, units) for v in (*one, one.sum())] for one in amounts)
+    columns = {
+        name: [*map(str, range(1, len(budget.caps) + 1)), "total"],
+        "replace": [f"{count:,}" for count in (*budget.replacements, budget.replacements.sum())],
+        "spend": spend,
+        "budget": caps,
+        "without a cap": uncapped,
+        f"{units.money(1)} more saves": [*(f"{rate:.2f}" for rate in budget.marginal_saving), ""],
+    }
+    return _rows(columns)
+
+
+def budget_facts(budget: Budget, units: Units) -> Iterator[Fact]:
+    money, extra = units.money, budget.extra_cost
+    yield "The cap costs", f"{money(budget.cost_of_cap)} in expected extra cost, in today's money"
+    worse = budget.oldest_first_cost - extra
+    yield (
+        "Oldest first",
+        f"would cost {money(worse)} more than this plan"
+        if worse > CLEAR * extra
+        else "costs the same",
+    )
+    if budget.backlog:
+        yield (
+            "Left for later",
+            f"{counted(budget.backlog, 'unit')} that would go without a cap, priced at "
+            f"{money(budget.backlog_spend)}",
+        )
+    yield (
+        "Extra cost",
+        f"{money(extra)} against every unit at its own best time; no plan within the budget can "
+        f"cost less than {money(budget.lower_bound)}",
+    )
+
+
+def forecast_table(found: Forecast) -> Rows:
+    scenario = register_of(plan_of(found)).scenario
+    periods, ends, *figures = found.columns().items()
+    columns = {
+        period_name(scenario, found.end[0]): [*map(str, periods[1]), "total"],
+        "end": [*map(scenario.units.figure, ends[1]), ""],
+    }
+    for name, values in figures:
+        if name not in (*found.spares, *found.capped):
+            columns[name.replace("_", " ")] = _aligned(values, scenario.units)
+    return _rows(columns)
+
+
+def capped_table(found: Forecast) -> Rows:
+    """The expected spend, by where it is paid from."""
+    scenario, capped = register_of(plan_of(found)).scenario, found.capped
+    rest = np.maximum(found.spend - capped["within_cap"] - capped["outside_cap"], 0)
+    amounts = {
+        "budget": capped["cap"],
+        "within the cap": capped["within_cap"],
+        "outside the cap": capped["outside_cap"],
+        "on failures": rest,
+    }
+    periods = [*map(str, range(1, len(found.end) + 1)), "total"]
+    return _rows(
+        {period_name(scenario, found.end[0]): periods}
+        | {name: _aligned(values, scenario.units) for name, values in amounts.items()}
+    )
+
+
+def spares_table(found: Forecast) -> Rows:
+    scenario, spares = register_of(plan_of(found)).scenario, found.spares
+
+    def ranges(name: str) -> list[str]:
+        ends = zip(spares[f"{name}_low"], spares[f"{name}_high"], strict=True)
+        return [" to ".join(dict.fromkeys((f"{low:,}", f"{high:,}"))) for low, high in ends]
+
+    return _rows(
+        {
+            period_name(scenario, found.end[0]): list(map(str, range(1, len(found.end) + 1))),
+            "failures": ranges("failures"),
+            "units needed": ranges("units"),
+            "stock": [f"{count:,}" for count in spares["stock"]],
+        }
+    )
+
+
+def about_spares(found: Forecast) -> str:
+    fitted = register_of(plan_of(found)).scenario.fits
+    known = (
+        "the uncertainty of the fit is not included"
+        if fitted
+        else "the lifetimes are taken as exact"
+    )
+    return (
+        "Each range holds, and each stock is enough, with a chance of about "
+        f"{100 * found.level:g}% or more. They allow for chance alone: {known}."
+    )
+
+
+def _rows(columns: dict[str, list[str]]) -> Rows:
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _amount(value: float, units: Units) -> str:
+    return "none" if value == math.inf else units.figure(value, 4)
+
+
+def _aligned(values: Any, units: Units) -> list[str]:
+    """A column and its total, with the decimals that give the largest entry three figures."""
+    largest = abs(values[np.isfinite(values)]).max(initial=0)
+    decimals = int(np.clip(2 - np.floor(np.log10(largest)), 0, 12)) if largest else 0
+    texts = (
+        f"{v:.{decimals}f}" if np.isfinite(v) else "none" for v in (*values, np.nansum(values))
+    )
+    return list(map(grouped if units else str, texts))

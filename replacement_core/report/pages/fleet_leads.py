@@ -1,0 +1,133 @@
+"""The opening sentences and the key figures of a fleet's report."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from replacement_core.fleet.batches import batches_of
+from replacement_core.fleet.budget import Budget
+from replacement_core.fleet.forecasts import Forecast, plan_of
+from replacement_core.fleet.periods import Horizon
+from replacement_core.fleet.plan import FleetPlan, register_of
+from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.formatting import counted, percent, rounded
+from replacement_core.report.facts import Fact
+from replacement_core.report.fleets import period_name, pricing_for, span_of
+from replacement_core.report.wording import capitalized, money_sentence, uncapitalized
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.measures import own_objective
+from replacement_core.solve.stated_units import instruction
+from replacement_core.solve.ties import CLEAR
+
+
+def plan_lead(plan: FleetPlan, horizon: Horizon) -> list[str]:
+    if not plan.totals:
+        return ["No asset has a plan.", "The cautions say why."]
+    if plan.budget:
+        return [_schedule(plan, plan.budget), _cost_of_the_cap(plan, plan.budget)]
+    return [_advice(plan, horizon), _long_run(plan)]
+
+
+def forecast_lead(coming: Forecast) -> list[str]:
+    scenario = register_of(plan_of(coming)).scenario
+    units, span = scenario.units, span_of(scenario, float(coming.end[0]), len(coming.end))
+    planned, failures, unplanned = (
+        units.figure(rounded(v.sum()))
+        for v in (coming.preventive, coming.failures, coming.baseline_failures)
+    )
+    spend, baseline = (units.money(rounded(v.sum())) for v in (coming.spend, coming.baseline_spend))
+    return [
+        f"Over the next {span}, allow {spend} for about {planned} planned replacements and "
+        f"{failures} failures.",
+        f"Under '{coming.baseline}' you would spend {baseline}, on {unplanned} failures.",
+    ]
+
+
+def key_figures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> Iterator[Fact]:
+    scenario = register_of(plan).scenario
+    units, span = scenario.units, span_of(scenario, horizon.length, horizon.periods)
+    never = scenario.model_class.decision.never
+    if budget := plan.budget:
+        planned = span_of(scenario, horizon.length, len(budget.caps))
+        yield units.money(rounded(budget.spend.sum())), f"planned spend over {planned}"
+        yield units.money(rounded(budget.cost_of_cap)), "expected cost of the cap"
+    elif not np.isnan(plan.due_in).all():
+        yield f"{np.sum(plan.due_in == 0):,} of {len(plan):,}", "assets are due now"
+    if coming:
+        ours, theirs = (
+            units.figure(rounded(v.sum())) for v in (coming.failures, coming.baseline_failures)
+        )
+        yield f"{ours} failures", f"expected in {span}, against {theirs} without the plan"
+    for total in plan.totals[:1]:
+        pricing = pricing_for(plan, total)
+        if total.saving > CLEAR and not own_objective(scenario.model_class):
+            amount = units.money(rounded((total.baseline_cost - total.cost) * pricing.factor))
+            when = f"{pricing.per} in the long run" if pricing.per else "in present value"
+            uncapped = ", with no cap," * bool(budget)
+            yield amount, f"saved {when}{uncapped} against '{never}' ({percent(total.saving)})"
+
+
+def due_counts(plan: FleetPlan, horizon: Horizon) -> Array:
+    """How many are due now, and in each period."""
+    periods = np.ceil(plan.due_in / horizon.length)
+    return np.bincount(
+        periods[periods <= horizon.periods].astype(np.intp), minlength=horizon.periods + 1
+    )
+
+
+def _schedule(plan: FleetPlan, budget: Budget) -> str:
+    scenario = register_of(plan).scenario
+    money, length = scenario.units.money, budget.period_length
+    span, count = span_of(scenario, length, len(budget.caps)), int(budget.replacements.sum())
+    within = "the budget"
+    if np.ptp(np.nan_to_num(budget.caps)) == 0 and budget.caps[0] < math.inf:
+        within = f"a budget of {money(budget.caps[0])} a {period_name(scenario, length)}"
+    fleet, now = counted(len(plan), "asset"), budget.replacements[0]
+    if not count:
+        return f"With {within}, replace none of the {fleet} over the next {span}."
+    return (
+        f"Replace {count:,} of the {fleet} over the next {span}, "
+        f"{f'{now:,}' if now else 'none'} of them now, for {money(budget.spend.sum())} "
+        f"within {within}."
+    )
+
+
+def _cost_of_the_cap(plan: FleetPlan, budget: Budget) -> str:
+    money = register_of(plan).scenario.units.money
+    if budget.cost_of_cap <= CLEAR * budget.extra_cost:
+        return f"The cap costs nothing: {uncapitalized(_long_run(plan))}"
+    worse = budget.oldest_first_cost - budget.extra_cost
+    rival = "replacing the oldest first comes to the same"
+    if worse > CLEAR * budget.extra_cost:
+        rival = f"replacing the oldest first would cost {money(rounded(worse))} more than that"
+    cost = money(rounded(budget.cost_of_cap))
+    return f"The delays that this budget forces are expected to cost {cost}; {rival}."
+
+
+def _advice(plan: FleetPlan, horizon: Horizon) -> str:
+    register = register_of(plan)
+    acting = np.flatnonzero(
+        (plan.decision < math.inf) & ~np.isnan(plan.cost) & (plan.kind != Kind.INFEASIBLE)
+    )
+    if not acting.size:
+        never = register.scenario.model_class.decision.never
+        return f"{capitalized(never)}: no asset does better with a plan."
+    middle = acting[np.argsort(plan.decision[acting])[[len(acting) // 2]]]
+    rule = instruction(batches_of(register, middle)[0][0].model, plan.decision[middle].item())
+    if np.ptp(plan.decision[acting]) or len(acting) < len(plan):
+        rule = f"Follow each asset's own rule, typically “{uncapitalized(rule)}”"
+    if np.isnan(plan.due_in[acting]).all():
+        return f"{rule}."
+    now, *later = due_counts(plan, horizon).tolist()
+    span = span_of(register.scenario, horizon.length, horizon.periods)
+    due = f"{now:,} of the {counted(len(plan), 'asset')} {'is' if now == 1 else 'are'} due now"
+    return f"{rule}: {due}, and {sum(later):,} more within {span}."
+
+
+def _long_run(plan: FleetPlan) -> str:
+    total, model = plan.totals[0], register_of(plan).scenario.model_class
+    sentence = money_sentence(pricing_for(plan, total), model, total.cost, total.baseline_cost)
+    if len(plan.totals) > 1:
+        return f"For the {counted(total.assets, 'undiscounted asset')}, {uncapitalized(sentence)}"
+    return sentence

@@ -1,0 +1,198 @@
+"""The report on a fleet: its plan, with or without a budget, or its forecast."""
+
+import functools
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from replacement_core.fleet.forecasts import Forecast, plan_of
+from replacement_core.fleet.periods import Horizon
+from replacement_core.fleet.plan import FleetPlan, register_of, summed_cautions
+from replacement_core.numerics.formatting import counted, percent, rounded
+from replacement_core.report import fleet_plots, fleets
+from replacement_core.report.facts import Fact
+from replacement_core.report.pages import background, fleet_leads
+from replacement_core.report.pages.certainty import certainty, fit_cautions
+from replacement_core.report.pages.page import Page, Section, Table
+from replacement_core.report.pages.pictures import Picture, panel
+from replacement_core.report.pages.urgent import urgent_assets
+from replacement_core.report.wording import capitalized
+from replacement_core.solve.kinds import Kind
+from replacement_core.solve.ties import CLEAR
+
+_ERRORS_SHOWN = 5
+
+
+def plan_page(
+    plan: FleetPlan, horizon: Horizon, coming: Forecast | None, command: str | None
+) -> Page:
+    """With the forecast over the `horizon`, if the model and the register allow one."""
+    register = register_of(plan)
+    scenario = register.scenario
+    cautions = [*(coming.cautions if coming else summed_cautions(plan)), *_about_rows(plan, coming)]
+    tables = [*_budget_tables(plan), urgent_assets(plan)]
+    if coming:
+        tables.append(
+            _numeric("Spares to hold", fleets.spares_table(coming), fleets.about_spares(coming))
+        )
+    return Page(
+        title="Replacement plan",
+        subject=f"{counted(len(plan), 'asset')} of {register.label}",
+        lead=fleet_leads.plan_lead(plan, horizon),
+        key_figures=list(fleet_leads.key_figures(plan, horizon, coming)),
+        cautions=[*cautions, *register.warnings, *fit_cautions(scenario)],
+        certainty=certainty(scenario, sentences=_about_the_search(plan)),
+        pictures=list(_pictures(plan, horizon, coming)),
+        details=[Section("The plan", tables=[*tables, *_totals(plan)])],
+        background=[
+            background.assumptions(
+                scenario,
+                [scenario.model_class],
+                _terms(plan, horizon),
+                [*register.numbers, *register.choices],
+            ),
+            background.what_was_read(
+                [register.account, *background.fit_accounts(scenario)],
+                [*filter(None, [register.path]), *scenario.files],
+            ),
+            background.reproduction(scenario, [scenario.model_class], command),
+        ],
+    )
+
+
+def forecast_page(coming: Forecast, command: str | None) -> Page:
+    plan = plan_of(coming)
+    page = plan_page(plan, Horizon(len(coming.end), float(coming.end[0])), coming, command)
+    note = f"The baseline is '{coming.baseline}'. Spend is not discounted."
+    tables = [_numeric("What to expect", fleets.forecast_table(coming), note, has_total=True)]
+    if coming.capped:
+        tables.append(
+            _numeric("Where the spend falls", fleets.capped_table(coming), has_total=True)
+        )
+    details = [Section("The forecast", tables=tables), *page.details]
+    return attrs.evolve(
+        page, title="Fleet forecast", lead=fleet_leads.forecast_lead(coming), details=details
+    )
+
+
+def _numeric(title: str, rows: fleets.Rows, note: str = "", *, has_total: bool = False) -> Table:
+    return Table(title, rows, range(1, len(rows[0])), note, has_total=has_total)
+
+
+def _budget_tables(plan: FleetPlan) -> Iterator[Table]:
+    if budget := plan.budget:
+        scenario = register_of(plan).scenario
+        money, name = scenario.units.money, fleets.period_name(scenario, budget.period_length)
+        note = (
+            f"The last column is what a little more budget in that {name} would take off the "
+            "expected cost, beyond what it pays for. It is an average, since units come whole."
+        )
+        if budget.backlog:
+            note += (
+                f" Left for later: {counted(budget.backlog, 'unit')} that would go without a cap, "
+                f"priced at {money(budget.backlog_spend)}."
+            )
+        title = f"Spend by {name}" + f", in {scenario.units.currency}" * bool(
+            scenario.units.currency
+        )
+        yield _numeric(title, fleets.budget_table(budget, scenario), note, has_total=True)
+
+
+def _totals(plan: FleetPlan) -> Iterator[Table]:
+    for total in plan.totals:
+        heading = capitalized(fleets.pricing_for(plan, total).heading)
+        rows = [[capitalized(name), *cells] for name, *cells in fleets.total_rows(plan, total)]
+        title = f"In the long run, over {counted(total.assets, 'asset')}"
+        yield Table(title, [["Policy", heading, ""], *rows], {1})
+
+
+def _pictures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> Iterator[Picture]:
+    scenario = register_of(plan).scenario
+    name = fleets.period_name(scenario, horizon.length)
+    if budget := plan.budget:
+        outside = (
+            coming.capped["outside_cap"] if coming and len(coming.end) == len(budget.caps) else None
+        )
+        draw = functools.partial(
+            fleet_plots.draw_budget, budget=budget, scenario=scenario, outside=outside
+        )
+        caption = (
+            f"Replacements are made at the start of each {name}. Failures are paid from elsewhere."
+        )
+        yield panel(f"Spend by {name}, against the budget", caption, draw)
+    elif coming:
+        caption = "This counts planned replacements and failures together."
+        yield panel(
+            f"Spend by {name}", caption, functools.partial(fleet_plots.draw_spend, found=coming)
+        )
+    if coming:
+        totals = (
+            scenario.units.figure(rounded(v.sum()))
+            for v in (coming.failures, coming.baseline_failures)
+        )
+        caption = "In all, {} are expected with this plan and {} without it.".format(*totals)
+        yield panel(
+            "Failures, against doing nothing",
+            caption,
+            functools.partial(fleet_plots.draw_failures, found=coming),
+        )
+    elif (counts := fleet_leads.due_counts(plan, horizon)).any():
+        draw = functools.partial(
+            fleet_plots.draw_due, counts=counts, scenario=scenario, length=horizon.length
+        )
+        yield panel(
+            "When the assets fall due",
+            "Each is counted once. This model gives no forecast of failures.",
+            draw,
+        )
+    elif np.isfinite(plan.saving).any():
+        draw = functools.partial(
+            fleet_plots.draw_savings, savings=plan.saving, never=scenario.model_class.decision.never
+        )
+        yield panel("What each asset saves", "Each is at its own best decision.", draw)
+
+
+def _about_rows(plan: FleetPlan, coming: Forecast | None) -> Iterator[str]:
+    register = register_of(plan)
+    reasons = {
+        Kind.FAILED: "could not be solved",
+        Kind.INFEASIBLE: "cannot meet the requirements",
+        Kind.DEGENERATE: "have no best policy",
+    }
+    for kind, words in reasons.items():
+        if (rows := np.flatnonzero(plan.kind == kind)).size:
+            named = "; ".join(
+                register.name(row)[:80] + (f" ({plan.error[row][:200]})" if plan.error[row] else "")
+                for row in rows[:_ERRORS_SHOWN].tolist()
+            )
+            more = "; and more" * (len(rows) > _ERRORS_SHOWN)
+            share = f"{len(rows):,} of {len(plan):,} rows"
+            yield f"The figures leave out {share} that {words}: {named}{more}."
+    for reason, count in coming.left_out.items() if coming else ():
+        yield f"The forecast leaves out {counted(count, 'asset')}: {reason}."
+
+
+def _about_the_search(plan: FleetPlan) -> Iterator[str]:
+    if budget := plan.budget:
+        gap = budget.extra_cost - budget.lower_bound
+        if gap <= CLEAR * budget.extra_cost:
+            yield "The schedule is proven to be the best within this budget."
+        else:
+            amount = register_of(plan).scenario.units.money(rounded(gap, 2), 2)
+            share = percent(gap / budget.extra_cost)
+            yield f"No schedule within this budget can save more than a further {amount} ({share})."
+
+
+def _terms(plan: FleetPlan, horizon: Horizon) -> Iterator[Fact]:
+    scenario = register_of(plan).scenario
+    yield "Fleet", "Assets fail independently. Each is replaced like for like, at today's prices."
+    if plan.budget:
+        name = fleets.period_name(scenario, horizon.length)
+        span = fleets.span_of(scenario, horizon.length, len(plan.budget.caps))
+        yield (
+            "Budget",
+            f"It pays for the planned replacement of the units now in service, at the start of a "
+            f"{name}, and nothing carries over. After {span} "
+            "there is no cap, and what is left is replaced at its best time.",
+        )

@@ -1,0 +1,66 @@
+"""The table of a fleet's most urgent assets."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from replacement_core.fleet.plan import FleetPlan, register_of, timing_in
+from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.formatting import percent
+from replacement_core.report.fleets import period_name
+from replacement_core.report.pages.page import Table
+from replacement_core.solve.kinds import Kind
+
+_MOST_ROWS = 50
+_LONGEST_NAME = 80
+
+
+def urgent_assets(plan: FleetPlan) -> Table:
+    register, timing = register_of(plan), timing_in(plan)
+    units, decision = register.scenario.units, register.scenario.model_class.decision
+    when = timing.time if timing else plan.due_in
+    stake = timing.cost_of_waiting if timing else np.nan_to_num(plan.saving)
+    rows = np.flatnonzero(~np.isnan(plan.cost) & (plan.kind != Kind.INFEASIBLE))
+    rows, solved = rows[np.lexsort((-stake[rows], when[rows]))][:_MOST_ROWS], len(rows)
+
+    def time(value: float) -> str:
+        return "never" if value == math.inf else units.figure(value, 3)
+
+    def money(value: float) -> str:
+        return units.figure(value if abs(value) < 100 else round(value), 3)
+
+    columns: dict[str, tuple[Array, Callable[[float], str]]] = {}
+    if timing and plan.period is not None:
+        name = period_name(register.scenario, timing.horizon.length)
+        period = np.where(np.isnan(plan.period) & ~np.isnan(when), math.inf, plan.period)
+        columns[f"Replace in {name}"] = period, lambda n: "later" if n == math.inf else f"{n:.0f}"
+    if timing:
+        columns["Cost of waiting"] = timing.cost_of_waiting, money
+        columns["Price"] = np.where(when < math.inf, timing.price, math.nan), money
+    columns["Due in"] = plan.due_in, lambda left: time(left) if left else "now"
+    columns["Age"] = register.ages, time
+    columns["Best age" if decision.meaning.startswith("age") else "Decision"] = plan.decision, time
+    columns["Saving"] = plan.saving, percent
+    columns = {name: one for name, one in columns.items() if not np.isnan(one[0][rows]).all()}
+    keys = [[None, *(values.item(row) for values, _ in columns.values())] for row in rows.tolist()]
+    cells = [
+        [register.name(row)[:_LONGEST_NAME]]
+        + [
+            "" if np.isnan(values[row]) else text(values.item(row))
+            for values, text in columns.values()
+        ]
+        for row in rows.tolist()
+    ]
+    notes = [f"These are the first {len(rows)} of {solved:,}."] * (solved > len(rows))
+    if timing:
+        delay = period_name(register.scenario, timing.horizon.length)
+        notes.append(f"The cost of waiting is what a further {delay}'s delay would add.")
+    if "Decision" in columns:
+        notes.append(f"The decision is the {decision.meaning}.")
+    named = {"Times": units.time_unit, "Amounts": timing and units.currency}
+    notes += (f"{what} are in {unit}." for what, unit in named.items() if unit)
+    header = ["Asset", *columns]
+    return Table(
+        "The most urgent assets", [header, *cells], range(1, len(header)), " ".join(notes), keys
+    )

@@ -1,0 +1,80 @@
+"""The units of the scenario that a model was loaded from, which travel with the model."""
+
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from replacement_core.lifetimes import Discretized
+from replacement_core.numerics.formatting import grouped, number
+from replacement_core.parameters import overrides, parameters_of
+from replacement_core.parameters.declarations import UNITS, attached
+from replacement_core.solve.laws import laws_of
+from replacement_core.solve.protocol import Model, decides_a_time, stated
+from replacement_core.units import ALL_SPELLINGS, NO_UNITS, Units
+
+LONG_UNITS = "scenario_"
+"""In front of a key for units, where a parameter has its plain name."""
+
+_Model = TypeVar("_Model")
+_STEEP_DISCOUNT = 0.5  # a year; few owners use a third of that
+
+
+def units_of(model: object) -> Units:
+    units: Units = vars(model).get(UNITS, NO_UNITS)
+    return units
+
+
+def with_units(model: _Model, units: Units) -> _Model:
+    return model if units == units_of(model) else attached(model, UNITS, units)
+
+
+def unit_entries(model: object) -> dict[str, Any]:
+    """A model's units as a scenario spells them: a parameter keeps its name."""
+    taken, entries = parameters_of(type(model)), units_of(model).to_dict().items()
+    return {LONG_UNITS * (key in taken) + key: value for key, value in entries}
+
+
+def decision_text(model: Model, x: float, spelt: str | None = None) -> str:
+    """A decision, with the time unit if it counts that."""
+    units = units_of(model)
+    return units.time(x, spelt) if counts_the_unit(model) else spelt or units.figure(x)
+
+
+def instruction(model: Model, x: float, spelt: str | None = None) -> str:
+    """The model's advice for a finite decision, such as "Replace at 4,930 hours"."""
+    advice, units = model.decision.advice, units_of(model)
+    before = advice.partition("{}")[0].split()[-1:]
+    if not (units.time_unit and decides_a_time(model)):
+        return advice.replace("{}", spelt or units.figure(x))
+    if not counts_the_unit(model):
+        time = units.time(x * stated(model, "time_step"))
+        return advice.replace("{}", f"{spelt or units.figure(x)} ({time})")
+    if before and before[0] in ALL_SPELLINGS:  # as in "the end of year 5"
+        return advice.replace("{}", spelt or units.figure(x))
+    return advice.replace("age {}", "{}").replace("{}", units.time(x, spelt))
+
+
+def counts_the_unit(model: Model) -> bool:
+    return decides_a_time(model) and not overrides(model, "time_step")
+
+
+def likely_slips(model: Model) -> Iterator[tuple[Any, str]]:
+    """Signs that a parameter is in another unit than the scenario's, and the assets with each."""
+    units = units_of(model)
+    if units.year and units.year > 1:
+        name = "discount_factor" if hasattr(model, "discount_factor") else "discount_rate"
+        usual = np.exp(-0.05 / units.year) if name == "discount_factor" else 0.05 / units.year
+        digits = 3 + (name == "discount_factor") * int(np.log10(20 * units.year))
+        yield (
+            model.force_of_interest * units.year > _STEEP_DISCOUNT,
+            f"{name} counts per {units.singular}, and so comes to over {_STEEP_DISCOUNT:.0%} a "
+            f"year. For 5% a year, give {usual:.{digits}g}.",
+        )
+    for law, _ in laws_of(model) if units.base not in (None, "periods") else ():
+        if isinstance(law, Discretized) and np.ndim(law.step) == 0 and law.step != 1:
+            yield (
+                True,
+                f"One period, which is {grouped(number(law.step))} in the lifetime's own unit, is "
+                f"taken to last {units.time(1)}. If it does not, correct time_unit.",
+            )
