@@ -122,10 +122,17 @@ class Units:
         text = spelt or self.figure(value, 4)
         return f"{text} {self.singular if text == '1' else self.time_unit}"
 
+    def amount(self, value: SupportsFloat, digits: int = 5) -> str:
+        """A figure in the currency: with cents or whole, since 28.086 would pass for thousands."""
+        size = abs(float(value))
+        if not (self.currency and 1 <= size < 1e15):
+            return self.figure(value, digits)
+        return f"{float(value):,.{2 * (size < 100)}f}".removesuffix(".00")
+
     def money(self, value: SupportsFloat, digits: int = 5) -> str:
         """Such as "12,400 EUR"."""
         named = self.currency and math.isfinite(value)
-        return self.figure(value, digits) + (f" {self.currency}" if named else "")
+        return self.amount(value, digits) + (f" {self.currency}" if named else "")
 
     def _use(self, per_year: Any) -> float:
         is_number = isinstance(per_year, Real) and not isinstance(per_year, bool)

@@ -25,6 +25,7 @@ from replacement_core.io.scenarios import Scenario
 from replacement_core.report.rankings import ranking_table, ranking_title
 from replacement_core.report.wording import (
     labelled_cautions,
+    year_assumed,
 )
 from replacement_core.solve.kinds import Kind
 from replacement_core.studies.comparison import Ranking, compare
@@ -54,6 +55,8 @@ def command(scenario: Scenario, plot: str | None, report: str | None, as_json: b
     else:
         for ranking in found.rankings:
             _print_ranking(ranking)
+        if use := year_assumed(scenario.units):
+            echo_text(use)
         if len(found.rankings) > 1:
             echo_text("These rankings rest on different assumptions: compare within one only.")
             echo()

@@ -113,7 +113,7 @@ def _print_summary(plan: FleetPlan, scenario: Scenario) -> None:
         echo(f"{heading}, over {counted(total.assets, 'asset')}", bold=True)
         echo_table(None, fleets.total_rows(plan, total), right={1}, indent=2)
     if use := year_assumed(scenario.units):
-        echo_text(f"Each asset is taken to run {use}.", indent=2)
+        echo_text(use)
     if budget := plan.budget:
         echo()
         echo(

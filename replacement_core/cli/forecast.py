@@ -38,6 +38,7 @@ from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
 from replacement_core.report import fleets
 from replacement_core.report.forecast_plot import plot_forecast
+from replacement_core.report.wording import year_assumed
 
 
 @click.command("forecast", cls=RegisterCommand)
@@ -135,6 +136,8 @@ def _print_tables(found: Forecast, scenario: Scenario) -> None:
     echo_text(
         f"Assets counted: {found.assets:,}. Baseline: {found.baseline}. Not discounted.{named}"
     )
+    if use := year_assumed(units):
+        echo_text(use)
     if found.capped:
         echo()
         echo("Expected spend, against the budget", bold=True)

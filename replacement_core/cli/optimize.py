@@ -32,6 +32,7 @@ from replacement_core.report.facts import facts_of, remarks, spelt
 from replacement_core.report.wording import (
     headline,
     labelled_cautions,
+    year_assumed,
 )
 from replacement_core.solve.choosing.axes import value_of
 from replacement_core.solve.further import Further
@@ -126,7 +127,7 @@ def _print_answer(
         echo_text(cautions[0])
         cautions = cautions[1:]
     echo_table(None, facts_of(result, at, age, digits), indent=2)
-    for remark in remarks(result):
+    for remark in filter(None, (*remarks(result), year_assumed(units_of(result.model)))):
         echo_text(remark)
     echo_cautions(cautions)
 

@@ -140,7 +140,7 @@ def opened_register(scenario: Scenario, path: str, **reading: Any) -> Register:
     echo(register.account, err=True)
     for text in register.warnings:
         warn(text)
-    if register.dated and click.get_current_context().meta.get(_REDATED):
+    if register.as_of and click.get_current_context().meta.get(_REDATED):
         warn("--as-of has replaced the records' own as_of too; --register.as-of leaves that alone")
     return register
 

@@ -23,7 +23,7 @@ from replacement_core import registry
 from replacement_core.cli.goals import GOAL_HELP, REPEATABLE_GOALS, with_goal_flags
 from replacement_core.cli.groups import for_each_group
 from replacement_core.cli.options import Yielding
-from replacement_core.cli.output import warn
+from replacement_core.cli.output import echo, warn
 from replacement_core.cli.reading import SAVE_LIVES, is_repeatable, is_switch, with_record_flags
 from replacement_core.cli.records import report_fits
 from replacement_core.errors import InputError, ReplacementError, brief, unknown_name
@@ -157,6 +157,10 @@ class ScenarioCommand(click.Command):
             scenario = _without_spare_values(scenario, known)
         scenario = _fitted(scenario, ctx, lives)
         report_fits(scenario)
+        if ctx.params.get("report") and not scenario.units:
+            echo(
+                "With --time-unit and --currency, the report gives its money by the year.", err=True
+            )
 
         def once(one: Scenario) -> Any:
             ctx.params["scenario"] = one

@@ -33,7 +33,7 @@ def uncertainty_facts(scenario: Scenario, result: Result, doubt: "Uncertainty") 
         if cost == math.inf:
             return "unbounded"
         if not (named and units):
-            return units.figure(cost, digits)
+            return units.amount(cost, digits)
         return f"{units.money(cost, digits)} {pricing.per}".rstrip()
 
     low, high = doubt.decision_interval

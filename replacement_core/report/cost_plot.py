@@ -19,7 +19,7 @@ from replacement_core.report.figures import (
     ORANGE,
     VERMILION,
     WIDE,
-    is_narrow,
+    legend_size,
     literal,
     new_figure,
     tidy,
@@ -104,8 +104,7 @@ def result_figure(
             axes.axhline(level, color=ORANGE, linewidth=1.2, label=literal(str(bound)))
         axes.ticklabel_format(useOffset=False)
         if axes.get_legend_handles_labels()[0]:
-            size = 7.5 if is_narrow(axes) else None
-            axes.legend(loc="best", framealpha=0.9, edgecolor="none", fontsize=size)
+            axes.legend(loc="best", framealpha=0.9, edgecolor="none", fontsize=legend_size(axes))
         tidy(axes, pricing.units)
     if least < right:
         left = least if at is None or at >= least else 0.9 * at  # other chosen values allow it
@@ -123,7 +122,7 @@ def result_figure(
 
 def _draw_cost(axes: "Axes", result: Result, x: Array, at: float | None, pricing: Pricing) -> None:
     model, own = result.model, own_objective(result.model)
-    factor, shown = pricing.factor, pricing.units.figure
+    factor, shown = pricing.factor, pricing.units.amount
     best, cost, curve = float(result.decision), float(result.cost) * factor, model.cost(x) * factor
     held = ", ".join(f"{name} = {number(value)}" for name, value in result.chosen.items())
     _draw_curve(axes, result, x, curve, literal(f"With {held}") if held else None)
@@ -168,7 +167,7 @@ def _draw_practice(axes: "Axes", result: Result, at: float, pricing: Pricing) ->
         return []
     where = decision_text(result.model, at)
     label = literal(
-        f"At {where}: {pricing.units.figure(cost)}{with_values(practised, result.chosen)}"
+        f"At {where}: {pricing.units.amount(cost)}{with_values(practised, result.chosen)}"
     )
     axes.plot(at, cost, "s", color=ORANGE, markersize=7, zorder=4, label=label)
     return [cost]

@@ -14,7 +14,6 @@ from replacement_core.report.wording import (
     recommendation,
     uncapitalized,
     with_values,
-    year_assumed,
 )
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
@@ -104,8 +103,6 @@ def _other_facts(result: Result) -> Iterator[Fact]:
         if not math.isnan(value):
             meaning = model.detail_meanings.get(name)
             yield _label(name), number(value) + (f": {meaning}" if meaning else "")
-    if (use := year_assumed(units_of(model))) and not own_objective(model):
-        yield "Use", use
 
 
 def _against_practice(result: Result, cost: float) -> str:

@@ -46,6 +46,10 @@ def is_narrow(axes: "Axes") -> bool:
     return bool(axes.figure.bbox.width <= NARROW * axes.figure.dpi)
 
 
+def legend_size(axes: "Axes") -> float | None:
+    return 7.5 if is_narrow(axes) else None
+
+
 def tidy(axes: "Axes", units: Units = NO_UNITS) -> None:
     """The look that all the plots share. With units, ticks have commas and no power of ten."""
     for axis in (axes.xaxis, axes.yaxis) if units else ():

@@ -111,7 +111,7 @@ def draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
     )
     axes.set_ylim(bottom=max(axes.get_ylim()[0], 0 if repaired else -1))
     named = {str(line.get_label()): line for line in axes.lines}
-    axes.legend(named.values(), named, frameon=False)
+    axes.legend(named.values(), named, frameon=False, fontsize=figures.legend_size(axes))
     figures.tidy(axes)
 
 

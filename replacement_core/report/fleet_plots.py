@@ -43,7 +43,7 @@ def draw_failures(axes: "Axes", found: Forecast) -> None:
 def draw_spend(axes: "Axes", found: Forecast) -> None:
     """All that is expected to be spent, beside doing nothing."""
     scenario = _scenario(found)
-    spent, unplanned = (scenario.units.figure(v.sum()) for v in (found.spend, found.baseline_spend))
+    spent, unplanned = (scenario.units.amount(v.sum()) for v in (found.spend, found.baseline_spend))
     if capped := found.capped:
         _bars(axes, found.spend, color=VERMILION, label="On failures")
         within, outside = capped["within_cap"], capped["outside_cap"]

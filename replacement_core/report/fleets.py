@@ -1,7 +1,7 @@
 """A fleet's plan, its budget and its forecast, as tables and facts."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -172,19 +172,23 @@ def about_spares(found: Forecast) -> str:
     )
 
 
+def column_format(values: Any) -> Callable[[float], str]:
+    """With the decimals that give the largest entry three figures."""
+    largest = abs(values[np.isfinite(values)]).max(initial=0)
+    decimals = int(np.clip(2 - np.floor(np.log10(largest)), 0, 12)) if largest else 0
+    return f"{{:z.{decimals}f}}".format
+
+
 def _rows(columns: dict[str, list[str]]) -> Rows:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def _amount(value: float, units: Units) -> str:
-    return "none" if value == math.inf else units.figure(value, 4)
+    return "none" if value == math.inf else units.amount(value, 4)
 
 
 def _aligned(values: Any, units: Units) -> list[str]:
-    """A column and its total, with the decimals that give the largest entry three figures."""
-    largest = abs(values[np.isfinite(values)]).max(initial=0)
-    decimals = int(np.clip(2 - np.floor(np.log10(largest)), 0, 12)) if largest else 0
-    texts = (
-        f"{v:.{decimals}f}" if np.isfinite(v) else "none" for v in (*values, np.nansum(values))
-    )
+    """A column and its total."""
+    text = column_format(values)
+    texts = (text(v) if np.isfinite(v) else "none" for v in (*values, np.nansum(values)))
     return list(map(grouped if units else str, texts))

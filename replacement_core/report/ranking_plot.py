@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from replacement_core.numerics.formatting import percent
+from replacement_core.numerics.formatting import number, percent
 from replacement_core.report.figures import (
     BLUE,
     GREY,
@@ -74,7 +74,7 @@ def _draw_ranking(axes: "Axes", ranking: Ranking) -> None:
     costs = [cost * pricing.factor for cost in costs] if name == COST else costs
     verb = "gains" if own and own.maximize else "saves"
     notes = [
-        pricing.units.figure(cost)
+        (pricing.units.amount(cost) if name == COST else number(cost))
         + (f"  ({verb} {percent(saving)})" if saving > TIE and not narrow else "")
         for cost, saving in zip(costs, savings, strict=True)
     ]

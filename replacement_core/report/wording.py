@@ -141,9 +141,12 @@ def labelled_cautions(
 def year_assumed(units: Units) -> str | None:
     """What turned a rate into a year's money, where the calendar does not settle that."""
     if units.per_year:
-        return f"{units.time(units.per_year)} a year"
+        return f"A unit is taken to run {units.time(units.per_year)} a year."
     if units.year and units.year > DAYS_PER_UNIT["years"]:
-        return f"{units.time(units.year)} a year, without a stop; --per-year gives another figure"
+        return (
+            f"A unit is taken to run without a stop, {units.time(units.year)} a year; --per-year "
+            "gives another figure."
+        )
     return None
 
 

@@ -45,7 +45,7 @@ class Pricing:
 
     def figure(self, value: Any) -> str:
         """What stands under the `heading`."""
-        return self.units.figure(value * self.factor)
+        return self.units.amount(value * self.factor)
 
     def phrase(self, value: Any, *, roughly: bool = False) -> str:
         """Such as "12,400 EUR a year"."""

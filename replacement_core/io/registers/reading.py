@@ -58,8 +58,8 @@ class Register:
     """Why a row could not be read."""
     cautions: Mapping[str, Flags]
     """Sentences, and the rows that each concerns."""
-    dated: bool
-    """Whether the ages come from install dates."""
+    as_of: str | None
+    """The day on which the ages count, if they come from install dates."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -182,7 +182,7 @@ def read_register(
         choices=cells.choices,
         faults=cells.faults,
         cautions=cells.cautions,
-        dated=dated,
+        as_of=options.one("as_of") if dated else None,
         notes=(*table.notes, *match.notes),
         warnings=tuple(warnings),
     )

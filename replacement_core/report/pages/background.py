@@ -4,7 +4,7 @@ import hashlib
 import importlib.metadata
 import json
 import os
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,8 @@ from replacement_core.parameters.declarations import ORIGIN
 from replacement_core.registry.reports import summary_of
 from replacement_core.report.facts import Fact
 from replacement_core.report.laws import lifetime_text
-from replacement_core.report.pages.page import Section, Table
-from replacement_core.report.wording import capitalized, year_assumed
+from replacement_core.report.pages.page import Section
+from replacement_core.report.wording import capitalized
 from replacement_core.solve.protocol import name_of
 from replacement_core.units import Units
 
@@ -40,7 +40,7 @@ def assumptions(
     """From the models' own declarations. A register gives the values whose names are `by_row`."""
     facts = [("Policy" if len(models) == 1 else name_of(cls), _policy(cls)) for cls in models]
     rows = {}
-    for parameter in (one for cls in reversed(models) for one in parameters_of(cls).values()):
+    for parameter in (one for cls in models for one in parameters_of(cls).values()):
         name = parameter.name
         value = scenario.values.get(name, None if parameter.required else parameter.default)
         text = "" if value is None else _value_text(value, scenario.units)
@@ -50,10 +50,9 @@ def assumptions(
                 if text and name not in scenario.fits
                 else "each asset's own"
             )
-        rows[name] = [capitalized(parameter.meaning), name, text or "chosen"]
-    table = Table("", [["Input", "Name", "Value"], *rows.values()])
+        rows[capitalized(name.replace("_", " "))] = f"{text or 'chosen'} ({parameter.meaning})"
     return Section(
-        "Assumptions", facts=[*facts, *_about_units(scenario.units), *more], tables=[table]
+        "Assumptions", facts=[*facts, *rows.items(), _about_units(scenario.units), *more]
     )
 
 
@@ -95,12 +94,10 @@ def _policy(cls: type[ReplacementModel]) -> str:
     return f"{summary_of(cls)} The model is '{name_of(cls)}'.{source}".strip()
 
 
-def _about_units(units: Units) -> Iterator[Fact]:
+def _about_units(units: Units) -> Fact:
     times = f"in {units.time_unit}" if units.time_unit else "in the lifetime's own unit"
     costs = f"in {units.currency}" if units.currency else "in the unit in which they were given"
-    yield "Units", f"Times are {times}, and costs {costs}."
-    if use := year_assumed(units):
-        yield "Use", use
+    return "Units", f"Times are {times}, and costs {costs}."
 
 
 def _value_text(value: Any, units: Units) -> str:

@@ -9,6 +9,7 @@ from replacement_core.report.certainty import uncertainty_facts
 from replacement_core.report.facts import Fact
 from replacement_core.report.laws import fit_text
 from replacement_core.report.pages.page import Section
+from replacement_core.report.wording import year_assumed
 from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ def certainty(
     facts: Iterable[Fact] = (),
 ) -> Section:
     """With the `doubt` about the `best` decision, if that was measured."""
+    sentences = [*filter(None, [year_assumed(scenario.units)]), *sentences]
     if not scenario.fits:
         return Section(TITLE, sentences=[_GIVEN, *sentences], facts=list(facts))
     fits = _fits_of(scenario)

@@ -11,7 +11,7 @@ from replacement_core.fleet.forecasts import Forecast, plan_of
 from replacement_core.fleet.periods import Horizon
 from replacement_core.fleet.plan import FleetPlan, register_of
 from replacement_core.numerics.arrays import Array
-from replacement_core.numerics.formatting import counted, percent, rounded
+from replacement_core.numerics.formatting import counted, grouped, number, rounded
 from replacement_core.report.facts import Fact
 from replacement_core.report.fleets import period_name, pricing_for, span_of
 from replacement_core.report.wording import capitalized, money_sentence, uncapitalized
@@ -32,9 +32,8 @@ def plan_lead(plan: FleetPlan, horizon: Horizon) -> list[str]:
 def forecast_lead(coming: Forecast) -> list[str]:
     scenario = register_of(plan_of(coming)).scenario
     units, span = scenario.units, span_of(scenario, float(coming.end[0]), len(coming.end))
-    planned, failures, unplanned = (
-        units.figure(rounded(v.sum()))
-        for v in (coming.preventive, coming.failures, coming.baseline_failures)
+    planned, failures, unplanned = map(
+        about, (coming.preventive, coming.failures, coming.baseline_failures)
     )
     spend, baseline = (units.money(rounded(v.sum())) for v in (coming.spend, coming.baseline_spend))
     return [
@@ -48,24 +47,30 @@ def key_figures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> I
     scenario = register_of(plan).scenario
     units, span = scenario.units, span_of(scenario, horizon.length, horizon.periods)
     never = scenario.model_class.decision.never
-    if budget := plan.budget:
-        planned = span_of(scenario, horizon.length, len(budget.caps))
-        yield units.money(rounded(budget.spend.sum())), f"planned spend over {planned}"
-        yield units.money(rounded(budget.cost_of_cap)), "expected cost of the cap"
+    if plan.budget:
+        yield units.money(rounded(plan.budget.cost_of_cap)), "expected cost of the cap"
     elif not np.isnan(plan.due_in).all():
         yield f"{np.sum(plan.due_in == 0):,} of {len(plan):,}", "assets are due now"
     if coming:
         ours, theirs = (
-            units.figure(rounded(v.sum())) for v in (coming.failures, coming.baseline_failures)
+            units.money(rounded(v.sum())) for v in (coming.spend, coming.baseline_spend)
         )
+        yield ours, f"expected spend in {span} with failures, against {theirs} without the plan"
+        ours, theirs = map(about, (coming.failures, coming.baseline_failures))
         yield f"{ours} failures", f"expected in {span}, against {theirs} without the plan"
     for total in plan.totals[:1]:
         pricing = pricing_for(plan, total)
         if total.saving > CLEAR and not own_objective(scenario.model_class):
             amount = units.money(rounded((total.baseline_cost - total.cost) * pricing.factor))
             when = f"{pricing.per} in the long run" if pricing.per else "in present value"
-            uncapped = ", with no cap," * bool(budget)
-            yield amount, f"saved {when}{uncapped} against '{never}' ({percent(total.saving)})"
+            uncapped = ", with no cap," * bool(plan.budget)
+            yield amount, f"saved {when}{uncapped} against '{never}'"
+
+
+def about(expected: Array) -> str:
+    """The total of an expected count, to no more digits than it deserves."""
+    total = float(expected.sum())
+    return grouped(number(rounded(total, 2 if total < 100 else 3)))
 
 
 def due_counts(plan: FleetPlan, horizon: Horizon) -> Array:

@@ -22,6 +22,7 @@ from replacement_core.solve.kinds import Kind
 from replacement_core.solve.ties import CLEAR
 
 _ERRORS_SHOWN = 5
+_NOTABLE_RATE = 0.01
 
 
 def plan_page(
@@ -38,7 +39,8 @@ def plan_page(
         )
     return Page(
         title="Replacement plan",
-        subject=f"{counted(len(plan), 'asset')} of {register.label}",
+        subject=f"{counted(len(plan), 'asset')} of {register.label}"
+        + f", as of {register.as_of}" * bool(register.as_of),
         lead=fleet_leads.plan_lead(plan, horizon),
         key_figures=list(fleet_leads.key_figures(plan, horizon, coming)),
         cautions=[*cautions, *register.warnings, *fit_cautions(scenario)],
@@ -120,6 +122,12 @@ def _pictures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> Ite
         caption = (
             f"Replacements are made at the start of each {name}. Failures are paid from elsewhere."
         )
+        if (rate := budget.marginal_saving.max()) >= _NOTABLE_RATE:
+            money, best = scenario.units.money, np.argmax(budget.marginal_saving) + 1
+            caption += (
+                f" Each further {money(1)} in {name} {best} would take about "
+                f"{money(round(rate, 2))} off the expected cost."
+            )
         yield panel(f"Spend by {name}, against the budget", caption, draw)
     elif coming:
         caption = "This counts planned replacements and failures together."
@@ -127,10 +135,7 @@ def _pictures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> Ite
             f"Spend by {name}", caption, functools.partial(fleet_plots.draw_spend, found=coming)
         )
     if coming:
-        totals = (
-            scenario.units.figure(rounded(v.sum()))
-            for v in (coming.failures, coming.baseline_failures)
-        )
+        totals = map(fleet_leads.about, (coming.failures, coming.baseline_failures))
         caption = "In all, {} are expected with this plan and {} without it.".format(*totals)
         yield panel(
             "Failures, against doing nothing",

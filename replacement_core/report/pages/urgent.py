@@ -7,8 +7,8 @@ import numpy as np
 
 from replacement_core.fleet.plan import FleetPlan, register_of, timing_in
 from replacement_core.numerics.arrays import Array
-from replacement_core.numerics.formatting import percent
-from replacement_core.report.fleets import period_name
+from replacement_core.numerics.formatting import grouped, percent
+from replacement_core.report.fleets import column_format, period_name
 from replacement_core.report.pages.page import Table
 from replacement_core.solve.kinds import Kind
 
@@ -24,11 +24,9 @@ def urgent_assets(plan: FleetPlan) -> Table:
     rows = np.flatnonzero(~np.isnan(plan.cost) & (plan.kind != Kind.INFEASIBLE))
     rows, solved = rows[np.lexsort((-stake[rows], when[rows]))][:_MOST_ROWS], len(rows)
 
-    def time(value: float) -> str:
-        return "never" if value == math.inf else units.figure(value, 3)
-
-    def money(value: float) -> str:
-        return units.figure(value if abs(value) < 100 else round(value), 3)
+    def column(values: Array, named: dict[float, str]) -> tuple[Array, Callable[[float], str]]:
+        text = column_format(values[rows])
+        return values, lambda value: named.get(value) or grouped(text(value))
 
     columns: dict[str, tuple[Array, Callable[[float], str]]] = {}
     if timing and plan.period is not None:
@@ -36,11 +34,13 @@ def urgent_assets(plan: FleetPlan) -> Table:
         period = np.where(np.isnan(plan.period) & ~np.isnan(when), math.inf, plan.period)
         columns[f"Replace in {name}"] = period, lambda n: "later" if n == math.inf else f"{n:.0f}"
     if timing:
-        columns["Cost of waiting"] = timing.cost_of_waiting, money
-        columns["Price"] = np.where(when < math.inf, timing.price, math.nan), money
-    columns["Due in"] = plan.due_in, lambda left: time(left) if left else "now"
-    columns["Age"] = register.ages, time
-    columns["Best age" if decision.meaning.startswith("age") else "Decision"] = plan.decision, time
+        columns["Cost of waiting"] = column(timing.cost_of_waiting, {})
+        columns["Price"] = column(np.where(when < math.inf, timing.price, math.nan), {})
+    columns["Due in"] = column(plan.due_in, {0: "now", math.inf: "never"})
+    columns["Age"] = column(register.ages, {})
+    columns["Best age" if decision.meaning.startswith("age") else "Decision"] = column(
+        plan.decision, {math.inf: "never"}
+    )
     columns["Saving"] = plan.saving, percent
     columns = {name: one for name, one in columns.items() if not np.isnan(one[0][rows]).all()}
     keys = [[None, *(values.item(row) for values, _ in columns.values())] for row in rows.tolist()]
