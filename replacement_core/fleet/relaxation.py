@@ -59,9 +59,9 @@ def relax(fleet: Fleet) -> Relaxation:
     rows = np.arange(size)
     # Like assets go together, so that most blocks soon have nothing new to propose.
     blocks = np.empty(size, dtype=np.intp)
-    urgency = (fleet.losses[:, -1] - fleet.losses.min(axis=1)) / np.maximum(
-        fleet.prices.max(axis=1), 1e-300
-    )
+    gains = fleet.losses[:, -1] - fleet.losses.min(axis=1)
+    with np.errstate(all="ignore"):  # a price may be 0
+        urgency = gains / fleet.prices.max(axis=1)
     blocks[np.argsort(urgency, kind="stable")] = rows * min(_BLOCKS, size) // size
     master, worth = _Master(fleet, blocks), np.full(blocks.max() + 1, np.inf)
     master.propose(np.full(size, options - 1), worth)

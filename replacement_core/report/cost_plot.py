@@ -102,7 +102,8 @@ def result_figure(
         for bound in (one for one in result.goal.requirements if one.measure == name):
             level = bound.bound * (pricing.factor if name == COST else 1)
             axes.axhline(level, color=ORANGE, linewidth=1.2, label=literal(str(bound)))
-        axes.ticklabel_format(useOffset=False)
+        if not pricing.units:
+            axes.ticklabel_format(useOffset=False)
         if axes.get_legend_handles_labels()[0]:
             axes.legend(loc="best", framealpha=0.9, edgecolor="none", fontsize=legend_size(axes))
         tidy(axes, pricing.units)

@@ -6,6 +6,7 @@ import pytest
 
 import replacement_core as rc
 from replacement_core.cli import COMMANDS, main
+from replacement_core.cli.options import Yielding
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.registry.contract import RESERVED
 
@@ -65,7 +66,7 @@ def test_no_parameter_can_be_hidden_by_a_commands_own_flag():
         if isinstance(command, ScenarioCommand)
         for option in command.params
         for flag in option.opts
-        if flag.startswith("--")
+        if flag.startswith("--") and not isinstance(option, Yielding)
     }
     assert "digits" in flags
     assert flags - RESERVED == set()
