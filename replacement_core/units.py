@@ -42,9 +42,8 @@ ALL_SPELLINGS = SPELLINGS | {
 """With those that mean a unit only where one is expected."""
 
 DAYS_PER_UNIT = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
-IN_USE = frozenset({"running", "run", "operating", "operation", "engine", "flight", "working"})
-"""Words that make hours or days those of use, and not of the calendar."""
 
+_IN_USE = ("running", "run", "operating", "engine", "flight", "working")  # as in "running hours"
 _CLOCK = {"seconds": 1 / 86_400, "minutes": 1 / 1_440, "hours": DAYS_PER_UNIT["hours"]}
 _DAYS = _CLOCK | DAYS_PER_UNIT
 _KILOMETRES = {"km": 1, "miles": 1.609344}
@@ -76,7 +75,7 @@ class Units:
         """The unit as a column would name it: "hours" for "running hours"."""
         if self.time_unit is None:
             return None
-        rest = " ".join(word for word in self.time_unit.lower().split() if word not in IN_USE)
+        rest = " ".join(word for word in self.time_unit.lower().split() if word not in _IN_USE)
         return ALL_SPELLINGS.get(rest, rest)
 
     @property

@@ -32,7 +32,7 @@ _READING_HELP = {
     "where": "Plan only these rows or, if there are records, fit only those.",
     "skip_bad_rows": "Go on past rows with too many cells too, and list every bad row.",
 }
-_THOUSANDS = re.compile(r"\d{1,3}(,\d{3})+")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:([,.])\d{3})+")
 _OPTIONS: list[Callable[[Any], Any]] = [
     click.option(
         "--budget",
@@ -110,10 +110,12 @@ def amounts_of(budget: str | None, periods: int | None) -> list[Any] | None:
     """The values of `--budget`, whose commas part the periods."""
     if budget is None:
         return None
-    if _THOUSANDS.fullmatch(budget.strip()) and (",0" in budget or periods is None):
+    grouped = _THOUSANDS.fullmatch(budget.strip())
+    if grouped and (grouped[1] == "." or ",0" in budget or periods is None):
+        otherwise = ". If it is one for each period, give --periods too"
         raise InputError(
-            f"--budget {budget} looks like one amount; write it without thousands separators. "
-            "If it is one for each period, give --periods too"
+            f"--budget {budget} looks like one amount; write it without thousands separators"
+            + otherwise * (grouped[1] == "," and ",0" not in budget)
         )
     try:
         return parse_values(budget)

@@ -150,6 +150,7 @@ def timing_of(
     time = np.where(choices < horizon.periods, choices * horizon.length, options.later)
     if caps is not None:
         too_dear = np.all(options.prices[:, :-1] > caps * (1 + ROUNDING), axis=1)
+        too_dear &= np.isfinite(options.losses[:, :-1]).any(axis=1)  # else it is never to go
         cautions[TOO_DEAR] = too_dear
         again = time + decisions < horizon.periods * horizon.length
         sentences = [

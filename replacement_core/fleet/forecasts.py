@@ -42,7 +42,7 @@ _COLUMNS = ("end", "preventive", "failures", "spend", "baseline_failures", "base
 _FEW = 0.25  # at this ratio, the doubt about a fit widens a range by an eighth
 _NOISE = 1e-9  # of the largest period's figure: what the transforms leave of a zero
 _NO_POLICY, _NO_AGE = "no policy in the plan", "no age"
-_TOO_FAST = "cycles too short to follow for so long"
+TOO_FAST = "cycles too short to follow for so long"
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -111,6 +111,12 @@ def plan_of(found: Forecast) -> FleetPlan:
     if (plan := found._plan) is None:  # noqa: SLF001 (so that `Forecast` gains no public name)
         raise InputError("this forecast did not come from `forecast`, so it has no plan")
     return plan
+
+
+def spend_on_successors(capped: Mapping[str, Floats]) -> float:
+    """What is expected outside the cap, in the periods that have one."""
+    outside = float(capped["outside_cap"][~np.isnan(capped["cap"])].sum()) if capped else 0.0
+    return outside if outside and outside > _NOISE * capped["within_cap"].sum() else 0.0
 
 
 def check_forecast(
@@ -193,12 +199,12 @@ def _left_out(planned: Array, usable: Array, assets: int) -> dict[str, int]:
     reasons = {
         _NO_POLICY: int(np.sum(~planned)),
         _NO_AGE: int(np.sum(planned & ~usable)),
-        _TOO_FAST: int(usable.sum()) - assets,
+        TOO_FAST: int(usable.sum()) - assets,
     }
     left_out = {reason: count for reason, count in reasons.items() if count}
     if not assets:
         listed = "; ".join(f"{reason}: {count:,}" for reason, count in left_out.items())
-        limit = f" A forecast takes {MOST_STEPS:,} steps at most." if reasons[_TOO_FAST] else ""
+        limit = f" A forecast takes {MOST_STEPS:,} steps at most." if reasons[TOO_FAST] else ""
         raise InputError(f"no asset can be forecast ({listed}).{limit}")
     return left_out
 
@@ -221,20 +227,19 @@ def _capped(budget: Budget, present: Floats, successors: Floats) -> dict[str, Fl
 
 def _about_the_cap(plan: FleetPlan, capped: Mapping[str, Floats]) -> Iterator[str]:
     """The plan's cautions, with a figure in place of its word on successors."""
-    outside = float(capped["outside_cap"][~np.isnan(capped["cap"])].sum()) if capped else 0.0
-    if outside > 0 and outside > _NOISE * capped["within_cap"].sum():
+    if outside := spend_on_successors(capped):
         amount = register_of(plan).scenario.units.money(rounded(outside))
         yield (
-            f"Successors fall due within the horizon. Replacing them is expected to cost {amount}, "
-            "which is outside the cap."
+            "Some of the new units will themselves fall due within the horizon. Replacing those "
+            f"successors is expected to cost {amount}, which is outside the cap."
         )
     yield from (one for one in summed_cautions(plan) if not one.startswith(SUCCESSORS))
 
 
 def _about_the_fit(register: Register, failures: Floats) -> Iterator[str]:
     """From r failures on record, a mean of m is itself in doubt by m/√r, beside chance's √m."""
-    fits = register.scenario.fits.values()
-    if fits and failures.max() > _FEW * (recorded := min(fit.failures for fit in fits)):
+    fits = register.grouped.every_fit.values()
+    if fits and failures.max() > _FEW * (recorded := sum(fit.failures for fit in fits)):
         yield (
             "The ranges take the fitted lifetime as exact. It rests on "
             f"{counted(recorded, 'failure')}, few beside the {rounded(failures.max()):,g} expected "

@@ -1,5 +1,6 @@
 """Columns, their headers, and the words by which a header names a role."""
 
+import collections
 import functools
 import re
 from collections.abc import Sequence
@@ -33,6 +34,11 @@ class Header:
         self.bare = header_words(text)  # repairs cost
         self.words = frozenset(self.bare)
         self.has_unit = bool(_UNIT.search(text))
+
+    @property
+    def bracketed(self) -> list[str]:
+        """The words in brackets: eur."""
+        return list((collections.Counter(self.full) - collections.Counter(self.path)).elements())
 
 
 class Column(Header):

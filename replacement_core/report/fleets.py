@@ -84,7 +84,10 @@ def budget_table(budget: Budget, scenario: Scenario) -> Rows:
         "spend": spend,
         "budget": caps,
         "without a cap": uncapped,
-        f"{units.money(1)} more saves": [*(f"{rate:.2f}" for rate in budget.marginal_saving), ""],
+        f"{units.money(1) if units.currency else 'a unit'} more saves": [
+            *(f"{rate:.2f}" for rate in budget.marginal_saving),
+            "",
+        ],
     }
     return _rows(columns)
 

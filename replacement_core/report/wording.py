@@ -7,6 +7,7 @@ from typing import Any
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.parameters import chosen_of
 from replacement_core.solve.choosing.axes import value_of
+from replacement_core.solve.goal import Goal
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.objective import share_gained
@@ -21,7 +22,8 @@ _MOST_CAUTIONS = 5
 
 
 def capitalized(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """A name such as discount_rate is left as it must be typed."""
+    return text if "_" in text.partition(" ")[0] else text[:1].upper() + text[1:]
 
 
 def uncapitalized(text: str) -> str:
@@ -64,6 +66,16 @@ def headline(result: Result, spelt: str | None = None) -> str:
     """The recommendation and, where the units are known, what it saves."""
     saved = money_saved(result) if units_of(result.model) else None
     return recommendation(result, spelt) + (f"; saves {saved}" if saved else "")
+
+
+def purpose(goal: Goal) -> str:
+    """What was asked for beyond the least cost, as a clause; empty if nothing was."""
+    aims = [f"to meet {' and '.join(map(str, goal.requirements))}"] * bool(goal.requirements)
+    if goal.maximize is not None:
+        aims.insert(
+            0, f"for the {'most' if goal.maximize else 'least'} {goal.measure.replace('_', ' ')}"
+        )
+    return f", {' and '.join(aims)}" * bool(aims)
 
 
 def money_saved(result: Result) -> str | None:

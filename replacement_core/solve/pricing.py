@@ -29,7 +29,8 @@ class Pricing:
         """For a model or, with its `units`, for its class."""
         units = units_of(model) if units is None else units
         if own := own_objective(model):  # which need not be money
-            return cls(units=attrs.evolve(units, currency=None), meaning=own.meaning)
+            timed = f", with times in {units.time_unit}" * bool(units.time_unit)
+            return cls(units=attrs.evolve(units, currency=None), meaning=own.meaning + timed)
         if objective == PRESENT_VALUE:
             return cls(units=units, meaning="present value of all future costs")
         if yearly and units.year:

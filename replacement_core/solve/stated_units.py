@@ -17,7 +17,7 @@ LONG_UNITS = "scenario_"
 """In front of a key for units, where a parameter has its plain name."""
 
 _Model = TypeVar("_Model")
-_STEEP_DISCOUNT = 0.5  # a year; few owners use a third of that
+_STEEP_DISCOUNT = 0.3  # a year, as 2.5% a month is; few owners use half of that
 
 
 def units_of(model: object) -> Units:
@@ -44,15 +44,19 @@ def decision_text(model: Model, x: float, spelt: str | None = None) -> str:
 def instruction(model: Model, x: float, spelt: str | None = None) -> str:
     """The model's advice for a finite decision, such as "Replace at 4,930 hours"."""
     advice, units = model.decision.advice, units_of(model)
-    before = advice.partition("{}")[0].split()[-1:]
     if not (units.time_unit and decides_a_time(model)):
         return advice.replace("{}", spelt or units.figure(x))
     if not counts_the_unit(model):
         time = units.time(x * stated(model, "time_step"))
         return advice.replace("{}", f"{spelt or units.figure(x)} ({time})")
-    if before and before[0] in ALL_SPELLINGS:  # as in "the end of year 5"
+    if _own_unit(model):
         return advice.replace("{}", spelt or units.figure(x))
     return advice.replace("age {}", "{}").replace("{}", units.time(x, spelt))
+
+
+def _own_unit(model: Model) -> str | None:
+    """The unit that the advice itself names, as in "the end of year 5"."""
+    return ALL_SPELLINGS.get("".join(model.decision.advice.partition("{}")[0].split()[-1:]))
 
 
 def counts_the_unit(model: Model) -> bool:
@@ -71,6 +75,8 @@ def likely_slips(model: Model) -> Iterator[tuple[Any, str]]:
             f"{name} counts per {units.singular}, and so comes to over {_STEEP_DISCOUNT:.0%} a "
             f"year. For 5% a year, give {usual:.{digits}g}.",
         )
+    if units.time_unit and _own_unit(model) not in (None, "periods", units.base):
+        yield True, f"This model counts {_own_unit(model)}, but time_unit is {units.time_unit}."
     for law, _ in laws_of(model) if units.base not in (None, "periods") else ():
         if isinstance(law, Discretized) and np.ndim(law.step) == 0 and law.step != 1:
             yield (

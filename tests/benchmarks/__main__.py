@@ -5,6 +5,7 @@ import platform
 from importlib.metadata import version
 
 import against_peers
+import budgets
 import fits
 import scaling
 
@@ -13,4 +14,5 @@ print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_ve
 print(", ".join(f"{name} {version(name)}" for name in packages))
 against_peers.main()
 fits.main()
+budgets.main()
 scaling.main()

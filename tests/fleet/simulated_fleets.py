@@ -23,7 +23,8 @@ def histories(law, ages, first, decisions, periods, length, runs, *, opening=Non
         time = time + np.minimum(life, limit) - start
         nudge = np.where(~failed & (False if opening is None else opening), 1e-9, -1e-9)
         period = np.clip(np.floor(time / length + nudge), 0, periods).astype(int)
-        np.add.at(counts, (1 - failed, run, period), 1)
+        places = np.ravel_multi_index((1 - failed, run, period), counts.shape)
+        counts += np.bincount(places.ravel(), minlength=counts.size).reshape(counts.shape)
         life, start, limit, opening = law.age_at(rng.exponential(size=size)), 0, decisions, None
     return counts[..., :periods]
 
@@ -67,16 +68,16 @@ if __name__ == "__main__":
     laws = [
         rc.Weibull(shape=3.5, scale=20),
         rc.Weibull(shape=0.7, scale=20),
-        rc.Gamma(shape=2, scale=10),
+        rc.LogLogistic(shape=4, scale=18),
         rc.DiscreteWeibull(q=0.9995, shape=2.8547),
     ]
     print("| Level | Least | Median | Stock too low | Right | Too high | By more than one |")
     for level in (0.8, 0.95, 0.99):
         cases = [
-            coverage(law, size, length, level, 10_000, budget=budget)
+            coverage(law, size, length, level, 4_000, budget=budget)
             for law in laws
-            for size in (1, 5, 40, 300)
-            for length in (1, 5, 40)
+            for size in (1, 5, 40, 150)
+            for length in (1, 5, 25)
             for budget in (None, 1 + size // 10)
         ]
         held, off = (np.concatenate([one[part].ravel() for one in cases]) for part in (0, 1))

@@ -126,6 +126,7 @@ def test_bad_rows_stay_and_a_dear_asset_is_named(cli, register, tmp_path):
     ("words", "message"),
     [
         ("--budget 100,000 --periods 2 --period-length 1", "thousands separators"),
+        ("--budget 80.000 --period-length 1", "thousands separators"),
         ("--budget 12,500 --period-length 1", "looks like one amount"),
         ("--budget 1,2 --periods 3 --period-length 1", "2 amounts for 3 periods"),
         ("--budget -5 --period-length 1", "0 or more"),

@@ -113,6 +113,9 @@ def test_bad_units_are_refused(keys, message):
         ({"Age in months": [18]}, {"time_unit": "years"}, 1.5),
         ({"age": ["18 months"]}, {"time_unit": "years"}, 1.5),
         ({"age": [18], "Unit": ["months"]}, {"time_unit": "years"}, 1.5),
+        ({"age": [18], "UoM": ["months"]}, {"time_unit": "years"}, 1.5),
+        ({"Age / months": [18]}, {"time_unit": "years"}, 1.5),
+        ({"Age (calendar hours)": [8766]}, {"time_unit": "hours", "per_year": 2000}, 2000),
         ({"Age [yrs]": [2]}, {"time_unit": "hours"}, 17_532),
         ({"Age (years)": [2]}, {"time_unit": "hours", "per_year": 3000}, 6000),
         ({"Age (hours)": [200]}, {"time_unit": "running hours"}, 200),
@@ -162,8 +165,13 @@ def test_times_and_rates_in_a_register_are_converted_with_a_note():
         ({"Age (years)": [1]}, {"time_unit": "km"}, "say with --per-year how many km make a year"),
         ({"Age (years)": [1]}, {"time_unit": "running hours"}, "--per-year"),
         ({"Age (1000 h)": [1]}, {"time_unit": "hours"}, "thousands"),
-        ({"Age (years)": ["3 months"]}, {"time_unit": "years"}, "its cells say months"),
+        ({"Age (years)": ["3 months"]}, {"time_unit": "years"}, "cells that say months"),
         ({"failure_cost (kEUR)": [1]}, {"currency": "EUR"}, "thousands"),
+        ({"failure_cost (EUR m)": [1]}, {"currency": "EUR"}, "thousands"),
+        ({"failure_cost (Tsd. EUR)": [1]}, {"currency": "EUR"}, "thousands"),
+        ({"age": [3, 12, "18 months"]}, {"time_unit": "years"}, "others in no unit"),
+        ({"age": ["2 years", "1 month", "2 months"]}, {"time_unit": "days"}, "others in years"),
+        ({"Age (running days)": [9]}, {"time_unit": "hours", "per_year": 2000}, "days of use"),
         ({"failure_cost (USD)": [1]}, {"currency": "EUR"}, "is in USD"),
         ({"failure_cost": ["$900"]}, {"currency": "EUR"}, "currency is EUR"),
         ({"lifetime.shape (months)": [2]}, {"time_unit": "years"}, "not known to convert"),
@@ -220,3 +228,30 @@ def test_running_hours_that_are_taken_for_calendar_time_draw_a_caution():
     assert "as if the units never stood still" in fit.cautions[-1]
     with pytest.raises(rc.InputError, match="cannot convert the ages from cycles to years"):
         rc.fit_file({"Cycles": LIVES}, time_unit="years")
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"Age (operating hours)": [9]}, "as if the units never stood still"),
+        ({"age": [9], "failure_cost (A$)": [6e4]}, "unconverted"),
+        ({"Age (shifts)": [9]}, "unconverted"),
+    ],
+)
+def test_a_doubtful_unit_in_a_register_draws_a_warning(columns, message):
+    with pytest.warns(UserWarning, match=message):
+        rc.plan_fleet(PUMP | {"time_unit": "years", "currency": "USD"}, columns)
+
+
+def test_a_registers_converted_ages_become_whole_periods_in_discrete_time():
+    law = rc.DiscreteWeibull(q=0.999, shape=3)
+    scenario = PUMP | {"model": "priority-age", "lifetime": law, "time_unit": "years"}
+    plan = rc.plan_fleet(scenario, {"Age (months)": [11, 18, 36]})
+    assert (plan.decision - plan.due_in).tolist() == [0, 1, 3]
+
+
+def test_a_model_that_counts_years_doubts_another_unit():
+    example = {**rc.models()["economic-life"].examples[0], "model": "economic-life"}
+    for unit, doubted in (("years", False), ("months", True)):
+        cautions = rc.load(example | {"time_unit": unit}).optimize().cautions
+        assert any("counts years" in one for one in cautions) == doubted

@@ -119,6 +119,7 @@ def test_a_strangers_model_is_reported_in_its_own_words(path, undrawn):
         ),
         ({"require": "cost<=1"}, "The requirement cannot be met. No decision meets cost<=1."),
         ({"require": "failure_share<=0.001"}, "%) more than 'run to failure'."),
+        ({"require": "failure_share<=0.1"}, "years, to meet failure_share<=0.1. In the long run"),
         ({"discount_rate": 0.05}, "in today's money, a saving of"),
     ],
 )
@@ -153,7 +154,7 @@ def test_the_lead_of_an_unusual_answer(changes, lead, path, undrawn):
         ),
         (
             f"fleet {FLEET} --budget 0 --period-length 1",
-            "replace none of the 40 assets",
+            "Replace none of the 40 assets",
         ),
     ],
 )
@@ -191,3 +192,17 @@ def test_a_report_is_refused_before_the_work(cli, examples, tmp_path, path, monk
     done = cli("optimize", scenario, "--report", path)
     assert (done.stdout, path.read_text()) == ("", "age\n1\n")
     assert 'pip install ".[report]"' in done.stderr
+
+
+def test_a_fleet_in_groups_is_told_of_every_groups_fit(examples, path, undrawn):
+    records = {
+        "records": examples / "records" / "simulated-pumps.csv",
+        "family": "weibull",
+        "by": "Site",
+    }
+    rc.write_report(
+        rc.plan_fleet(PUMP | {"lifetime": records}, {"Site": ["North", "South"], "age": [9, 9]}),
+        path,
+    )
+    assert "estimated from 28 failures" in path.read_text()
+    assert said(path, "<dt>(.*?)</dt>")[:2] == ["Site 'North'", "Site 'South'"]

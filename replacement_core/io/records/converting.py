@@ -34,7 +34,12 @@ def in_time_unit(
             f"Column {one} is taken to be in {units.time_unit}. If it is not, convert it."
             for one in doubted[:1]
         ]
-    factor = conversions.conversion(table, "the ages", unit, units, dated=lives.dated)
+    cautions: list[str] = []
+    factor = (
+        conversions.column_conversion(columns[0], "the ages", unit, units, cautions)
+        if columns
+        else conversions.conversion(table, "the ages", unit, units, dated=True)
+    )
     arrays = dict(lives.arrays)
     if factor != 1:
         arrays |= {name: arrays[name] * factor for name in _AGES if name in arrays}
@@ -47,7 +52,4 @@ def in_time_unit(
         if "entry" in arrays:
             arrays["entry"] = np.floor(np.round(arrays["entry"], DECIMALS))
         table.notes.append("the ages are counted in whole periods")
-    cautions = [
-        text for one in columns[:1] for text in conversions.round_the_clock(one, unit, units)
-    ]
     return attrs.evolve(lives, arrays=arrays, unit=units.base), cautions

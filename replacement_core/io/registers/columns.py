@@ -52,7 +52,7 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
     match.propose(score)
     for name in dict.fromkeys(name for scores in match.scores.values() for name in scores):
         match.take(name)
-    notes, warnings, factors = [], [], {}
+    notes, warnings, factors = [], list[str](), {}
     for name, column in match.chosen.items():
         if "%" in column.text and not any(map(_is_share, column.contents.cells)):
             raise column.refusal(
@@ -63,7 +63,9 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
         if name == AGE and holds_durations(column):
             continue
         numeric = roles[name].numeric
-        factor = factor_for(name, column, units, match.unused) if units and numeric else None
+        factor = (
+            factor_for(name, column, units, match.unused, warnings) if units and numeric else None
+        )
         factors[name] = factor or 1.0
         if not factor and (
             column.has_unit or (numeric and written_unit(match.table, column.position))

@@ -45,6 +45,8 @@ class Register:
     """What each row changes in the scenario. An empty cell is NaN among the `numbers`."""
 
     scenario: Scenario
+    grouped: Scenario
+    """The same with the fits of all its groups, where `scenario` has only the first."""
     table: Table
     path: FilePath | None
     used: tuple[int, ...]
@@ -173,6 +175,7 @@ def read_register(
     used = {*cells.read, *splitting.values(), *conditioning, *columns.values()}
     return Register(
         scenario=base,
+        grouped=grouped,
         table=table,
         path=anchored(source) if is_path(source) else None,
         used=tuple(sorted(column.position for column in used)),
@@ -218,6 +221,7 @@ def _read_ages(
     else:
         _refuse_idle(dating, scenario, match)
         known = _stated_ages(cells, aged, factor)
+        known = np.floor(known) if factor != 1 and scenario.model_class.discrete else known
     gone = ages.out_of_service(match, dating)
     if dated:
         cells.faults |= gone

@@ -78,6 +78,17 @@ class Scenario:
         models = registry.models().values() if self.model is None else [self.model_class]
         return split_units(self.values, {name for cls in models for name in parameters_of(cls)})[1]
 
+    @property
+    def every_fit(self) -> dict[str, "Fit"]:
+        """By the lifetime's name or, where records are split, by each group's title."""
+        found: dict[str, Fit] = {}
+        for name, fit in self.fits.items():
+            groups = self.groups.get(name)
+            found |= (
+                {groups.title(at): one for at, one in groups.items()} if groups else {name: fit}
+            )
+        return found
+
     def with_values(self, changes: Mapping[str, Any]) -> Self:
         """A copy with values set by plain or dotted name. A whole is set before its parts."""
         model, values = self.model, self.values

@@ -105,6 +105,17 @@ def written_unit(table: Table, column: int) -> str | None:
     return next((one[1] for one in found if one and one[1] not in ("", *_CURRENCIES)), None)
 
 
+def written_units(table: Table, column: int) -> set[str]:
+    """All that the column's cells carry, with "" if it also has numbers without any."""
+    cells = table.columns[column]
+    if isinstance(cells, np.ndarray) or not any(
+        c[-1:].isalpha() for c in map(str.rstrip, map(str, cells))
+    ):
+        return set()
+    found = (_read(text, ".") or _read(text, ",") for text in set(map(cell_text, cells)))
+    return {"" if one[1] in _CURRENCIES else one[1] for one in found if one and one[0]}
+
+
 def written_currency(table: Table, column: int) -> str | None:
     """The first currency that the column's cells carry, as a sign or a code in lower case."""
     texts = (cell for cell in table.columns[column][:_SAMPLE] if isinstance(cell, str))

@@ -37,7 +37,7 @@ def certainty(
     sentences = [*filter(None, [year_assumed(scenario.units)]), *sentences]
     if not scenario.fits:
         return Section(TITLE, sentences=[_GIVEN, *sentences], facts=list(facts))
-    fits = _fits_of(scenario)
+    fits = scenario.every_fit
     failures = counted(sum(fit.failures for fit in fits.values()), "failure")
     basis = (
         f"The lifetime is estimated from {failures} on record, and the costs are taken as exact."
@@ -57,7 +57,7 @@ def certainty(
 
 def fit_cautions(scenario: Scenario) -> list[str]:
     """Those that no result carries by itself, each with its group if there are several."""
-    fits, found = _fits_of(scenario), []
+    fits, found = scenario.every_fit, []
     for name, fit in fits.items():
         own = (one for one in fit.cautions if one not in fit.decision_cautions())
         found += [f"{name}: {one}" if len(fits) > 1 else one for one in own]
@@ -66,16 +66,6 @@ def fit_cautions(scenario: Scenario) -> list[str]:
             f"{groups.title(value)} is not fitted: {why}" for value, why in groups.refused.items()
         ]
     return found
-
-
-def _fits_of(scenario: Scenario) -> dict[str, "Fit"]:
-    fits: dict[str, Fit] = {}
-    for name, fit in scenario.fits.items():
-        groups = scenario.groups.get(name)
-        fits |= (
-            {groups.title(value): one for value, one in groups.items()} if groups else {name: fit}
-        )
-    return fits
 
 
 def _about(name: str, fit: "Fit", scenario: Scenario) -> Iterator[Fact]:

@@ -7,25 +7,31 @@ import numpy as np
 
 from replacement_core.fleet.batches import batches_of
 from replacement_core.fleet.budget import Budget
-from replacement_core.fleet.forecasts import Forecast, plan_of
+from replacement_core.fleet.forecasts import Forecast, plan_of, spend_on_successors
 from replacement_core.fleet.periods import Horizon
 from replacement_core.fleet.plan import FleetPlan, register_of
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import counted, grouped, number, rounded
 from replacement_core.report.facts import Fact
 from replacement_core.report.fleets import period_name, pricing_for, span_of
-from replacement_core.report.wording import capitalized, money_sentence, uncapitalized
+from replacement_core.report.wording import (
+    capitalized,
+    money_sentence,
+    policy,
+    purpose,
+    uncapitalized,
+)
+from replacement_core.solve.choosing.axes import filled
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import own_objective
-from replacement_core.solve.stated_units import instruction
 from replacement_core.solve.ties import CLEAR
 
 
-def plan_lead(plan: FleetPlan, horizon: Horizon) -> list[str]:
+def plan_lead(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> list[str]:
     if not plan.totals:
         return ["No asset has a plan.", "The cautions say why."]
     if plan.budget:
-        return [_schedule(plan, plan.budget), _cost_of_the_cap(plan, plan.budget)]
+        return [_schedule(plan, plan.budget, coming), _cost_of_the_cap(plan, plan.budget)]
     return [_advice(plan, horizon), _long_run(plan)]
 
 
@@ -48,14 +54,17 @@ def key_figures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> I
     units, span = scenario.units, span_of(scenario, horizon.length, horizon.periods)
     never = scenario.model_class.decision.never
     if plan.budget:
-        yield units.money(rounded(plan.budget.cost_of_cap)), "expected cost of the cap"
+        yield units.money(rounded(plan.budget.cost_of_cap)), "expected cost of the cap, in all"
     elif not np.isnan(plan.due_in).all():
-        yield f"{np.sum(plan.due_in == 0):,} of {len(plan):,}", "assets are due now"
+        yield f"{np.sum(plan.due_in == 0):,} of {len(plan):,}", "due now"
     if coming:
         ours, theirs = (
             units.money(rounded(v.sum())) for v in (coming.spend, coming.baseline_spend)
         )
-        yield ours, f"expected spend in {span} with failures, against {theirs} without the plan"
+        yield (
+            ours,
+            f"expected spend over {span}, failures included, against {theirs} without the plan",
+        )
         ours, theirs = map(about, (coming.failures, coming.baseline_failures))
         yield f"{ours} failures", f"expected in {span}, against {theirs} without the plan"
     for total in plan.totals[:1]:
@@ -81,7 +90,7 @@ def due_counts(plan: FleetPlan, horizon: Horizon) -> Array:
     )
 
 
-def _schedule(plan: FleetPlan, budget: Budget) -> str:
+def _schedule(plan: FleetPlan, budget: Budget, coming: Forecast | None) -> str:
     scenario = register_of(plan).scenario
     money, length = scenario.units.money, budget.period_length
     span, count = span_of(scenario, length, len(budget.caps)), int(budget.replacements.sum())
@@ -89,12 +98,14 @@ def _schedule(plan: FleetPlan, budget: Budget) -> str:
     if np.ptp(np.nan_to_num(budget.caps)) == 0 and budget.caps[0] < math.inf:
         within = f"a budget of {money(budget.caps[0])} a {period_name(scenario, length)}"
     fleet, now = counted(len(plan), "asset"), budget.replacements[0]
+    if again := spend_on_successors(coming.capped if coming else {}):
+        within += f"; new units that fall due in that time need about {money(rounded(again))} more"
     if not count:
-        return f"With {within}, replace none of the {fleet} over the next {span}."
+        return f"Replace none of the {fleet} over the next {span}, with {within}."
     return (
         f"Replace {count:,} of the {fleet} over the next {span}, "
-        f"{f'{now:,}' if now else 'none'} of them now, for {money(budget.spend.sum())} "
-        f"within {within}."
+        f"{_count(now)} of them now, for {money(budget.spend.sum())} "
+        f"in all and within {within}."
     )
 
 
@@ -119,15 +130,23 @@ def _advice(plan: FleetPlan, horizon: Horizon) -> str:
         never = register.scenario.model_class.decision.never
         return f"{capitalized(never)}: no asset does better with a plan."
     middle = acting[np.argsort(plan.decision[acting])[[len(acting) // 2]]]
-    rule = instruction(batches_of(register, middle)[0][0].model, plan.decision[middle].item())
+    chosen = {name: v[middle].item() for name, v in plan.chosen.items() if not np.isnan(v[middle])}
+    model = filled(batches_of(register, middle)[0][0].model, chosen)
+    rule = policy(model, plan.decision[middle].item(), chosen)
     if np.ptp(plan.decision[acting]) or len(acting) < len(plan):
         rule = f"Follow each asset's own rule, typically “{uncapitalized(rule)}”"
+    rule += purpose(register.scenario.goal.checked_for(model))
     if np.isnan(plan.due_in[acting]).all():
         return f"{rule}."
     now, *later = due_counts(plan, horizon).tolist()
     span = span_of(register.scenario, horizon.length, horizon.periods)
-    due = f"{now:,} of the {counted(len(plan), 'asset')} {'is' if now == 1 else 'are'} due now"
-    return f"{rule}: {due}, and {sum(later):,} more within {span}."
+    due = f"{_count(now)} of the {counted(len(plan), 'asset')} {'are' if now > 1 else 'is'} due now"
+    more = f"{sum(later):,}{' more' * bool(now)}" if sum(later) else "no more" if now else "none"
+    return f"{rule}: {due}, and {more} within {span}."
+
+
+def _count(count: int) -> str:
+    return f"{count:,}" if count else "none"
 
 
 def _long_run(plan: FleetPlan) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from replacement_core.fitting import Fit
+from replacement_core.fitting.covariates import conditions_text
 from replacement_core.fitting.lives import B_LIVES
 from replacement_core.fitting.verdicts import WearOut
 from replacement_core.io.records.groups import GroupFits
@@ -18,6 +19,7 @@ from replacement_core.report.pages.certainty import TITLE
 from replacement_core.report.pages.page import Page, Section, Table
 from replacement_core.report.pages.pictures import Picture, panel
 from replacement_core.report.paper_plot import draw_paper
+from replacement_core.report.wording import uncapitalized
 from replacement_core.units import Units
 
 _MOST_DRAWN, _MOST_TABULATED = 6, 60
@@ -82,9 +84,11 @@ def _lead(fit: Fit) -> list[str]:
     )
     lives = f"One unit in ten fails by an age of {early}, and half by {middle}"
     if fit.is_lower_bound:
-        lives = f"Nothing has failed yet; at worst, {lives[0].lower()}{lives[1:]}"
+        lives = f"Nothing has failed yet; at worst, {uncapitalized(lives)}"
     elif fit.records.repaired:
         lives = f"Half of all new units need their first repair by an age of {middle}"
+    if fit.conditions:
+        lives = f"At {conditions_text(fit.conditions)}, {uncapitalized(lives)}"
     money = f"; {_NO_MONEY}" * (fit.wear_out != WearOut.ABSENT)
     return [
         f"{_VERDICTS[fit.wear_out]}.",

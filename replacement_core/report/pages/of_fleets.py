@@ -1,28 +1,26 @@
 """The report on a fleet: its plan, with or without a budget, or its forecast."""
 
-import functools
 from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
-from replacement_core.fleet.forecasts import Forecast, plan_of
+from replacement_core.fleet.forecasts import TOO_FAST, Forecast, plan_of
 from replacement_core.fleet.periods import Horizon
 from replacement_core.fleet.plan import FleetPlan, register_of, summed_cautions
 from replacement_core.numerics.formatting import counted, percent, rounded
-from replacement_core.report import fleet_plots, fleets
+from replacement_core.report import fleets
 from replacement_core.report.facts import Fact
 from replacement_core.report.pages import background, fleet_leads
 from replacement_core.report.pages.certainty import certainty, fit_cautions
+from replacement_core.report.pages.fleet_pictures import fleet_pictures
 from replacement_core.report.pages.page import Page, Section, Table
-from replacement_core.report.pages.pictures import Picture, panel
 from replacement_core.report.pages.urgent import urgent_assets
 from replacement_core.report.wording import capitalized
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.ties import CLEAR
 
 _ERRORS_SHOWN = 5
-_NOTABLE_RATE = 0.01
 
 
 def plan_page(
@@ -30,9 +28,9 @@ def plan_page(
 ) -> Page:
     """With the forecast over the `horizon`, if the model and the register allow one."""
     register = register_of(plan)
-    scenario = register.scenario
+    scenario = register.grouped
     cautions = [*(coming.cautions if coming else summed_cautions(plan)), *_about_rows(plan, coming)]
-    tables = [*_budget_tables(plan), urgent_assets(plan)]
+    tables = [*_budget_tables(plan, coming), urgent_assets(plan)]
     if coming:
         tables.append(
             _numeric("Spares to hold", fleets.spares_table(coming), fleets.about_spares(coming))
@@ -41,11 +39,11 @@ def plan_page(
         title="Replacement plan",
         subject=f"{counted(len(plan), 'asset')} of {register.label}"
         + f", as of {register.as_of}" * bool(register.as_of),
-        lead=fleet_leads.plan_lead(plan, horizon),
+        lead=fleet_leads.plan_lead(plan, horizon, coming),
         key_figures=list(fleet_leads.key_figures(plan, horizon, coming)),
         cautions=[*cautions, *register.warnings, *fit_cautions(scenario)],
         certainty=certainty(scenario, sentences=_about_the_search(plan)),
-        pictures=list(_pictures(plan, horizon, coming)),
+        pictures=list(fleet_pictures(plan, horizon, coming)),
         details=[Section("The plan", tables=[*tables, *_totals(plan)])],
         background=[
             background.assumptions(
@@ -67,11 +65,11 @@ def forecast_page(coming: Forecast, command: str | None) -> Page:
     plan = plan_of(coming)
     page = plan_page(plan, Horizon(len(coming.end), float(coming.end[0])), coming, command)
     note = f"The baseline is '{coming.baseline}'. Spend is not discounted."
-    tables = [_numeric("What to expect", fleets.forecast_table(coming), note, has_total=True)]
     if coming.capped:
-        tables.append(
-            _numeric("Where the spend falls", fleets.capped_table(coming), has_total=True)
+        note += (
+            " Fewer units are expected to go as planned than the plan lists, as some fail first."
         )
+    tables = [_numeric("What to expect", fleets.forecast_table(coming), note, has_total=True)]
     details = [Section("The forecast", tables=tables), *page.details]
     return attrs.evolve(
         page, title="Fleet forecast", lead=fleet_leads.forecast_lead(coming), details=details
@@ -82,23 +80,25 @@ def _numeric(title: str, rows: fleets.Rows, note: str = "", *, has_total: bool =
     return Table(title, rows, range(1, len(rows[0])), note, has_total=has_total)
 
 
-def _budget_tables(plan: FleetPlan) -> Iterator[Table]:
+def _budget_tables(plan: FleetPlan, coming: Forecast | None) -> Iterator[Table]:
     if budget := plan.budget:
         scenario = register_of(plan).scenario
-        money, name = scenario.units.money, fleets.period_name(scenario, budget.period_length)
+        name = fleets.period_name(scenario, budget.period_length)
         note = (
             f"The last column is what a little more budget in that {name} would take off the "
             "expected cost, beyond what it pays for. It is an average, since units come whole."
         )
-        if budget.backlog:
-            note += (
-                f" Left for later: {counted(budget.backlog, 'unit')} that would go without a cap, "
-                f"priced at {money(budget.backlog_spend)}."
-            )
         title = f"Spend by {name}" + f", in {scenario.units.currency}" * bool(
             scenario.units.currency
         )
         yield _numeric(title, fleets.budget_table(budget, scenario), note, has_total=True)
+    if coming and coming.capped:
+        note = (
+            "Less is expected within the cap than is planned, as some units fail before their turn."
+        )
+        yield _numeric(
+            "Expected spend, failures included", fleets.capped_table(coming), note, has_total=True
+        )
 
 
 def _totals(plan: FleetPlan) -> Iterator[Table]:
@@ -107,55 +107,6 @@ def _totals(plan: FleetPlan) -> Iterator[Table]:
         rows = [[capitalized(name), *cells] for name, *cells in fleets.total_rows(plan, total)]
         title = f"In the long run, over {counted(total.assets, 'asset')}"
         yield Table(title, [["Policy", heading, ""], *rows], {1})
-
-
-def _pictures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> Iterator[Picture]:
-    scenario = register_of(plan).scenario
-    name = fleets.period_name(scenario, horizon.length)
-    if budget := plan.budget:
-        outside = (
-            coming.capped["outside_cap"] if coming and len(coming.end) == len(budget.caps) else None
-        )
-        draw = functools.partial(
-            fleet_plots.draw_budget, budget=budget, scenario=scenario, outside=outside
-        )
-        caption = (
-            f"Replacements are made at the start of each {name}. Failures are paid from elsewhere."
-        )
-        if (rate := budget.marginal_saving.max()) >= _NOTABLE_RATE:
-            money, best = scenario.units.money, np.argmax(budget.marginal_saving) + 1
-            caption += (
-                f" Each further {money(1)} in {name} {best} would take about "
-                f"{money(round(rate, 2))} off the expected cost."
-            )
-        yield panel(f"Spend by {name}, against the budget", caption, draw)
-    elif coming:
-        caption = "This counts planned replacements and failures together."
-        yield panel(
-            f"Spend by {name}", caption, functools.partial(fleet_plots.draw_spend, found=coming)
-        )
-    if coming:
-        totals = map(fleet_leads.about, (coming.failures, coming.baseline_failures))
-        caption = "In all, {} are expected with this plan and {} without it.".format(*totals)
-        yield panel(
-            "Failures, against doing nothing",
-            caption,
-            functools.partial(fleet_plots.draw_failures, found=coming),
-        )
-    elif (counts := fleet_leads.due_counts(plan, horizon)).any():
-        draw = functools.partial(
-            fleet_plots.draw_due, counts=counts, scenario=scenario, length=horizon.length
-        )
-        yield panel(
-            "When the assets fall due",
-            "Each is counted once. This model gives no forecast of failures.",
-            draw,
-        )
-    elif np.isfinite(plan.saving).any():
-        draw = functools.partial(
-            fleet_plots.draw_savings, savings=plan.saving, never=scenario.model_class.decision.never
-        )
-        yield panel("What each asset saves", "Each is at its own best decision.", draw)
 
 
 def _about_rows(plan: FleetPlan, coming: Forecast | None) -> Iterator[str]:
@@ -174,8 +125,14 @@ def _about_rows(plan: FleetPlan, coming: Forecast | None) -> Iterator[str]:
             more = "; and more" * (len(rows) > _ERRORS_SHOWN)
             share = f"{len(rows):,} of {len(plan):,} rows"
             yield f"The figures leave out {share} that {words}: {named}{more}."
-    for reason, count in coming.left_out.items() if coming else ():
-        yield f"The forecast leaves out {counted(count, 'asset')}: {reason}."
+    if coming and (count := coming.left_out.get(TOO_FAST)):
+        yield f"The forecast leaves out {counted(count, 'asset')}: {TOO_FAST}."
+    if (budget := plan.budget) and budget.backlog:
+        yield (
+            f"The budget leaves a backlog of {counted(budget.backlog, 'unit')}, priced at "
+            f"{register.scenario.units.money(budget.backlog_spend)}. The figures take it that this "
+            "is paid for once the last period is over."
+        )
 
 
 def _about_the_search(plan: FleetPlan) -> Iterator[str]:

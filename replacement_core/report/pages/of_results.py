@@ -24,6 +24,7 @@ from replacement_core.report.wording import (
     labelled_cautions,
     money_sentence,
     or_more,
+    purpose,
     recommendation,
 )
 from replacement_core.solve.goal import COST
@@ -62,7 +63,7 @@ def result_page(
     return Page(
         title="When to replace",
         subject=f"One asset, under the policy '{name_of(model)}'",
-        lead=[f"{recommendation(result)}.", money or ""],
+        lead=[f"{recommendation(result)}{purpose(result.goal) * answered}.", money or ""],
         cautions=[one for one in dict.fromkeys(cautions) if one != money],
         certainty=certainty(scenario, result, doubt, sentences=_leeway(result) if answered else ()),
         pictures=_curve(result, at),
@@ -80,7 +81,7 @@ def comparison_page(found: Comparison, scenario: Scenario, command: str | None) 
     if not best.explanation:
         rivals = f"{len(first.results)} comparable policies"
         among = f"the best of {rivals}" if len(first.results) > 1 else "the only policy of its kind"
-        advice = f"{recommendation(best)}: '{name_of(best.model)}' is {among}."
+        advice = f"{recommendation(best)}{purpose(best.goal)}: '{name_of(best.model)}' is {among}."
         money = money_sentence(
             pricing_of(first), best.model, best.cost, first.baseline_cost, first.baseline
         )
@@ -128,11 +129,11 @@ def _curve(result: Result, at: float | None) -> list[Picture]:
 
 def _leeway(result: Result) -> Iterator[str]:
     low, high = result.near_optimal
-    if result.goal.measure == COST and low < high:
+    if result.goal.measure == COST and low < high and result.decision < math.inf:
         span = decision_span(result.model, low, high) + f" {or_more(result.model)}" * (
             high == math.inf
         )
-        yield f"The decision need not be exact: {span} comes within {NEAR:.0%} of the best."
+        yield f"It need not be exact: a decision of {span} is within {NEAR:.0%} of the best."
 
 
 def _runner_up(results: tuple[Result, ...]) -> Iterator[str]:

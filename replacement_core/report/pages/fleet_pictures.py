@@ -1,0 +1,65 @@
+"""The pictures of a fleet's report: those that its model and its register allow."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from replacement_core.fleet.budget import Budget
+from replacement_core.fleet.forecasts import Forecast
+from replacement_core.fleet.periods import Horizon
+from replacement_core.fleet.plan import FleetPlan, register_of
+from replacement_core.io.scenarios import Scenario
+from replacement_core.report import fleet_plots
+from replacement_core.report.fleets import period_name
+from replacement_core.report.pages.fleet_leads import about, due_counts
+from replacement_core.report.pages.pictures import Picture, panel
+
+_NOTABLE_RATE = 0.01
+
+
+def fleet_pictures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> Iterator[Picture]:
+    scenario = register_of(plan).scenario
+    if plan.budget:
+        yield _against_the_budget(plan.budget, scenario, coming)
+    elif coming:
+        yield panel(
+            f"Spend by {period_name(scenario, horizon.length)}",
+            "This counts planned replacements and failures together.",
+            partial(fleet_plots.draw_spend, found=coming),
+        )
+    if coming:
+        ours, theirs = about(coming.failures), about(coming.baseline_failures)
+        yield panel(
+            "Failures, against doing nothing",
+            f"In all, {ours} are expected with this plan and {theirs} without it.",
+            partial(fleet_plots.draw_failures, found=coming),
+        )
+    elif (counts := due_counts(plan, horizon)).any():
+        yield panel(
+            "When the assets fall due",
+            "Each is counted once. This model gives no forecast of failures.",
+            partial(fleet_plots.draw_due, counts=counts, scenario=scenario, length=horizon.length),
+        )
+    elif np.isfinite(plan.saving).any():
+        never = scenario.model_class.decision.never
+        yield panel(
+            "What each asset saves",
+            "Each is at its own best decision.",
+            partial(fleet_plots.draw_savings, savings=plan.saving, never=never),
+        )
+
+
+def _against_the_budget(budget: Budget, scenario: Scenario, coming: Forecast | None) -> Picture:
+    name, units = period_name(scenario, budget.period_length), scenario.units
+    alike = coming and len(coming.end) == len(budget.caps)
+    outside = coming.capped["outside_cap"] if coming and alike else None
+    caption = f"Units are replaced at the start of each {name}. Failures are paid from elsewhere."
+    if (rate := budget.marginal_saving.max()) >= _NOTABLE_RATE:
+        caption += (
+            f" Each further {units.currency or 'unit of money'} in {name} "
+            f"{np.argmax(budget.marginal_saving) + 1} would take about "
+            f"{units.money(round(rate, 2))} off the expected cost."
+        )
+    draw = partial(fleet_plots.draw_budget, budget=budget, scenario=scenario, outside=outside)
+    return panel(f"Spend by {name}, against the budget", caption, draw)
