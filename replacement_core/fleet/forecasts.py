@@ -17,7 +17,6 @@ from replacement_core.fleet.outlooks import TOTALS, offers_outlook, require
 from replacement_core.fleet.periods import Horizon, checked_horizon
 from replacement_core.fleet.plan import FleetPlan, register_of, summed_cautions
 from replacement_core.fleet.renewals import MOST_STEPS
-from replacement_core.fleet.spares import quantile
 from replacement_core.fleet.summing import (
     BASELINE,
     FAILURES,
@@ -32,6 +31,7 @@ from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import write_table
 from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.counts import quantile
 from replacement_core.numerics.formatting import counted, json_value, rounded
 from replacement_core.solve.kinds import Kind
 from replacement_core.tabular import Tabular, rows_of

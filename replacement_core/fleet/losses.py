@@ -101,26 +101,42 @@ def _excess(model: ReplacementModel, rate: Array, ages: Array, x: Array) -> Arra
     excess = floats((spent - rate * length) / weight)
     if (faint := np.flatnonzero(weight < _FAINT)).size:
         some = assets.take(model, faint)
-        excess[:, faint] = [_by_slope(some, rate[faint], ages[faint], row) for row in x[:, faint]]
+        excess[:, faint] = _by_slope(some, rate[faint], ages[faint], x[:, faint])
     return excess
 
 
 def _by_slope(model: ReplacementModel, rate: Array, ages: Array, x: Array) -> Array:
     if not overrides(model, "marginal_cost"):
-        return np.full(len(ages), math.nan)
+        return np.full(x.shape, math.nan)
+    order = np.argsort(x, axis=0)
+    waits = np.take_along_axis(x, order, axis=0) - ages
+    # So old a unit may fail within a sliver of a period, which an integral must not step over.
+    reach = waits[-1]
+    while not model.discrete and (gone := _is_gone(model, ages, reach / 2)).any():
+        reach = np.where(gone, reach / 2, reach)
+    excess, done = np.zeros(x.shape), 0 * ages
+    for point, wait in enumerate(np.minimum(waits, reach)):
+        # Each is taken from today: by itself, a late stretch would be all rounding.
+        if (units := np.flatnonzero(wait > done)).size:
+            some = assets.take(model, units)
+            excess[point:, units] = _rise(some, rate[units], ages[units], wait[units])
+        done = wait
+    return np.take_along_axis(excess, np.argsort(order, axis=0), axis=0)
+
+
+def _is_gone(model: ReplacementModel, ages: Array, wait: Array) -> Array:
+    return np.asarray((wait > 0) & (wait < math.inf) & (_running(model, ages, ages + wait) < _GONE))
+
+
+def _rise(model: ReplacementModel, rate: Array, ages: Array, span: Array) -> Array:
+    """The change in g/w(a) over a span from today."""
 
     def slope(wait: Any) -> Any:
         weight = _running(model, ages, ages + wait) * model.discount(wait)
         return xp.times(weight, evaluate(model, "marginal_cost", ages + wait) - rate)
 
-    span = x - ages
     if model.discrete:
         return floats(ReplacementModel.sum(model, slope, 0, span - 1, age=ages))
-    # So old a unit may fail within a sliver of the span, which the integral must not step over.
-    while (
-        spent := (span < math.inf) & (span > 0) & (_running(model, ages, ages + span / 2) < _GONE)
-    ).any():
-        span = np.where(spent, span / 2, span)
     return floats(ReplacementModel.integrate(model, slope, 0, span, age=ages))
 
 

@@ -11,6 +11,10 @@ from replacement_core.fleet.relaxation import Fleet, relax
 from replacement_core.numerics.arrays import Array
 
 
+_DIGITS = 13  # to which like units agree, whichever chunk they were priced in
+_FAR_BETTER = 1e4
+
+
 @attrs.frozen(eq=False)
 class Schedule:
     choices: Array
@@ -32,11 +36,15 @@ def best_schedule(losses: Array, prices: Array, caps: Array, rival: Array) -> Sc
         return Schedule(choices, total_loss(losses, choices), np.zeros(later))
 
     constant = float(np.delete(losses[:, later], units).sum())
-    alike = np.round(losses[units] / losses[units, later:].max(), 13)
+    # An option that loses more than a whole plan does would only blunt the solver's arithmetic.
+    ceiling = 2 * total_loss(losses, rival)
+    modest = np.where(useful, np.minimum(losses, ceiling), math.inf)[units]
+    fractions, powers = np.frexp(modest)
+    alike = np.ldexp(np.round(fractions, _DIGITS), powers)
     first, sorts = distinct([*alike.T, *prices[units].T], len(units))
     ample = np.maximum(prices[units, :later], 0).sum(axis=0) + 1  # HiGHS takes no infinite cap
     fleet = Fleet(
-        losses[units[first]],
+        modest[first],
         prices[units[first]],
         np.bincount(sorts),
         _spendable(np.minimum(caps, ample), prices[units, :later]),
@@ -47,6 +55,8 @@ def best_schedule(losses: Array, prices: Array, caps: Array, rival: Array) -> Sc
     choices[units[np.argsort(sorts, kind="stable")]] = np.repeat(options, counts.ravel())
     choices = _within_caps(choices, losses, prices, caps)
     choices = min(choices, rival, key=lambda plan: total_loss(losses, plan))
+    if 0 < _FAR_BETTER * total_loss(losses, choices) < ceiling:
+        return best_schedule(losses, prices, caps, choices)
     return Schedule(choices, min(bound, total_loss(losses, choices)), relaxed.rates)
 
 

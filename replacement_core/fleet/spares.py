@@ -5,8 +5,7 @@ average, where M counts such events from new. So the number N of them in a perio
 
     E[N] = ∫ dN(u),    E[C(N, 2)] = ∫ M(end − u) dN(u),    E[C(N, 3)] = ∫ M∗M(end − u) dN(u),
 
-which give its first three cumulants. Assets are independent, so their cumulants add up, and the
-fleet's count is read from the shifted gamma law that has the same three.
+which give its first three cumulants. Assets are independent, so their cumulants add up.
 
 A count with a given mean varies least if it takes only the two nearest whole numbers. That part
 comes from the forecast's own means. Only the excess over it is found here, on a grid.
@@ -15,7 +14,6 @@ comes from the forecast's own means. Only the excess over it is found here, on a
 import math
 
 import numpy as np
-import scipy.special
 
 from replacement_core.fleet.renewals import Running, Transform
 from replacement_core.numerics.arrays import Array, floats
@@ -24,7 +22,6 @@ from replacement_core.solve.ties import CLEAR
 
 _SAMPLE = 500  # assets of one group whose excess stands for that of all
 _SLACK = 1e-6  # in steps
-_SYMMETRIC = 1e-4  # a smaller skewness would lose more to rounding than it adds
 
 
 def cumulants(running: Running, totals: Array, counts: Array) -> Array:
@@ -41,20 +38,6 @@ def cumulants(running: Running, totals: Array, counts: Array) -> Array:
             on_grid = _on_a_grid(some, steps, needs_a_unit=needs_a_unit)
         found += (on_grid - _least_spread(on_grid[:, 0])) @ counts[rows]
     return floats(found)
-
-
-def quantile(cumulants: Array, share: float) -> Array:
-    """The least whole number that a count with these three cumulants keeps to with this chance."""
-    mean, variance, third = cumulants
-    spread = np.sqrt(np.maximum(variance, 0))
-    with np.errstate(all="ignore"):
-        skewness = np.where(variance > CLEAR, third / spread**3, 0)
-        shape = 4 / skewness**2
-        drawn = scipy.special.gammaincinv(shape, np.where(skewness > 0, share, 1 - share))
-        standard = np.where(
-            abs(skewness) > _SYMMETRIC, (drawn - shape) * skewness / 2, scipy.special.ndtri(share)
-        )
-    return np.asarray(np.maximum(np.ceil(mean + spread * standard - 0.5), 0), dtype=np.int64)
 
 
 def _least_spread(means: Array) -> Array:

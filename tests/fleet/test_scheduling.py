@@ -99,6 +99,13 @@ def test_one_bulky_unit_does_not_spoil_the_plan():
     assert loss <= best * 1.001
 
 
+def test_one_enormous_loss_does_not_hide_the_others():
+    losses, prices = fleet(np.random.default_rng(2), 7, 3)
+    losses[0] = [0, 1e40, 1e40, 1e40]
+    found, loss = solve(losses, prices, [9, 7, 8])
+    assert found.bound * (1 + 3e-4) >= loss == pytest.approx(enumerated(losses, prices, [9, 7, 8]))
+
+
 def test_many_like_units_are_divided_among_the_periods():
     losses, prices = np.tile([0.0, 1, 3, 6], (50_000, 1)), np.full((50_000, 4), 7.0)
     found, loss = solve(losses, prices, [70_003, 140_006, 0])

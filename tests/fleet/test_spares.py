@@ -35,6 +35,11 @@ def test_the_ranges_hold_as_often_as_they_say_and_the_stock_is_not_lavish(
     assert abs(excess).max() <= 1
 
 
+def test_a_count_that_is_nearly_certain_may_still_stray_either_way():
+    held, _ = simulated["coverage"](WEAR, 1, 25, 0.99, 4000)
+    assert held.min() > 0.985
+
+
 @pytest.mark.parametrize("size", [1, 30, 3_000])
 def test_failures_without_wear_have_poisson_ranges(size):
     scenario = {"model": "age", "lifetime": "exponential", "failure_cost": 2, "preventive_cost": 1}
