@@ -23,11 +23,12 @@ from replacement_core.cli.registers import (
     progress_bar,
     register_options,
     report_rows,
+    solved,
 )
 from replacement_core.errors import InputError
 from replacement_core.fleet.budget import Request
 from replacement_core.fleet.periods import checked_horizon
-from replacement_core.fleet.plan import FleetPlan, solve_register, summed_cautions
+from replacement_core.fleet.plan import FleetPlan, summed_cautions
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
 from replacement_core.numerics.formatting import counted
@@ -73,15 +74,7 @@ def command(
         assets = opened_register(scenario, register, **reading)
         if output is not None:
             assets.check_output(output, rows=len(assets))
-        with progress_bar("Solving") as progress:
-            plan = solve_register(
-                assets,
-                lower=lower,
-                upper=upper,
-                executor=executor,
-                progress=progress,
-                request=request,
-            )
+        plan = solved(assets, lower=lower, upper=upper, executor=executor, request=request)
         if report is not None:
             from replacement_core.report.pages.writing import fleet_page
 

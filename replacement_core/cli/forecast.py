@@ -29,11 +29,11 @@ from replacement_core.cli.registers import (
     progress_bar,
     register_options,
     report_rows,
+    solved,
 )
 from replacement_core.errors import InputError
 from replacement_core.fleet.budget import Request
 from replacement_core.fleet.forecasts import USUAL_LEVEL, Forecast, check_forecast, forecast
-from replacement_core.fleet.plan import solve_register
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
 from replacement_core.report import fleets
@@ -93,15 +93,7 @@ def command(
             raise InputError(f"a forecast needs today's ages, and {assets.table.source} has none")
         if output is not None:
             assets.check_output(output)
-        with progress_bar("Solving") as progress:
-            plan = solve_register(
-                assets,
-                lower=lower,
-                upper=upper,
-                executor=executor,
-                progress=progress,
-                request=request,
-            )
+        plan = solved(assets, lower=lower, upper=upper, executor=executor, request=request)
         report_rows(assets, plan, every=reading.get("skip_bad_rows", False))
         with progress_bar("Forecasting") as progress:
             found = forecast(

@@ -16,7 +16,7 @@ from replacement_core.cli.reading import option_value, stated_records
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.fleet import execution
-from replacement_core.fleet.plan import FleetPlan
+from replacement_core.fleet.plan import FleetPlan, solve_register
 from replacement_core.io.records.options import OPTIONS, SHARED_OPTIONS, flag
 from replacement_core.io.registers.reading import Register, read_register
 from replacement_core.io.scenarios import Scenario, parse_values
@@ -145,6 +145,11 @@ def opened_register(scenario: Scenario, path: str, **reading: Any) -> Register:
     if register.as_of and click.get_current_context().meta.get(_REDATED):
         warn("--as-of has replaced the records' own as_of too; --register.as-of leaves that alone")
     return register
+
+
+def solved(register: Register, **settings: Any) -> FleetPlan:
+    with progress_bar("Solving") as progress:
+        return solve_register(register, progress=progress, **settings)
 
 
 @contextlib.contextmanager

@@ -10,7 +10,6 @@ from replacement_core.fleet.narrowing import ROUNDING, best_counts
 from replacement_core.fleet.relaxation import Fleet, relax
 from replacement_core.numerics.arrays import Array
 
-
 _DIGITS = 13  # to which like units agree, whichever chunk they were priced in
 _FAR_BETTER = 1e4
 

@@ -5,6 +5,7 @@ import attrs
 import numpy as np
 import pytest
 import scipy.stats
+from scipy import stats
 
 import replacement_core as rc
 
@@ -176,6 +177,15 @@ def test_another_policy_can_offer_a_forecast():
     assert found.baseline_failures.cumsum() == pytest.approx(
         ((1 + found.end) / 10) ** 2.5 - 0.1**2.5
     )
+
+
+def test_minimal_repairs_need_no_units():
+    model = Repaired(lifetime=rc.Weibull(shape=2, scale=2), repair_cost=1, preventive_cost=4)
+    found = rc.forecast(rc.plan_fleet(model, {"age": [0.5] * 10}), 3, 3, level=0.9)
+    assert (
+        found.spares["failures_high"].tolist() == stats.poisson.ppf(0.95, found.failures).tolist()
+    )
+    assert found.spares["units_low"].tolist() == found.spares["stock"].tolist() == [0, 10, 10]
 
 
 def test_a_model_for_one_number_at_a_time():

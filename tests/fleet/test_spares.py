@@ -3,7 +3,6 @@
 import runpy
 from pathlib import Path
 
-import attrs
 import numpy as np
 import pytest
 from scipy import stats
@@ -48,23 +47,6 @@ def test_failures_without_wear_have_poisson_ranges(size):
     spares, law = rc.forecast(plan, 2, 3, level=0.9).spares, stats.poisson(np.sum(3 / scales))
     for name, share in (("failures_low", 0.05), ("units_high", 0.95), ("stock", 0.9)):
         assert spares[name] == pytest.approx([law.ppf(share)] * 2, abs=0.04 * law.std())
-
-
-def test_minimal_repairs_need_no_units():
-    @attrs.frozen(kw_only=True)
-    class Repair(rc.get_model("minimal-repair")):
-        def outlook(self, x, start, end):
-            failures = self.lifetime.cumulative_hazard(end) - self.lifetime.cumulative_hazard(start)
-            replaced = 1.0 * (end >= x)
-            spend = self.repair_cost * failures + self.preventive_cost * replaced
-            return {"failures": failures, "preventive": replaced, "spend": spend, "ended": replaced}
-
-    model = Repair(lifetime=rc.Weibull(shape=2, scale=2), repair_cost=1, preventive_cost=4)
-    found = rc.forecast(rc.plan_fleet(model, {"age": [0.5] * 10}), 3, 3, level=0.9)
-    assert (
-        found.spares["failures_high"].tolist() == stats.poisson.ppf(0.95, found.failures).tolist()
-    )
-    assert found.spares["units_low"].tolist() == found.spares["stock"].tolist() == [0, 10, 10]
 
 
 def test_the_forecast_says_that_it_leaves_out_the_fit_and_warns_where_that_matters(

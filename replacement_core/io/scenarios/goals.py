@@ -6,6 +6,7 @@ from typing import Any
 
 from replacement_core.errors import InputError
 from replacement_core.io.scenarios.building import build
+from replacement_core.io.scenarios.own_keys import spellings, split_off
 from replacement_core.io.scenarios.paths import assigned, split_path
 from replacement_core.io.scenarios.unit_keys import split_units
 from replacement_core.model import ReplacementModel
@@ -16,22 +17,15 @@ from replacement_core.solve.stated_units import with_units
 
 def goal_keys(parameters: Container[str]) -> dict[str, str]:
     """The keyword of `optimize` for each such key. A parameter keeps its name."""
-    keys = {prefix + word: word for prefix in ("", LONG) for word in KEYWORDS}
-    return {key: word for key, word in keys.items() if key not in parameters}
+    return spellings(KEYWORDS, LONG, parameters)
 
 
 def split_goal(
     values: Mapping[str, Any], parameters: Container[str]
 ) -> tuple[dict[str, Any], Goal]:
     """The values that are parameters, and the goal that the rest state."""
-    keys, asked = goal_keys(parameters), {}
-    for key in filter(values.__contains__, keys):
-        if keys[key] in asked:
-            raise InputError(f"{keys[key]} is given twice, once as {key}", field=key)
-        asked[keys[key]] = values[key]
-    return {key: value for key, value in values.items() if key not in keys}, NO_GOAL.updated(
-        **asked
-    )
+    rest, asked = split_off(values, goal_keys(parameters))
+    return rest, NO_GOAL.updated(**asked)
 
 
 def built_with_goal(

@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping
 from typing import Any
 
-from replacement_core.errors import InputError
+from replacement_core.io.scenarios.own_keys import spellings, split_off
 from replacement_core.solve.stated_units import LONG_UNITS
 from replacement_core.units import UNIT_KEYS, Units
 
@@ -16,17 +16,12 @@ UNIT_HELP = {
 
 def unit_keys(parameters: Container[str]) -> dict[str, str]:
     """The plain name for each such key. A parameter keeps its name."""
-    keys = {prefix + name: name for prefix in ("", LONG_UNITS) for name in UNIT_KEYS}
-    return {key: name for key, name in keys.items() if key not in parameters}
+    return spellings(UNIT_KEYS, LONG_UNITS, parameters)
 
 
 def split_units(
     values: Mapping[str, Any], parameters: Container[str]
 ) -> tuple[dict[str, Any], Units]:
     """The other values, and the units that these keys state."""
-    keys, stated = unit_keys(parameters), {}
-    for key in filter(values.__contains__, keys):
-        if keys[key] in stated:
-            raise InputError(f"{keys[key]} is given twice, once as {key}", field=key)
-        stated[keys[key]] = values[key]
-    return {key: value for key, value in values.items() if key not in keys}, Units.checked(**stated)
+    rest, stated = split_off(values, unit_keys(parameters))
+    return rest, Units.checked(**stated)
