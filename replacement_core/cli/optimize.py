@@ -32,6 +32,7 @@ from replacement_core.report.facts import facts_of, remarks, spelt
 from replacement_core.report.wording import (
     headline,
     labelled_cautions,
+    table_units,
     year_assumed,
 )
 from replacement_core.solve.choosing.axes import value_of
@@ -39,7 +40,6 @@ from replacement_core.solve.further import Further
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.objective import share_gained
 from replacement_core.solve.optimum import filled_for
-from replacement_core.solve.pricing import Pricing
 from replacement_core.solve.protocol import Model
 from replacement_core.solve.result import Result
 from replacement_core.solve.stated_units import units_of
@@ -152,11 +152,7 @@ def _print_assets(
     columns = joined(columns, shown, "result")
     rows = zip(*columns.values(), map(str, result.kind.flat), strict=True)
     echo_table([*columns, "kind"], rows, right=range(len(columns)))
-    if units := units_of(result.model):
-        pricing = Pricing.of(str(np.ravel(result.objective)[0]), result.model, yearly=False)
-        echo_text(
-            f"'cost' is the {pricing.heading}."
-            + f" Times are in {units.time_unit}." * bool(units.time_unit)
-        )
+    if note := table_units(str(np.ravel(result.objective)[0]), result.model):
+        echo_text(note)
     cautions = zip((f"asset {label}" for label in labels), result.cautions.flat, strict=True)
     echo_cautions(labelled_cautions(cautions))

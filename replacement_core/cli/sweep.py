@@ -14,7 +14,7 @@ from replacement_core.io.scenarios import Scenario, format_value
 from replacement_core.io.scenarios.ranges import parse_series
 from replacement_core.io.tables.text import printable
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.report.wording import labelled_cautions
+from replacement_core.report.wording import labelled_cautions, table_units
 from replacement_core.studies.sweeps import (
     MAX_POINTS,
     Sweep,
@@ -121,4 +121,7 @@ def _print_table(found: Sweep) -> None:
         if any(columns[name]):
             shown[name] = [text or "" for text in columns[name]]
     echo_table(list(shown), zip(*shown.values(), strict=True), right=right)
+    solved = next(at for at, objective in enumerate(found.objective.flat) if objective)
+    if note := table_units(found.objective.flat[solved], found.models.flat[solved]):
+        echo(note)
     echo_cautions(labelled_cautions(cautions_by_point(found)))

@@ -150,6 +150,14 @@ def labelled_cautions(
     return lines
 
 
+def table_units(objective: str, model: Model) -> str | None:
+    """What a table of raw decisions and costs is in, if the units are known."""
+    if not (units := units_of(model)):
+        return None
+    times = f" Times are in {units.time_unit}." * bool(units.time_unit)
+    return f"'cost' is the {Pricing.of(objective, model, yearly=False).heading}.{times}"
+
+
 def year_assumed(units: Units) -> str | None:
     """What turned a rate into a year's money, where the calendar does not settle that."""
     if units.per_year:

@@ -49,6 +49,15 @@ def test_the_answer_reads_in_the_units(cli, words, first_line):
     )
 
 
+@pytest.mark.parametrize(
+    "words", ["sweep --vary discount_rate=0,0", "optimize --discount-rate [0,0]"]
+)
+def test_a_table_of_raw_figures_says_what_they_are_in(cli, words):
+    command, *more = words.split()
+    done = cli(command, *FLAGS, *more, "--time-unit", "hours", "--currency", "EUR")
+    assert done.stdout.endswith("'cost' is the cost in EUR per hour. Times are in hours.\n")
+
+
 def test_json_keeps_its_figures_and_gains_the_year(cli):
     plain = cli("optimize", *FLAGS, "--discount-rate", 1e-5, "--json").json
     named = cli("optimize", *FLAGS, "--discount-rate", 1e-5, "--time-unit", "hours", "--json").json
