@@ -83,6 +83,11 @@ class Units:
         return self.time_unit in _DAYS and self.per_year is None
 
     @property
+    def of_dates(self) -> str | None:
+        """The time unit, if the time between two dates can be read in it as it is."""
+        return self.base if self.is_calendar and self.base in DAYS_PER_UNIT else None
+
+    @property
     def year(self) -> float | None:
         """How many of the time unit pass in a year, if that is known."""
         return _in_a_year(str(self.time_unit)) if self.is_calendar else self.per_year

@@ -96,13 +96,13 @@ def command(
     elif model.asset_shape:
         _print_assets(result, at, cost_at, age, digits)
     else:
-        _print_answer(result, at, cost_at, age, digits)
+        _print_answer(result, at, cost_at, digits)
         records.print_uncertainty(scenario, result, doubt)
     save_plot(result, plot, at=at)
     if report:
         from replacement_core.report.pages.of_results import result_page
 
-        save_report(result_page(result, scenario, command_line(), doubt, at=at, age=age), report)
+        save_report(result_page(result, scenario, command_line(), doubt, at=at), report)
     if np.any((result.kind == Kind.FAILED) | (result.kind == Kind.INFEASIBLE)):
         raise SystemExit(1)
 
@@ -113,9 +113,7 @@ def _practice(result: Result, practised: Model, at: float, cost: Any) -> dict[st
     return {"decision": at, "cost": cost, "saving": saving} | ({"chosen": chosen} if chosen else {})
 
 
-def _print_answer(
-    result: Result, at: float | None, cost_at: Any, age: float | None, digits: int | None
-) -> None:
+def _print_answer(result: Result, at: float | None, cost_at: Any, digits: int | None) -> None:
     echo_text(f"{headline(result, spelt(result.decision, digits) if digits else None)}.", bold=True)
     if result.kind == Kind.DEGENERATE:
         echo_text(result.explanation or "")
@@ -126,7 +124,7 @@ def _print_answer(
     if result.kind == Kind.INFEASIBLE:
         echo_text(cautions[0])
         cautions = cautions[1:]
-    echo_table(None, facts_of(result, at, age, digits), indent=2)
+    echo_table(None, facts_of(result, at, digits), indent=2)
     for remark in filter(None, (*remarks(result), year_assumed(units_of(result.model)))):
         echo_text(remark)
     echo_cautions(cautions)

@@ -11,9 +11,8 @@ import click
 from replacement_core.cli.output import echo, echo_table, echo_text, warn
 from replacement_core.errors import ConvergenceError
 from replacement_core.io.scenarios import Scenario
-from replacement_core.report.certainty import basis_of, uncertainty_facts
+from replacement_core.report.certainty import basis_of, rests_on_records, uncertainty_facts
 from replacement_core.report.laws import fit_text
-from replacement_core.solve.kinds import Kind
 from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:
@@ -58,9 +57,7 @@ def measure_uncertainty(
     scenario: Scenario, result: Result, **settings: Any
 ) -> "Uncertainty | None":
     """The uncertainty of a result that rests on records, where it can be told."""
-    if not scenario.fits or settings["draws"] == 0:
-        return None
-    if result.model.asset_shape or result.kind in (Kind.DEGENERATE, Kind.INFEASIBLE):
+    if settings["draws"] == 0 or not rests_on_records(scenario, result):
         return None
     from replacement_core.studies.uncertainty import uncertainty
 

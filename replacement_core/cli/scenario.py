@@ -188,16 +188,15 @@ class ScenarioCommand(click.Command):
         except ReplacementError:
             cls = None  # help must work without a usable scenario
         taken = parameters_of(cls) if cls else {}
-        with formatter.section("What to seek"):
-            formatter.write_dl(
-                (f"{flag(LONG * (word in taken) + word)} {metavar}", text)
-                for word, (metavar, text) in GOAL_HELP.items()
-            )
-        with formatter.section("Units"):
-            formatter.write_dl(
-                (f"{flag(LONG_UNITS * (word in taken) + word)} {metavar}", text)
-                for word, (metavar, text) in UNIT_HELP.items()
-            )
+        for title, prefix, flags in (
+            ("What to seek", LONG, GOAL_HELP),
+            ("Units", LONG_UNITS, UNIT_HELP),
+        ):
+            with formatter.section(title):
+                formatter.write_dl(
+                    (f"{flag(prefix * (word in taken) + word)} {metavar}", text)
+                    for word, (metavar, text) in flags.items()
+                )
         if cls is None:
             return
         with formatter.section(f"Parameters of {cls.name}"):

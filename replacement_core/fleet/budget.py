@@ -18,7 +18,7 @@ from replacement_core.io.registers.reading import Floats, Register
 from replacement_core.io.scenarios import Scenario
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.arrays import Array
-from replacement_core.numerics.formatting import counted, json_value, listing, percent
+from replacement_core.numerics.formatting import counted, json_value, percent
 from replacement_core.parameters import overrides
 from replacement_core.solve.measures import own_objective
 
@@ -135,38 +135,33 @@ def timing_of(
     request: Request, options: Options, register: Register, decisions: Floats
 ) -> tuple[Timing, dict[str, Array]]:
     """The plan's times, and sentences with the rows that each concerns."""
-    horizon, caps, size = request.horizon, request.caps, len(register)
-    rows = np.flatnonzero(~np.isnan(options.later))
+    horizon, caps = request.horizon, request.caps
     unknown = np.isnan(options.later) & ~np.isnan(decisions + register.ages)
     cautions = {"Its loss from a delay cannot be computed, so it is not scheduled.": unknown}
-    choices, budget = np.full(size, horizon.periods), None
-    if caps is not None and not rows.size:
-        raise InputError("no asset has both an answer and an age, so none can be scheduled")
-    losses, prices = options.losses[rows], options.prices[rows]
-    if caps is not None:
-        usual = scheduling.oldest_first(losses, prices, caps, register.ages[rows])
-        schedule = scheduling.best_schedule(losses, prices, caps, usual)
-        choices[rows] = schedule.choices
-    time = np.where(choices < horizon.periods, choices * horizon.length, options.later)
-    if caps is not None:
-        too_dear = np.all(options.prices[:, :-1] > caps * (1 + ROUNDING), axis=1)
-        too_dear &= np.isfinite(options.losses[:, :-1]).any(axis=1)  # else it is never to go
-        cautions[TOO_DEAR] = too_dear
-        again = time + decisions < horizon.periods * horizon.length
-        sentences = [
-            *_about_rows(register, rows, too_dear, options.later),
-            *_about_the_schedule(losses, schedule, int(again.sum())),
-        ]
-        budget = _summary(request, losses, prices, schedule, usual, sentences)
-    timing = Timing(
+    if caps is None:
+        return _timing(horizon, options, np.full(len(register), horizon.periods)), cautions
+
+    choices, budget = _scheduled(horizon, caps, options, register.ages)
+    timing = _timing(horizon, options, choices)
+    too_dear = np.all(options.prices[:, :-1] > caps * (1 + ROUNDING), axis=1)
+    too_dear &= np.isfinite(options.losses[:, :-1]).any(axis=1)  # else it is never to go
+    again = timing.time + decisions < horizon.periods * horizon.length
+    sentences = (
+        *_about_rows(register, budget, too_dear, options.later),
+        *_about_the_schedule(budget, int(again.sum())),
+    )
+    budget = attrs.evolve(budget, cautions=sentences)
+    return attrs.evolve(timing, budget=budget), cautions | {TOO_DEAR: too_dear}
+
+
+def _timing(horizon: Horizon, options: Options, choices: Array) -> Timing:
+    return Timing(
         horizon=horizon,
         period=np.where(choices < horizon.periods, choices + 1, math.nan),
         cost_of_waiting=scheduling.chosen(options.waiting, choices),
-        time=time,
+        time=np.where(choices < horizon.periods, choices * horizon.length, options.later),
         price=scheduling.chosen(options.prices, choices),
-        budget=budget,
     )
-    return timing, cautions
 
 
 def _can_be_scheduled(model: type[ReplacementModel]) -> bool:
@@ -190,56 +185,63 @@ def _checked_caps(budget: Any) -> Floats:
     return np.array(amounts, dtype=float)
 
 
-def _summary(
-    request: Request,
-    losses: Array,
-    prices: Array,
-    schedule: scheduling.Schedule,
-    usual: Array,
-    cautions: list[str],
-) -> Budget:
-    periods, caps, choices = request.horizon.periods, np.asarray(request.caps), schedule.choices
+def _scheduled(
+    horizon: Horizon, caps: Floats, options: Options, ages: Floats
+) -> tuple[Array, Budget]:
+    """Each row's option, which is "later" if it has none, and the figures of that schedule."""
+    if not (rows := np.flatnonzero(~np.isnan(options.later))).size:
+        raise InputError("no asset has both an answer and an age, so none can be scheduled")
+    losses, prices = options.losses[rows], options.prices[rows]
+    usual = scheduling.oldest_first(losses, prices, caps, ages[rows])
+    schedule = scheduling.best_schedule(losses, prices, caps, usual)
+    periods, choices = horizon.periods, schedule.choices
+    of_every_row = np.full(len(ages), periods)
+    of_every_row[rows] = choices
     free = scheduling.uncapped(losses)
     extra, left = scheduling.total_loss(losses, choices), (choices == periods) & (free < periods)
-    return Budget(
-        extra_cost=extra,
-        lower_bound=schedule.bound,
-        spend=np.minimum(scheduling.spend_of(choices, prices, periods), caps),  # but for rounding
-        caps=caps,
-        period_length=request.horizon.length,
-        replacements=np.bincount(choices, minlength=periods + 1)[:periods],
-        cost_of_cap=max(extra - scheduling.total_loss(losses, free), 0.0),
-        marginal_saving=schedule.rates,
-        oldest_first_cost=scheduling.total_loss(losses, usual),
-        uncapped_spend=scheduling.spend_of(free, prices, periods),
-        backlog=int(left.sum()),
-        backlog_spend=float(prices[left, periods].sum()),
-        assets=len(choices),
-        cautions=tuple(cautions),
+    return (
+        of_every_row,
+        Budget(
+            extra_cost=extra,
+            lower_bound=schedule.bound,
+            spend=np.minimum(
+                scheduling.spend_of(choices, prices, periods), caps
+            ),  # but for rounding
+            caps=caps,
+            period_length=horizon.length,
+            replacements=np.bincount(choices, minlength=periods + 1)[:periods],
+            cost_of_cap=max(extra - scheduling.total_loss(losses, free), 0.0),
+            marginal_saving=schedule.rates,
+            oldest_first_cost=scheduling.total_loss(losses, usual),
+            uncapped_spend=scheduling.spend_of(free, prices, periods),
+            backlog=int(left.sum()),
+            backlog_spend=float(prices[left, periods].sum()),
+            assets=len(choices),
+            cautions=(),
+        ),
     )
 
 
-def _about_rows(register: Register, rows: Array, too_dear: Array, later: Array) -> Iterator[str]:
+def _about_rows(register: Register, budget: Budget, too_dear: Array, later: Array) -> Iterator[str]:
     if (dear := np.flatnonzero(too_dear)).size:
         soonest = dear[np.argsort(later[dear], kind="stable")[:_NAMED]].tolist()
         more = f" and {len(dear) - _NAMED:,} more" * (len(dear) > _NAMED)
-        names = listing([brief(register.name(row)) for row in soonest]) + more
+        names = ", ".join(brief(register.name(row)) for row in soonest) + more
         subject = f"{counted(len(dear), 'asset')} cost{'s' * (len(dear) == 1)}"
         yield f"{subject} more to replace than any period's budget: {names}."
-    if missing := len(register) - len(rows):
+    if missing := len(register) - budget.assets:
         yield (
             f"The schedule leaves out {missing:,} of {len(register):,} assets, which lack an age "
             "or an answer. What they need comes on top of the budget."
         )
 
 
-def _about_the_schedule(losses: Array, schedule: scheduling.Schedule, again: int) -> Iterator[str]:
+def _about_the_schedule(budget: Budget, again: int) -> Iterator[str]:
     if again:
         yield (
             f"{SUCCESSORS} for {counted(again, 'asset')}. That spend "
             "is outside the cap; a forecast shows it."
         )
-    extra = scheduling.total_loss(losses, schedule.choices)
-    if extra - schedule.bound > _NOTABLE_GAP * extra:
-        share = percent(1 - schedule.bound / extra)
+    if budget.extra_cost - budget.lower_bound > _NOTABLE_GAP * budget.extra_cost:
+        share = percent(1 - budget.lower_bound / budget.extra_cost)
         yield f"The search could not rule out a plan whose extra cost is up to {share} less."

@@ -15,7 +15,7 @@ from replacement_core.fleet.budget import SUCCESSORS, Budget
 from replacement_core.fleet.execution import Progress, chunks, completed
 from replacement_core.fleet.outlooks import TOTALS, offers_outlook, require
 from replacement_core.fleet.periods import Horizon, checked_horizon
-from replacement_core.fleet.plan import FleetPlan, register_of, summed_cautions
+from replacement_core.fleet.plan import FleetPlan, has_a_policy, register_of, summed_cautions
 from replacement_core.fleet.renewals import MOST_STEPS
 from replacement_core.fleet.summing import (
     BASELINE,
@@ -33,7 +33,6 @@ from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.counts import quantile
 from replacement_core.numerics.formatting import counted, json_value, rounded
-from replacement_core.solve.kinds import Kind
 from replacement_core.tabular import Tabular, rows_of
 
 USUAL_LEVEL = 0.95
@@ -113,6 +112,10 @@ def plan_of(found: Forecast) -> FleetPlan:
     return plan
 
 
+def scenario_of(found: Forecast) -> Scenario:
+    return found._register.scenario  # noqa: SLF001
+
+
 def spend_on_successors(capped: Mapping[str, Floats]) -> float:
     """What is expected outside the cap, in the periods that have one."""
     outside = float(capped["outside_cap"][~np.isnan(capped["cap"])].sum()) if capped else 0.0
@@ -156,7 +159,7 @@ def forecast(
             budget.period_length,
         )
     horizon = check_forecast(register.scenario, periods, period_length, level)
-    planned = ~np.isnan(plan.cost) & (plan.kind != Kind.INFEASIBLE)
+    planned = has_a_policy(plan)
     if budget:
         planned &= np.isnan(register.ages) | ~np.isnan(np.asarray(plan.cost_of_waiting))
     usable = planned & ~np.isnan(register.ages)

@@ -7,8 +7,7 @@ import sys
 from collections.abc import Iterator
 
 import numpy as np
-import scipy.optimize
-import scipy.sparse
+import scipy  # which loads `optimize` on first use, so a plan without a budget is spared it
 
 from replacement_core.fleet.relaxation import Fleet
 from replacement_core.numerics.arrays import Array

@@ -169,6 +169,11 @@ def timing_in(plan: FleetPlan) -> Timing | None:
     return plan._timing  # noqa: SLF001
 
 
+def has_a_policy(plan: FleetPlan) -> NDArray[np.bool_]:
+    """The rows that can be acted on: not failed, degenerate or infeasible."""
+    return np.asarray(~np.isnan(plan.cost) & (plan.kind != Kind.INFEASIBLE))
+
+
 def summed_cautions(plan: FleetPlan) -> tuple[str, ...]:
     """The budget's cautions, and the rows' commonest, with how many assets each concerns."""
     cautioned = list(filter(None, plan.cautions.tolist()))

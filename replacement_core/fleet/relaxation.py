@@ -12,8 +12,7 @@ its duals are the next λ. The work for each round is one pass over the assets.
 
 import attrs
 import numpy as np
-import scipy.optimize
-import scipy.sparse
+import scipy  # which loads `optimize` on first use, so a plan without a budget is spared it
 
 from replacement_core.errors import ConvergenceError
 from replacement_core.numerics.arrays import Array

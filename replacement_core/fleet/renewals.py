@@ -21,7 +21,7 @@ from typing import Any, Self
 
 import attrs
 import numpy as np
-import scipy.fft
+import scipy  # which loads `fft` on first use
 
 from replacement_core.fleet.outlooks import TOTALS, Cycle, ask
 from replacement_core.fleet.periods import Horizon

@@ -4,15 +4,24 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted, percent
 from replacement_core.report.facts import Fact, decision_span
 from replacement_core.report.laws import lifetime_text
+from replacement_core.solve.kinds import Kind
 from replacement_core.solve.pricing import Pricing
 from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:
     from replacement_core.studies.uncertainty import Uncertainty
+
+
+def rests_on_records(scenario: Scenario, result: Result) -> bool:
+    """Whether it is one asset's recommendation from a fit, so that its uncertainty can be told."""
+    recommends = not np.ndim(result.cost) and result.kind not in (Kind.DEGENERATE, Kind.INFEASIBLE)
+    return bool(scenario.fits) and recommends
 
 
 def basis_of(scenario: Scenario, doubt: "Uncertainty") -> str:

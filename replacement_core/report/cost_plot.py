@@ -11,7 +11,7 @@ import numpy as np
 from replacement_core.errors import InputError
 from replacement_core.numerics.arrays import Array, figure, floats
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.report.facts import decision_span
+from replacement_core.report.facts import near_span
 from replacement_core.report.figures import (
     BLUE,
     GREEN,
@@ -26,7 +26,6 @@ from replacement_core.report.figures import (
 )
 from replacement_core.report.wording import (
     capitalized,
-    or_more,
     recommendation,
     with_values,
 )
@@ -215,9 +214,7 @@ def _draw_curve(
 def _draw_band(axes: "Axes", result: Result, right: float) -> None:
     low, high = result.near_optimal
     if low <= right and (low < high or result.model.decision.integer):
-        span = decision_span(result.model, low, high) + f" {or_more(result.model)}" * (
-            high == math.inf
-        )
+        span = near_span(result.model, low, high)
         pad = 0.5 if result.model.decision.integer else 0
         label = literal(f"Within {NEAR:.0%} of the best: {span}")
         axes.axvspan(low - pad, min(high, right) + pad, color=GREEN, alpha=0.15, lw=0, label=label)

@@ -24,6 +24,7 @@ from replacement_core.solve.protocol import Model, decides_a_time, stated
 from replacement_core.solve.result import (
     NEAR,
     Result,
+    age_of,
     cost_of_never,
     named_figure,
     rechosen_at,
@@ -49,10 +50,8 @@ def spelt(value: Any, digits: int | None) -> str:
     return str(mpmath.nstr(value, digits))
 
 
-def facts_of(
-    result: Result, at: float | None = None, age: float | None = None, digits: int | None = None
-) -> list[Fact]:
-    """Everything, with the decision `at` priced too, and for a unit of this `age`."""
+def facts_of(result: Result, at: float | None = None, digits: int | None = None) -> list[Fact]:
+    """Everything, with the decision `at` priced too."""
     model, facts = result.model, list(_money_facts(result, digits))
     if at is not None:
         practised = rechosen_at(result, at)
@@ -60,7 +59,7 @@ def facts_of(
         facts.append((f"At {decision_text(model, at)}", said))
     if result.kind == Kind.INFEASIBLE:
         facts.insert(0, ("Closest", policy(model, result.decision, result.chosen)))
-    elif age is not None:
+    elif (age := age_of(result)) is not None:
         facts.insert(0, (f"A unit aged {units_of(model).time(age)}", due(result.due_in, model)))
     return [*facts, *_other_facts(result)]
 
@@ -196,8 +195,12 @@ def decision_span(model: Model, low: float, high: float, digits: int = 5) -> str
     return f"{first} to " * (first != last) + decision_text(model, high, last)
 
 
+def near_span(model: Model, low: float, high: float) -> str:
+    """As `decision_span`, with words for an end that is open."""
+    return decision_span(model, low, high) + f" {or_more(model)}" * (high == math.inf)
+
+
 def _near(model: Model, low: float, high: float) -> str:
     if low == math.inf:
         return "no finite decision"
-    after = " only" if low == high else f" {or_more(model)}" if high == math.inf else ""
-    return decision_span(model, low, high) + after
+    return near_span(model, low, high) + " only" * (low == high)

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from replacement_core.fleet.budget import Budget
-from replacement_core.fleet.forecasts import Forecast, plan_of
-from replacement_core.fleet.plan import register_of
+from replacement_core.fleet.forecasts import Forecast, scenario_of
 from replacement_core.io.scenarios import Scenario
 from replacement_core.report.figures import BLUE, GREY, ORANGE, VERMILION, is_narrow, literal, tidy
 from replacement_core.report.fleets import period_name
@@ -24,7 +23,7 @@ def draw_events(axes: "Axes", found: Forecast) -> None:
     _bars(axes, found.failures, color=VERMILION, label="Failures")
     _bars(axes, found.preventive, bottom=found.failures, color=BLUE, label="Preventive")
     _line(axes, found.baseline_failures, f"Failures if you {found.baseline}")
-    _finish(axes, _scenario(found), found.end[0], "Expected number")
+    _finish(axes, scenario_of(found), found.end[0], "Expected number")
 
 
 def draw_failures(axes: "Axes", found: Forecast) -> None:
@@ -37,12 +36,12 @@ def draw_failures(axes: "Axes", found: Forecast) -> None:
         axes.vlines(
             np.arange(periods) + 1, *ends, color="black", linewidth=1, alpha=0.45, label=label
         )
-    _finish(axes, _scenario(found), found.end[0], "Expected failures")
+    _finish(axes, scenario_of(found), found.end[0], "Expected failures")
 
 
 def draw_spend(axes: "Axes", found: Forecast) -> None:
     """All that is expected to be spent, beside doing nothing."""
-    scenario = _scenario(found)
+    scenario = scenario_of(found)
     spent, unplanned = (scenario.units.amount(v.sum()) for v in (found.spend, found.baseline_spend))
     if capped := found.capped:
         _bars(axes, found.spend, color=VERMILION, label="On failures")
@@ -92,10 +91,6 @@ def draw_savings(axes: "Axes", savings: Any, never: str) -> None:
     axes.locator_params(axis="y", integer=True)
     axes.set(xlabel=literal(f"Per cent better than '{never}'"), ylabel="Assets")
     tidy(axes)
-
-
-def _scenario(found: Forecast) -> Scenario:
-    return register_of(plan_of(found)).scenario
 
 
 def _of_money(label: str, scenario: Scenario) -> str:

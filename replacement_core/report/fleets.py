@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from replacement_core.fleet.budget import Budget
-from replacement_core.fleet.forecasts import Forecast, plan_of
+from replacement_core.fleet.forecasts import Forecast, scenario_of
 from replacement_core.fleet.plan import FleetPlan, FleetTotal, register_of
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted, grouped, percent
@@ -116,7 +116,7 @@ def budget_facts(budget: Budget, units: Units) -> Iterator[Fact]:
 
 
 def forecast_table(found: Forecast) -> Rows:
-    scenario = register_of(plan_of(found)).scenario
+    scenario = scenario_of(found)
     periods, ends, *figures = found.columns().items()
     columns = {
         period_name(scenario, found.end[0]): [*map(str, periods[1]), "total"],
@@ -130,7 +130,7 @@ def forecast_table(found: Forecast) -> Rows:
 
 def capped_table(found: Forecast) -> Rows:
     """The expected spend, by where it is paid from."""
-    scenario, capped = register_of(plan_of(found)).scenario, found.capped
+    scenario, capped = scenario_of(found), found.capped
     rest = np.maximum(found.spend - capped["within_cap"] - capped["outside_cap"], 0)
     amounts = {
         "budget": capped["cap"],
@@ -146,7 +146,7 @@ def capped_table(found: Forecast) -> Rows:
 
 
 def spares_table(found: Forecast) -> Rows:
-    scenario, spares = register_of(plan_of(found)).scenario, found.spares
+    scenario, spares = scenario_of(found), found.spares
 
     def ranges(name: str) -> list[str]:
         ends = zip(spares[f"{name}_low"], spares[f"{name}_high"], strict=True)
@@ -163,7 +163,7 @@ def spares_table(found: Forecast) -> Rows:
 
 
 def about_spares(found: Forecast) -> str:
-    fitted = register_of(plan_of(found)).scenario.fits
+    fitted = scenario_of(found).fits
     known = (
         "the uncertainty of the fit is not included"
         if fitted

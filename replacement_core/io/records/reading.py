@@ -40,7 +40,7 @@ from replacement_core.io.tables.labels import Codes
 from replacement_core.io.tables.reading import Source, is_path
 from replacement_core.io.tables.saving import anchored, spare_inputs
 from replacement_core.io.tables.text import FilePath
-from replacement_core.units import DAYS_PER_UNIT, NO_UNITS, Units
+from replacement_core.units import NO_UNITS, Units
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -62,8 +62,7 @@ def read_records(
     **given: object,
 ) -> Reading:
     """Read records with the options of `OPTIONS`. Those only `offered` count where they apply."""
-    for_dates = {"unit": units.base} if units.is_calendar and units.base in DAYS_PER_UNIT else {}
-    options = Options.of(given, {**for_dates, **(offered or {})})
+    options = Options.of(given, {"unit": units.of_dates, **(offered or {})})
     refuse_mixed_options(options, discrete=discrete)
     files = tuple(map(anchored, filter(is_path, (source, options.assets))))
     if save_lives is not None:

@@ -138,9 +138,7 @@ def _unit(column: Column, scenario: Scenario, dating: Dating, kind: str) -> str:
     if (units := scenario.units).time_unit:  # any will do, since the ages are then converted
         if dating.unit and not scenario.fits and calendar_unit(dating.unit) != units.base:
             raise InputError(f"--unit {dating.unit} contradicts the time unit, {units.time_unit}")
-        usual = "days" if kind == "dates" else "hours"
-        own = units.is_calendar and units.base in DAYS_PER_UNIT
-        return str(units.base) if own else usual
+        return units.of_dates or ("days" if kind == "dates" else "hours")
     reading = readings_of(scenario).get("lifetime")
     fitted = reading.unit if reading else None
     # Hours on a meter are not hours of the calendar, unless the user says that they are.

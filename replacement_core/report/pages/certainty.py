@@ -1,6 +1,6 @@
 """The part of a report that says how sure it is."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from replacement_core.io.scenarios import Scenario
@@ -31,12 +31,11 @@ def certainty(
     doubt: "Uncertainty | None" = None,
     *,
     sentences: Iterable[str] = (),
-    facts: Iterable[Fact] = (),
 ) -> Section:
     """With the `doubt` about the `best` decision, if that was measured."""
     sentences = [*filter(None, [year_assumed(scenario.units)]), *sentences]
     if not scenario.fits:
-        return Section(TITLE, sentences=[_GIVEN, *sentences], facts=list(facts))
+        return Section(TITLE, sentences=[_GIVEN, *sentences])
     fits = scenario.every_fit
     failures = counted(sum(fit.failures for fit in fits.values()), "failure")
     basis = (
@@ -47,19 +46,16 @@ def certainty(
         own = list(uncertainty_facts(scenario, best, doubt))
     else:
         basis += " The other figures take that estimate as true."
-        own = [
-            fact
-            for name, fit in list(fits.items())[:_MOST_FITS]
-            for fact in _about(name, fit, scenario)
-        ]
-    return Section(TITLE, sentences=[basis, *sentences], facts=[*own, *facts])
+        own = [_about(name, fit, scenario) for name, fit in list(fits.items())[:_MOST_FITS]]
+    return Section(TITLE, sentences=[basis, *sentences], facts=own)
 
 
 def fit_cautions(scenario: Scenario) -> list[str]:
     """Those that no result carries by itself, each with its group if there are several."""
     fits, found = scenario.every_fit, []
     for name, fit in fits.items():
-        own = (one for one in fit.cautions if one not in fit.decision_cautions())
+        carried = fit.decision_cautions()
+        own = (one for one in fit.cautions if one not in carried)
         found += [f"{name}: {one}" if len(fits) > 1 else one for one in own]
     for groups in scenario.groups.values():
         found += [
@@ -68,11 +64,11 @@ def fit_cautions(scenario: Scenario) -> list[str]:
     return found
 
 
-def _about(name: str, fit: "Fit", scenario: Scenario) -> Iterator[Fact]:
+def _about(name: str, fit: "Fit", scenario: Scenario) -> Fact:
     text, units = fit_text(fit), scenario.units
     if not (fit.is_lower_bound or fit.records.repaired):
         life = fit.lives(b_lives=[10])["B10"]
         low, high = (units.figure(end, 3) for end in life["interval"])
         age = units.time(life["estimate"], units.figure(life["estimate"], 3))
         text = f"one unit in ten fails by {age} (95% interval: {low} to {high}), under {text}"
-    yield "Fitted" if name == "lifetime" else name, text
+    return "Fitted" if name == "lifetime" else name, text

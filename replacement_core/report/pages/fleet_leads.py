@@ -7,9 +7,9 @@ import numpy as np
 
 from replacement_core.fleet.batches import batches_of
 from replacement_core.fleet.budget import Budget
-from replacement_core.fleet.forecasts import Forecast, plan_of, spend_on_successors
+from replacement_core.fleet.forecasts import Forecast, scenario_of, spend_on_successors
 from replacement_core.fleet.periods import Horizon
-from replacement_core.fleet.plan import FleetPlan, register_of
+from replacement_core.fleet.plan import FleetPlan, has_a_policy, register_of
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import counted, grouped, number, rounded
 from replacement_core.report.facts import Fact
@@ -22,7 +22,6 @@ from replacement_core.report.wording import (
     uncapitalized,
 )
 from replacement_core.solve.choosing.axes import filled
-from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.ties import CLEAR
 
@@ -36,7 +35,7 @@ def plan_lead(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> lis
 
 
 def forecast_lead(coming: Forecast) -> list[str]:
-    scenario = register_of(plan_of(coming)).scenario
+    scenario = scenario_of(coming)
     units, span = scenario.units, span_of(scenario, float(coming.end[0]), len(coming.end))
     planned, failures, unplanned = map(
         about, (coming.preventive, coming.failures, coming.baseline_failures)
@@ -123,9 +122,7 @@ def _cost_of_the_cap(plan: FleetPlan, budget: Budget) -> str:
 
 def _advice(plan: FleetPlan, horizon: Horizon) -> str:
     register = register_of(plan)
-    acting = np.flatnonzero(
-        (plan.decision < math.inf) & ~np.isnan(plan.cost) & (plan.kind != Kind.INFEASIBLE)
-    )
+    acting = np.flatnonzero((plan.decision < math.inf) & has_a_policy(plan))
     if not acting.size:
         never = register.scenario.model_class.decision.never
         return f"{capitalized(never)}: no asset does better with a plan."

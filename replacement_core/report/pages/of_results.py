@@ -12,7 +12,7 @@ from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted, percent
 from replacement_core.parameters import member
 from replacement_core.report.cost_plot import result_figure
-from replacement_core.report.facts import Fact, decision_span, facts_of, remarks
+from replacement_core.report.facts import Fact, facts_of, near_span, remarks
 from replacement_core.report.pages import background
 from replacement_core.report.pages.certainty import certainty, fit_cautions
 from replacement_core.report.pages.page import Page, Section, Table
@@ -23,7 +23,6 @@ from replacement_core.report.wording import (
     capitalized,
     labelled_cautions,
     money_sentence,
-    or_more,
     purpose,
     recommendation,
 )
@@ -46,7 +45,6 @@ def result_page(
     doubt: "Uncertainty | None",
     *,
     at: float | None = None,
-    age: float | None = None,
 ) -> Page:
     if np.ndim(result.cost):
         raise InputError("a report is on one asset, but the scenario holds arrays; use a fleet")
@@ -59,7 +57,7 @@ def result_page(
         *remarks(result),
         *(doubt.cautions if doubt else fit_cautions(scenario)),
     ]
-    figures = [] if result.kind == Kind.DEGENERATE else facts_of(result, at, age)
+    figures = [] if result.kind == Kind.DEGENERATE else facts_of(result, at)
     return Page(
         title="When to replace",
         subject=f"One asset, under the policy '{name_of(model)}'",
@@ -130,9 +128,7 @@ def _curve(result: Result, at: float | None) -> list[Picture]:
 def _leeway(result: Result) -> Iterator[str]:
     low, high = result.near_optimal
     if result.goal.measure == COST and low < high and result.decision < math.inf:
-        span = decision_span(result.model, low, high) + f" {or_more(result.model)}" * (
-            high == math.inf
-        )
+        span = near_span(result.model, low, high)
         yield f"It need not be exact: a decision of {span} is within {NEAR:.0%} of the best."
 
 

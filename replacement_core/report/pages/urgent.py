@@ -5,12 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from replacement_core.fleet.plan import FleetPlan, register_of, timing_in
+from replacement_core.fleet.plan import FleetPlan, has_a_policy, register_of, timing_in
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import grouped, percent
 from replacement_core.report.fleets import column_format, period_name
 from replacement_core.report.pages.page import Table
-from replacement_core.solve.kinds import Kind
 
 _MOST_ROWS = 50
 _LONGEST_NAME = 80
@@ -21,7 +20,7 @@ def urgent_assets(plan: FleetPlan) -> Table:
     units, decision = register.scenario.units, register.scenario.model_class.decision
     when = timing.time if timing else plan.due_in
     stake = timing.cost_of_waiting if timing else np.nan_to_num(plan.saving)
-    rows = np.flatnonzero(~np.isnan(plan.cost) & (plan.kind != Kind.INFEASIBLE))
+    rows = np.flatnonzero(has_a_policy(plan))
     rows, solved = rows[np.lexsort((-stake[rows], when[rows]))][:_MOST_ROWS], len(rows)
 
     def column(values: Array, named: dict[float, str]) -> tuple[Array, Callable[[float], str]]:

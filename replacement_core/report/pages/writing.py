@@ -17,12 +17,12 @@ from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
 from replacement_core.io.tables.saving import spare_inputs
 from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.formatting import rounded
+from replacement_core.report.certainty import rests_on_records
 from replacement_core.report.pages.of_fits import fit_page
 from replacement_core.report.pages.of_fleets import forecast_page, plan_page
 from replacement_core.report.pages.of_results import comparison_page, result_page
 from replacement_core.report.pages.page import Page, check_report_path, save_page
-from replacement_core.solve.kinds import Kind
-from replacement_core.solve.result import Result, age_of, limits_of
+from replacement_core.solve.result import Result, limits_of
 from replacement_core.studies.comparison import Comparison
 from replacement_core.studies.uncertainty import uncertainty
 
@@ -99,17 +99,13 @@ def _horizon(plan: FleetPlan, periods: int | None) -> Horizon:
 
 def _of_result(result: Result, scenario: Scenario, at: float | None) -> Page:
     doubt = None
-    if (
-        scenario.fits
-        and not np.ndim(result.cost)
-        and result.kind not in (Kind.DEGENERATE, Kind.INFEASIBLE)
-    ):
+    if rests_on_records(scenario, result):
         lower, upper = limits_of(result)
         with contextlib.suppress(ConvergenceError):
             doubt = uncertainty(
                 scenario.with_values(result.goal.to_dict()), lower=lower, upper=upper
             )
-    return result_page(result, scenario, None, doubt, at=at, age=age_of(result))
+    return result_page(result, scenario, None, doubt, at=at)
 
 
 def _scenario_of(subject: Result | Comparison) -> Scenario:
