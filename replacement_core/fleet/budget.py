@@ -33,7 +33,19 @@ _NAMED = 5
 
 @attrs.frozen(kw_only=True, eq=False)
 class Budget:
-    """A plan's figures under a cap. Arrays are by period. Extra costs are in today's money."""
+    """A plan's figures under a cap, which `plan_fleet(..., budget=...)` gives as `plan.budget`.
+
+    Arrays are by period. Extra costs are in today's money.
+
+    Examples:
+        >>> law = rc.Weibull(shape=3.5, scale=45)
+        >>> model = rc.get_model("age")(lifetime=law, failure_cost=30000, preventive_cost=9000)
+        >>> plan = rc.plan_fleet(model, {"age": [31, 40]}, budget=9000, periods=3, period_length=2)
+        >>> plan.period
+        array([2., 1.])
+        >>> plan.budget.spend
+        array([9000., 9000.,    0.])
+    """
 
     extra_cost: float
     """The expected loss against replacing every unit at its own best time."""
@@ -42,8 +54,11 @@ class Budget:
     spend: Floats
     """The preventive costs that are planned, at face value."""
     caps: Floats
+    """The most that may be spent on planned replacements."""
     period_length: float
+    """In the lifetime's unit."""
     replacements: Array
+    """How many units are to be replaced at the period's start."""
     cost_of_cap: float
     """The part of `extra_cost` that a plan with no caps, and the same periods, would avoid."""
     marginal_saving: Floats
@@ -51,12 +66,15 @@ class Budget:
     oldest_first_cost: float
     """The `extra_cost` of replacing, in each period, the oldest of the units that are due."""
     uncapped_spend: Floats
+    """What `spend` would be without the caps."""
     backlog: int
     """How many units that would be replaced without the caps are left until later."""
     backlog_spend: float
+    """The preventive costs of those units."""
     assets: int
     """How many are scheduled, later included: those with an answer and an age."""
     cautions: tuple[str, ...]
+    """What to know before acting on the schedule."""
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as data that strict JSON can hold."""

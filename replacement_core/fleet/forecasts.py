@@ -46,17 +46,22 @@ TOO_FAST = "cycles too short to follow for so long"
 
 @attrs.frozen(kw_only=True, eq=False)
 class Forecast(Tabular):
-    """What to expect of the fleet in each coming period. Spend is not discounted."""
+    """What to expect of a fleet, as arrays by period. `forecast` makes it."""
 
     end: Floats
     """When each period ends, counted from today in the lifetime's unit."""
     preventive: Floats
+    """The expected number of preventive replacements."""
     failures: Floats
+    """The expected number of failures."""
     spend: Floats
+    """The expected cost of both, not discounted."""
     baseline: str
     """What the decision `inf` amounts to, such as "run to failure"."""
     baseline_failures: Floats
+    """The expected number of failures under the baseline."""
     baseline_spend: Floats
+    """The expected cost under the baseline, not discounted."""
     assets: int
     """How many assets are counted."""
     left_out: dict[str, int]
@@ -69,6 +74,7 @@ class Forecast(Tabular):
     spares: Mapping[str, Any] = attrs.field(factory=dict)
     """By period: the ranges of the failures and of the new `units` needed, and the `stock`.
 
+    The keys are `failures_low`, `failures_high`, `units`, `units_low`, `units_high` and `stock`.
     They take the lifetimes as known, and so leave out the uncertainty of a fit.
     """
     capped: Mapping[str, Floats] = attrs.field(factory=dict)
@@ -85,7 +91,14 @@ class Forecast(Tabular):
         return rows_of(self.columns())
 
     def write(self, path: FilePath) -> None:
-        """Write the table to a .csv, .tsv or .xlsx file."""
+        """Write the table, whole or not at all.
+
+        Args:
+            path: A `.csv`, `.tsv` or `.xlsx` file. A workbook needs the `tables` extra.
+
+        Raises:
+            InputError: If the file cannot be written, or is one of the plan's inputs.
+        """
         self._register.check_output(path)
         columns = self.columns()
         write_table(path, list(columns), list(columns.values()), like=self._register.table)
@@ -141,12 +154,34 @@ def forecast(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Forecast:
-    """Expected replacements, failures and spend from today's ages, later renewals included.
+    """Forecast replacements, failures and spend from today's ages, later renewals included.
 
-    The periods are those of the plan's budget, or by default ten. `period_length` is in the
-    lifetime's unit: by default a year if the scenario's units tell that, and else 1. An asset that
-    is due now is replaced today, which counts in the first period. `level` is for the ranges of
-    spares. The model must offer `outlook`.
+    An asset that is due now is replaced today, which counts in the first period. One without an
+    age or a policy is left out, and counted in `left_out`.
+
+    Args:
+        plan: What `plan_fleet` returned. Under a budget, the forecast follows the capped plan.
+        periods: How many periods: by default those of the plan's budget, or ten.
+        period_length: In the lifetime's unit: by default the budget's, or a year if the
+            scenario's units tell that, or else 1.
+        level: The chance that a range of spares holds, and that a stock is enough: 0.5 to 0.999.
+        executor: Where to do the work; by default in this process. The figures are the same
+            with any, to the last bit.
+        progress: Called as `progress(done, total)` while the work goes on.
+
+    Returns:
+        The expected figures of each period, under the plan and under its baseline.
+
+    Raises:
+        InputError: For an unusable argument, or if no asset can be forecast.
+        UnsupportedError: If the model states no `outlook`.
+
+    Examples:
+        >>> law = rc.Weibull(shape=3.5, scale=45)
+        >>> model = rc.get_model("age")(lifetime=law, failure_cost=30000, preventive_cost=9000)
+        >>> plan = rc.plan_fleet(model, {"age": [12, 31]})
+        >>> rc.forecast(plan, periods=4, period_length=5).preventive.round(2)
+        array([1.  , 0.  , 0.  , 0.85])
     """
     if not isinstance(plan, FleetPlan):
         raise InputError(f"forecast takes what plan_fleet returned, got {brief(plan)}")

@@ -44,8 +44,11 @@ class FleetTotal:
     """The sum over the solved assets that have one objective."""
 
     objective: str
+    """`"cost-rate"`, `"present-value"`, or the name of the model's own objective."""
     assets: int
+    """How many assets are in the sum."""
     cost: float
+    """The sum of their `cost` under the plan."""
     baseline_cost: float
     """What the decision `inf`, such as running to failure, would cost; NaN if it is not finite."""
     saving: float
@@ -54,12 +57,19 @@ class FleetTotal:
 
 @attrs.frozen(kw_only=True, eq=False)
 class FleetPlan(WithFurther, Tabular):
-    """The optimum of every asset, as arrays in the order of the register's rows."""
+    """The optimum of every asset, as read-only arrays in the order of the register's rows.
+
+    `plan_fleet` makes it. `len(plan)` is the number of rows.
+    """
 
     decision: Floats
+    """Each asset's optimum: `inf` for never, NaN where there is none."""
     kind: NDArray[Any]
+    """Each optimum's `Kind`, such as `"interior"`, `"never"` or `"failed"`."""
     cost: Floats
+    """The cost per unit time or, with discounting, the present value for a new unit."""
     saving: Floats
+    """The share saved against the decision `inf`; NaN where that costs infinitely much."""
     due_in: Floats
     """Time left, in the lifetime's unit: 0 if due now, `inf` for never, NaN if it is not known."""
     error: NDArray[Any]
@@ -101,7 +111,14 @@ class FleetPlan(WithFurther, Tabular):
         return None if self._timing is None else self._timing.cost_of_waiting
 
     def write(self, path: FilePath) -> None:
-        """Write the register's columns and the plan's to a .csv, .tsv or .xlsx file."""
+        """Write the register's columns and the plan's, whole or not at all.
+
+        Args:
+            path: A `.csv`, `.tsv` or `.xlsx` file. A workbook needs the `tables` extra.
+
+        Raises:
+            InputError: If the file cannot be written, or is one of the plan's inputs.
+        """
         table = self._register.table
         self._register.check_output(path, rows=len(self))
         header, columns = self._columns(slice(None))
@@ -209,15 +226,52 @@ def plan_fleet(
     periods: int | None = None,
     period_length: float | None = None,
 ) -> FleetPlan:
-    """The best decision for each row of a register: a file, a dict of columns or a data frame.
+    """Find the best decision for each row of a register.
 
-    A column named for a parameter overrides the scenario, and `age` is the asset's age today.
-    In its place, install dates give the ages on the day `as_of`, in the lifetime's `unit`.
-    A bad row gets an `error`, and the others are solved. `progress(done, total)` is called after
-    each chunk. The answers are the same, to the last bit, with any `executor`.
+    A column named for a parameter, such as `failure_cost` or `lifetime.shape`, overrides the
+    scenario, and `age` is the asset's age today. A bad row gets an `error`, and the others are
+    solved. Doubts about the register are Python warnings.
 
-    A `budget` caps the preventive costs of each of the coming `periods`, with one amount for all
-    or one for each. A `period_length` alone gives the `cost_of_waiting`.
+    Args:
+        scenario: What the assets have in common: a scenario's file, a dict or a model. It may
+            lack what the columns give.
+        register: A CSV, Excel or Parquet file, a dict of columns, or a pandas, polars or Arrow
+            frame, with a row for each asset.
+        lower: The least decision allowed in any row.
+        upper: The greatest decision allowed in any row.
+        executor: Where to solve the chunks of rows; by default in this process. The answers are
+            the same with any, to the last bit.
+        progress: Called as `progress(done, total)` after each chunk.
+        sheet: The register's sheet in a workbook.
+        encoding: The file's encoding, such as `"cp1250"`; by default it is detected.
+        decimal: The file's decimal mark, `"point"` or `"comma"`; by default it is detected.
+        as_of: The day on which to work out the ages from install dates.
+        unit: What the lifetime counts, for ages from dates: `"hours"`, `"days"`, `"weeks"`,
+            `"months"` or `"years"`.
+        date_order: `"dmy"`, `"mdy"` or `"ymd"`, where the dates leave that in doubt.
+        installed: The column of install dates, by name or by position from 1.
+        where: The rows to plan, as `{"site": "coast"}` or `["site!=coast"]`.
+        skip_bad_rows: Let a row with too many cells fail alone, and not stop the reading.
+        budget: The cap on each period's preventive costs: one amount for all, or one for each.
+        periods: How many periods the budget covers: by default one for each amount, or ten.
+        period_length: In the lifetime's unit; by default a year, if the scenario's units tell
+            that. Without a budget, it gives the plan's `cost_of_waiting` alone.
+
+    Returns:
+        The plan, with an entry for each row.
+
+    Raises:
+        InputError: For a fault in the scenario, in an argument or in the file as a whole.
+        UnsupportedError: If the model takes no budget, or a needed extra is not installed.
+
+    Examples:
+        >>> law = rc.Weibull(shape=3.5, scale=45)
+        >>> scenario = {"model": "age", "lifetime": law, "preventive_cost": 9000}
+        >>> plan = rc.plan_fleet(scenario, {"age": [12, 31], "failure_cost": [30000, 60000]})
+        >>> plan.decision.round(1)
+        array([27.3, 21.1])
+        >>> plan.due_in.round(1)
+        array([15.3,  0. ])
     """
     if periods is not None and budget is None:
         raise InputError("periods needs a budget")
