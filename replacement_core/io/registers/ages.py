@@ -1,6 +1,7 @@
 """The age of each asset of a register: as it is given, or from the date of its installation."""
 
 import datetime
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -10,8 +11,6 @@ from replacement_core.io import times
 from replacement_core.io.conversions import conversion
 from replacement_core.io.headers import Column
 from replacement_core.io.matching import ENOUGH, Matcher
-from replacement_core.io.records.account import Reading
-from replacement_core.io.records.links import Links
 from replacement_core.io.records.words import RETIRED
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables.contents import Holds
@@ -25,6 +24,9 @@ from replacement_core.io.tables.dates import (
 from replacement_core.io.tables.table import Faults
 from replacement_core.io.times import Floats
 from replacement_core.units import DAYS_PER_UNIT
+
+if TYPE_CHECKING:
+    from replacement_core.io.records.account import Reading
 
 
 @attrs.frozen(kw_only=True)
@@ -102,8 +104,13 @@ def from_durations(column: Column, scenario: Scenario, dating: Dating) -> tuple[
     return ages, {row: f"age: {reason}" for row, reason in faults.items()}
 
 
-def readings_of(scenario: Scenario) -> dict[str, Reading]:
+def readings_of(scenario: Scenario) -> dict[str, "Reading"]:
     """How the records behind each fitted lifetime were read."""
+    if not scenario.fits:
+        return {}
+    # Fitting is imported only where records are named.
+    from replacement_core.io.records.account import Reading
+
     readings = {name: fit.reading for name, fit in scenario.fits.items()}
     return {name: one for name, one in readings.items() if isinstance(one, Reading)}
 
@@ -113,6 +120,8 @@ def _last_renewals(
 ) -> Floats:
     """A unit that the records' own log shows to have been replaced is younger than its asset."""
     for log in filter(None, (one.renewals for one in readings_of(scenario).values())):
+        from replacement_core.io.records.links import Links
+
         if links := Links.of(log.keys, match):
             if len(links.columns) < len(log.keys):
                 raise InputError(
