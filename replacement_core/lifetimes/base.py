@@ -197,10 +197,6 @@ class Lifetime(Parameterized, abc.ABC):
         """The same law at unit scale, and the scale: such laws share a renewal function."""
         return self, 1.0
 
-    def later_renewal_density(self) -> Callable[[Array], Array] | None:
-        """The density of the renewals after the first, where a series gives it."""
-        return None
-
     @classmethod
     def quick_fit(
         cls, lower: Array, upper: Array, entry: Array, count: Array

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections.abc import Callable
 from typing import Self
 
 import attrs
@@ -210,20 +209,6 @@ class Gamma(_ClosedForm):
 
     def standardized(self) -> tuple[Lifetime, Numeric]:
         return attrs.evolve(self, scale=1), self.scale
-
-    def later_renewal_density(self) -> Callable[[Array], Array] | None:
-        def density(times: Array) -> Array:
-            # The nth renewal is gamma with n times the shape; only those near t count.
-            x = times / self.scale
-            reach = 12 * math.sqrt(x.max()) + 40
-            first = max(2, math.floor((x.min() - reach) / self.shape))
-            counts = np.arange(first, max(first, (x.max() + reach) / self.shape) + 2)
-            return floats(
-                np.exp(_log_gamma_density(self.shape * counts, x[:, None])).sum(1) / self.scale
-            )
-
-        # Outside this range the series is long, or its terms lose digits.
-        return density if 0.05 <= self.shape <= 50 else None
 
 
 @attrs.frozen(kw_only=True)

@@ -16,27 +16,38 @@ DEGREE = 16
 EPSILON = float(np.finfo(float).eps)
 TINY = 1e-300
 """Keeps a divisor or a tolerance from being 0."""
-NODES = (1 - np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)) / 2
-"""Chebyshev points on [0, 1], with both ends, so that no kink can hide beside an edge."""
 
 _FITS = 2e-14  # a polynomial this close is as good as the function's own rounding
 _NARROWEST_SPAN = 1e-3  # of the logarithms, so that equal points still have a panel
 _FADED = 1 / np.finfo(float).max
-TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(2 * NODES - 1, DEGREE))
 _TO_POWERS = np.column_stack(
     [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, DEGREE - k)) for k in range(DEGREE + 1)]
 )
 
 
-def _stieltjes_matrix() -> Array:
+def chebyshev_points(degree: int) -> Array:
+    """On [0, 1], with both ends, so that no kink can hide beside an edge."""
+    return floats((1 - np.cos(np.pi * np.arange(degree + 1) / degree)) / 2)
+
+
+@functools.cache
+def to_coefficients(degree: int) -> Array:
+    """From values at the Chebyshev points to the coefficients of their polynomial."""
+    return np.linalg.inv(chebyshev.chebvander(2 * chebyshev_points(degree) - 1, degree))
+
+
+@functools.cache
+def stieltjes_matrix(degree: int) -> Array:
     """W such that w W Φ is the exact ∫ w dΦ of the polynomials through the nodes."""
-    points, weights = legendre.leggauss(DEGREE + 1)
-    values = chebyshev.chebval(points, TO_COEFFICIENTS)
-    slopes = chebyshev.chebval(points, chebyshev.chebder(TO_COEFFICIENTS))
-    return (values * weights) @ slopes.T
+    points, weights = legendre.leggauss(degree + 1)
+    values = chebyshev.chebval(points, to_coefficients(degree))
+    slopes = chebyshev.chebval(points, chebyshev.chebder(to_coefficients(degree)))
+    return floats((values * weights) @ slopes.T)
 
 
-STIELTJES = _stieltjes_matrix()
+NODES = chebyshev_points(DEGREE)
+TO_COEFFICIENTS = to_coefficients(DEGREE)
+STIELTJES = stieltjes_matrix(DEGREE)
 WEIGHTS = STIELTJES @ NODES
 
 
@@ -48,16 +59,20 @@ def apply(matrix: Array, values: Array) -> Array:
 
 def roughness(values: Array) -> Array:
     """The size of the last Chebyshev coefficients: how far a polynomial is from `values`."""
-    return floats(abs(apply(TO_COEFFICIENTS[-3:], values)).max(axis=0))
+    return floats(abs(apply(to_coefficients(len(values) - 1)[-3:], values)).max(axis=0))
 
 
 def polynomial(coefficients: Array, panel: Array, x: Array) -> Array:
-    """Chebyshev series, with each x on the panel that `panel` names.
+    """Chebyshev series, with each x on the panel that `panel` names."""
+    return power_series(as_powers(coefficients), panel, x)
 
-    Their coefficients fall quickly, so plain powers, which are twice as fast, lose nothing.
-    """
-    count = len(coefficients)
-    powers = _TO_POWERS[:count, :count] @ coefficients
+
+def as_powers(coefficients: Array) -> Array:
+    """Chebyshev's fall quickly, so plain powers, which are twice as fast, lose nothing."""
+    return apply(_TO_POWERS[: len(coefficients), : len(coefficients)], coefficients)
+
+
+def power_series(powers: Array, panel: Array, x: Array) -> Array:
     value, term = np.zeros(np.shape(x)), np.empty(np.shape(panel))
     for row in powers[::-1]:
         value *= x

@@ -67,6 +67,19 @@ def collapsed(thing: P) -> P:
     return transformed(thing, collapse)
 
 
+def columns_of(thing: P) -> Array:
+    """The numbers that differ among the assets of a flattened `thing`, with a row for each."""
+    found = [np.zeros((*thing.asset_shape, 0))]
+
+    def note(value: Any, list_axes: int) -> Any:
+        if getattr(value, "ndim", 0) > list_axes:
+            found.append(value.reshape(len(value), -1))
+        return value
+
+    transformed(thing, note)
+    return np.hstack(found)
+
+
 def looped(thing: P, formula: Callable[[P, float], object], at: Numeric) -> tuple[Array, ...]:
     """A formula for one asset and one number, applied to arrays of both.
 

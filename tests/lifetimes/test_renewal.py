@@ -9,6 +9,8 @@ from scipy import special, stats
 
 from replacement_core import lifetimes as lt
 from replacement_core.errors import InputError
+from replacement_core.lifetimes import renewal_tables
+from replacement_core.numerics.renewal import galerkin
 
 
 def assert_within_tolerance(law, times, function, density):
@@ -21,19 +23,74 @@ def assert_within_tolerance(law, times, function, density):
     assert np.all(abs(lt.renewal_density(law, times) - density) <= allowed)
 
 
+def gamma_series(shape, times):
+    shapes = shape * np.arange(1, 2 * np.max(times) / shape + 50)[:, None]
+    return special.gammainc(shapes, times).sum(axis=0), stats.gamma.pdf(times, shapes).sum(axis=0)
+
+
+@pytest.fixture(params=["side by side", "by collocation"])
+def either_solver(request, monkeypatch):
+    if request.param == "by collocation":
+        monkeypatch.setattr(galerkin, "_MOST_HALVINGS", -1)  # every law is then too rough
+    renewal_tables.forget()
+    yield
+    renewal_tables.forget()
+
+
 @pytest.mark.parametrize("shape", [0.2, 0.5, 1, 2, 12.5])
-@pytest.mark.parametrize("general", [False, True])
-def test_gamma_series(shape, general):
+@pytest.mark.usefixtures("either_solver")
+def test_gamma_series(shape):
     times = np.geomspace(1e-9, 400, 60)
-    shapes = shape * np.arange(1, 800 / shape)[:, None]
-    law = lt.Gamma(shape=shape, scale=1)
-    # A combination of one law hides its series, so the equation is really solved.
-    law = lt.Competing(components=[law]) if general else law
-    function = special.gammainc(shapes, times).sum(axis=0)
-    assert_within_tolerance(law, times, function, stats.gamma.pdf(times, shapes).sum(axis=0))
+    assert_within_tolerance(lt.Gamma(shape=shape, scale=1), times, *gamma_series(shape, times))
+
+
+def test_waves_that_last_for_hundreds_of_lives():
+    times = np.random.default_rng(0).uniform(0, 300 * 400, 80)
+    assert_within_tolerance(lt.Gamma(shape=400, scale=1), times, *gamma_series(400, times))
+
+
+def test_many_shapes_in_several_batches():
+    rng = np.random.default_rng(1)
+    shapes = rng.choice(np.geomspace(0.7, 150, 200), 400)
+    scales, lives = rng.uniform(1, 50, 400), rng.uniform(0, 12, (3, 400))
+    function, density = np.stack(
+        [gamma_series(shape, shape * own) for shape, own in zip(shapes, lives.T, strict=True)], -1
+    )
+    law = lt.Gamma(shape=shapes, scale=scales)
+    assert_within_tolerance(law, lives * shapes * scales, function, density / scales)
+
+
+def test_a_law_with_a_kink_among_smooth_ones():
+    times, delays = np.linspace(0.01, 30, 40)[:, None], np.array([0, 2, 0, 0.5])
+    counts = np.arange(1, 120)[:, None, None]
+    exact = special.gammainc(counts, np.maximum(times - delays * counts, 0)).sum(axis=0)
+    law = lt.Weibull(shape=1, scale=1, location=delays)
+    assert lt.renewal_function(law, times) == pytest.approx(exact, abs=1e-9)
+
+
+def test_a_narrow_population_long_after_the_rest():
+    # The nth renewal is gamma, with a shape that depends on how many were of each kind.
+    parts = [lt.Gamma(shape=shape, scale=1) for shape in (2, 900)]
+    law = lt.Mixture(components=parts, weights=[0.7, 0.3])
+    times = np.linspace(5, 2900, 150)
+    short, long = (count.ravel()[1:, None] for count in np.indices((160, 5)))
+    chance, shapes = stats.binom.pmf(long, short + long, 0.3), 2 * short + 900 * long
+    function, density = (
+        (chance * of(times, shapes)).sum(axis=0) for of in (stats.gamma.cdf, stats.gamma.pdf)
+    )
+    assert_within_tolerance(law, times, function, density)
+
+
+def test_tables_are_dropped_when_they_grow_too_large(monkeypatch):
+    monkeypatch.setattr(renewal_tables, "_MOST_NUMBERS", 10_000)
+    renewal_tables.forget()
+    for shape in np.linspace(3, 4, 20):
+        lt.renewal_function(lt.Weibull(shape=shape, scale=1), 50)
+    assert 1 < len(renewal_tables._holders) < 10
 
 
 @pytest.mark.parametrize(("shape", "last"), [(0.3, 300), (0.7, 12), (1.5, 5), (3.5, 2.3)])
+@pytest.mark.usefixtures("either_solver")
 def test_weibull_series_of_smith_and_leadbetter(shape, last):
     times = np.geomspace(1e-6, last, 12)
     with mpmath.workdps(80):
