@@ -16,6 +16,10 @@ class Opportunity(Parameterized, abc.ABC):
     """The wait for the first usable opportunity, counted from when the policy starts to look.
 
     A subclass names its `family` and gives `wait_law`.
+
+    Examples:
+        >>> float(rc.PoissonOpportunity(rate=0.25).wait.mean())
+        4.0
     """
 
     family: ClassVar[str]

@@ -30,6 +30,13 @@ class Lifetime(Parameterized, abc.ABC):
 
     A subclass needs only `sf`. It may replace any other method with a closed form, and must not
     change once it is made. Ages broadcast against parameters that are arrays.
+
+    Examples:
+        >>> life = rc.Weibull(shape=2, scale=100)
+        >>> life.sf([50, 100]).round(3)
+        array([0.779, 0.368])
+        >>> round(float(life.quantile(0.1)), 1)
+        32.5
     """
 
     family: ClassVar[str]
@@ -54,24 +61,44 @@ class Lifetime(Parameterized, abc.ABC):
 
     @abc.abstractmethod
     def sf(self, t: Numeric) -> Numeric:
-        """The chance of outliving age t."""
+        """The chance of outliving age t.
+
+        Args:
+            t: The age.
+        """
 
     def cdf(self, t: Numeric) -> Numeric:
-        """The chance of failing by age t."""
+        """The chance of failing by age t.
+
+        Args:
+            t: The age.
+        """
         return -xp.expm1(-self.cumulative_hazard(t)) if has_own_tail(self) else 1 - self.sf(t)
 
     def cumulative_hazard(self, t: Numeric) -> Numeric:
-        """−log S(t). Where S underflows, the fall-back continues a power law, or else is NaN."""
+        """−log S(t). Where S underflows, the fall-back continues a power law, or else is NaN.
+
+        Args:
+            t: The age.
+        """
         return fallbacks.cumulative_hazard(self, t)
 
     def hazard(self, t: Numeric) -> Numeric:
-        """The failure rate; in discrete time the chance of failing in period t, once in it."""
+        """The failure rate; in discrete time the chance of failing in period t, once in it.
+
+        Args:
+            t: The age.
+        """
         if self.discrete:
             return self.conditional_cdf(1, t - 1)
         return fallbacks.continuous_hazard(self, t)
 
     def pdf(self, t: Numeric) -> Numeric:
-        """The density; in discrete time the mass."""
+        """The density; in discrete time the mass.
+
+        Args:
+            t: The age.
+        """
         if self.discrete and not has_own_tail(self):
             return self.sf(t - 1) - self.sf(t)
         surviving = self.sf(t - 1 if self.discrete else t)
@@ -79,15 +106,29 @@ class Lifetime(Parameterized, abc.ABC):
         return xp.where((density != density) & (surviving < UNDERFLOWING), 0, density)
 
     def conditional_sf(self, t: Numeric, age: Numeric) -> Numeric:
-        """The chance that a unit of this age lives t longer, even where S underflows."""
+        """The chance that a unit of this age lives t longer, even where S underflows.
+
+        Args:
+            t: The further time.
+            age: The age that the unit has reached.
+        """
         return xp.exp(-fallbacks.hazard_ahead(self, t, age))
 
     def conditional_cdf(self, t: Numeric, age: Numeric) -> Numeric:
-        """The chance that a unit of this age fails within t."""
+        """The chance that a unit of this age fails within t.
+
+        Args:
+            t: The further time.
+            age: The age that the unit has reached.
+        """
         return -xp.expm1(-fallbacks.hazard_ahead(self, t, age))
 
     def odds(self, n: Numeric) -> Numeric:
-        """In discrete time, f(n)/S(n): the odds of failing in period n, once in it."""
+        """In discrete time, f(n)/S(n): the odds of failing in period n, once in it.
+
+        Args:
+            n: The period, from 1.
+        """
         rate = self.hazard(n)
         surviving = 1 - rate
         if xp.any_of(near_certain := (rate > _NEAR_CERTAIN) & (n < math.inf)):
@@ -103,6 +144,10 @@ class Lifetime(Parameterized, abc.ABC):
         """The mean time in service up to age t, discounted at `rate`.
 
         This is ∫₀ᵗ e^(−rate·u) S(u) du; in discrete time, the sum over u = 0, …, t − 1.
+
+        Args:
+            t: The age, which may be `inf`.
+            rate: The continuous discount rate; −log α for a factor α per period.
         """
         law, t = in_common_arithmetic(self, t)
         t = xp.maximum(xp.floor(t) if self.discrete else t, 0)
@@ -116,7 +161,12 @@ class Lifetime(Parameterized, abc.ABC):
             return xp.where(t == math.inf, member(law, "mean")(), finite) + 0 * rate
 
     def discounted_cdf(self, t: Numeric, rate: Numeric = 0.0) -> Numeric:
-        """The present value of a unit of cost at failure, if that comes by age t."""
+        """The present value of a unit of cost at failure, if that comes by age t.
+
+        Args:
+            t: The age, which may be `inf`.
+            rate: The continuous discount rate; −log α for a factor α per period.
+        """
         law, t = in_common_arithmetic(self, t)
         t = xp.floor(t) if self.discrete else t
         if not xp.any_of(rate):
@@ -134,7 +184,11 @@ class Lifetime(Parameterized, abc.ABC):
             return discount(rate, t) * law.cdf(t) + fading * earlier
 
     def age_at(self, cumulative_hazard: Numeric) -> Numeric:
-        """The least age with this cumulative hazard; at 0 and `inf`, the ends of the support."""
+        """The least age with this cumulative hazard; at 0 and `inf`, the ends of the support.
+
+        Args:
+            cumulative_hazard: The level of −log S to reach.
+        """
         level = np.maximum(cumulative_hazard, _SMALLEST)
         with np.errstate(all="ignore"):
             age = first_reaching(self.cumulative_hazard, level, integer=self.discrete)
@@ -145,7 +199,11 @@ class Lifetime(Parameterized, abc.ABC):
         return np.where(age < UNDERFLOWING, 0.0, age)[()]
 
     def quantile(self, p: Numeric) -> Numeric:
-        """The least age by which the share p of units has failed."""
+        """The least age by which the share p of units has failed.
+
+        Args:
+            p: A share from 0 to 1; 0.1 gives the B10 life.
+        """
         share = np.asarray(p, dtype=float)
         if not np.all((share >= 0) & (share <= 1)):
             raise InputError(f"p must be a number >= 0 and <= 1, got {brief(p)}")
@@ -153,7 +211,12 @@ class Lifetime(Parameterized, abc.ABC):
             return in_floats(self).age_at(-np.log1p(-share))
 
     def sample(self, rng: np.random.Generator, size: int) -> Numeric:
-        """Random ages at failure, `size` for each asset, along the first axis."""
+        """Random ages at failure, `size` for each asset, along the first axis.
+
+        Args:
+            rng: The source of the random numbers.
+            size: How many to draw for each asset.
+        """
         return self.age_at(rng.standard_exponential((size, *self.asset_shape)))
 
     def increasing_hazard(self) -> Flags:
@@ -162,6 +225,10 @@ class Lifetime(Parameterized, abc.ABC):
 
     def decreasing_hazard(self) -> Flags:
         """Whether the hazard is known never to rise."""
+        return False
+
+    def unimodal_hazard(self) -> Flags:
+        """Whether the hazard is known to rise to one peak, and to fall from there on."""
         return False
 
     def simple_density(self) -> Flags:
@@ -181,7 +248,11 @@ class Lifetime(Parameterized, abc.ABC):
         return fallbacks.final_hazard(self, fallbacks.has_last_age(self))
 
     def mean_up_to(self, t: Numeric) -> Numeric:
-        """`restricted_mean` at finite ages and without discounting."""
+        """`restricted_mean` at finite ages and without discounting.
+
+        Args:
+            t: The age.
+        """
         return discounted_total(self, self.sf, t, 0.0)
 
     def landmarks(self) -> Array:
@@ -203,8 +274,14 @@ class Lifetime(Parameterized, abc.ABC):
     ) -> tuple[Self, float] | None:
         """The most likely law and its log-likelihood, or None to leave that to the search.
 
-        A row is `count` units, watched from age `entry`, that fail in (lower, upper]: at that age
-        if the two are equal, and not yet if `upper` is infinite. A subclass does not inherit it.
+        A subclass does not inherit it. The arguments have an entry for each row of the records.
+
+        Args:
+            lower: The last age at which the units were seen to work.
+            upper: The age by which they had failed: `lower` itself if they failed just then, and
+                `inf` if they have not.
+            entry: The age from which they were watched.
+            count: The number of such units.
         """
         return None
 

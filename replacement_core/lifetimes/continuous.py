@@ -241,6 +241,9 @@ class LogNormal(_ClosedForm):
         with np.errstate(over="ignore"):
             return xp.exp(self.mu + self.sigma * score)
 
+    def unimodal_hazard(self) -> Flags:
+        return True
+
     def _score(self, t: Numeric) -> Numeric:
         return (xp.log(t) - self.mu) / self.sigma
 
@@ -287,6 +290,9 @@ class LogLogistic(_ClosedForm):
 
     def decreasing_hazard(self) -> Flags:
         return self.shape <= 1
+
+    def unimodal_hazard(self) -> Flags:
+        return self.shape > 1
 
     def final_hazard(self) -> Numeric:
         return 0.0

@@ -18,7 +18,18 @@ MINIMALLY_REPAIRED = "each failure is minimally repaired"
 
 @attrs.frozen(kw_only=True, eq=False)
 class Failures:
-    """Failures that each `cost` the same, and bring a new unit or are minimally `repaired`."""
+    """The failures within a cycle that they do not end.
+
+    Args:
+        lifetime: The law of a new unit's age at its first failure.
+        cost: The cost of each failure.
+        repaired: Whether each is minimally repaired. Otherwise it brings a new unit.
+
+    Examples:
+        >>> repairs = rc.Failures(lifetime=rc.Weibull(shape=2, scale=10), cost=5, repaired=True)
+        >>> float(repairs.expected(30))
+        9.0
+    """
 
     lifetime: Lifetime
     cost: Numeric
@@ -30,13 +41,21 @@ class Failures:
         return MINIMALLY_REPAIRED if self.repaired else "each failure brings a new unit"
 
     def expected(self, t: Numeric) -> Numeric:
-        """Their number by time t: the renewal function or, if repaired, the cumulative hazard."""
+        """Their number by time t: the renewal function or, if repaired, the cumulative hazard.
+
+        Args:
+            t: The time since the cycle began.
+        """
         if self.repaired:
             return self.lifetime.cumulative_hazard(t)
         return renewal_function(self.lifetime, t, allow_nan=True)
 
     def cost_rate(self, t: Numeric) -> Numeric:
-        """What they cost per unit of time, at time t."""
+        """What they cost per unit of time, at time t.
+
+        Args:
+            t: The time since the cycle began.
+        """
         life = self.lifetime
         rate = life.hazard(t) if self.repaired else renewal_density(life, t, allow_nan=True)
         return xp.times(self.cost, rate)
@@ -45,6 +64,9 @@ class Failures:
         """B/A, discounted at `rate`, if nothing else is ever done.
 
         NaN for repairs whose hazard rises at some age: their average is no guide to a real life.
+
+        Args:
+            rate: The continuous discount rate.
         """
         life = self.lifetime
         if not self.repaired:

@@ -26,9 +26,17 @@ _INTERVALS_AT_ONCE = 256  # keeps the nodes in the processor's cache
 
 @attrs.frozen(kw_only=True, slots=False, eq=False)
 class Inspections:
-    """One every `interval`, until what happens at the end of `lifetime` is found.
+    """Inspections at even intervals, until something that has happened unseen is found.
 
-    With a `delay`, it shows by itself that much later, unless it has been found by then.
+    Args:
+        lifetime: The law of the age at which it happens.
+        interval: The time between inspections.
+        delay: The law of the time after which it shows by itself, unless it has been found by then.
+
+    Examples:
+        >>> checks = rc.Inspections(lifetime=rc.Exponential(scale=100), interval=10)
+        >>> round(float(checks.count), 2), round(float(checks.unnoticed), 2)
+        (10.51, 5.08)
     """
 
     lifetime: Lifetime

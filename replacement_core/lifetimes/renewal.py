@@ -27,8 +27,19 @@ def renewal_function(
 ) -> Figure | tuple[Figure, Figure]:
     """The expected number of failures by each time, when every failed unit is replaced.
 
-    With `return_error`, a pair: the values, and an estimate of their absolute error. A time that
-    is out of the solver's reach raises `ConvergenceError`, or with `allow_nan` gives NaN.
+    Args:
+        lifetime: The law of each unit's life.
+        times: Times from 0, which broadcast against the lifetime's assets.
+        return_error: Give a pair: the values, and an estimate of their absolute error.
+        allow_nan: Give NaN, and raise nothing, for a time that is out of the solver's reach.
+
+    Raises:
+        ConvergenceError: A time is out of reach, as one may be under a very heavy tail or a
+            nearly fixed life.
+
+    Examples:
+        >>> rc.renewal_function(rc.Weibull(shape=2.5, scale=1000), [500, 1000, 10_000]).round(4)
+        array([ 0.1648,  0.7025, 10.8622])
     """
     law, times = _checked(lifetime, times, allow_nan)
     values = _converged(law.cdf(times) + later_renewals(law, times, "function"), times, allow_nan)
@@ -38,7 +49,17 @@ def renewal_function(
 
 
 def renewal_density(lifetime: Lifetime, times: Numeric, *, allow_nan: bool = False) -> Figure:
-    """The rate of failures at each time; in discrete time, the chance of one in each period."""
+    """The rate of failures at each time; in discrete time, the chance of one in each period.
+
+    Args:
+        lifetime: The law of each unit's life.
+        times: Times from 0, which broadcast against the lifetime's assets.
+        allow_nan: Give NaN, and raise nothing, for a time that is out of the solver's reach.
+
+    Raises:
+        ConvergenceError: A time is out of reach, as one may be under a very heavy tail or a
+            nearly fixed life.
+    """
     law, times = _checked(lifetime, times, allow_nan)
     return _converged(law.pdf(times) + later_renewals(law, times, "density"), times, allow_nan)
 

@@ -79,32 +79,57 @@ def _precise_power(base: Precise, exponent: Precise) -> Precise:
 
 
 exp = dispatch(np.exp, lambda x: mp.exp(_tamed(x)))
+"""`exp(x)`: e to the power x."""
 expm1 = dispatch(np.expm1, lambda x: mp.expm1(_tamed(x)))
+"""`expm1(x)`: exp(x) − 1, with all its digits for a small x."""
 log = dispatch(np.log, lambda x: mp.log(x))
+"""`log(x)`: the natural logarithm."""
 log1p = dispatch(np.log1p, lambda x: x if x == math.inf else mp.log1p(x))
+"""`log1p(x)`: log(1 + x), with all its digits for a small x."""
 floor = dispatch(np.floor, lambda x: mp.floor(x))
+"""`floor(x)`: the greatest whole number that is at most x."""
 minimum = dispatch(np.minimum, min)
+"""`minimum(a, b)`: the lesser of the two."""
 maximum = dispatch(np.maximum, max)
+"""`maximum(a, b)`: the greater of the two."""
 power = dispatch(lambda base, exponent: np.power(base, exponent, dtype=float), _precise_power)
+"""`power(base, exponent)`: the power; infinite, and no error, for 0 to a negative exponent."""
 divide = dispatch(np.divide, _precise_divide)
+"""`divide(top, bottom)`: the quotient; infinite or NaN, and no error, where `bottom` is 0."""
 
 
 def where(condition: Numeric, if_true: Numeric, if_false: Numeric) -> Numeric:
-    """`if_true` where the condition holds, and `if_false` elsewhere."""
+    """A choice between two values, entry by entry. Both are computed.
+
+    Args:
+        condition: Where to take the first.
+        if_true: The value where it holds.
+        if_false: The value elsewhere.
+    """
     if is_precise(if_true, if_false):
         return cast(Numeric, to_precise(if_true if condition else if_false))
     return np.where(condition, if_true, if_false)
 
 
 def times(weight: Numeric, value: Numeric) -> Numeric:
-    """`weight * value`, but 0 where the weight is 0, even if the value is infinite or undefined."""
+    """A product in which a weight of 0 always gives 0.
+
+    Args:
+        weight: A chance or a price, which may be 0.
+        value: What it multiplies, which may be infinite or undefined.
+    """
     if isinstance(weight, float | int) and weight != 0:
         return weight * value
     return where(weight == 0, 0.0, weight * value)
 
 
 def entry(values: Numeric, index: Numeric) -> Numeric:
-    """An entry of a list parameter, counted from 0; NaN where the list has none."""
+    """An entry of a list parameter; NaN where the list has none.
+
+    Args:
+        values: The parameter, with its list on the last axis.
+        index: The place in the list, counted from 0.
+    """
     listed = np.asarray(values)
     places = np.asarray(index, dtype=float)
     inside = (places >= 0) & (places < listed.shape[-1]) & (places == np.floor(places))

@@ -44,13 +44,20 @@ _NOTABLE_CHANCE = 0.05  # a smaller chance of "never", or of missing a bound, ne
 
 @attrs.frozen(kw_only=True)
 class Uncertainty:
-    """What the doubt about a fitted lifetime means for the recommended `decision`.
+    """What the doubt about a fitted lifetime means for the recommendation.
 
-    `decision_interval` holds the decision that is truly best, and `cost_interval` the true cost of
-    the recommended one, each with the stated `confidence`. `extra_cost` is what following the
-    recommendation is expected to cost beyond knowing the lifetime; `extra_share` is its share of
-    the recommendation's expected cost. Of the `draws`, the `unsolved` have no optimum and are left
-    out of every figure.
+    Attributes:
+        decision: The recommended decision.
+        decision_interval: Holds the decision that is truly best.
+        cost_interval: Holds the true cost of the recommended one.
+        never_probability: The share of the plausible lifetimes whose best decision is `inf`.
+        extra_cost: What following the recommendation is expected to cost, beyond what it would
+            if the lifetime were known.
+        extra_share: That as a share of the recommendation's expected cost.
+        confidence: The confidence of each interval.
+        draws: The number of plausible lifetimes.
+        unsolved: How many of them have no optimum, and are left out of every figure.
+        cautions: Sentences to read before acting.
     """
 
     decision: float
@@ -81,9 +88,24 @@ def uncertainty(
 ) -> Uncertainty:
     """Carry the uncertainty of fitted lifetimes through to the best decision.
 
-    `scenario` names `records`, or else `fit` gives the fit behind its `lifetime` (or several fits
-    by dotted name, such as "repairs.0.lifetime"). `lower` and `upper` limit the decision.
-    By default there are 1,000 `draws`, or 200 where each optimum needs a full scan.
+    Args:
+        scenario: A scenario file or mapping. Without a `fit`, it must name `records`.
+        fit: The fit behind the scenario's `lifetime`, or several fits by dotted name, such as
+            `"repairs.0.lifetime"`.
+        lower: The least decision allowed.
+        upper: The greatest decision allowed.
+        confidence: The confidence of the intervals.
+        draws: How many plausible lifetimes to optimize: by default 1,000, or 200 where each
+            optimum needs a full scan.
+        seed: The seed of the draws.
+
+    Examples:
+        >>> fitted = rc.fit([410, 530, 620, 700, 760, 830, 910, 1040], family="weibull")
+        >>> scenario = {"model": "age", "failure_cost": 5, "preventive_cost": 1}
+        >>> doubt = rc.uncertainty(scenario, fitted)
+        >>> low, high = doubt.decision_interval
+        >>> low < doubt.decision < high
+        True
     """
     checked_confidence(confidence)  # refuses a bad value before the long work
     draws = None if draws is None else DRAWS.convert("draws", draws)
