@@ -2,9 +2,12 @@
 
 import difflib
 import importlib
+import re
 import reprlib
 from collections.abc import Iterable
 from types import ModuleType
+
+_FLAG = re.compile(r"(?<![^\s(])--(?:register\.)?([a-z]+(?:-[a-z]+)*)")
 
 
 class ReplacementError(Exception):
@@ -22,6 +25,10 @@ class InputError(ReplacementError, ValueError):
     def __init__(self, *args: object, field: str | None = None) -> None:
         super().__init__(*args)
         self.field = field
+        # A note shows in a traceback, and so reaches a Python caller but not the command's user.
+        if flags := dict.fromkeys(_FLAG.findall(str(self))):
+            pairs = ", ".join(f"{name.replace('-', '_')}= for --{name}" for name in flags)
+            self.add_note(f"In Python, a flag is a keyword or a scenario's key: write {pairs}.")
 
 
 class ConvergenceError(ReplacementError, ArithmeticError):
@@ -52,12 +59,12 @@ def nearest_name(name: object, known: Iterable[str]) -> str | None:
 
 def unknown_name(what: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest known one. A "parameter" is its field."""
-    choices = sorted(known)
+    choices = sorted(set(known))
     nearest = nearest_name(name, choices)
     hint = f" Did you mean {nearest!r}?" if nearest else ""
-    listed = ", ".join(choices) or "none"
+    listed = "See --help" if what == "flag" else f"Known: {', '.join(choices) or 'none'}"
     field = str(name) if what == "parameter" else None
-    return InputError(f"unknown {what} {brief(name)}.{hint} Known: {listed}.", field=field)
+    return InputError(f"unknown {what} {brief(name)}.{hint} {listed}.", field=field)
 
 
 def failure(error: Exception) -> str:

@@ -11,30 +11,25 @@ from typing import Any
 
 import click
 
+from replacement_core.cli.help import HelpContext
 from replacement_core.cli.output import ARGUMENTS, echo, refusals_as_json
 from replacement_core.errors import ConvergenceError, ReplacementError, unknown_name
 
-COMMANDS = [
-    "optimize",
-    "fit",
-    "compare",
-    "sweep",
-    "simulate",
-    "fleet",
-    "forecast",
-    "models",
-    "describe",
-    "schema",
-    "plugins",
-    "reproduce",
-    "check",
-    "new-plugin",
-]
+TASKS = {
+    "Decide for one asset": ("optimize", "compare", "sweep", "simulate"),
+    "Learn from failure records": ("fit",),
+    "Plan a fleet": ("fleet", "forecast"),
+    "See what is installed": ("models", "describe", "schema", "plugins"),
+    "Add or check a policy": ("new-plugin", "check", "reproduce"),
+}
+COMMANDS = [name for names in TASKS.values() for name in names]
 _WANTS_JSON = "replacement.wants_json"
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _Commands(click.Group):
+    context_class = HelpContext
+
     def main(self, *args: Any, **settings: Any) -> Any:
         try:
             return super().main(*args, **settings)
@@ -56,7 +51,19 @@ class _Commands(click.Group):
             return None
         module = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}")
         command: click.Command = module.command
+        command.context_class = HelpContext
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for task, names in TASKS.items():
+            commands = {name: self.get_command(ctx, name) for name in names}
+            with formatter.section(task):
+                formatter.write_dl(
+                    (name.ljust(width), command.get_short_help_str(limit=sys.maxsize))
+                    for name, command in commands.items()
+                    if command
+                )
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
@@ -90,6 +97,12 @@ def _reporting(ctx: click.Context) -> contextlib.AbstractContextManager[None]:
 @click.version_option(package_name="replacement-core", message="%(package)s %(version)s")
 def main() -> None:
     """When should this equipment be replaced, and what does that save?
+
+    \b
+    To begin:
+      replacement fit failures.csv
+      replacement optimize age --records failures.csv \\
+        --failure-cost 5000 --preventive-cost 1000
 
     Exit status: 0 done, 1 some rows or checks failed or a requirement cannot be met,
     2 unusable input.

@@ -22,6 +22,7 @@ from click.core import ParameterSource
 from replacement_core import registry
 from replacement_core.cli.goals import GOAL_HELP, REPEATABLE_GOALS, with_goal_flags
 from replacement_core.cli.groups import for_each_group
+from replacement_core.cli.help import GOALS, RECORDS, UNITS
 from replacement_core.cli.options import Yielding
 from replacement_core.cli.output import echo, warn
 from replacement_core.cli.reading import SAVE_LIVES, is_repeatable, is_switch, with_record_flags
@@ -43,11 +44,17 @@ _FLAGS = "replacement.flags"
 _REPEATS = "replacement.repeats"
 _NAMED = "replacement.scenario"
 _HELP = """\
-    SCENARIO is a TOML or JSON file, or the name of a model. A flag sets a parameter:
-    --failure-cost 5, --lifetime "weibull(shape=2.5, scale=1000)", --lifetime.shape 3.
-    --records FILE fits the lifetime to failure records; --family, --failed-code and the
-    other flags of `replacement fit` go with it.
-    With a SCENARIO before it, --help lists the model's flags."""
+    SCENARIO is a TOML or JSON file, or the name of a model. Each of the model's parameters is a
+    flag, which overrides the file. With a SCENARIO before it, --help lists them.
+
+    \b
+      --failure-cost 5
+      --lifetime "weibull(shape=2.5, scale=1000)"
+      --lifetime.shape 3"""
+_RECORDS_HELP = (
+    "Fit the lifetime to these failure records. The flags of `replacement fit` that read and fit "
+    "go with it."
+)
 
 
 def parameter_help(parameter: Parameter) -> str:
@@ -189,8 +196,9 @@ class ScenarioCommand(click.Command):
             cls = None  # help must work without a usable scenario
         taken = parameters_of(cls) if cls else {}
         for title, prefix, flags in (
-            ("What to seek", LONG, GOAL_HELP),
-            ("Units", LONG_UNITS, UNIT_HELP),
+            (GOALS, LONG, GOAL_HELP),
+            (RECORDS, "lifetime.", {"records": ("FILE", _RECORDS_HELP)}),
+            (UNITS, LONG_UNITS, UNIT_HELP),
         ):
             with formatter.section(title):
                 formatter.write_dl(
