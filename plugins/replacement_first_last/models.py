@@ -10,7 +10,8 @@ from replacement_first_last.disciplines import Discipline, First, Last
 
 _WHICHEVER_LAST = rc.Decision(
     meaning="shortest time between renewals",
-    advice="Renew once an opportunity has come and a time of {} has passed",
+    advice="Renew after {} if an opportunity has come by then, or else at the first one",
+    zero="renew at every opportunity",
 )
 
 

@@ -24,7 +24,7 @@ from replacement_core.fitting.verdicts import WearOut
 from replacement_core.lifetimes import Lifetime, Mixture, Weibull
 from replacement_core.lifetimes.origins import Origin, mark
 from replacement_core.lifetimes.stretching import stretched
-from replacement_core.numerics.formatting import json_value
+from replacement_core.numerics.formatting import counted, json_value
 from replacement_core.parameters import Number, member
 from replacement_core.parameters.declarations import numbers_of
 from replacement_core.tabular import Tabular, with_every_key
@@ -92,7 +92,7 @@ class Fit(Tabular):
     def account(self) -> str:
         """What was read: the columns used and ignored, the failures and the suspensions."""
         if self.reading is None:
-            return f"{self.failures:,} failures, {self.suspensions:,} suspensions"
+            return f"{counted(self.failures, 'failure')}, {counted(self.suspensions, 'suspension')}"
         return "\n".join(self.reading.summary())
 
     @property

@@ -50,6 +50,8 @@ class Decision:
     """False for a count or a threshold. By default only a whole number in continuous time is."""
     repeats: bool = False
     """Whether it is the interval between acts within one life, such as inspections."""
+    zero: str = ""
+    """What the decision 0 amounts to, if `advice` would read badly with it."""
 
 
 def _without_a_cycle(self: object, x: Numeric) -> tuple[Numeric, Numeric]:

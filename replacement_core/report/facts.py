@@ -92,7 +92,8 @@ def _other_facts(result: Result) -> Iterator[Fact]:
     if result.goal.requirements:
         yield "Required", _requirements(result)
     if result.goal.measure == COST:  # 1% of an availability would pass for little, and be much
-        yield f"Within {NEAR:.0%}", _near(model, *result.near_optimal) + _held(result)
+        held = with_values(model, result.chosen)
+        yield f"Within {NEAR:.0%}", _near(model, *result.near_optimal) + held
     if math.isfinite(length := result.cycle_length) and length > 0:
         yield "Mean cycle", duration(length, units_of(model), discrete=model.discrete)
         shares = result.shares.items()
@@ -136,21 +137,18 @@ def remarks(result: Result) -> Iterator[str]:
     elif result.kind == Kind.AT_UPPER and not result.cautions:
         yield f"The model allows no {later} decision."
     elif result.kind == Kind.AT_LOWER:
-        yield f"This is the {first} decision allowed{_held(result)}."
+        yield f"This is the {first} decision allowed{with_values(model, result.chosen)}."
     for name, kind in result.chosen_kinds.items():
         said = any(caution.startswith(f"{name} = ") for caution in result.cautions)
         if kind in (Kind.AT_LOWER, Kind.AT_UPPER) and not said:
-            yield f"This is the {'least' if kind == Kind.AT_LOWER else 'greatest'} {name} allowed."
+            end = "least" if kind == Kind.AT_LOWER else "greatest"
+            yield f"This is the {end} value allowed for {name}."
     if result.kind != Kind.NEVER and result.goal.is_plain and -CLEAR < result.saving < NEAR:
         yield f"This saves next to nothing: '{model.decision.never}' is nearly as good."
 
 
 def _text(result: Result, cost: Any) -> str:
     return Pricing.of(result.objective, result.model).text(cost)
-
-
-def _held(result: Result) -> str:
-    return f", with the same {' and '.join(result.chosen)}" * bool(result.chosen)
 
 
 def _label(name: str) -> str:
@@ -165,12 +163,14 @@ def _saving(result: Result, digits: int | None) -> str:
     if math.isnan(result.saving):
         figure = "cost" if ratio else "value"
         return f"not defined, since the {figure} of '{never}' is infinite or zero"
+    verb, anew = "costs" if ratio else "gives", " at best" * bool(result.chosen)
+    rival = f"'{never}', which {verb} {_text(result, cost_of_never(result))}{anew}"
+    if result.saving < -CLEAR:
+        return f"none: {percent(-result.saving)} {'dearer' if ratio else 'worse'} than {rival}"
     share = percent(result.saving) + (f" ({spelt(result.saving, digits)})" if digits else "")
     if result.saving == 0 and result.kind == Kind.INTERIOR:
         share = "too small for floats to show"
-    verb = "costs" if ratio else "gives"
-    anew = " at best" * bool(result.chosen)
-    return f"{share} against '{never}', which {verb} {_text(result, cost_of_never(result))}{anew}"
+    return f"{share} against {rival}"
 
 
 def _requirements(result: Result) -> str:

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
+from replacement_core.model import Decision
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.parameters import chosen_of
 from replacement_core.solve.choosing.axes import value_of
@@ -41,8 +42,9 @@ def recommendation(result: Result, spelt: str | None = None) -> str:
 
 def policy(model: Model, x: float, chosen: Iterable[str], spelt: str | None = None) -> str:
     """A decision as an instruction, with the model's further decisions and the `chosen` values."""
-    words, own = model.decision, chosen_of(type(model))
-    clauses = [instruction(model, x, spelt) if x < math.inf else capitalized(words.never)]
+    words, own = cast(Decision, model.decision), chosen_of(type(model))
+    at_an_end = {0: words.zero, math.inf: words.never}.get(float(x))
+    clauses = [capitalized(at_an_end) if at_an_end else instruction(model, x, spelt)]
     if x == math.inf and words.repeats:
         return clauses[0]  # nothing is ever done, so there is nothing to count
     plain = []
@@ -113,7 +115,8 @@ def money_sentence(
 
 def duration(time: float, units: Units, *, discrete: bool) -> str:
     """A length of time, named even where no unit is known."""
-    bare = f"{units.figure(time)} {'periods' if discrete else 'time units'}"
+    figure = units.figure(time)
+    bare = f"{figure} {'period' if discrete else 'time unit'}{'s' * (figure != '1')}"
     return units.time(time) if units.time_unit else bare
 
 

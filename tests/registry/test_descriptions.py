@@ -68,7 +68,14 @@ def test_new_keys_follow_the_released_ones():
     about = rc.describe("age").to_dict()
     released = "name summary citation plugin discrete discounting opportunities decision"
     assert list(about)[:10] == [*released.split(), "parameters", "examples"]
-    assert list(about["decision"]) == ["meaning", "advice", "never", "integer", "time", "repeats"]
+    assert list(about["decision"])[:6] == [
+        "meaning",
+        "advice",
+        "never",
+        "integer",
+        "time",
+        "repeats",
+    ]
     assert (about["decision"]["time"], about["objective"]) == (True, None)
 
 

@@ -51,7 +51,7 @@ class Reading:
             failures
             + (f" ({vague:,} known only within an interval)" if vague else "")
             + f", {counted(records.suspensions, 'suspension')}"
-            + (f"; {late:,} units entered late" if late else "")
+            + (f"; {counted(late, 'unit')} entered late" if late else "")
         )
 
     def summary(self) -> list[str]:

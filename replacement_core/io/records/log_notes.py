@@ -24,8 +24,9 @@ def notes(log: Log, spells: Spells, *, discrete: bool) -> Iterator[str]:
         yield f"no event renews a unit; each is watched from new up to {_until(log)}"
     else:
         assets = counted(len(np.unique(events.assets[kept])), "asset")
+        built = "1 life" if len(lives.end) == 1 else f"{len(lives.end):,} lives"
         yield (
-            f"built {len(lives.end):,} lives from events of {assets}: {lives.failed.sum():,} "
+            f"built {built} from events of {assets}: {lives.failed.sum():,} "
             f"failed, {np.sum(lives.closed & ~lives.failed):,} taken out unfailed, and "
             f"{np.sum(~lives.closed):,} running up to {_until(log)}"
         )

@@ -40,6 +40,7 @@ from replacement_core.io.tables.labels import Codes
 from replacement_core.io.tables.reading import Source, is_path
 from replacement_core.io.tables.saving import anchored, spare_inputs
 from replacement_core.io.tables.text import FilePath
+from replacement_core.numerics.formatting import counted
 from replacement_core.units import NO_UNITS, Units
 
 
@@ -223,7 +224,7 @@ def _of_roster(roster: Roster | None) -> tuple[list[str], list[str]]:
         return [], []
     table = roster.sieve.table
     used = ", ".join(f"{role} = {column}" for role, column in roster.match.chosen.items())
-    notes = [f"read {len(table):,} assets" + f", with {used}" * bool(used), *table.notes]
+    notes = [f"read {counted(len(table), 'asset')}" + f", with {used}" * bool(used), *table.notes]
     skips = [roster.sieve.skipped[row] for row in sorted(roster.sieve.skipped)]
     return [f"{table.source}: {note}" for note in notes], [
         f"{table.source}, {row}" for row in skips
