@@ -15,9 +15,26 @@ class ReplacementError(Exception):
 
 
 class InputError(ReplacementError, ValueError):
-    """A parameter, scenario or file cannot be used; the message says why.
+    """A parameter, decision, scenario or file cannot be used; the message says why.
 
-    `field` is the dotted name of the parameter at fault, such as `lifetime.shape`, or None.
+    It is also raised if every decision costs infinitely much.
+
+    Args:
+        *args: The message.
+        field: The parameter at fault. In a model's `validate`, a message that begins with the
+            parameter's name is enough.
+
+    Attributes:
+        field: The dotted name of the parameter at fault, such as `lifetime.shape`, or of a number
+            in the call, such as `digits`. It is the first of several that are missing, and None
+            if no one is to blame.
+
+    Examples:
+        >>> try:
+        ...     rc.Weibull(shape=-2, scale=1000)
+        ... except rc.InputError as error:
+        ...     print(error.field, error, sep=": ")
+        shape: shape must be a finite number > 0, got -2
     """
 
     field: str | None = None
@@ -32,15 +49,21 @@ class InputError(ReplacementError, ValueError):
 
 
 class ConvergenceError(ReplacementError, ArithmeticError):
-    """A computation did not reach its tolerance, so no answer is given."""
+    """A computation did not reach its tolerance, so no answer is given.
+
+    For `optimize`, limits on the decision may help.
+    """
 
 
 class UnsupportedError(ReplacementError):
-    """The request needs something that this model, lifetime or installation lacks."""
+    """The request needs something that this model, lifetime or installation lacks.
+
+    That may be formulas for mpmath, a simulation, or an extra.
+    """
 
 
 class PluginError(ReplacementError):
-    """A class or plugin does not meet the registry's contract."""
+    """A class or plugin does not meet the registry's contract, or its name is taken."""
 
 
 _BRIEF = reprlib.Repr()

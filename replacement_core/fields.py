@@ -2,6 +2,16 @@
 
 Each declares a meaning and a domain once. Validation, help, flags, scenario keys and register
 columns follow from that.
+
+- Any number may be an array of assets. Annotate it as `rc.Numeric`.
+- Reuse the built-in names (`lifetime`, `failure_cost`, `preventive_cost`, `repair_cost`) where the
+  meaning is the same, so that `compare` finds your parameters in a shared scenario.
+- A parameter may not take the name of one of the product's own keys, flags or columns, such as
+  `model`, `lower`, `seed`, `age` or `cost`. The registry refuses it and says so.
+- A parameter may share its name with an optional method, such as `limit`. Your code then reads the
+  parameter under that name, and the core still finds the method's default.
+- An attrs field with `init=False` is no parameter. It is derived anew for each copy and each part
+  of an array.
 """
 
 from typing import Any
@@ -38,49 +48,80 @@ __all__ = [
 
 
 def cost(meaning: str, *, default: float = REQUIRED) -> Any:
-    """An amount of money, 0 or more."""
+    """An amount of money, 0 or more.
+
+    Args:
+        meaning: What it is, in words that help and reports show.
+        default: Its value if it is left out. Without one, it is required.
+    """
     return number(meaning, default=default, at_least=0)
 
 
 def probabilities(meaning: str) -> Any:
-    """A list of probabilities that sum to 1, along the last axis."""
+    """A list of probabilities that sum to 1, along the last axis.
+
+    Args:
+        meaning: What it is, in words that help and reports show.
+    """
     return declare(meaning, Probabilities())
 
 
 def lifetime(meaning: str = "the law of a unit's age at failure") -> Any:
-    """A `Lifetime`, or a frozen `scipy.stats` law."""
+    """A `Lifetime`, or a frozen `scipy.stats` law. A scenario may fit it to records.
+
+    Args:
+        meaning: What it is, in words that help and reports show.
+    """
     return declare(meaning, LIFETIME)
 
 
 def opportunity(meaning: str = "how opportunities for a cheaper replacement arrive") -> Any:
-    """An `Opportunity`."""
+    """An `Opportunity`.
+
+    Args:
+        meaning: What it is, in words that help and reports show.
+    """
     return declare(meaning, Part(Opportunity, "opportunity"))
 
 
 def priority(*events: str) -> Any:
-    """A `Priority` that ranks these events; by default failure, scheduled, opportunity."""
+    """A `Priority`. Its default order is failure, scheduled, opportunity.
+
+    Args:
+        *events: Those of `"failure"`, `"scheduled"` and `"opportunity"` that it must rank.
+    """
     meaning = "which event sets the cost when several fall in one period"
     default = ",".join(event for event in EVENTS if event in events)
     return declare(meaning, PriorityDomain(events), default)
 
 
 def part(meaning: str, cls: type[Parameterized]) -> Any:
-    """An object whose own fields are declared like these."""
+    """An object whose own fields are declared like these.
+
+    Args:
+        meaning: What it is, in words that help and reports show.
+        cls: Its class, a subclass of `rc.Parameterized`.
+    """
     return declare(meaning, Part(cls, cls.__name__.lower(), as_lifetime))
 
 
 def items(meaning: str, cls: type[Parameterized]) -> Any:
-    """A list, empty by default, of such objects."""
+    """A list, empty by default, of objects whose own fields are declared like these.
+
+    Args:
+        meaning: What it is, in words that help and reports show.
+        cls: Their class, a subclass of `rc.Parameterized`.
+    """
     return declare(meaning, Parts(Part(cls, cls.__name__.lower(), as_lifetime)), ())
 
 
 def discount_rate() -> Any:
-    """The parameter `discount_rate` of a continuous-time model."""
+    """Discounting in continuous time. The parameter must be called `discount_rate`."""
     meaning = "a cost at time t counts exp(-rate t); 0 gives the long-run cost rate"
     return number(meaning, default=0.0, at_least=0)
 
 
 def discount_factor() -> Any:
-    """The parameter `discount_factor` of a discrete-time model."""
+    """Discounting in discrete time. The parameter must be called `discount_factor`."""
     meaning = "a cost in period n counts factor^n; 1 gives the long-run cost rate"
     return number(meaning, default=1.0, above=0, at_most=1)

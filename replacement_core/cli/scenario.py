@@ -65,7 +65,7 @@ def parameter_help(parameter: Parameter) -> str:
         default = "Chosen if left out"
     domain = [] if isinstance(parameter.domain, Part) else [data["domain"]]
     sentences = (parameter.meaning, *domain, default)
-    return " ".join(f"{capitalized(text).rstrip('.')}." for text in sentences)
+    return " ".join(capitalized(text) + "." * (not text.endswith((".", "…"))) for text in sentences)
 
 
 def all_parameters() -> set[str]:

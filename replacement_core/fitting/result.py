@@ -60,9 +60,26 @@ class Provenance(Protocol):
 class Fit(Tabular):
     """The lifetime of one family under which the records are most likely.
 
-    `refused` maps each family that could not be fitted to the reason. `records` are the rows that
-    were fitted, and `reading` tells which file they came from, if any. With covariates, `lifetime`
-    is for the `conditions`.
+    Attributes:
+        lifetime: The fitted law, ready for any model. With covariates it is for the `conditions`.
+        log_likelihood: That of the records under it.
+        refused: For each family that could not be fitted, the reason.
+        records: The rows that were fitted.
+        reading: Which file they came from, if any; `account` tells it in words.
+        design: The covariates and their ranges; `conditions` and `effects` tell of them.
+        goodness: The test of whether the lifetime suits the records; None if they are too few. It
+            has `statistic`, `degrees_of_freedom`, `p_value` and `poor`. With failure modes it is
+            the worst one's, and p is multiplied by their number.
+        wear_out: Judged by the Weibull shape at 95% confidence, whichever family was fitted. It is
+            `shown` if that is above 1; otherwise `absent` if it is below 1.2, and `too-few` if the
+            records cannot tell. With a fixed shape it is `assumed`.
+
+    Examples:
+        >>> fit = rc.fit_file("docs/examples/records/nist.csv", family="weibull")
+        >>> fit.lifetime
+        Weibull(shape=1.7207..., scale=606.52..., location=0.0)
+        >>> fit.intervals()["shape"]
+        (0.905..., 2.88...)
     """
 
     lifetime: Lifetime
@@ -82,10 +99,12 @@ class Fit(Tabular):
 
     @property
     def failures(self) -> int:
+        """The number of failures in the records."""
         return self.records.failures
 
     @property
     def suspensions(self) -> int:
+        """The number of units that were last seen working."""
         return self.records.suspensions
 
     @property
@@ -142,17 +161,39 @@ class Fit(Tabular):
         return dict(zip(names, (odds / odds.sum()).tolist(), strict=True))
 
     def intervals(self, confidence: float = 0.95) -> dict[str, Interval]:
-        """Profile-likelihood intervals. An end that the records leave open is the range's own."""
+        """Each parameter's interval, from the profile likelihood.
+
+        An end that the records leave open is that of the parameter's range, such as 0 or `inf`.
+
+        Args:
+            confidence: The level of the intervals.
+        """
         return self._spread.intervals(normal_quantile(confidence))
 
     def lives(self, confidence: float = 0.95, b_lives: Sequence[float] = B_LIVES) -> Estimates:
-        """The ages by which so many per cent of units have failed, and the mean life."""
+        """The ages by which so many per cent of units have failed, and the mean life.
+
+        Args:
+            confidence: The level of the intervals.
+            b_lives: The percentages failed whose ages are wanted.
+
+        Returns:
+            An `estimate` and an `interval` for each, under names such as `B10` and `mean`.
+        """
         bounds = self._life_bounds(confidence, b_lives)
         estimates = lives_of(self.lifetime, b_lives).items()
         return {name: {"estimate": life, "interval": bounds[name]} for name, life in estimates}
 
     def effects(self, confidence: float = 0.95) -> Estimates:
-        """The change in log life for each unit of a number, or against the commonest level."""
+        """The change in log life for each unit of a number, or against the commonest level.
+
+        Args:
+            confidence: The level of the intervals.
+
+        Returns:
+            An `estimate` and an `interval` for each, under names such as `Load` and `Site=coast`.
+                With failure modes, a name is `wear: Load`.
+        """
         quantile, found = normal_quantile(confidence), {}
         for at, (name, unit) in enumerate(self.design.terms.items()):
             low, high = self._spread.along(len(self._space.free) + at, quantile)
@@ -161,28 +202,45 @@ class Fit(Tabular):
         return found
 
     def at(self, values: Mapping[str, float | str] | None = None, /, **named: float | str) -> Self:
-        """The same fit for an asset with these values of the covariates."""
+        """The same fit for an asset with other values of the covariates.
+
+        Args:
+            values: The values by column, for names that cannot be keywords.
+            **named: The same, as keywords.
+
+        Examples:
+            >>> sites = "docs/examples/records/simulated-sites.csv"
+            >>> fit = rc.fit_file(sites, covariate=["Load", "Site"], family="weibull")
+            >>> fit.at(Load=90, Site="coast").lives(b_lives=[10])["B10"]
+            {'estimate': 202.3..., 'interval': (160.9..., 245.2...)}
+        """
         return marked(self._moved(self.design.at({**(values or {}), **named})))
 
     def draw(self, size: int, *, seed: int = 0) -> Lifetime:
-        """A lifetime of this family whose parameters are arrays of plausible values."""
+        """A lifetime of this family whose parameters are arrays of plausible values.
+
+        Args:
+            size: How many values to draw.
+            seed: The seed of the draws.
+        """
         size = DRAWS.convert("size", size)
         rng = np.random.default_rng(SEED.convert("seed", seed))
         return self._drawn(size, rng) if self._size else self.lifetime
 
     @functools.cached_property
     def goodness(self) -> Goodness | None:
-        """The test of whether the lifetime suits the records; None if they are too few."""
         return goodness_of(self._spread)
 
     @property
     def trend(self) -> Trend | None:
-        """For repair histories, the test of whether failures come more often with age."""
+        """For repair histories, the test of whether failures come more often with age.
+
+        It has `statistic`, `p_value`, and a `direction` of `worsening`, `improving` or `none`.
+        """
         return trend_of(self.records)
 
     @functools.cached_property
     def wear_out(self) -> WearOut:
-        """Judged by the Weibull shape, whichever family was fitted, at 95% confidence."""
         quantile = normal_quantile(0.95)
         if self._space.fixed.keys() - {"location", "scale"}:
             return WearOut.ASSUMED
@@ -226,7 +284,12 @@ class Fit(Tabular):
     def to_dict(
         self, confidence: float = 0.95, b_lives: Sequence[float] = B_LIVES
     ) -> dict[str, Any]:
-        """The whole ranking as strict JSON data: None stands for an infinite number."""
+        """The whole ranking as strict JSON data: None stands for an infinite number.
+
+        Args:
+            confidence: The level of the intervals.
+            b_lives: The percentages failed whose ages are wanted.
+        """
         fits = [
             {
                 "lifetime": fit.lifetime.to_dict(),

@@ -38,20 +38,34 @@ _Method = TypeVar("_Method")
 
 @attrs.frozen(kw_only=True)
 class Decision:
-    """What a model decides, in words and in kind."""
+    """What a model decides, in words and in kind. The defaults are those of an age.
+
+    Attributes:
+        meaning: What the decision x is.
+        advice: The instruction, with `{}` for x.
+        never: What the decision `inf` amounts to.
+        integer: Whether x is a whole number.
+        time: False for a count or a threshold. The search then takes no scale from the lifetimes,
+            so state `bounds` if x has them, and `age=` is refused. With None, x is a time unless
+            it is whole, in continuous time, and without a `time_step`.
+        repeats: Whether x is the interval between acts within one life, such as inspections. The
+            search then looks for the many dips that come as multiples of x pass a likely age of
+            failure. `due_in` is the time to the next multiple, or to `last_due` if that is sooner.
+        zero: What the decision 0 amounts to, if `advice` would read badly with it.
+
+    Examples:
+        >>> decision = rc.Decision(
+        ...     meaning="time between tests", advice="Test every {}", never="never", repeats=True
+        ... )
+    """
 
     meaning: str = "age at which to replace"
     advice: str = "Replace at age {}"
-    """The instruction, with `{}` for the value."""
     never: str = "run to failure"
-    """What the decision `inf` amounts to."""
     integer: bool = False
     time: bool | None = None
-    """False for a count or a threshold. By default only a whole number in continuous time is."""
     repeats: bool = False
-    """Whether it is the interval between acts within one life, such as inspections."""
     zero: str = ""
-    """What the decision 0 amounts to, if `advice` would read badly with it."""
 
 
 def _without_a_cycle(self: object, x: Numeric) -> tuple[Numeric, Numeric]:
@@ -67,24 +81,41 @@ else:
 
 
 class ReplacementModel(Parameterized, abc.ABC):
-    """A replacement policy: a frozen attrs class with a `cycle`, or else an `objective`."""
+    """A replacement policy: a frozen attrs class with a `cycle`, or else an `objective`.
+
+    Callers use `optimize`, `cost`, `simulate` and `to_dict`. A plugin must write `cycle`, and the
+    core uses whichever of the other methods it finds. In those, x is the decision: an array that
+    broadcasts against the parameters, and may hold 0 and `inf`. Return NaN for what cannot be
+    computed.
+
+    Attributes:
+        name: The name in scenarios and commands. The docstring's first paragraph is the summary.
+        examples: Scenarios without the `model` key, for the conformance checks and `describe`.
+            They may hold `choose`, `maximize`, `minimize` and `require`.
+        decision: A `Decision`; by default an age.
+        citation: The source.
+        discrete: Whether time runs in periods. The decision must then be an integer, and
+            lifetimes and opportunities of the other time base are refused.
+        scalar: Whether the formulas take one asset and one finite decision at a time, as plain
+            numbers. The core then loops, and finds the limit from the trend.
+        supports_mpmath: Whether the formulas use only operators, `rc.xp`, a lifetime's methods
+            and this class's helpers. That allows `digits=`.
+        degenerate_reason: The explanation where `degenerate` is true.
+        detail_meanings: What each of the `details` is, by its name.
+        slow_details: Whether `details` takes a search of its own, so that a printed answer leaves
+            it out. JSON still has it.
+    """
 
     name: ClassVar[str]
-    """The name in scenarios and on the command line."""
     citation: ClassVar[str] = ""
     decision: ClassVar[Decision] = Decision()
     discrete: ClassVar[bool] = False
-    """Whether time runs in periods, so that lifetimes and opportunities must be discrete."""
     supports_mpmath: ClassVar[bool] = False
-    """Whether the formulas use only operators, `xp`, lifetimes, `integrate` and `sum`."""
     scalar: ClassVar[bool] = False
-    """Whether the formulas take one asset and one decision at a time; the core then loops."""
     examples: ClassVar[Sequence[Mapping[str, Any]]] = ()
-    """Scenarios, without the `model` key, for the conformance checks and for readers."""
     degenerate_reason: ClassVar[str] = ""
     detail_meanings: ClassVar[Mapping[str, str]] = {}
     slow_details: ClassVar[bool] = False
-    """Whether `details` takes a search of its own, so that a printed answer leaves it out."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -102,51 +133,80 @@ class ReplacementModel(Parameterized, abc.ABC):
 
     @_required
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
-        """The expected cost B and length A of one cycle, discounted if the model discounts."""
+        """The expected cost B and length A of one cycle under the decision x.
+
+        With discounting both are discounted. For a cycle of length L, A is then the integral of
+        exp(−δt) P(L > t), or the sum of α^(n − 1) P(L ≥ n). The core divides B/A by δ or 1 − α
+        to give the present value. An infinite B forbids a decision.
+        """
         raise NotImplementedError
 
     def marginal_cost(self, x: Numeric) -> Numeric:
-        """U = dB/dA, or for an integer decision the ratio of the differences from x to x + 1.
+        """U = dB/dA at x, or for an integer decision ΔB/ΔA from x to x + 1.
 
-        A must not fall as x grows. Then C falls where U < C and rises where U > C.
+        A must not fall as x grows. Then C = B/A falls where U < C and rises where U > C. Without
+        U the optimum is found from C alone, and less sharply where C is flat.
         """
         raise NotImplementedError
 
     def single_crossing(self) -> Numeric:
-        """Whether U − C is known never to turn from positive to negative, as when U never falls."""
+        """Whether U, once above C, is known to stay above it, as when U never falls.
+
+        It needs `marginal_cost`, and spares the scan for further dips. A false claim can give a
+        local optimum.
+        """
         return False
 
     def limit(self) -> Numeric:
-        """B/A as x grows without bound, where `cycle(inf)` and `marginal_cost(inf)` do not tell."""
+        """B/A as x grows without bound.
+
+        By default it is taken from `cycle(inf)`, `marginal_cost(inf)` or the trend.
+        """
         return math.nan
 
     def bounds(self) -> tuple[Numeric, Numeric]:
-        """The least and the greatest decision."""
+        """The least and the greatest decision; by default 0, or 1 for integers, and `inf`."""
         return (1.0 if self.decision.integer else 0.0), math.inf
 
     def time_step(self) -> Numeric:
-        """The time that one unit of the decision stands for."""
+        """The time that one unit of the decision stands for.
+
+        Without it, a whole-number decision in continuous time gets no `due_in`.
+        """
         return 1.0
 
     def last_due(self, x: Numeric) -> Numeric:
-        """Where the decision `repeats`: the age at which the last act renews the unit."""
+        """Where the decision x `repeats`: the age at which the last act renews the unit.
+
+        By default the acts go on for ever.
+        """
         return math.inf
 
     def breakpoints(self) -> Sequence[Numeric]:
-        """Decisions at which the model's own rules change, so that the cost may jump or bend."""
+        """Decisions at which the cost, or a measure, may jump or bend.
+
+        Each one, and each piece between them, is searched apart. Without them, a jump or a narrow
+        window may be missed.
+        """
         return ()
 
     def shares(self, x: Numeric) -> dict[str, Numeric]:
-        """The chances that a cycle ends by `failure`, as `scheduled` and at an `opportunity`."""
+        """The chances at x of ending by `failure`, as `scheduled` and at an `opportunity`."""
         return {}
 
     def outlasting(self, x: Numeric) -> Numeric:
-        """The chance that a cycle lasts until the decision takes effect."""
+        """The chance that a cycle lasts until the decision x takes effect.
+
+        By default it is the `scheduled` share, or 1.
+        """
         shares: dict[str, Numeric] = member(self, "shares")(x)
         return shares.get("scheduled", 1.0)
 
     def failure_only_cost(self) -> Numeric:
-        """B/A if nothing is done until a failure, where the decision `inf` does more than that."""
+        """B/A if nothing is done until a failure, where the decision `inf` does more than that.
+
+        A result then has a caution where that is cheaper than its optimum.
+        """
         return math.nan
 
     def degenerate(self) -> Numeric:
@@ -154,38 +214,63 @@ class ReplacementModel(Parameterized, abc.ABC):
         return False
 
     def cautions_at(self, x: Numeric) -> Mapping[str, Numeric]:
-        """Sentences to read before acting on the optimum x, each with whether it applies."""
+        """Sentences to read before acting on the optimum x, each with whether it applies.
+
+        Those that do join the result's `cautions`, in every output.
+        """
         return {}
 
     def details(self, result: Result) -> dict[str, Numeric]:
-        """Further figures about an optimum, by the names in `detail_meanings`."""
+        """Further figures about a `result`, by the names in `detail_meanings`."""
         return {}
 
     def outlook(self, x: Numeric, start: Numeric, end: Numeric) -> dict[str, Numeric]:
-        """For forecasts: what to expect, by age `end`, of a unit that is running at age `start`.
+        """For forecasts and budgets: what to expect of a unit within its present cycle.
 
-        Give its `failures`, `preventive` replacements and undiscounted `spend`, and the chance
-        that its cycle has `ended` if that is not the sum of the first two. A replacement on
-        schedule counts once `end` reaches x × `time_step()`; nothing else may come in a jump.
+        A replacement on schedule counts once `end` reaches x × `time_step()`. In continuous time
+        nothing else may come in a jump. The core adds the later cycles.
+
+        Args:
+            x: The decision; `inf` for the baseline.
+            start: An age at which the unit is running.
+            end: The age up to which events count.
+
+        Returns:
+            The expected `failures`, `preventive` replacements and undiscounted `spend`; and the
+                chance that the cycle has `ended`, if that is not the sum of the first two.
         """
         raise NotImplementedError
 
     def cost_basis(self) -> str:
-        """Which costs are counted. Only models that give the same words are ranked together."""
+        """Which costs are counted. `compare` ranks together only models with the same words."""
         return "each failure brings a new unit"
 
     def repaired_lifetimes(self) -> Sequence[Lifetime]:
-        """The laws whose failures are minimally repaired; those of the others bring a new unit."""
+        """The laws whose failures are minimally repaired; those of the others bring a new unit.
+
+        A lifetime that was fitted under the other view draws a caution. By default it is all the
+        laws if `cost_basis` begins as `Failures(repaired=True).basis` does, and otherwise none.
+        """
         repaired = member(self, "cost_basis")().startswith(MINIMALLY_REPAIRED)
         return [law for law, counts_age in laws_of(self) if counts_age and repaired]
 
     def simulate_cycles(
         self, x: float, rng: np.random.Generator, size: int
     ) -> tuple[Numeric, Numeric]:
-        """The discounted cost and the plain length of each of `size` random cycles of one asset.
+        """Random cycles of one asset, for `simulate` and the conformance checks.
 
-        Draw them from the policy's rules, not from `cycle`, so that each checks the other.
-        With an `objective`, give in place of the cost what that is the mean of.
+        Draw them from the policy's rules, not from `cycle`, so that each checks the other. Each
+        chosen parameter has a value by now.
+
+        Args:
+            x: One decision, which may be `inf`.
+            rng: The only source of random numbers to use.
+            size: How many independent cycles to draw.
+
+        Returns:
+            A tuple of each cycle's **discounted** cost and its **plain** length, which is `inf`
+                if it never ends. A number stands for the same value in every cycle. With an
+                `objective`, give in place of the cost what that is the mean of.
         """
         raise UnsupportedError(f"{name_of(self)!r} cannot be simulated: it has no simulate_cycles")
 
@@ -193,7 +278,10 @@ class ReplacementModel(Parameterized, abc.ABC):
 
     @functools.cached_property
     def force_of_interest(self) -> Numeric:
-        """The `discount_rate`, or −log of the `discount_factor`; 0 for a model with neither."""
+        """The `discount_rate`, or −log of the `discount_factor`; 0 for a model with neither.
+
+        It is the `rate` that a lifetime's methods take.
+        """
         if hasattr(self, "discount_factor"):
             return 0 - xp.log(self.discount_factor)
         return getattr(self, "discount_rate", 0.0)
@@ -203,13 +291,18 @@ class ReplacementModel(Parameterized, abc.ABC):
         return discounting.discount(self.force_of_interest, t)
 
     def discounted_time(self, t: Numeric) -> Numeric:
-        """∫₀ᵗ of the discount or, in periods, 1 + α + … + α^(t − 1); t without discounting."""
+        """The discount's integral up to t or, in periods, 1 + α + … + α^(t − 1)."""
         if not np.any(self.force_of_interest):
             return t
         return discounting.annuity(self.force_of_interest, t, loss_per_time(self))
 
     def present_value(self, accrued: Callable[[Numeric], Numeric], t: Numeric) -> Numeric:
-        """What accrues up to time t, discounted, given its running total, which starts at 0."""
+        """The discounted value of a running total, such as a cumulative hazard.
+
+        Args:
+            accrued: The total up to each time; it starts at 0.
+            t: The time up to which it counts.
+        """
         if not np.any(self.force_of_interest):
             return accrued(t)
         discount = member(self, "discount")
@@ -228,9 +321,14 @@ class ReplacementModel(Parameterized, abc.ABC):
         against: Callable[[Numeric], Numeric] | None = None,
         age: Numeric = 0.0,
     ) -> Numeric:
-        """∫ function(t) dt, or ∫ function(t) d against(t). `upper` may be `inf`.
+        """An integral, for all assets and limits at once; NaN if it is not reliable.
 
-        Give `age` if t counts from that age of the unit. The answer is NaN if it is not reliable.
+        Args:
+            function: The integrand, which takes an array of times.
+            lower: The lower limit.
+            upper: The upper limit, which may be `inf`.
+            against: A function to integrate against, such as a `cdf`, in place of dt.
+            age: The unit's age at time 0, if it is not new then.
         """
         lower = xp.to_precise(lower) if holds_precise(self) else lower
         marks = integration_marks(self, age)
@@ -254,16 +352,30 @@ class ReplacementModel(Parameterized, abc.ABC):
         *,
         age: Numeric = 0.0,
     ) -> Numeric:
-        """Σ term(n) from `first` to `last`, which may be `inf`; otherwise like `integrate`."""
+        """A sum over whole numbers, for all assets and limits at once; NaN if it is not reliable.
+
+        Args:
+            term: The term, which takes an array of whole numbers.
+            first: The first of them.
+            last: The last, which may be `inf`.
+            age: The unit's age at 0, if it is not new then.
+        """
         first = xp.to_precise(first) if holds_precise(self) else first
         return quadrature.series(term, first, last, integration_marks(self, age))
 
     def draw_failures(
         self, lifetime: Lifetime, until: Numeric, rng: np.random.Generator, *, repaired: bool
     ) -> Array:
-        """For each simulated cycle, the discounted number of failures up to its time `until`.
+        """For each simulated cycle, the discounted number of failures that do not end it.
 
-        A failed unit is minimally `repaired`, or else replaced by a new one.
+        Memory does not grow with their number.
+
+        Args:
+            lifetime: The law of a unit's life.
+            until: The length of each cycle.
+            rng: The generator that `simulate_cycles` was given.
+            repaired: Whether a failed unit is minimally repaired, which takes continuous time,
+                or else replaced.
         """
         worth = member(self, "discount") if self.force_of_interest else None
         return drawing.draw_failures(lifetime, until, rng, repaired=repaired, worth=worth)
@@ -271,9 +383,17 @@ class ReplacementModel(Parameterized, abc.ABC):
     # What users call.
 
     def cost(self, x: Numeric) -> Figure:
-        """The objective at any decisions: cost per unit of time, or the present value.
+        """The cost per unit of time or, with discounting, the present value of all cycles.
 
         A chosen parameter that is left out takes its best value for each decision.
+
+        Args:
+            x: A decision, or an array of them. At 0 and `inf` the answer is the limit. One
+                `mpmath.mpf` is priced at mpmath's current precision.
+
+        Examples:
+            >>> rc.load("docs/examples/pump.toml").cost([250, 500, np.inf]).round(5)
+            array([0.00453, 0.00346, 0.00564])
         """
         return optimum.objective_at(self, x)
 
@@ -289,14 +409,36 @@ class ReplacementModel(Parameterized, abc.ABC):
         minimize: str | None = None,
         require: Required | None = None,
     ) -> Result[Self]:
-        """The global optimum, within `lower` and `upper` if given; with `digits`, in mpmath.
+        """Find the global optimum.
 
-        With the `age` of a unit in service, the result's `due_in` says when to replace that one.
+        A model from `load` keeps its scenario's `choose`, `maximize`, `minimize` and `require`.
+        A keyword takes the place of that key, and `require=[]` drops the bounds.
 
-        `choose` maps parameters to the ranges in which to optimize them too. `maximize` or
-        `minimize` names a measure to optimize in place of the cost. `require` is a bound such as
-        `"availability>=0.97"`, or a list of them. Each of these that is not given is taken from
-        the scenario that the model was loaded from.
+        Args:
+            lower: The least decision to consider. For a whole number it is rounded up.
+            upper: The greatest decision to consider. For a whole number it is rounded down.
+            digits: Refine the optimum in mpmath to so many significant digits, up to 1,000. Of
+                chosen parameters, only whole ones go with it.
+            age: The age of a unit in service. The result's `due_in` says when to replace it.
+            choose: Further numbers to optimize, each with its range, such as
+                `{"opportunity_age": (0, 20)}`.
+            maximize: A measure to maximize, in place of minimizing the cost.
+            minimize: A measure to minimize, in place of the cost.
+            require: A bound such as `"availability>=0.97"`, or a list of up to 20.
+
+        Raises:
+            InputError: An argument cannot be used, or every decision costs infinitely much.
+            ConvergenceError: A single asset cannot be solved. In an array, it gets the kind
+                `failed` instead.
+            UnsupportedError: `digits` was given, but a formula or lifetime works only in floats.
+
+        Examples:
+            >>> model = rc.load("docs/examples/pump.toml")
+            >>> round(model.optimize().decision, 1)
+            493.0
+            >>> safe = model.optimize(require="failure_share<=0.05", age=100)
+            >>> print(f"{safe.decision:.1f} {safe.kind}, due in {safe.due_in:.1f}")
+            304.8 at-constraint, due in 204.8
         """
         goal = goal_of(self).updated(choose, maximize, minimize, require)
         return optimum.optimize(self, lower, upper, digits, age, goal)
@@ -304,7 +446,28 @@ class ReplacementModel(Parameterized, abc.ABC):
     def simulate(
         self, decision: Numeric, *, cycles: int = simulation.CYCLES, seed: int | None = None
     ) -> simulation.Simulation:
-        """The objective estimated from random cycles; each asset and decision reuses the seed."""
+        """Estimate the cost from random cycles, which checks the formula independently.
+
+        Each entry of an array uses the same seed, and equals the run on its own. The errors of
+        the entries are therefore correlated.
+
+        Args:
+            decision: A decision, or an array of them. Chosen parameters that are left out take
+                their best values for it.
+            cycles: How many cycles to draw for each.
+            seed: The seed of the draws; by default a fresh one.
+
+        Raises:
+            InputError: The cycles never end, or have no length. In an array that entry is NaN
+                instead, and its `warning` says why.
+            UnsupportedError: The model has no `simulate_cycles`.
+
+        Examples:
+            >>> model = rc.load("docs/examples/pump.toml")
+            >>> found = model.simulate(500, seed=0)
+            >>> bool(abs(found.cost - model.cost(500)) < 3 * found.standard_error)
+            True
+        """
         return simulation.simulate(self, decision, cycles, seed)
 
     def to_dict(self) -> dict[str, Any]:

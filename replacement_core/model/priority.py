@@ -73,12 +73,20 @@ class Priority(Parameterized):
     """Orders of the events, highest first, and the chance that each order applies.
 
     A model's `priority` also takes one order as text, or a mapping of orders to chances.
+
+    Examples:
+        >>> priority = rc.Priority(
+        ...     orders=["scheduled,failure", "failure,scheduled"], weights=[0.25, 0.75]
+        ... )
+        >>> float(priority.cost(failure=5, scheduled=1))
+        4.0
     """
 
     orders: Sequence[Sequence[str]] = declare("orders of events, highest first", _Orders())
     weights: Numeric = declare("the chance of each order", Probabilities(), (1.0,))
 
     def validate(self) -> None:
+        """Refuse weights that are not one for each order."""
         if np.shape(self.weights)[-1] != len(self.orders):
             raise InputError(
                 f"weights must have one entry for each of the {len(self.orders)} orders, "
@@ -86,7 +94,11 @@ class Priority(Parameterized):
             )
 
     def cost(self, **costs: Numeric) -> Numeric:
-        """The expected cost of a period that holds all the events named, given the cost of each."""
+        """The expected cost of a period that holds all the events named.
+
+        Args:
+            **costs: The cost of each event that is present, as in `failure=5, scheduled=1`.
+        """
         winners = [costs[next(e for e in order if e in costs)] for order in self.orders]
         weights = np.moveaxis(np.asarray(self.weights), -1, 0)
         # Differences keep the answer exact when every order has the same winner.
@@ -98,9 +110,13 @@ class Priority(Parameterized):
     def draw_ending(
         self, rng: np.random.Generator, **events: tuple[Numeric, Numeric]
     ) -> tuple[Numeric, Numeric]:
-        """The cost and period that end each simulated cycle, given each event's (cost, period).
+        """The cost and the period that end each simulated cycle.
 
         The earliest event ends the cycle. A tie goes by an order drawn for that cycle.
+
+        Args:
+            rng: The generator that `simulate_cycles` was given.
+            **events: For each event, its cost and its period in each cycle.
         """
         columns = np.broadcast_arrays(*(part for event in events.values() for part in event))
         costs, periods = np.array(columns[::2]), np.array(columns[1::2])

@@ -95,7 +95,26 @@ def number(
     below: float | None = None,
     integer: bool = False,
 ) -> Any:
-    """A numeric parameter: finite, within the bounds given, and possibly an array of assets."""
+    """A finite number, or an array with one for each asset.
+
+    Args:
+        meaning: What it is, in words that help and reports show.
+        default: Its value if it is left out. Without one, it is required.
+        at_least: The least value allowed.
+        above: In place of `at_least`, a bound that is itself refused.
+        at_most: The greatest value allowed.
+        below: In place of `at_most`, a bound that is itself refused.
+        integer: Whether only whole numbers are allowed.
+
+    Examples:
+        >>> import attrs
+        >>> @attrs.frozen(kw_only=True)
+        ... class Crew(rc.Parameterized):
+        ...     size: rc.Numeric = rc.fields.number("people on call", at_least=1, integer=True)
+        >>> Crew(size=0)
+        Traceback (most recent call last):
+        replacement_core.errors.InputError: size must be a whole number >= 1, got 0
+    """
     return declare(meaning, Number(**_bounds(at_least, above, at_most, below, integer)), default)
 
 
@@ -109,7 +128,17 @@ def numbers(
     below: float | None = None,
     integer: bool = False,
 ) -> Any:
-    """A list of up to 1,000 numbers within the bounds given. Read it with `xp.entry`."""
+    """A list of up to 1,000 numbers, along the last axis. Read it with `xp.entry`.
+
+    Args:
+        meaning: What it is, in words that help and reports show.
+        default: The list if it is left out. Without one, it is required.
+        at_least: The least value allowed.
+        above: In place of `at_least`, a bound that is itself refused.
+        at_most: The greatest value allowed.
+        below: In place of `at_most`, a bound that is itself refused.
+        integer: Whether only whole numbers are allowed.
+    """
     entry = Number(**_bounds(at_least, above, at_most, below, integer))
     return declare(meaning, Numbers(entry=entry), default)
 
@@ -125,8 +154,16 @@ def chosen(
 ) -> Any:
     """A second decision: the optimizer chooses it if it is left out, and holds it if it is given.
 
-    Without `at_most`, `inf` is one of its values. `advice` is the instruction, with `{}` for the
-    value, and `never` the instruction for `inf`.
+    A model may have three.
+
+    Args:
+        meaning: What it is, in words that help and reports show.
+        at_least: The least value.
+        at_most: The greatest value. Without it, `inf` is one of the values, and the formulas
+            must take that.
+        integer: Whether only whole numbers are allowed.
+        advice: The instruction, with `{}` for the value.
+        never: The instruction for `inf`.
     """
     if not -math.inf < at_least <= at_most:
         raise PluginError(f"a chosen parameter needs a range, got {at_least:g} to {at_most:g}")
@@ -197,7 +234,15 @@ def lacks_decorator(cls: type) -> bool:
 
 
 class Parameterized:
-    """Base of frozen attrs classes whose fields are declared parameters."""
+    """Base of models, lifetimes, opportunities and their parts.
+
+    A subclass is decorated with `@attrs.frozen(kw_only=True)`, and declares its parameters with
+    `rc.fields`. Its objects take keywords only, check them at once and never change. They compare
+    by value and can be pickled. `attrs.evolve` gives a checked copy with other values.
+
+    Attributes:
+        supports_mpmath: Whether its formulas also run on mpmath numbers.
+    """
 
     supports_mpmath: ClassVar[bool] = True
 

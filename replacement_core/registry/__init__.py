@@ -74,7 +74,17 @@ def models(
     discounting: bool | None = None,
     opportunities: bool | None = None,
 ) -> dict[str, type[ReplacementModel]]:
-    """The installed models by name, or those with the given time base and features."""
+    """The installed models, as classes by name. True or False for a keyword filters them.
+
+    Args:
+        discrete: Whether time runs in periods.
+        discounting: Whether the model can discount.
+        opportunities: Whether it has opportunities.
+
+    Examples:
+        >>> list(rc.models(discrete=True, opportunities=True))
+        ['priority-opportunistic', 'six-option']
+    """
     wanted = {"discrete": discrete, "discounting": discounting, "opportunities": opportunities}
     return {
         name: cls
@@ -94,7 +104,20 @@ def opportunity_kinds() -> dict[str, type[Opportunity]]:
 
 
 def get_model(name: str) -> type[NamedModel]:
-    """The model class of this name. An unknown name is refused, with the nearest known one."""
+    """The class of a model. Call it with the model's parameters as keywords.
+
+    Args:
+        name: A name from `models`.
+
+    Raises:
+        InputError: The name is unknown. The message suggests the nearest.
+
+    Examples:
+        >>> Age = rc.get_model("age")
+        >>> pump = rc.Weibull(shape=2.5, scale=1000)
+        >>> round(Age(lifetime=pump, failure_cost=5, preventive_cost=1).optimize().decision)
+        493
+    """
     cls: type[NamedModel] = _get(MODEL, name)
     return cls
 
@@ -110,9 +133,22 @@ def get_opportunity(family: str) -> type[Opportunity]:
 
 
 def describe(model: str | type[ReplacementModel | Lifetime | Opportunity]) -> _Description:
-    """What a model, a lifetime family or an opportunity kind is and needs, by name or class.
+    """What a model, a lifetime family or an opportunity kind is and needs.
 
-    A shared name means the first of these. `lifetime:NAME` and `opportunity:NAME` reach the others.
+    Args:
+        model: Its name or class. A shared name means the model, or else the lifetime family.
+            `lifetime:NAME` and `opportunity:NAME` reach the others.
+
+    Returns:
+        A `ModelDescription`. That of a family has only `name`, `summary`, `plugin`, `discrete`
+            (None for an opportunity, and where it depends on the parameters), `parameters`,
+            `examples`, `role`, `abilities` (just `digits`), `namesakes` and `to_dict()`.
+
+    Examples:
+        >>> [parameter.name for parameter in rc.describe("weibull").parameters]
+        ['shape', 'scale', 'location']
+        >>> rc.describe("geometric").namesakes
+        ('opportunity:geometric',)
     """
     is_class = isinstance(model, type) and issubclass(model, tuple(r.base for r in _BY_PRECEDENCE))
     cls: Any = model if is_class else _get(*_role_and_name(model))
@@ -135,13 +171,24 @@ def _role_and_name(text: object) -> tuple[Role, object]:
 
 
 def register(cls: _Class) -> _Class:
-    """Make a model, lifetime or opportunity class known to this process; also a decorator."""
+    """Make a class known by its name to this process, without a package; also a decorator.
+
+    Args:
+        cls: A model, lifetime or opportunity class.
+
+    Raises:
+        PluginError: The class does not meet the contract, or its name is taken.
+    """
     _catalogue().add(role_of(cls), Entry(cls, direct=True))
     return cls
 
 
 def unregister(cls: type) -> None:
-    """Undo `register`."""
+    """Undo `register`.
+
+    Args:
+        cls: The class that was registered.
+    """
     role = role_of(cls)
     entries = _catalogue().entries[role]
     name = getattr(cls, role.key, "")

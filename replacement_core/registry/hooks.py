@@ -15,6 +15,8 @@ GROUP = "replacement_core"
 """The entry-point group, and pluggy's name for the project."""
 
 hookimpl = pluggy.HookimplMarker(GROUP)
+"""Marks a function of a plugin's module as one of the hooks, such as `register_models`."""
+
 _hookspec = pluggy.HookspecMarker(GROUP)
 
 

@@ -44,24 +44,32 @@ class PublishedCase:
     """A printed optimum, or a further figure, and the problem that it belongs to.
 
     The figures are text, so that their last digit tells how closely they must be met.
+
+    Attributes:
+        name: Where it stands in the paper, such as "Table 1, c1=1.5".
+        scenario: The problem, as `load` takes it.
+        decision: As printed; "inf" for never, and None if the paper gives none.
+        cost: As printed, or None.
+        lower: The least decision to search, if the paper sets one.
+        upper: The greatest. Set both to one value for the cost at that decision.
+        cause: A short label for a known difference between the figures and the paper's own model.
+        reason: What is known about `cause`, in a sentence or two.
+        details: Printed figures by their names in `Result.details`, such as
+            `{"warranty_saving": "9.37%"}`.
+        counted_as: For a case that is not one of the optima, a plural such as "table cells". The
+            case goes to `Reproduction.further`.
     """
 
     name: str = attrs.field(validator=instance_of(str))
-    """Where it stands in the paper, such as "Table 1, c1=1.5"."""
     scenario: dict[str, Any] = attrs.field(validator=instance_of(dict))
     decision: str | None = attrs.field(validator=_check_figure)
-    """As printed; "inf" for never, and None if the paper gives none."""
     cost: str | None = attrs.field(validator=_check_figure)
     lower: float | None = None
     upper: float | None = None
     cause: str | None = attrs.field(default=None, validator=optional(instance_of(str)))
-    """A short label for a known difference between the figures and the paper's own model."""
     reason: str | None = attrs.field(default=None, validator=optional(instance_of(str)))
-    """What is known about `cause`, in a sentence or two."""
     details: dict[str, str] = attrs.field(factory=dict, validator=_check_details)
-    """As printed, by their names in `Result.details`."""
     counted_as: str | None = attrs.field(default=None, validator=optional(instance_of(str)))
-    """For a case that is not one of the optima: what such cases are, such as "table cells"."""
 
     def __attrs_post_init__(self) -> None:
         if self.decision is None and self.cost is None and not self.details:

@@ -17,32 +17,47 @@ from replacement_core.solve.protocol import Model, decides_a_time
 
 @attrs.frozen(kw_only=True)
 class ModelDescription:
-    """A model's purpose, decision and parameters."""
+    """A model's purpose, decision and parameters: enough to offer it in a form and run it.
+
+    Attributes:
+        name: The name in scenarios.
+        summary: The policy, in a sentence.
+        citation: Its source, if it names one.
+        plugin: The entry point that supplied it; None for a class that was registered directly.
+        discrete: Whether time runs in periods.
+        discounting: Whether it can discount.
+        opportunities: Whether it has opportunities.
+        decision: What it decides, as a `Decision`.
+        parameters: Each has a `name`, a `meaning`, `required`, a `default` and `to_dict()`, which
+            adds its `type` and its `domain` in words.
+        examples: Complete scenarios.
+        role: `"model"`; for a family, `"lifetime"` or `"opportunity"`.
+        measures: Each has a `name`, a `meaning` and `listed`.
+        objective: What the model optimizes in place of a cost per unit of time, with a `name`, a
+            `meaning` and `maximize`; or None.
+        chosen: The parameters that the optimizer chooses if they are left out.
+        abilities: Whether it offers `simulation`, a `forecast` and more `digits`.
+        namesakes: What else has this name, as `describe` takes it.
+        decides_a_time: False for a count or a threshold. In JSON it is the decision's `time`.
+    """
 
     name: str
     summary: str
     citation: str | None
     plugin: str | None
-    """The entry point that supplied it; None for a class that was registered directly."""
     discrete: bool
     discounting: bool
     opportunities: bool
     decision: Decision
     parameters: tuple[Parameter, ...]
     examples: tuple[dict[str, Any], ...]
-    """Complete scenarios."""
     role: str = MODEL.name
     measures: tuple[Measure, ...] = ()
     objective: Measure | None = None
-    """What the model optimizes in place of a cost per unit of time."""
     chosen: tuple[str, ...] = ()
-    """The parameters that the optimizer chooses if they are left out."""
     abilities: Mapping[str, bool] = attrs.field(factory=dict, hash=False)
-    """Whether it offers `simulation`, a `forecast` and more `digits`."""
     namesakes: tuple[str, ...] = ()
-    """What else has this name, as `describe` takes it."""
     decides_a_time: bool = True
-    """`decision.time`, worked out if the model leaves it unsaid."""
 
     def to_dict(self) -> dict[str, Any]:
         """The description as data that JSON can hold."""
@@ -88,7 +103,19 @@ def _some(measure: Measure, *names: str) -> dict[str, Any]:
 
 @attrs.frozen(kw_only=True)
 class PluginReport:
-    """What one entry point supplied, and what went wrong with it."""
+    """What one entry point supplied, and what went wrong with it.
+
+    Attributes:
+        name: The entry point's name.
+        entry_point: The module that it names.
+        distribution: The package that it came with.
+        version: That package's version.
+        models: The names of its models.
+        lifetimes: The names of its lifetime families.
+        opportunities: The names of its opportunity kinds.
+        published_cases: How many printed figures it ships.
+        problems: A sentence for each fault; empty if it is sound.
+    """
 
     name: str
     entry_point: str

@@ -27,10 +27,17 @@ _MOST_PANELS = 12
 def plot_fit(
     fit: Fit | GroupFits, path: FilePath | None = None, *, confidence: float = 0.95
 ) -> "Figure":
-    """Draw the best six fits, and the best on probability paper; save it if a path is given.
+    """Draw the best six fits, and the best on probability paper. It needs the `plot` extra.
 
-    The band holds each point of the line with the `confidence`. Records that were split with `by`
-    get both panels for each group.
+    The fits lie over the Kaplan–Meier estimate or, with intervals, Turnbull's.
+
+    Args:
+        fit: A fit, or those of up to 12 groups, each of which gets both panels.
+        path: A `.png`, `.svg` or `.pdf` file to save it to.
+        confidence: The chance with which the band holds each point of the line.
+
+    Returns:
+        The matplotlib figure.
     """
     if isinstance(fit, GroupFits):
         if len(fit) > _MOST_PANELS:

@@ -14,7 +14,15 @@ if TYPE_CHECKING:
 
 
 def plot_forecast(forecast: Forecast, path: FilePath | None = None) -> "Figure":
-    """Draw events above and spend below, beside the baseline; save it if `path` is given."""
+    """Draw events above and spend below, beside the baseline. It needs the `plot` extra.
+
+    Args:
+        forecast: What `rc.forecast` returned.
+        path: A `.png`, `.svg` or `.pdf` file to save it to.
+
+    Returns:
+        The matplotlib figure.
+    """
     figure = new_figure(height=6.2)
     top, bottom = figure.subplots(2, sharex=True)
     draw_events(top, forecast)

@@ -21,9 +21,20 @@ if TYPE_CHECKING:
 def plot(
     subject: Result | Comparison | Sweep, path: FilePath | None = None, *, at: float | None = None
 ) -> "Figure":
-    """Draw what `optimize`, `compare` or `sweep` returned, and save it if `path` is given.
+    """Draw a cost curve, a comparison or a sweep. It needs the `plot` extra.
 
-    `at` marks another decision, such as today's, on a result's cost curve.
+    Args:
+        subject: What `optimize`, `compare` or `sweep` returned, for one asset.
+        path: A `.png`, `.svg` or `.pdf` file to save it to.
+        at: Another decision to mark on a cost curve, such as today's.
+
+    Returns:
+        The matplotlib figure.
+
+    Examples:
+        >>> figure = rc.plot(rc.load("docs/examples/pump.toml").optimize(), at=1000)
+        >>> label = figure.axes[0].set_xlabel("Hours")
+        >>> figure.savefig("pump.svg")
     """
     if path is not None:
         check_figure_path(path)

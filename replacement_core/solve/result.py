@@ -52,29 +52,58 @@ _COMPUTED = "objective cost_rate cycle_length shares near_optimal explanation de
 class Result(Tabular, Generic[SomeModel]):
     """The best decision and its cost. With arrays of assets, each figure is an array.
 
-    The properties are computed when first asked for, in floats.
+    The attributes after `goal` are computed when first read, in floats.
+
+    Attributes:
+        decision: The global optimum; `inf` for never. For one asset, a whole-number decision is
+            an `int`. If the kind is `infeasible`, it is the one that comes closest.
+        cost: The objective there: cost per unit of time or, with discounting, the present value.
+        kind: Where the optimum lies, as a `Kind`.
+        saving: The share saved against the decision `inf`, with any chosen parameters at their
+            best for that; NaN where it costs infinitely much. It can be negative under an `upper`
+            limit or a goal. If the model's own objective is maximized, it is the share gained.
+        model: The model that was solved, with the `chosen` values filled in.
+        goal: What was asked for; its `to_dict()` gives the keywords of `optimize`.
+        cautions: A tuple of sentences to read before acting on the answer; empty for a plain case.
+        due_in: The time until a unit of the `age` given is due: 0 for now, and `inf` for never.
+        near_optimal: The ends of the unbroken range of decisions round the optimum within 1% of its
+            cost. They keep to the limits and the requirements, with the `chosen` values held. If a
+            measure is optimized, the 1% is of that.
+        objective: What `cost` is: `"cost-rate"`, `"present-value"`, or the name of the model's own.
+            It is an array only if the assets differ in this.
+        cost_rate: The cost per unit of time; with discounting, the level flow of equal present
+            value. It is NaN for a model's own objective.
+        cycle_length: The mean time between renewals, not discounted.
+        shares: The chances that a cycle ends by failure, as scheduled and at an opportunity. It
+            holds the endings that the model has. All are 0 if no cycle ends.
+        explanation: Why the case is degenerate or infeasible; otherwise None.
+        details: The model's own further figures; `model.detail_meanings` explains them.
+        chosen: The value of each parameter that the optimizer chose, by its dotted name.
+        chosen_kinds: For each chosen parameter, the `Kind` of its place in its range.
+        measures: Each of the model's measures at the decision.
+        requirement_cost: How much worse the requirements make what is optimized; NaN if they cannot
+            be met.
+        unconstrained: The answer to the same question without its requirements.
+
+    Examples:
+        >>> best = rc.load("docs/examples/pump.toml").optimize()
+        >>> print(f"{best.decision:.1f} {best.kind} {best.saving:.1%}")
+        493.0 interior 38.6%
+        >>> [round(end) for end in best.near_optimal], round(best.shares["failure"], 3)
+        ([436, 558], 0.157)
     """
 
     decision: Figure = attrs.field(eq=comparable)
-    """The global optimum; `inf` for never. If it is `infeasible`, the one that comes closest."""
     cost: Figure = attrs.field(eq=comparable)
-    """The objective there: cost per unit of time or, with discounting, the present value."""
     kind: Any = attrs.field(eq=comparable)
-    """A `Kind`."""
     saving: Figure = attrs.field(eq=comparable)
-    """The share saved against the decision `inf`; NaN where that costs infinitely much.
-
-    Chosen parameters take the values that are best for `inf` there.
-    """
     model: SomeModel = attrs.field(repr=False)
-    """The model that was solved, with the `chosen` values filled in."""
     _lower: Numeric = attrs.field(repr=False, eq=comparable)
     _upper: Numeric = attrs.field(repr=False, eq=comparable)
     _digits: int | None = attrs.field(repr=False, default=None)
     _age: Numeric | None = attrs.field(repr=False, eq=comparable, default=None)
     _dip: Numeric = attrs.field(repr=False, eq=False, default=math.nan)
     goal: Goal = attrs.field(repr=False, default=NO_GOAL)
-    """What was asked for; its `to_dict()` gives the keywords of `optimize`."""
     _axes: tuple[Axis, ...] = attrs.field(repr=False, default=())
     _unsure: Numeric = attrs.field(repr=False, eq=False, default=False)
     _idle: Problem | None = attrs.field(repr=False, eq=False, default=None)
@@ -84,10 +113,6 @@ class Result(Tabular, Generic[SomeModel]):
 
     @property
     def objective(self) -> Any:
-        """What `cost` is: `"cost-rate"`, `"present-value"`, or the name of the model's own.
-
-        It is an array only if the assets differ in this.
-        """
         if own := own_objective(self.model):
             return own.name
         names = np.where(self.model.force_of_interest > 0, PRESENT_VALUE, COST_RATE)
@@ -97,7 +122,6 @@ class Result(Tabular, Generic[SomeModel]):
 
     @property
     def explanation(self) -> str | None:
-        """Why there is no ordinary answer, if there is none."""
         if np.ndim(self.cost) == 0 and self.kind == Kind.INFEASIBLE:
             return str(self.cautions[0])
         if np.any(self.kind == Kind.INFEASIBLE):
@@ -106,19 +130,16 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def chosen(self) -> dict[str, Figure]:
-        """The value of each parameter that the optimizer chose, by its dotted name."""
         return {axis.name: self._chosen(axis) for axis in self._axes}
 
     @functools.cached_property
     def chosen_kinds(self) -> dict[str, Any]:
-        """For each chosen parameter, the `Kind` of its place in its range."""
         rows = (place_codes(_row(self.chosen[a.name]), a.low, a.high) for a in self._axes)
         kinds = assets.handed_back(np.shape(self.cost), *(KINDS[codes] for codes in rows))
         return dict(zip(self.chosen, kinds, strict=True))
 
     @functools.cached_property
     def measures(self) -> dict[str, Figure]:
-        """Each of the model's measures at the decision."""
         return {
             name: self._value(Restated.on(self._problem(), name))
             for name in measures_of(self.model)
@@ -126,12 +147,10 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def unconstrained(self) -> "Result[SomeModel]":
-        """The answer to the same question without its requirements."""
         return self._relaxed() if self._relaxed else self
 
     @functools.cached_property
     def requirement_cost(self) -> Figure:
-        """How much worse the requirements make what is optimized; NaN if they cannot be met."""
         name, free = self.goal.measure, self.unconstrained
         held, best = (floats(named_figure(r, name)) for r in (self, free))
         with np.errstate(invalid="ignore"):
@@ -140,7 +159,6 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def cost_rate(self) -> Figure:
-        """The cost per unit of time; with discounting, the level flow of equal present value."""
         return figure(self._rate * (math.nan if own_objective(self.model) else 1))
 
     @functools.cached_property
@@ -150,14 +168,12 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def cycle_length(self) -> Figure:
-        """The mean time between renewals, not discounted."""
         plain = undiscounted(self.model)
         with np.errstate(all="ignore"):
             return self._where_solved(evaluate(plain, "cycle", self._evaluable())[1])
 
     @functools.cached_property
     def shares(self) -> dict[str, Figure]:
-        """The chances that a cycle ends by failure, as scheduled and at an opportunity."""
         if not overrides(self.model, "shares"):
             return {}
         with np.errstate(all="ignore"):
@@ -170,11 +186,6 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def near_optimal(self) -> tuple[Figure, Figure]:
-        """The ends of the unbroken range of decisions round the optimum within 1% of its cost.
-
-        They meet the requirements, with the `chosen` values held. If a measure is optimized, the
-        1% is of that.
-        """
         shape, problem = np.shape(self.cost), self._problem()
         score = (
             self._rate if self.goal.maximize is None else self._value(optimized(problem, self.goal))
@@ -191,13 +202,11 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def details(self) -> dict[str, Figure]:
-        """The model's own further figures; `model.detail_meanings` explains them."""
         with np.errstate(all="ignore"):
             return dict(member(self.model, "details")(self))
 
     @functools.cached_property
     def cautions(self) -> Any:
-        """A tuple of sentences to read before acting on the answer; empty for a plain case."""
         problem = self._problem()
         best, rate, saving = map(_row, (self.decision, self._rate, self.saving))
         infeasible = self._is_infeasible()
@@ -220,7 +229,6 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def due_in(self) -> Figure:
-        """The time until a unit of the `age` given is due: 0 for now, and `inf` for never."""
         rows = np.arange(np.size(self.cost)).reshape(np.shape(self.cost))
         rows, ages = np.broadcast_arrays(rows, math.nan if self._age is None else self._age)
         return figure(due_at_ages(self, rows.ravel(), _row(ages)).reshape(rows.shape))
@@ -246,7 +254,10 @@ class Result(Tabular, Generic[SomeModel]):
         return rows_of(joined(columns, {name: floats(v) for name, v in further.items()}, "result"))
 
     def to_dict(self) -> dict[str, Any]:
-        """Every figure, ready for strict JSON. Numbers from `digits` are text, to keep them."""
+        """Every figure, ready for strict JSON. Numbers from `digits` are text, to keep them.
+
+        None stands for an infinite or undefined number, and `kind` tells which.
+        """
         data: dict[str, Any] = {"model": name_of(self.model)}
         for name in ("decision", "cost", "kind", "saving"):
             data[name] = self._spelt(json_value(getattr(self, name)))

@@ -42,19 +42,26 @@ _DOMINATED = (
 
 @attrs.frozen(kw_only=True)
 class Simulation:
-    """An estimate of the objective. With arrays of assets or decisions, each figure is an array."""
+    """An estimate of the objective. With arrays of assets or decisions, each figure is an array.
+
+    Attributes:
+        decision: The decision that was simulated.
+        cost: Cost per unit of time or, with discounting, the present value; as in `model.cost`.
+        standard_error: That of `cost`, by the delta method.
+        cycle_length: The mean length of the cycles drawn, not discounted.
+        warning: None, or why an array holds NaN, or why the standard error is not to be trusted:
+            every cycle was alike, or fewer than about 20 cycles carry the spread.
+        cycles: How many cycles were drawn for each figure.
+        seed: The seed that gives these figures again.
+    """
 
     decision: Figure = attrs.field(eq=comparable)
     cost: Figure = attrs.field(eq=comparable)
-    """Cost per unit of time or, with discounting, the present value; as in `model.cost`."""
     standard_error: Figure = attrs.field(eq=comparable)
     cycle_length: Figure = attrs.field(eq=comparable)
-    """The mean length of the cycles drawn, not discounted."""
     warning: Any = attrs.field(eq=comparable)
-    """Why the standard error is not to be trusted, or why an array holds NaN; otherwise None."""
     cycles: int
     seed: int
-    """The seed that gives these figures again."""
 
     def to_dict(self) -> dict[str, Any]:
         """Every figure, ready for strict JSON."""

@@ -31,20 +31,26 @@ _RUN_TO_FAILURE = "run to failure"
 
 @attrs.frozen(kw_only=True)
 class Ranking:
-    """Optima that can be compared: one objective, one time base, the same costs counted."""
+    """Optima that can be compared: one objective, one time base, the same costs counted.
+
+    Attributes:
+        objective: What the costs are, as in `Result.objective`.
+        discrete: Whether time runs in periods.
+        cost_basis: Which costs are counted, in words.
+        results: Best first; those that cannot meet the requirements come last.
+        baseline: The policy of doing nothing, in words: run to failure, where a model has that.
+        baseline_cost: Its cost; NaN if the models have no such policy.
+    """
 
     objective: str
     discrete: bool
     cost_basis: str
     results: tuple[_Optimum, ...]
-    """Best first; those that cannot meet the requirements come last."""
     baseline: str
-    """The policy of doing nothing, in words: run to failure, where a model has that."""
     baseline_cost: float
-    """NaN if the models have no such policy."""
 
     def saving(self, result: _Optimum) -> float:
-        """The share that a result saves against the baseline; negative if it costs more."""
+        """The share that a `result` saves against the baseline; negative if it costs more."""
         if result.kind == Kind.INFEASIBLE:
             return math.nan
         saving = float(share_gained(result.model, result.cost, self.baseline_cost))
@@ -52,6 +58,7 @@ class Ranking:
         return float(result.saving) if abs(saving - result.saving) < CLEAR else saving
 
     def to_dict(self) -> dict[str, Any]:
+        """The ranking as data that strict JSON can hold."""
         return {
             "objective": str(self.objective),
             "discrete": self.discrete,
@@ -75,15 +82,20 @@ class Ranking:
 
 @attrs.frozen(kw_only=True)
 class Comparison(Tabular):
-    """The rankings, and why each other model has no place in them."""
+    """The rankings, and why each other model has no place in them.
+
+    Attributes:
+        rankings: A `Ranking` for each set of models that can be compared. Those with a second
+            decision, measures of their own or another objective come last.
+        skipped: What each model that the pool does not suit lacks.
+        failed: The error of each model that could be built but not optimized.
+        unused: Parameters of the pool that no ranked model takes.
+    """
 
     rankings: tuple[Ranking, ...]
     skipped: Mapping[str, str]
-    """What each model that the pool does not suit lacks."""
     failed: Mapping[str, str]
-    """The error of each model that could be built but not optimized."""
     unused: tuple[str, ...]
-    """Parameters of the pool that no ranked model takes."""
 
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each ranked model, with the number of its `ranking` and its `rank` from 1."""
@@ -110,9 +122,24 @@ class Comparison(Tabular):
 def compare(scenario: ScenarioLike) -> Comparison:
     """Optimize every installed model whose parameters the scenario holds.
 
-    The scenario needs no `model`. If it has one, the ranking with that model comes first.
-    A model is skipped if it lacks a measure that is asked about; a range to `choose` in holds for
+    A model is skipped if it lacks a measure that is asked about. A range to `choose` in holds for
     each model that has the parameter.
+
+    Args:
+        scenario: A file or a dict: a pool of parameters, for one asset. It needs no `model`. If
+            it has one, the ranking with that model comes first.
+
+    Raises:
+        InputError: The pool suffices for no model, or holds a name or value that none accepts.
+
+    Examples:
+        >>> comparison = rc.compare("docs/examples/pump-options.toml")
+        >>> ranking = comparison.rankings[0]
+        >>> best = ranking.results[0]
+        >>> best.model.name, round(best.decision, 1), round(ranking.saving(best), 3)
+        ('block-first', 605.7, 0.431)
+        >>> comparison.skipped["discounted-scheduled"]
+        'needs period'
     """
     source = read_scenario(scenario)
     classes = registry.models()

@@ -22,7 +22,14 @@ DECISION_UNITS = 1
 
 @attrs.frozen(kw_only=True)
 class Recomputed:
-    """A published case beside the product's own answer."""
+    """A published case beside the product's own answer.
+
+    Attributes:
+        plugin: The plugin that ships it.
+        case: The `PublishedCase`.
+        result: The product's answer, if there is one.
+        error: Why there is none.
+    """
 
     plugin: str
     case: PublishedCase
@@ -31,6 +38,7 @@ class Recomputed:
 
     @property
     def decision_agrees(self) -> bool:
+        """Whether the printed decision is right, to its last digit."""
         if self.result is None:
             return False
         units = 0 if self.result.model.decision.integer else DECISION_UNITS
@@ -38,9 +46,11 @@ class Recomputed:
 
     @property
     def cost_agrees(self) -> bool:
+        """Whether the printed cost is right, to within 2 in its last digit."""
         return self.result is not None and _agrees(self.case.cost, self.result.cost, COST_UNITS)
 
     def detail_agrees(self, name: str) -> bool:
+        """The same for the printed detail of this `name`."""
         return self.result is not None and _agrees(
             self.case.details[name], self.result.details[name], COST_UNITS
         )
@@ -55,6 +65,7 @@ class Recomputed:
         return "differs" if self.case.cause else "unexpected"
 
     def to_dict(self) -> dict[str, Any]:
+        """The printed and the computed figures, as data that strict JSON can hold."""
         case, differs = self.case, self.status == "differs"
         computed = self.result and {
             "decision": json_value(self.result.decision),
@@ -84,12 +95,15 @@ class Recomputed:
 
 @attrs.frozen(kw_only=True)
 class Reproduction:
-    """Published cases, each beside the product's own answer."""
+    """Published cases, each beside the product's own answer.
+
+    Attributes:
+        cases: The printed optima.
+        further: The cases with a `counted_as`, which `counts` and `differences` leave out.
+    """
 
     cases: tuple[Recomputed, ...]
-    """The printed optima."""
     further: tuple[Recomputed, ...] = ()
-    """The cases with a `counted_as`, which `counts` and `differences` leave out."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -107,6 +121,7 @@ class Reproduction:
         return {key: found[key] for key in ("decision", "cost", "cost_without_decision", "detail")}
 
     def to_dict(self) -> dict[str, Any]:
+        """The counts and every case, as data that strict JSON can hold."""
         return {
             "counts": self.counts,
             "cases": [case.to_dict() for case in self.cases],
@@ -116,7 +131,15 @@ class Reproduction:
 
 
 def reproduce(plugin: str | None = None) -> Reproduction:
-    """Compute the printed figures that one plugin ships, or those of every plugin."""
+    """Compute again the figures that papers print.
+
+    Args:
+        plugin: The plugin whose cases to compute; by default every plugin.
+
+    Examples:
+        >>> rc.reproduce("first-last").counts
+        {'agrees': 3, 'differs': 69, 'unexpected': 0, 'failed': 0}
+    """
     shipped = registry.published_cases()
     if plugin is not None:
         name = plugin.replace("_", "-").removeprefix("replacement-")

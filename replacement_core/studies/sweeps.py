@@ -30,22 +30,29 @@ _Index = tuple[int, ...]
 
 @attrs.frozen(kw_only=True, eq=False)
 class Sweep(WithFurther, Tabular):
-    """Optima as arrays with one axis for each varied parameter."""
+    """Optima as arrays with one axis for each varied parameter.
+
+    Attributes:
+        grid: The values of each varied parameter, in the order of the axes.
+        decision: The optimum at each point; `inf` for never.
+        cost: Its cost.
+        kind: Its `Kind`.
+        saving: The share that it saves against `inf`.
+        objective: What `cost` measures, which changes where a discount is switched on.
+        error: Why a point's kind is `failed`; None elsewhere.
+        models: The model at each point; None where its values were refused.
+        cautions: At each point, the `cautions` of its result.
+    """
 
     grid: Mapping[str, tuple[Any, ...]]
-    """The values of each varied parameter, in the order of the axes."""
     decision: NDArray[np.float64]
     cost: NDArray[np.float64]
     kind: NDArray[Any]
     saving: NDArray[np.float64]
     objective: NDArray[Any]
-    """What `cost` measures, which changes where a discount is switched on."""
     error: NDArray[Any]
-    """Why a point's kind is `failed`; None elsewhere."""
     models: NDArray[Any] = attrs.field(repr=False)
-    """The model at each point; None where its values were refused."""
     cautions: NDArray[Any] = attrs.field()
-    """At each point, the `cautions` of its result."""
 
     _further: Further = attrs.field(repr=False, factory=Further)
 
@@ -54,7 +61,11 @@ class Sweep(WithFurther, Tabular):
         return no_cautions(self.cost.shape)
 
     def rows(self) -> list[dict[str, Any]]:
-        """One dict for each point, the last parameter changing fastest."""
+        """One dict for each point, the last parameter changing fastest.
+
+        A row has None for no error, a list of cautions, and an `int` for a whole decision. Beyond
+        100 points, polars may need `infer_schema_length=None` to see all their types.
+        """
         rows, further = [], self._further.columns().items()
         for index in np.ndindex(self.cost.shape):
             row = {name: _plain(value) for name, value in _point(self.grid, index).items()}
@@ -97,9 +108,25 @@ def sweep(
     lower: float | None = None,
     upper: float | None = None,
 ) -> Sweep:
-    """Optimize at every combination of the values in `vary`, whose keys may be dotted.
+    """Optimize at every combination of some parameters' values.
 
     A point that is refused or does not converge gets an `error`; if all do, it is raised.
+    Records are fitted once, and the fitted parameters can then be varied.
+
+    Args:
+        scenario: A file, a dict or a model, for one asset.
+        vary: The values of each parameter. A name may be dotted, as `lifetime.shape` is.
+        lower: The least decision to consider, at every point.
+        upper: The greatest.
+
+    Examples:
+        >>> found = rc.sweep(
+        ...     "docs/examples/pole-air-switches.toml",
+        ...     {"discount_factor": [1, 0.9], "failure_cost": [2, 3, 4]},
+        ... )
+        >>> found.decision
+        array([[12., 10.,  8.],
+               [14., 11.,  9.]])
     """
     base = read_scenario(scenario).fitted()
     grid = _checked_grid(vary, base)

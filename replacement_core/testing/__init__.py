@@ -27,9 +27,17 @@ __all__ = [
 def check_model(
     model: str | type[ReplacementModel], examples: Examples | None = None, *, raises: bool = True
 ) -> Report:
-    """Run every check on a model's examples, or on those given.
+    """Run every check on a model. pytest is not needed.
 
-    Unless `raises` is false, a failed check raises `ConformanceError`.
+    Args:
+        model: Its name or class.
+        examples: Dicts of parameters to check, in place of the class's own `examples`.
+        raises: Whether a failed check raises `ConformanceError`.
+
+    Examples:
+        >>> from replacement_core.testing import check_model
+        >>> check_model("economic-life").failures
+        ()
     """
     cls = registry.get_model(model) if isinstance(model, str) else model
     return _run(cls, ReplacementModel, examples, raises)
@@ -38,13 +46,28 @@ def check_model(
 def check_lifetime(
     family: str | type[Lifetime], examples: Examples | None = None, *, raises: bool = True
 ) -> Report:
-    """Like `check_model`, for a lifetime family."""
+    """Run every check on a lifetime family. pytest is not needed.
+
+    Args:
+        family: Its name or class.
+        examples: Dicts of parameters to check, in place of the class's own `examples`.
+        raises: Whether a failed check raises `ConformanceError`.
+
+    Examples:
+        >>> from replacement_core.testing import check_lifetime
+        >>> print(check_lifetime("weibull", [{"shape": 40, "scale": 0.001}]))
+        1... passed
+    """
     cls = registry.get_lifetime(family) if isinstance(family, str) else family
     return _run(cls, Lifetime, examples, raises)
 
 
 def parametrize_with_checks(*classes: type[ReplacementModel] | type[Lifetime]) -> Any:
-    """A pytest mark that gives the argument `check` every check of these classes. Call it."""
+    """A pytest mark that gives a test the argument `check`: each `Check` in turn, to be called.
+
+    Args:
+        *classes: The models and lifetime families to check.
+    """
     import pytest
 
     if not classes:

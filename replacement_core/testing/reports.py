@@ -22,15 +22,21 @@ class ConformanceError(ReplacementError, AssertionError):
 
 @attrs.frozen(kw_only=True)
 class Outcome:
-    """What one check found on one example."""
+    """What one check found on one example.
+
+    Attributes:
+        subject: The model's name or the lifetime's family.
+        check: The name of the check.
+        example: Which example it ran on.
+        status: `passed`, `failed` or `skipped`.
+        message: Why it failed or was skipped.
+    """
 
     subject: str
-    """The model's name or the lifetime's family."""
     check: str
     example: str
     status: Status
     message: str | None
-    """Why it failed or was skipped."""
 
     def __str__(self) -> str:
         where = ", ".join(filter(None, (self.subject, self.example, self.check)))
@@ -39,12 +45,17 @@ class Outcome:
 
 @attrs.frozen(kw_only=True)
 class Report:
-    """The outcomes of some checks."""
+    """The outcomes of some checks. Printed, it gives the counts and a line for each failure.
+
+    Attributes:
+        outcomes: An `Outcome` for each check on each example.
+    """
 
     outcomes: tuple[Outcome, ...] = attrs.field(repr=lambda found: f"<{_counted(found)}>")
 
     @property
     def failures(self) -> tuple[Outcome, ...]:
+        """The outcomes that failed."""
         return tuple(outcome for outcome in self.outcomes if outcome.status == "failed")
 
     def to_dict(self) -> dict[str, Any]:
@@ -62,7 +73,13 @@ class Report:
 
 @attrs.frozen(kw_only=True)
 class Check:
-    """One check on one example. Calling it raises `ConformanceError` or `unittest.SkipTest`."""
+    """One check on one example. Calling it raises `ConformanceError` or `unittest.SkipTest`.
+
+    Attributes:
+        subject: The model's name or the lifetime's family.
+        name: The name of the check.
+        example: Which example it runs on.
+    """
 
     subject: str
     name: str

@@ -34,6 +34,10 @@ def test_a_flag_is_placed_by_what_it_means_in_its_command(cli):
     assert next(iter(optimize)) == "Parameters of age"
 
 
+def test_a_meaning_keeps_its_ellipsis(cli):
+    assert "in year 1, 2, ... A list" in " ".join(cli("describe", "economic-life").stdout.split())
+
+
 def test_an_unknown_flag_gets_a_hint_and_no_wall_of_names(cli):
     done = cli("optimize", "age", "--failure-cots", 5)
     assert done.stderr == (

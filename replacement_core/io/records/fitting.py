@@ -37,10 +37,35 @@ def fit_file(
 ) -> Fit | GroupFits:
     """Fit a lifetime to the records in a file or a data frame, as `fit` does to arrays.
 
-    The `options` are the flags of `replacement fit` that say how to read them, such as
-    `time="Hours"`, `when="Date"`, `where={"Part": "pads"}` and `save_lives="lives.csv"`.
-    With `by`, the result holds a fit for each value of that column. With `time_unit`, ages in
-    another unit are converted; `per_year` says how many running hours, km or cycles make a year.
+    Args:
+        path: A CSV, Excel or Parquet file; or a pandas, polars or Arrow frame; or a dict of
+            columns.
+        family: A name or a class. Without one, all are ranked and the best is returned.
+        fixed: Parameters to hold, such as `{"shape": 2}`.
+        discrete: Whether ages are whole periods.
+        confidence: The level of the lower bound, if nothing has failed.
+        by: A column, each of whose values is fitted apart.
+        time_unit: The unit to which ages are converted.
+        per_year: How many running hours, km or cycles make a year.
+        **options: The other flags of `replacement fit` that say how to read the records, with
+            underscores: `time="Hours"`, `when="Date"`, `as_of="2024-12-31"`,
+            `where={"Part": "pads"}`, `save_lives="lives.csv"` and so on.
+
+    Returns:
+        A `Fit` or, with `by`, a `GroupFits`.
+
+    Raises:
+        InputError: The records can be read in two ways, hold a bad row, or have no estimate.
+
+    Examples:
+        >>> log = {
+        ...     "Truck": ["A", "A", "A", "B", "B", "B"],
+        ...     "Part": ["pads", "belt", "pads", "pads", "belt", "pads"],
+        ...     "km": [31000, 52000, 70000, 44000, 80000, 81000],
+        ... }
+        >>> fits = rc.fit_file(log, when="km", start=0, by="Part", family="weibull")
+        >>> {part: (fit.failures, fit.suspensions) for part, fit in fits.items()}
+        {'belt': (2, 2), 'pads': (4, 0)}
     """
     spaces = spaces_for(family, fixed, discrete=discrete)
     confidence = checked_confidence(confidence)

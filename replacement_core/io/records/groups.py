@@ -15,7 +15,13 @@ from replacement_core.tabular import Tabular, joined, with_every_key
 
 @attrs.frozen(kw_only=True, eq=False)
 class GroupFits(Tabular, Mapping[str, Fit]):
-    """A `Fit` for each value of a `column`, in order. `refused` says why others have none."""
+    """A mapping from each value of a column, as text and in order, to its `Fit`.
+
+    Attributes:
+        column: The column that split the records.
+        refused: For each value that has no fit, the reason.
+        reading: Which file the records came from; `account` tells it in words.
+    """
 
     column: str
     _fits: Mapping[str, Fit]
@@ -37,7 +43,7 @@ class GroupFits(Tabular, Mapping[str, Fit]):
         return "\n".join(self.reading.summary())
 
     def title(self, value: str) -> str:
-        """A group as people name it: Part 'belt'."""
+        """The group of this `value`, as people name it: Part 'belt'."""
         return f"{self.column} {brief(value)}"
 
     def rows(self) -> list[dict[str, Any]]:
@@ -53,7 +59,12 @@ class GroupFits(Tabular, Mapping[str, Fit]):
     def to_dict(
         self, confidence: float = 0.95, b_lives: Sequence[float] = B_LIVES
     ) -> dict[str, Any]:
-        """Strict JSON data: `groups`, each with all that a fit gives or else with an `error`."""
+        """Strict JSON data: `groups`, each with all that a fit gives or else with an `error`.
+
+        Args:
+            confidence: The level of the intervals.
+            b_lives: The percentages failed whose ages are wanted.
+        """
         groups = [
             {"group": {self.column: at}}
             | (self[at].to_dict(confidence, b_lives) if at in self else {"error": self.refused[at]})

@@ -166,7 +166,29 @@ ScenarioLike: TypeAlias = FilePath | Mapping[str, Any] | ReplacementModel | Scen
 
 
 def load(scenario: ScenarioLike) -> NamedModel:
-    """The model that a TOML file, a JSON file or a dict of the same content describes."""
+    """Build the model that a scenario describes, and fit any records that it names.
+
+    The model keeps the scenario's goal and units, through `to_dict()` and pickling too. To
+    change a parameter and keep them, use `load(model.to_dict() | changes)`; `attrs.evolve` drops
+    them.
+
+    Args:
+        scenario: A TOML or JSON file, or a dict of the same content. In a dict, a lifetime or an
+            opportunity may also be an object.
+
+    Raises:
+        InputError: The scenario cannot be used. Its `field` names the parameter at fault.
+
+    Examples:
+        >>> model = rc.load({
+        ...     "model": "age",
+        ...     "lifetime": "weibull(shape=2.5, scale=1000)",
+        ...     "failure_cost": 5,
+        ...     "preventive_cost": 1,
+        ... })
+        >>> model == rc.load("docs/examples/pump.toml") == rc.load(model.to_dict())
+        True
+    """
     return cast(NamedModel, read_scenario(scenario).build())
 
 

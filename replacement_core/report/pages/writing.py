@@ -36,10 +36,18 @@ def write_report(
     scenario: ScenarioLike | None = None,
     at: float | None = None,
 ) -> None:
-    """Write one HTML file on what `optimize`, `compare`, a fit, `plan_fleet` or `forecast` gave.
+    """Write a report as one HTML file that opens offline. It needs the `report` extra.
 
-    For a result or a comparison whose `scenario` names records, pass that too: the report then
-    says what was read and how sure it is. `at` prices another decision beside a result's.
+    Args:
+        subject: What `optimize`, `compare`, a fit, `plan_fleet` or `forecast` returned.
+        path: The `.html` file.
+        scenario: For a result or a comparison, its scenario. If that names records, the report
+            then says what was read and how sure it is.
+        at: Another decision to price beside a result's.
+
+    Examples:
+        >>> best = rc.load("docs/examples/pump.toml").optimize()
+        >>> rc.write_report(best, "pump.html", at=800)
     """
     check_report_path(path)
     if at is not None and not isinstance(subject, Result):

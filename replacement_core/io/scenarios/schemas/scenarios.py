@@ -21,9 +21,15 @@ _DIALECT = "https://json-schema.org/draft/2020-12/schema"
 
 
 def schema(name: str | type[ReplacementModel] | None = None) -> Schema:
-    """JSON Schema 2020-12 for the scenarios of a model or, without a name, for any scenario.
+    """JSON Schema 2020-12 for scenarios, made from the installed plugins.
 
-    In the second, a scenario that names no `model` is taken as a pool for `compare`.
+    Args:
+        name: A model's name or class. Without one, the schema is for any scenario, and takes one
+            that names no `model` as a pool for `compare`.
+
+    Examples:
+        >>> "failure_cost" in rc.schema("age")["properties"]
+        True
     """
     document = Document()
     body = _any(document) if name is None else _model(document, Scenario(model=name).model_class)
