@@ -48,13 +48,14 @@ _HELP = """\
     flag, which overrides the file. With a SCENARIO before it, --help lists them.
 
     \b
-      --failure-cost 5
-      --lifetime "weibull(shape=2.5, scale=1000)"
-      --lifetime.shape 3"""
-_RECORDS_HELP = (
-    "Fit the lifetime to these failure records. The flags of `replacement fit` that read and fit "
-    "go with it."
-)
+    --failure-cost 5
+    --lifetime "weibull(shape=2.5, scale=1000)"
+    --lifetime.shape 3"""
+_RECORDS_HELP = {
+    "records": ("FILE", "Fit it to this file, which any flag of `replacement fit` may describe."),
+    "family": ("NAME", "Fit this family, such as weibull. Default: the best fit."),
+    "failed_code": OPTIONS["failed_code"],
+}
 
 
 def parameter_help(parameter: Parameter) -> str:
@@ -197,7 +198,7 @@ class ScenarioCommand(click.Command):
         taken = parameters_of(cls) if cls else {}
         for title, prefix, flags in (
             (GOALS, LONG, GOAL_HELP),
-            (RECORDS, "lifetime.", {"records": ("FILE", _RECORDS_HELP)}),
+            (RECORDS, "lifetime.", _RECORDS_HELP),
             (UNITS, LONG_UNITS, UNIT_HELP),
         ):
             with formatter.section(title):

@@ -12,6 +12,7 @@ import attrs
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios.building import build
 from replacement_core.io.scenarios.goals import build_model
+from replacement_core.io.scenarios.scenario import normalized
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import chosen_of, parameters_of
@@ -114,7 +115,7 @@ def _makers(cls: Any, examples: Examples) -> dict[str, Callable[[], Any]]:
 def _case(cls: Any, example: Mapping[str, Any]) -> Case:
     is_model = issubclass(cls, ReplacementModel)
     own_name = "model" if is_model else "family"
-    values = {key: value for key, value in example.items() if key != own_name}
+    values = normalized({key: value for key, value in example.items() if key != own_name})
     subject = build_model(cls, values) if is_model else build(cls, values)
     if subject.asset_shape:
         raise ConformanceError(f"an example must be one asset, got the shape {subject.asset_shape}")

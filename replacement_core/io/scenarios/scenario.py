@@ -97,7 +97,7 @@ class Scenario:
             if steps == ["model"]:
                 model = value
             else:
-                values = assigned(values, steps, _normalized(value, None, len(steps)))
+                values = assigned(values, steps, normalized(value, None, len(steps)))
         return attrs.evolve(self, model=model, values=values)
 
     def fitted(self, *, grouped: bool = False, **reading: Any) -> Self:
@@ -199,9 +199,9 @@ def read_scenario(source: ScenarioLike) -> Scenario:
     if isinstance(source, ReplacementModel):
         data = opened(source)
     elif isinstance(source, Mapping):
-        data = _normalized(source, None, 0)
+        data = normalized(source)
     elif isinstance(source, str | os.PathLike):
-        data = _normalized(read_file(source), Path(source).parent, 0)
+        data = normalized(read_file(source), Path(source).parent)
     else:
         raise InputError(f"a scenario must be a path, a dict or a model, got {brief(source)}")
     data.pop("$schema", None)  # editors add it
@@ -223,7 +223,7 @@ def _check_version(version: object) -> None:
         raise InputError(f"version must be {VERSION}, got {brief(version)}")
 
 
-def _normalized(value: Any, folder: Path | None, depth: int) -> Any:
+def normalized(value: Any, folder: Path | None = None, depth: int = 0) -> Any:
     """Plain dicts and lists, with `family(...)` texts parsed and records found from `folder`."""
     if depth > MAX_DEPTH:
         raise InputError(TOO_DEEP)
@@ -234,9 +234,9 @@ def _normalized(value: Any, folder: Path | None, depth: int) -> Any:
             named = (key for key in ("records", "assets") if isinstance(value.get(key), str))
             paths = [key for key in named if value[key] != STANDARD_INPUT]
             return {**value, **{key: folder / value[key] for key in paths if folder}}
-        return {key: _normalized(item, folder, depth + 1) for key, item in value.items()}
+        return {key: normalized(item, folder, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_normalized(v, folder, depth + 1) if isinstance(v, _NESTED) else v for v in value]
+        return [normalized(v, folder, depth + 1) if isinstance(v, _NESTED) else v for v in value]
     return value
 
 
