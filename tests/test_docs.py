@@ -1,4 +1,4 @@
-"""Run the examples in README.md and docs/*.md.
+"""Run the examples in README.md and docs/, and check what the pages refer to.
 
 Each page runs in a scratch folder with a copy of docs/examples/. By the words after its fence,
 a block is:
@@ -22,10 +22,17 @@ from pathlib import Path
 
 import pytest
 
+import replacement_core as rc
+from replacement_core.cli import COMMANDS
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^( *)(`{3,})([^\n`]*)\n(.*?)^\1\2 *$", re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(text):
@@ -81,12 +88,12 @@ def run_page(cli, examples, tmp_path, monkeypatch, scratch_registry):
     return run
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_examples_run(page, run_page):
     run_page(page.read_text(encoding="utf-8"), str(page))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     def prose(path):
         return FENCE.sub("", path.read_text(encoding="utf-8"))
@@ -95,9 +102,25 @@ def test_links_lead_somewhere(page):
     for path, anchor in links:
         target = page.parent / path if path else page
         assert target.exists(), path
-        if anchor:
+        if anchor.startswith("replacement_core."):
+            assert f"::: {anchor}\n" in prose(target)
+        elif anchor:
             headings = re.findall(r"^#+ (.*)", prose(target), flags=re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_leaves_nothing_out():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    described = [
+        rc.describe(name) for name in re.findall(r"`replacement describe ([a-z][a-z:-]+)`", manual)
+    ]
+    assert {(about.role, about.name) for about in described} == {
+        *(("model", name) for name in rc.models()),
+        *(("lifetime", name) for name in rc.lifetime_families()),
+        *(("opportunity", name) for name in rc.opportunity_kinds()),
+    }
+    assert set(re.findall(r"(?m)^Flags: `replacement (\S+) --help`\.$", manual)) == {*COMMANDS}
+    assert set(re.findall(r"(?m)^::: replacement_core\.(\w+)$", manual)) == {*rc.__all__, "testing"}
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""How often the 95% intervals hold the truth: the tables in docs/fitting.md and docs/evidence.md.
+"""How often the 95% intervals hold the truth: the tables in docs/reference/fitting.md.
 
 It takes about half an hour.
 """

@@ -1,4 +1,4 @@
-"""The coverage study for B-lives, effects, modes and the tests: the tables in docs/evidence.md."""
+"""The coverage study for B-lives, effects, modes and the tests, in docs/reference/fitting.md."""
 
 import math
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SAMPLE_PLUGIN = ROOT / "docs" / "examples" / "replacement-nth-failure" / "src"
 BLOCK = re.compile(r"^ *```python[^\n]*\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 # mypy lets no class that is looked up by name be evolved or derived from.
@@ -64,7 +64,7 @@ def program(page):
 def complaints(tmp_path_factory):
     """What mypy says of each program, by its name: pairs of a line and a message."""
     folder = tmp_path_factory.mktemp("programs")
-    programs = {f"page_{page.stem.replace('-', '_')}": program(page) for page in PAGES}
+    programs = {re.sub(r"\W", "_", str(page.relative_to(ROOT))): program(page) for page in PAGES}
     programs |= {"right": START + "\n".join(RIGHT), "wrong": START + "\n".join(WRONG)}
     for name, text in programs.items():
         (folder / f"{name}.py").write_text(text, encoding="utf-8")
