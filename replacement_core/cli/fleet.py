@@ -28,7 +28,7 @@ from replacement_core.cli.registers import (
 from replacement_core.errors import InputError
 from replacement_core.fleet.budget import Request
 from replacement_core.fleet.periods import checked_horizon
-from replacement_core.fleet.plan import FleetPlan, summed_cautions
+from replacement_core.fleet.plan import FleetPlan, summed_cautions, write_plan
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import check_destination
 from replacement_core.numerics.formatting import counted
@@ -81,8 +81,8 @@ def command(
             with progress_bar("Drawing"):
                 page = fleet_page(plan, command_line(), periods, executor)
     if output is not None:
-        with progress_bar("Writing"):
-            plan.write(output)
+        with progress_bar("Writing") as progress:
+            write_plan(plan, output, progress)
     if as_json:
         echo_json(plan.to_dict())
     else:

@@ -107,12 +107,15 @@ def command(
         found.write(output)
         echo(f"Forecast saved to {output}", err=True)
     if plot is not None:
-        plot_forecast(found, plot)
+        with progress_bar("Drawing"):
+            plot_forecast(found, plot)
         echo(f"Plot saved to {plot}", err=True)
     if report is not None:
         from replacement_core.report.pages.of_fleets import forecast_page
 
-        save_report(forecast_page(found, command_line()), report)
+        with progress_bar("Drawing"):
+            page = forecast_page(found, command_line())
+        save_report(page, report)
     for reason, count in found.left_out.items():
         warn(f"{count:,} of {len(plan):,} assets are left out: {reason}")
     if found.left_out:

@@ -16,6 +16,7 @@ from replacement_core.cli.reading import option_value, stated_records
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.fleet import execution
+from replacement_core.fleet.budget import Request
 from replacement_core.fleet.plan import FleetPlan, solve_register
 from replacement_core.io.records.options import OPTIONS, SHARED_OPTIONS, flag
 from replacement_core.io.registers.reading import Register, read_register
@@ -147,9 +148,18 @@ def opened_register(scenario: Scenario, path: str, **reading: Any) -> Register:
     return register
 
 
-def solved(register: Register, **settings: Any) -> FleetPlan:
-    with progress_bar("Solving") as progress:
-        return solve_register(register, progress=progress, **settings)
+def solved(register: Register, *, request: Request | None, **settings: Any) -> FleetPlan:
+    with contextlib.ExitStack() as bars:
+        solving = bars.enter_context(progress_bar("Solving"))
+
+        def progress(done: int, total: int) -> None:
+            if solving:
+                solving(done, total)
+            if request and done == total:
+                bars.close()
+                bars.enter_context(progress_bar("Scheduling"))
+
+        return solve_register(register, progress=progress, request=request, **settings)
 
 
 @contextlib.contextmanager

@@ -53,13 +53,13 @@ def batches_of(register: Register, rows: Rows) -> tuple[list[Batch], dict[int, s
 def distinct(columns: list[Floats], size: int) -> tuple[Rows, Rows]:
     """A row of each sort, and each row's sort. Few repeats are not worth finding."""
     sorts = np.zeros(size, dtype=np.intp)
-    first = np.zeros(1, dtype=np.intp)
     for column in columns:
-        values = np.unique(column)
-        if len(values) > max(0.8 * size, 1):
+        values, codes = np.unique(column, return_inverse=True)
+        kinds, sorts = np.unique(sorts * len(values) + codes, return_inverse=True)
+        if len(kinds) > max(0.8 * size, 1):
             return np.arange(size), np.arange(size)
-        refined = sorts * len(values) + np.searchsorted(values, column)
-        _, first, sorts = np.unique(refined, return_index=True, return_inverse=True)
+    first = np.full(sorts.max(initial=0) + 1, size)
+    np.minimum.at(first, sorts, np.arange(size))
     return first, sorts
 
 

@@ -119,10 +119,7 @@ class FleetPlan(WithFurther, Tabular):
         Raises:
             InputError: If the file cannot be written, or is one of the plan's inputs.
         """
-        table = self._register.table
-        self._register.check_output(path, rows=len(self))
-        header, columns = self._columns(slice(None))
-        write_table(path, header, columns, like=table)
+        write_plan(self, path)
 
     def rows(self) -> list[dict[str, Any]]:
         """What `write` writes, as a dict of plain values for each asset."""
@@ -171,8 +168,8 @@ class FleetPlan(WithFurther, Tabular):
 
     @functools.cached_property
     def _counts(self) -> dict[str, int]:
-        kinds = self.kind.tolist()
-        return {str(kind): count for kind in Kind if (count := kinds.count(kind))}
+        counts = collections.Counter(self.kind.tolist())
+        return {str(kind): counts[kind] for kind in Kind if counts[kind]}
 
 
 # Functions in place of methods, so that `FleetPlan` gains no public names.
@@ -184,6 +181,13 @@ def register_of(plan: FleetPlan) -> Register:
 
 def timing_in(plan: FleetPlan) -> Timing | None:
     return plan._timing  # noqa: SLF001
+
+
+def write_plan(plan: FleetPlan, path: FilePath, progress: Progress | None = None) -> None:
+    register = register_of(plan)
+    register.check_output(path, rows=len(plan))
+    header, columns = plan._columns(slice(None))  # noqa: SLF001
+    write_table(path, header, columns, like=register.table, progress=progress)
 
 
 def has_a_policy(plan: FleetPlan) -> NDArray[np.bool_]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from replacement_core.errors import brief
 from replacement_core.io.headers import Column, vocabulary
 from replacement_core.io.tables.numbers import loose_number
+from replacement_core.io.tables.packed import GAP, joined_texts
 from replacement_core.io.tables.reading import QUOTES_NEEDED, SPLIT_NUMBER
 from replacement_core.io.tables.table import Cell, Faults, Table, cell_text, header_words
 
@@ -24,6 +25,8 @@ _REMARK = re.compile(
     r"[*†‡¹²³]|#+ |[(\[]?\w[)\]] |\w+: |(?:notes?|sources?|nb|printed|exported|page)\b[:. ]",
     re.IGNORECASE,
 )
+_TAIL = re.compile(r"\d{3}(\.\d+)?")
+_SAMPLE = 100
 _LABEL_COLUMNS = 3  # a row of totals has its label in one of so many first columns, or alone
 _FOOTER_ROWS = 5
 _LONGEST_RUN = 2_000  # rows above a subtotal that are added up to check it
@@ -50,7 +53,7 @@ def summary_rows(table: Table, numbers: Numbers) -> Faults:
             summing = np.mean if words & {"average", "mean"} else np.sum
             if plain or (leads and _sums_up(row, numbers, faults, summing)):
                 faults[row] = f"{brief(label)} marks a row of totals"
-    if isinstance(names := table.columns[0], list) and _is_text(names[0]):
+    if not isinstance(names := table.columns[0], np.ndarray) and _is_text(names[0]):
         for row in (row for row, name in enumerate(names) if name == "" and row not in faults):
             follows = _is_text(names[row - 1]) or row - 1 in faults
             if follows and _sums_up(row, numbers, faults, None):
@@ -104,12 +107,14 @@ def shifted_rows(table: Table, numbers: Numbers) -> Faults:
         if column.position + 1 == len(table.columns) or not np.any(small := abs(values) < 1_000):
             continue
         after = table.columns[column.position + 1]
-        tails = {cell for cell in set(after) if re.fullmatch(r"\d{3}(\.\d+)?", cell_text(cell))}
+        if not _may_be_tails(after):
+            continue
+        own, after = list(column.cells), list(after)
+        tails = {cell for cell in set(after) if _TAIL.fullmatch(cell_text(cell))}
         split = {
             row: joined
             for row in (np.flatnonzero(small).tolist() if tails else ())
-            if after[row] in tails
-            and SPLIT_NUMBER.fullmatch(joined := f"{column.cells[row]},{after[row]}")
+            if after[row] in tails and SPLIT_NUMBER.fullmatch(joined := f"{own[row]},{after[row]}")
         }
         if not split:
             continue
@@ -128,6 +133,17 @@ def shifted_rows(table: Table, numbers: Numbers) -> Faults:
     return faults
 
 
+def _may_be_tails(cells: Sequence[Cell]) -> bool:
+    """A quick first sifting: a tail is like 000, or stands in a column that has no numbers."""
+    joined = GAP + joined_texts(cells)
+    if GAP + "000" in joined:
+        return True
+    others = (cell for cell in cells[:_SAMPLE] if not _TAIL.fullmatch(cell_text(cell)))
+    return all(loose_number(cell) is None for cell in others) and bool(
+        re.search(rf"{GAP}\d{{3}}(?![^.{GAP}])", joined)
+    )
+
+
 def _is_text(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(cell.strip()) and loose_number(cell) is None
 
@@ -136,12 +152,12 @@ def _maybe_summaries(cells: Sequence[Cell], first: int) -> list[int]:
     """A quick first sifting, since most columns have no such word at all."""
     if isinstance(cells, np.ndarray):
         return []
-    texts = [cell for cell in cells[first:] if type(cell) is str]
-    joined = "\n".join(texts).lower()
+    joined = joined_texts(cells[first:]).lower()
     if not (stems := [stem for stem in _STEMS if stem in joined]):
         return []
-    found = {text for text in set(texts) if any(stem in text.lower() for stem in stems)}
-    return [row for row in range(first, len(cells)) if cells[row] in found]
+    texts = (cell for cell in set(cells[first:]) if isinstance(cell, str))
+    found = {text for text in texts if any(stem in text.lower() for stem in stems)}
+    return [row for row, cell in enumerate(cells[first:], first) if cell in found]
 
 
 def _sums_up(

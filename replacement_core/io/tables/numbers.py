@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replacement_core.errors import brief
+from replacement_core.io.tables.digits import read_decimals
+from replacement_core.io.tables.packed import GAP, Packed, joined_texts
 from replacement_core.io.tables.table import Cell, Faults, Percent, Table, cell_text
 
 _OTHER = {".": ",", ",": "."}
@@ -51,8 +53,19 @@ def parse_numbers(
     cells = table.columns[column]
     if isinstance(cells, np.ndarray):
         return cells.astype(float), {}
+    mark = table.decimal or _decimal_mark(table, column)
+    if not isinstance(cells, Packed):
+        return _numbers(cells, mark, shares=shares)
+    values = read_decimals(cells, mark)
+    rest = np.flatnonzero(np.isnan(values) & (cells.sizes > 0))
+    values[rest], faults = _numbers(list(cells[rest]), mark, shares=shares)
+    return values, {rest.item(at): reason for at, reason in faults.items()}
+
+
+def _numbers(
+    cells: Sequence[Cell], mark: str, *, shares: bool
+) -> tuple[NDArray[np.float64], Faults]:
     texts = [cell for cell in cells if isinstance(cell, str)]
-    mark = table.decimal or _decimal_mark(table, column, texts)
     if len(texts) == len(cells) and (plain := _plain_numbers(texts, mark)) is not None:
         return plain, {}
     readings = {text: _read(text, mark) for text in dict.fromkeys(texts)}
@@ -108,9 +121,9 @@ def written_unit(table: Table, column: int) -> str | None:
 def written_units(table: Table, column: int) -> set[str]:
     """All that the column's cells carry, with "" if it also has numbers without any."""
     cells = table.columns[column]
-    if isinstance(cells, np.ndarray) or not any(
-        c[-1:].isalpha() for c in map(str.rstrip, map(str, cells))
-    ):
+    if isinstance(cells, np.ndarray) or (isinstance(cells, Packed) and _is_bare(cells)):
+        return set()
+    if not any(text[-1:].isalpha() for text in map(str.rstrip, map(str, cells))):
         return set()
     found = (_read(text, ".") or _read(text, ",") for text in set(map(cell_text, cells)))
     return {"" if one[1] in _CURRENCIES else one[1] for one in found if one and one[0]}
@@ -120,6 +133,10 @@ def written_currency(table: Table, column: int) -> str | None:
     """The first currency that the column's cells carry, as a sign or a code in lower case."""
     texts = (cell for cell in table.columns[column][:_SAMPLE] if isinstance(cell, str))
     return next((found[0] for text in texts if (found := _CURRENCY.search(text.lower()))), None)
+
+
+def _is_bare(cells: Packed) -> bool:
+    return not cells.joined().encode().translate(None, f"0123456789.,-{GAP}".encode())
 
 
 def _plain_numbers(texts: Sequence[str], mark: str) -> NDArray[np.float64] | None:
@@ -154,12 +171,15 @@ def _read(text: str, mark: str) -> tuple[float, str] | None:
     return (value / 100 if unit == "%" else value, unit) if math.isfinite(value) else None
 
 
-def _votes(cells: Iterable[Cell]) -> tuple[collections.Counter[str], list[str]]:
+def _votes(
+    cells: Iterable[Cell], enough: int = _SAMPLE
+) -> tuple[collections.Counter[str], list[str]]:
     """How many cells read under one decimal mark only, and the cells that read under both."""
     votes: collections.Counter[str] = collections.Counter()
-    doubtful = []
-    for cell in dict.fromkeys(cells):
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+    doubtful, seen = [], set()
+    for cell in cells:
+        if cell not in seen and isinstance(cell, str) and ("." in cell or "," in cell):
+            seen.add(cell)
             both = _EITHER_MARK.fullmatch(cell)  # spares a whole column of them the full grammar
             marks = list(_OTHER) if both else [mark for mark in _OTHER if _read(cell, mark)]
             if not both and _THOUSANDS.fullmatch(_tidy(cell)):
@@ -168,7 +188,7 @@ def _votes(cells: Iterable[Cell]) -> tuple[collections.Counter[str], list[str]]:
                 doubtful.append(cell)
             else:
                 votes.update(marks)
-                if votes.total() >= _SAMPLE:
+                if votes.total() >= enough:
                     break
     return votes, doubtful
 
@@ -183,9 +203,16 @@ def usual_decimal_mark(table: Table) -> tuple[str, bool]:
     )
 
 
-def _decimal_mark(table: Table, column: int, texts: Sequence[str]) -> str:
+def _decimal_mark(table: Table, column: int) -> str:
     """The column's own cells decide. If all are like 1.250, the rest of the file must agree."""
-    votes, doubtful = _votes(texts)
+    cells = table.columns[column]
+    joined = joined_texts(cells).encode(errors="replace")
+    if not (signs := joined.translate(None, f"0123456789-{GAP}".encode())):
+        return "."
+    # Bare numbers with one mark at most, and all with the same, cannot outvote one another.
+    marks = joined.translate(None, b"0123456789-")
+    agreed = not (signs.strip(b".") and signs.strip(b",")) and signs[:1] * 2 not in marks
+    votes, doubtful = _votes(cells, 1 if agreed else _SAMPLE)
     if votes or not doubtful:
         return "," if votes[","] > votes["."] else "."
     expected, proven = usual_decimal_mark(table)
@@ -193,7 +220,7 @@ def _decimal_mark(table: Table, column: int, texts: Sequence[str]) -> str:
     # A spreadsheet pads every number's decimals or none, so 45 beside 1.150 means thousands.
     # So does 871 beside 1.581, where no number has one decimal or two.
     padded = any(re.search(r"[.,]\d\d0", text) for text in doubtful)
-    shown = (cell_text(cell).strip() for cell in table.columns[column])
+    shown = (cell_text(cell).strip() for cell in cells)
     bare = {len(text) for text in shown if text.isdigit()}
     grouped = bool(bare) and max(bare) <= 3 and (padded or 3 in bare)
     if seen == {expected} and not grouped:
@@ -204,7 +231,7 @@ def _decimal_mark(table: Table, column: int, texts: Sequence[str]) -> str:
     readings = {mark: f"{(_read(example, mark) or (0,))[0]:g}" for mark in _OTHER}
     if not settled:
         raise table.error(
-            table.columns[column].index(example),
+            cells.index(example),
             column,
             f"{brief(example)} is ambiguous: it is {readings['.']} with --decimal point and "
             f"{readings[',']} with --decimal comma",

@@ -4,8 +4,8 @@ import bisect
 import contextlib
 import csv
 import functools
-import io
 import itertools
+import math
 import os
 import re
 import statistics
@@ -14,11 +14,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias, cast
 
 import attrs
+import numpy as np
 
 from replacement_core.errors import InputError, brief, unknown_name
 from replacement_core.io.tables.frames import frame_table, is_parquet, parquet_table
 from replacement_core.io.tables.heading import (
     HEAD_ROWS,
+    Heading,
     Known,
     count_names,
     count_values,
@@ -26,7 +28,8 @@ from replacement_core.io.tables.heading import (
     read_heading,
     width,
 )
-from replacement_core.io.tables.table import Cell, Row, Table, cell_text
+from replacement_core.io.tables.splitting import Grid, split
+from replacement_core.io.tables.table import Cell, Faults, Row, Table, cell_text
 from replacement_core.io.tables.text import decode, label, read_bytes
 from replacement_core.io.tables.workbooks import Workbook, is_workbook
 from replacement_core.io.tables.workbooks.survey import Merged
@@ -73,7 +76,7 @@ def read_table(
     data = read_bytes(source, limit_bytes=LIMIT_BYTES)
     notes: list[str] = []
     if book := Workbook(data, name) if is_workbook(data) else None:
-        delimiter, rows = None, _sheet_rows(book, sheet, sheet_flag, known, notes)
+        delimiter, rows, grid = None, _sheet_rows(book, sheet, sheet_flag, known, notes), None
     elif sheet is not None:
         raise InputError(f"{name} is no workbook, so it has no sheet {brief(sheet)}")
     elif is_parquet(data):
@@ -82,14 +85,15 @@ def read_table(
         text, guess = decode(data, name, encoding)
         if guess:
             notes.append(f"not Unicode, so read as {guess} (--encoding names another)")
-        delimiter, rows = _delimited(text, name, known)
-    table = _collect(rows, name, known, delimiter, lenient=lenient)
+        delimiter, rows, grid = _delimited(text, name, known)
+    table = _collect(rows, grid, name, known, delimiter, lenient=lenient)
     _fill_merged(table, book.merged if book else ())
     table = _without_empty_columns(table)
     return attrs.evolve(table, decimal=mark, notes=[*notes, *table.notes])
 
 
-def _delimited(text: str, source: str, known: Known) -> tuple[str, Iterator[Row]]:
+def _delimited(text: str, source: str, known: Known) -> tuple[str, Iterator[Row], Grid | None]:
+    """The delimiter, the rows one by one and, for most texts, the same rows all at once."""
     if not re.search(r"[^\s,;|]", text):
         raise InputError(f"{source} is empty")
     if text[:200].lstrip().startswith(("<", "{", "%PDF")):
@@ -100,14 +104,22 @@ def _delimited(text: str, source: str, known: Known) -> tuple[str, Iterator[Row]
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _find_delimiter(text[:200_000], known)
-    return "," if delimiter == _ONE_COLUMN else delimiter, _text_rows(text, delimiter, source)
+    text = _closed_up(text, delimiter)
+    rows, grid = _text_rows(text, delimiter, source), split(text, delimiter)
+    return "," if delimiter == _ONE_COLUMN else delimiter, rows, grid
+
+
+def _closed_up(text: str, delimiter: str) -> str:
+    """The text without spaces after the quotation marks that end cells."""
+    if '" ' in text and delimiter != " ":
+        return re.sub(rf'"(?<!"") +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
+    return text
 
 
 def _text_rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    lines = (found[0] for found in re.finditer(r".*\n|.+", text))
     # Strict quoting matters because an unclosed quote swallows the rows after it.
-    if '" ' in text and delimiter != " ":
-        text = re.sub(rf'(?<!")" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:
         for cells in reader:
@@ -126,7 +138,8 @@ def _find_delimiter(text: str, known: Known) -> str:
     for delimiter in _DELIMITERS:
         head: list[Row] = []
         with contextlib.suppress(InputError):
-            head.extend(itertools.islice(_text_rows(text, delimiter, ""), HEAD_ROWS))
+            rows = _text_rows(_closed_up(text, delimiter), delimiter, "")
+            head.extend(itertools.islice(rows, HEAD_ROWS))
         if not head:
             continue
         header, *body = (cells for _, cells in head[find_header(head, known) :])
@@ -141,9 +154,9 @@ def _find_delimiter(text: str, known: Known) -> str:
             and len(head[0][1]) == 1
         ):
             continue
-        split = any(len(cells) > 1 for cells in body) or not body
+        parted = any(len(cells) > 1 for cells in body) or not body
         score = (1 + any(map(known, map(cell_text, header))), share)
-        if split and score > best_score:
+        if parted and score > best_score:
             best, best_score = delimiter, score
     return best
 
@@ -174,45 +187,87 @@ def _sheet_rows(
 
 
 def _collect(
-    rows: Iterable[Row], source: str, known: Known, delimiter: str | None, *, lenient: bool
+    rows: Iterator[Row],
+    grid: Grid | None,
+    source: str,
+    known: Known,
+    delimiter: str | None,
+    *,
+    lenient: bool,
 ) -> Table:
-    rows = iter(rows)
     head = list(itertools.islice(rows, HEAD_ROWS))
     if not head:
         raise InputError(f"{source} is empty")
     heading = read_heading(head, source, known)
-    names, body, notes = heading.names, head[heading.rows :], heading.notes
-    size = len(names)
-    usual = max(size, statistics.mode(len(cells) for _, cells in body or head))
-    # One flat list, sliced afterwards: a list per row would cost thrice the time and memory.
-    flat: list[Cell] = []
-    lines, faults = array("l"), {}
-    for line, cells in itertools.chain(body, rows):
-        if cells == names and size > 1:
-            notes.append(f"skipped line {line}, which repeats the header")
-            continue
-        if len(cells) != size:
-            # A row that a number's comma has shifted may end in an empty cell.
-            shifted = delimiter == "," and len(cells) > usual and _has_split_number(cells)
-            if (found := len(cells) if shifted else width(cells)) > size:
-                reason = f"{found} cells, but the header on line {heading.line} has {size}"
-                faults[len(lines)] = f"{reason}; {QUOTES_NEEDED}"
-                if not (lenient or width(cells) <= size):
-                    raise InputError(f"{source}, line {line}: {faults[len(lines)]}")
-            cells = [*cells, *[""] * size][:size]
-        flat.extend(cells)
-        lines.append(line)
+    below = head[heading.rows :]
+    usual = max(len(heading.names), statistics.mode(len(cells) for _, cells in below or head))
+    body = _Body(source, heading, usual if delimiter == "," else math.inf, lenient)
+    if grid is None:
+        columns, lines = body.row_by_row(itertools.chain(below, rows))
+    else:
+        columns, lines = body.at_once(grid.take(grid.lines > head[heading.rows - 1][0]))
     return Table(
         source=source,
-        header=tuple(names),
-        columns=tuple(flat[at::size] for at in range(size)),
+        header=tuple(heading.names),
+        columns=columns,
         lines=lines,
         delimiter=delimiter,
         decimal=None,
-        notes=notes,
+        notes=heading.notes,
         units={at: unit for at, unit in enumerate(heading.units) if unit},
-        faults=faults,
+        faults={bisect.bisect_left(lines, line): why for line, why in body.faults.items()},
     )
+
+
+@attrs.frozen
+class _Body:
+    """The rows under a heading, as columns and line numbers. The `faults` are by line."""
+
+    source: str
+    heading: Heading
+    usual: float
+    """In a row with more cells than this, a number's comma may have made one of them."""
+    lenient: bool
+    faults: Faults = attrs.field(factory=dict)
+
+    def row_by_row(self, rows: Iterable[Row]) -> tuple[tuple[Sequence[Cell], ...], Sequence[int]]:
+        size = len(self.heading.names)
+        # One flat list, sliced afterwards: a list per row would cost thrice the time and memory.
+        flat: list[Cell] = []
+        lines = array("q")
+        for line, cells in rows:
+            if self._admits(line, cells):
+                flat.extend(cells if len(cells) == size else [*cells, *[""] * size][:size])
+                lines.append(line)
+        return tuple(flat[at::size] for at in range(size)), lines
+
+    def at_once(self, grid: Grid) -> tuple[tuple[Sequence[Cell], ...], Sequence[int]]:
+        """Only the rows that may be out of the ordinary are looked at one by one."""
+        size = len(self.heading.names)
+        odd = grid.maybe_blank() | grid.filled_beyond(size) | (grid.counts > self.usual)
+        odd[grid.beginning_with(self.heading.names)] = True
+        kept = ~odd
+        for at in np.flatnonzero(odd).tolist():
+            cells = grid.row(at)
+            kept[at] = bool(width(cells)) and self._admits(grid.lines.item(at), cells)
+        grid = grid.take(kept)
+        lines = array("q", grid.lines.astype(np.int64).tobytes())
+        return tuple(map(grid.column, range(size))), lines
+
+    def _admits(self, line: int, cells: Sequence[Cell]) -> bool:
+        heading, size = self.heading, len(self.heading.names)
+        if cells == heading.names and size > 1:
+            heading.notes.append(f"skipped line {line}, which repeats the header")
+            return False
+        if len(cells) > size:
+            # A row that a number's comma has shifted may end in an empty cell.
+            shifted = len(cells) > self.usual and _has_split_number(cells)
+            if (found := len(cells) if shifted else width(cells)) > size:
+                reason = f"{found} cells, but the header on line {heading.line} has {size}"
+                self.faults[line] = f"{reason}; {QUOTES_NEEDED}"
+                if not (self.lenient or width(cells) <= size):
+                    raise InputError(f"{self.source}, line {line}: {self.faults[line]}")
+        return True
 
 
 def _fill_merged(table: Table, merged: Iterable[Merged]) -> None:
@@ -225,7 +280,11 @@ def _fill_merged(table: Table, merged: Iterable[Merged]) -> None:
 
 
 def _without_empty_columns(table: Table) -> Table:
-    kept = [at for at, name in enumerate(table.header) if name.strip() or width(table.columns[at])]
+    kept = [
+        at
+        for at, name in enumerate(table.header)
+        if name.strip() or any(cell_text(cell).strip() for cell in table.columns[at])
+    ]
     return attrs.evolve(
         table,
         header=tuple(table.header[at] for at in kept),

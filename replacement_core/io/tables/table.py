@@ -1,7 +1,9 @@
 """A file's rows, with every cell as it was typed."""
 
+import collections
 import datetime
 import functools
+import itertools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -12,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replacement_core.errors import InputError, brief
+from replacement_core.io.tables.packed import Packed
 
 # A text file has only strings. An empty cell is "", or NaN in a frame's array of numbers.
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
@@ -72,7 +75,8 @@ class Table:
         listed = rows.tolist()
 
         def some(cells: Any) -> Any:
-            return cells[rows] if isinstance(cells, np.ndarray) else [cells[row] for row in listed]
+            at_once = isinstance(cells, np.ndarray | Packed)
+            return cells[rows] if at_once else [cells[row] for row in listed]
 
         faults = {new: self.faults[old] for new, old in enumerate(listed) if old in self.faults}
         columns = tuple(map(some, self.columns))
@@ -95,8 +99,9 @@ def distinct_cells(cells: Sequence[Cell]) -> tuple[list[Cell], NDArray[np.intp]]
     if isinstance(cells, np.ndarray):
         values, codes = np.unique(cells, return_inverse=True)
         return values.tolist(), codes
-    places = {cell: at for at, cell in enumerate(dict.fromkeys(cells))}
-    return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+    places = collections.defaultdict[Cell, int](itertools.count().__next__)
+    codes = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+    return list(places), codes
 
 
 def faults_by_row(reasons: Mapping[int, str], codes: NDArray[np.intp]) -> Faults:

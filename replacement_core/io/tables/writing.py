@@ -1,31 +1,25 @@
 """Writing a table as CSV or as an Excel workbook: whole or not at all, and with no formulas."""
 
-import csv
+import codecs
 import datetime
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from replacement_core.errors import InputError, import_extra
+from replacement_core.io.tables.delimited import Column, is_ascii, lines_of, listed
+from replacement_core.io.tables.delimited import safe_texts as safe_texts
 from replacement_core.io.tables.numbers import usual_decimal_mark
 from replacement_core.io.tables.saving import check_writable, replacing
-from replacement_core.io.tables.table import Cell, Table, cell_text
+from replacement_core.io.tables.table import Cell, Table
 from replacement_core.io.tables.text import FilePath
-
-Column = Sequence[Cell | None] | NDArray[Any]
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _EXCEL_ROWS = 1_048_576
 _EXCEL_CHARACTERS = 32_767
-_CHUNK = 20_000
-_FORMULA = re.compile(r"[\t\r]|\s*+(?:[=@]|[-+](?![\d.,]*+(?:[eE][-+]?\d+)?\s*+\Z))")
-# Stopping at the next line feed keeps a run of empty cells from taking quadratic time.
-_MAYBE_FORMULA = re.compile(r"\n[^\S\n]*+[-+=@]|\n[\t\r]")
+_CELLS_AT_ONCE = 200_000
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,14}|(?=.{,16}\Z)-?(?:0|[1-9]\d*)\.\d*[1-9]", re.ASCII)
 
 
@@ -39,7 +33,12 @@ def check_destination(path: FilePath, *, rows: int = 0) -> None:
 
 
 def write_table(
-    path: FilePath, header: Sequence[str], columns: Sequence[Column], *, like: Table | None = None
+    path: FilePath,
+    header: Sequence[str],
+    columns: Sequence[Column],
+    *,
+    like: Table | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> None:
     """Write the columns in the format that the path's suffix names.
 
@@ -49,64 +48,37 @@ def write_table(
     """
     check_destination(path, rows=len(columns[0]))
     suffix = Path(path).suffix.lower()
+    chunks = _chunks(columns, progress)
     with replacing(path) as temporary:
         if suffix == ".xlsx":
-            _write_workbook(temporary, header, columns, like)
-        else:
-            _write_text(temporary, header, columns, like, tabs=suffix != ".csv")
+            _write_workbook(temporary, header, chunks, like)
+            return
+        semicolons = like is not None and like.delimiter == ";"
+        delimiter = "\t" if suffix != ".csv" else ";" if semicolons else ","
+        mark = _decimal_mark(like)
+        with temporary.open("xb") as file:
+            # Excel takes UTF-8 for a code page unless it is marked; other programs prefer no mark.
+            file.write(b"" if all(map(is_ascii, (header, *columns))) else codecs.BOM_UTF8)
+            file.write(lines_of([[name] for name in header], delimiter, mark))
+            file.writelines(lines_of(chunk, delimiter, mark) for chunk in chunks)
 
 
-def _chunks(columns: Sequence[Column]) -> Iterator[list[Column]]:
-    for start in range(0, max(map(len, columns)), _CHUNK):
-        yield [column[start : start + _CHUNK] for column in columns]
+def _chunks(
+    columns: Sequence[Column], progress: Callable[[int, int], None] | None
+) -> Iterator[list[Column]]:
+    total, size = max(map(len, columns)), -(-_CELLS_AT_ONCE // len(columns))
+    for start in range(0, total, size):
+        yield [column[start : start + size] for column in columns]
+        if progress:
+            progress(min(start + size, total), total)
 
 
 def _decimal_mark(like: Table | None) -> str:
     return "." if like is None else usual_decimal_mark(like)[0]
 
 
-def _write_text(
-    path: Path, header: Sequence[str], columns: Sequence[Column], like: Table | None, *, tabs: bool
-) -> None:
-    delimiter = "\t" if tabs else ";" if like is not None and like.delimiter == ";" else ","
-    mark = _decimal_mark(like)
-    # Excel takes UTF-8 for a code page unless it is marked; other programs prefer no mark.
-    words = (cells for cells in (header, *columns) if not _is_numeric(cells))
-    plain = all("".join(map(str, cells)).isascii() for cells in words)
-    with path.open("x", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
-        writer = csv.writer(file, delimiter=delimiter)
-        writer.writerow(safe_texts(header, mark))
-        for chunk in _chunks(columns):
-            writer.writerows(zip(*(safe_texts(cells, mark) for cells in chunk), strict=True))
-
-
-def _is_numeric(cells: Column) -> bool:
-    return isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu"
-
-
-def _listed(cells: Column) -> Sequence[Any]:
-    return cells.tolist() if isinstance(cells, np.ndarray) else cells
-
-
-def safe_texts(cells: Column, mark: str) -> list[str]:
-    """Cells for a CSV file with this decimal mark, and nothing that a spreadsheet would run."""
-    if _is_numeric(cells):
-        joined = "\n".join(map(repr, _listed(cells))) + "\n"
-        return joined.replace(".0\n", "\n").replace("nan", "").replace(".", mark).split("\n")[:-1]
-    texts = [cell if isinstance(cell, str) else _text(cell, mark) for cell in _listed(cells)]
-    if not _MAYBE_FORMULA.search("\n" + "\n".join(texts)):
-        return texts
-    return [f"'{text}" if _FORMULA.match(text) and text != "-inf" else text for text in texts]
-
-
-def _text(cell: Cell | None, mark: str) -> str:
-    if isinstance(cell, float):
-        return "" if math.isnan(cell) else cell_text(cell).replace(".", mark)
-    return "" if cell is None else cell_text(cell)
-
-
 def _write_workbook(
-    path: Path, header: Sequence[str], columns: Sequence[Column], like: Table | None
+    path: Path, header: Sequence[str], chunks: Iterator[list[Column]], like: Table | None
 ) -> None:
     xlsxwriter = import_extra("xlsxwriter", "tables", "Writing a workbook")
     # From a text file every cell is a string; those that would show unchanged become numbers.
@@ -145,7 +117,7 @@ def _write_workbook(
     for column, name in enumerate(header):
         sheet.set_column(column, column, min(max(len(name) + 2, 12), 40))
         put(0, column, name)
-    rows = (row for chunk in _chunks(columns) for row in zip(*map(_listed, chunk), strict=True))
+    rows = (row for chunk in chunks for row in zip(*map(listed, chunk), strict=True))
     try:
         for row, cells in enumerate(rows, start=1):
             for column, cell in enumerate(cells):

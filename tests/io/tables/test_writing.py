@@ -6,7 +6,7 @@ import pytest
 
 from replacement_core.errors import InputError
 from replacement_core.io.tables import check_destination, read_table, write_table
-from replacement_core.io.tables.writing import safe_texts
+from replacement_core.io.tables.delimited import safe_texts
 
 TEXTS = ["=1+1", "@A1", "+A1", "-A1", "{=A1}", "<r>x</r>", "-5", "007", "é"]
 
