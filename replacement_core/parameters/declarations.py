@@ -130,14 +130,8 @@ def numbers(
 ) -> Any:
     """A list of up to 1,000 numbers, along the last axis. Read it with `xp.entry`.
 
-    Args:
-        meaning: What it is, in words that help and reports show.
-        default: The list if it is left out. Without one, it is required.
-        at_least: The least value allowed.
-        above: In place of `at_least`, a bound that is itself refused.
-        at_most: The greatest value allowed.
-        below: In place of `at_most`, a bound that is itself refused.
-        integer: Whether only whole numbers are allowed.
+    `meaning` and `default` are as for `number`. So are `at_least`, `above`, `at_most`, `below`
+    and `integer`, which hold for each entry.
     """
     entry = Number(**_bounds(at_least, above, at_most, below, integer))
     return declare(meaning, Numbers(entry=entry), default)

@@ -46,17 +46,14 @@ def check_model(
 def check_lifetime(
     family: str | type[Lifetime], examples: Examples | None = None, *, raises: bool = True
 ) -> Report:
-    """Run every check on a lifetime family. pytest is not needed.
+    """Run every check on a lifetime `family`, given by its name or class.
 
-    Args:
-        family: Its name or class.
-        examples: Dicts of parameters to check, in place of the class's own `examples`.
-        raises: Whether a failed check raises `ConformanceError`.
+    `examples` and `raises` are as for `check_model`.
 
     Examples:
         >>> from replacement_core.testing import check_lifetime
-        >>> print(check_lifetime("weibull", [{"shape": 40, "scale": 0.001}]))
-        1... passed
+        >>> check_lifetime("weibull", [{"shape": 40, "scale": 0.001}]).failures
+        ()
     """
     cls = registry.get_lifetime(family) if isinstance(family, str) else family
     return _run(cls, Lifetime, examples, raises)
