@@ -17,6 +17,7 @@ import replacement_core as rc
 from replacement_core import Numeric, xp
 
 _WEAR_OUT = {"family": "weibull", "shape": 2.5, "scale": 1000}
+_NEARLY_CERTAIN = 0.99  # above this chance, its complement has lost two digits
 
 
 def _is_monotone(lifetime: rc.Lifetime, failure_cost: Numeric, planned_cost: Numeric) -> Numeric:
@@ -59,6 +60,9 @@ class Age(rc.ReplacementModel):
 
     def single_crossing(self) -> Numeric:
         return _is_monotone(self.lifetime, self.failure_cost, self.preventive_cost)
+
+    def single_peak(self) -> Numeric:
+        return self.lifetime.unimodal_hazard() & (self.failure_cost > self.preventive_cost)
 
     def shares(self, x: Numeric) -> dict[str, Numeric]:
         return {"failure": self.lifetime.cdf(x), "scheduled": self.lifetime.sf(x)}
@@ -122,28 +126,22 @@ class OpportunisticAge(rc.ReplacementModel):
     discount_rate: Numeric = rc.fields.discount_rate()
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
-        life, wait, rate = self.lifetime, self.opportunity.wait, self.discount_rate
-        waited = self.integrate(lambda w: self._alive(x, w) * wait.sf(w), 0, math.inf, age=x)
-        taken = self._taken(x)
-        reached = self.discount(x) * life.sf(x)
-        failed = life.discounted_cdf(x, rate) + xp.times(reached, self._failing(x, wait.sf))
-        spent = self.failure_cost * failed + self.opportunistic_cost * xp.times(reached, taken)
-        return spent, life.restricted_mean(x, rate) + xp.times(reached, waited)
+        life, rate = self.lifetime, self.discount_rate
+        failed, length = life.discounted_cdf(x, rate), life.restricted_mean(x, rate)
+        if not np.any(reached := self.discount(x) * life.sf(x)):
+            return self.failure_cost * failed, length
+        failing, waited = self._waiting(x)
+        # The wait ends in one of two ways, and the discount takes the rest.
+        taken = xp.maximum(1 - failing - rate * waited, 0)
+        ending = self.failure_cost * failing + self.opportunistic_cost * taken
+        return self.failure_cost * failed + xp.times(reached, ending), length + xp.times(
+            reached, waited
+        )
 
     def marginal_cost(self, x: Numeric) -> Numeric:
-        life, wait = self.lifetime, self.opportunity.wait
-        # Of the two densities, one may be infinite: that one must be integrated against.
-        if np.all(wait.pdf(wait.quantile(0)) < math.inf):
-            failing = self._failing(x, wait.pdf)
-        else:
-            failing = self.integrate(
-                lambda w: xp.times(self._alive(x, w), life.hazard(x + w)),
-                0,
-                math.inf,
-                against=wait.cdf,
-                age=x,
-            )
-        hazard = xp.where(x == math.inf, life.hazard(x), xp.divide(failing, self._taken(x)))
+        hazard = self.lifetime.hazard(x)
+        if np.any(x < math.inf):
+            hazard = xp.where(x == math.inf, hazard, self._hazard_when_met(x))
         risk = xp.times(self.failure_cost - self.opportunistic_cost, hazard)
         return risk - self.discount_rate * self.opportunistic_cost
 
@@ -151,6 +149,11 @@ class OpportunisticAge(rc.ReplacementModel):
         # U follows the hazard of the life less the wait, which rises under these conditions.
         rising = self.opportunity.wait.simple_density() & self.lifetime.increasing_hazard()
         return rising | (self.failure_cost <= self.opportunistic_cost)
+
+    def single_peak(self) -> Numeric:
+        # Under a wait without memory, U rises just while it is above the hazard of the moment.
+        dearer = self.failure_cost > self.opportunistic_cost
+        return np.logical_and(self._memoryless, self.lifetime.unimodal_hazard() & dearer)
 
     def shares(self, x: Numeric) -> dict[str, Numeric]:
         taken = xp.times(
@@ -169,13 +172,35 @@ class OpportunisticAge(rc.ReplacementModel):
         cost = np.where(life == end, self.failure_cost, self.opportunistic_cost)
         return self.discount(end) * cost, end
 
+    @property
+    def _memoryless(self) -> Numeric:
+        wait = self.opportunity.wait
+        return wait.increasing_hazard() & wait.decreasing_hazard()
+
     # These are conditional on survival to age x, and discounted to then.
 
     def _alive(self, x: Numeric, w: Numeric) -> Numeric:
         return self.discount(w) * self.lifetime.conditional_sf(w, x)
 
-    def _taken(self, x: Numeric) -> Numeric:
-        return self._met(x, lambda w: self._alive(x, w))
+    def _waiting(self, x: Numeric) -> tuple[Numeric, Numeric]:
+        """The chance of failing during the wait, and the mean time in service during it."""
+        wait = self.opportunity.wait
+        failing = self._failing(x, wait.sf)
+        if np.all(self._memoryless) and np.all(failing < _NEARLY_CERTAIN):
+            return failing, (1 - failing) / (1 / wait.mean() + self.discount_rate)
+        return failing, self.integrate(lambda w: self._alive(x, w) * wait.sf(w), 0, math.inf, age=x)
+
+    def _hazard_when_met(self, x: Numeric) -> Numeric:
+        """The mean hazard of the units that the opportunity finds running."""
+        life, wait = self.lifetime, self.opportunity.wait
+        if np.all(self._memoryless):
+            return xp.divide(*self._waiting(x))
+        # Of the two densities, one may be infinite: that one must be integrated against.
+        if np.all(wait.pdf(wait.quantile(0)) < math.inf):
+            failing = self._failing(x, wait.pdf)
+        else:
+            failing = self._met(x, lambda w: xp.times(self._alive(x, w), life.hazard(x + w)))
+        return xp.divide(failing, self._met(x, lambda w: self._alive(x, w)))
 
     def _met(self, x: Numeric, running: Callable[[Numeric], Numeric]) -> Numeric:
         """The chance that the opportunity finds the unit `running`."""

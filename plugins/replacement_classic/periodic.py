@@ -99,6 +99,9 @@ class MinimalRepair(_Periodic):
     def single_crossing(self) -> Numeric:
         return self.lifetime.increasing_hazard() | self.lifetime.decreasing_hazard()
 
+    def single_peak(self) -> Numeric:
+        return self.lifetime.unimodal_hazard()
+
     @property
     def _failures(self) -> rc.Failures:
         return rc.Failures(lifetime=self.lifetime, cost=self.repair_cost, repaired=True)

@@ -35,15 +35,28 @@ def fit(
 ) -> Fit:
     """Fit a lifetime to failure records by maximum likelihood.
 
-    Each row stands for `count` units, watched from age `entry`, that `failed` at age `time` or
-    were still running then. With `upper` the failure lies in (time, upper], and an infinite or
-    NaN `upper` means still running. Without `failed` and `upper`, every unit failed. `mode` names
-    each failure's mode, and `covariates` maps names to columns of numbers or of levels.
+    Args:
+        time: For each row, the age at which its units failed or were last seen running.
+        failed: Whether they failed. Without it and `upper`, every unit did.
+        upper: For a failure known only to lie in (time, upper]. Infinite or NaN means still
+            running.
+        entry: The age from which they were watched.
+        count: The number of units in the row.
+        mode: The name of each failure's mode.
+        covariates: Columns of numbers or of levels, by name.
+        family: A name or a class. Without one, the families are ranked by AICc, and the best is
+            returned.
+        fixed: Parameters to hold at given values. With no `family` it selects the first that has
+            them, which for `shape` is the Weibull.
+        discrete: Whether to rank the discrete families in place of the continuous ones.
+        confidence: That of the intervals. If nothing has failed and only a scale is free, the
+            result is its lower bound at this confidence.
 
-    `family` is a name or a class. Without one, all continuous families (or all `discrete` ones)
-    are ranked by AICc and the best is returned. `fixed` holds parameters at given values; with no
-    `family` it selects the first that has them, which for `shape` is the Weibull. If nothing has
-    failed and only a scale is free, the result is its lower bound at `confidence`.
+    Examples:
+        >>> ages = [410, 530, 620, 700, 760, 800, 800, 800]
+        >>> fitted = rc.fit(ages, failed=[1, 1, 1, 1, 1, 0, 0, 0], family="weibull")
+        >>> round(fitted.lifetime.shape, 1), round(fitted.lifetime.scale)
+        (4.2, 799)
     """
     if mode is not None and failed is None and upper is None:
         raise InputError("mode needs failed too, to tell the suspensions; failed=True if none")

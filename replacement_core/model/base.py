@@ -157,6 +157,13 @@ class ReplacementModel(Parameterized, abc.ABC):
         """
         return False
 
+    def single_peak(self) -> Numeric:
+        """Whether U is known to rise to one peak, and to fall from there on.
+
+        It speeds up the search for a real decision. A subclass does not inherit it.
+        """
+        return False
+
     def limit(self) -> Numeric:
         """B/A as x grows without bound.
 

@@ -1,10 +1,11 @@
 """Adaptive integrals and sums over many assets and many upper limits at once.
 
-The range is cut at the caller's marks and at every upper limit, panels are split until their
-error is negligible, and running totals give all the answers. Assets that share an integrand
-share its panels. An answer that misses its tolerance is NaN.
+One fixed rule is tried first. Otherwise the range is cut at the caller's marks and at every upper
+limit, panels are split until their error is negligible, and running totals give all the answers.
+Assets that share an integrand share its panels. An answer that misses its tolerance is NaN.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -13,12 +14,18 @@ import numpy as np
 
 from replacement_core.numerics import precise_quadrature, xp
 from replacement_core.numerics.arrays import Array, Function, Numeric, Precise, stacked
-from replacement_core.numerics.rules import DEGREE, TINY, IntegralRule, SumRule, interpolated
+from replacement_core.numerics.one_panel import OnePanel
+from replacement_core.numerics.rules import (
+    DEGREE,
+    TARGET,
+    TINY,
+    IntegralRule,
+    SumRule,
+    interpolated,
+)
 
 Rule: TypeAlias = IntegralRule | SumRule
 
-# The rules bound the error of interpolation; that of the integral is far smaller.
-_TARGET = 2e-12
 # What is still accepted of an integrand whose own rounding is above the target.
 _ACCEPTED = 1e-9
 _CROWDED, _HOPELESS, _MOST_ROUNDS = 64, 2048, 150
@@ -95,7 +102,9 @@ def _accumulate(
     void = ~np.isfinite(start) | np.isnan(limits)
     start = np.where(np.isfinite(start), start, 0)
     limits = np.where(endless | void, start, limits)
-    if endless.any():
+    if (whole := _in_one_panel(rule, start, limits, endless, marks, cuts, own)) is not None:
+        values = whole
+    elif endless.any():
         values = _with_tail(rule, start, limits, endless, cuts, own)
     elif (
         limits.shape[1] == 1
@@ -110,6 +119,30 @@ def _accumulate(
         values = _running_totals(rule, start, limits, cuts, own)
     values = np.where(np.isnan(moved).reshape(values.shape), np.nan, values)
     return np.moveaxis(values.reshape(moved.shape), front, shared)[()]
+
+
+def _in_one_panel(
+    rule: Rule,
+    start: Array,
+    limits: Array,
+    endless: Array,
+    marks: Sequence[Array],
+    cuts: Array,
+    own: tuple[int, ...],
+) -> Array | None:
+    """Not for many limits, whose running totals make panels the cheaper."""
+    if isinstance(rule, SumRule) or len(limits) > 1:
+        return None
+    length = np.where(endless, math.inf, limits - start)[0]
+    ends = (np.max(listed, axis=0, initial=0, where=np.isfinite(listed)) for listed in marks)
+    ahead = (np.broadcast_to(end, own).ravel() - start[0] for end in ends)
+    first_end = functools.reduce(
+        np.minimum, (np.where(end > 0, end, math.inf) for end in ahead), length
+    )
+    if not np.all(first_end < math.inf):
+        return None
+    values = OnePanel(rule, start[0], own).integrals(length, cuts - start, first_end)
+    return None if values is None else values[None]
 
 
 def _with_tail(
@@ -215,7 +248,7 @@ def _panel_sums(
         trusted = np.where(error < 0.01 * abs(value), abs(value), 0)
         sizes = abs(sums) + np.bincount(owner.ravel(), trusted.ravel(), size)
         scale = np.cumsum(np.where(np.isfinite(sizes), sizes, 0).reshape(shape), axis=0) + baseline
-        tolerance = np.where(count > _CROWDED + shape[0], _ACCEPTED / 100, _TARGET)
+        tolerance = np.where(count > _CROWDED + shape[0], _ACCEPTED / 100, TARGET)
         rough = error > tolerance * scale.ravel()[yardstick[owner]] + TINY
         if not rough.any():
             sums += np.bincount(owner.ravel(), value.ravel(), size)

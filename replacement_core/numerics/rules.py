@@ -14,6 +14,8 @@ from replacement_core.numerics.arrays import Array, Function, floats
 
 DEGREE = 16
 EPSILON = float(np.finfo(float).eps)
+TARGET = 2e-12
+"""The rules bound the error of interpolation by this share; that of an integral is far smaller."""
 TINY = 1e-300
 """Keeps a divisor or a tolerance from being 0."""
 

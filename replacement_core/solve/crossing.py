@@ -40,10 +40,12 @@ def find_crossing(
     high: Array,
     rounds: int,
     shortfall: Array | None = None,
+    likely_slope: Array | None = None,
 ) -> Crossing:
     """Search from `start`, given that C falls at `low` and rises at `high`, which may be `inf`.
 
-    `shortfall` is B − U A at `low`, for a U that crosses once.
+    `shortfall` is B − U A at `low`, for a U that crosses once. `likely_slope` is a guess at the
+    answer's `slope`, for a `start` that is near it.
     """
     found = np.full((3, problem.size), np.nan)
     rows = np.arange(problem.size)
@@ -56,6 +58,8 @@ def find_crossing(
         low = np.where(rising, low, np.maximum(low, x))
         high = np.where(rising, np.minimum(high, x), high)
         slope = (level - level_before) / np.log(x / previous)
+        if number == 0 and likely_slope is not None:
+            slope = likely_slope / unit
         step = _step(level, slope, rising, reach=30 if number > 2 else 0.7 * 4**number)
         proposal, size = x * np.exp(step), abs(step)
 

@@ -9,21 +9,17 @@ from replacement_core.numerics.arrays import Array, Numeric
 
 
 class Kind(enum.StrEnum):
-    """Where the optimum lies. Each is also its name in lower case, with hyphens.
-
-    So `best.kind == "at-lower"` works.
+    """Where the optimum lies. Each member equals its text, such as `"at-lower"`.
 
     Attributes:
-        INTERIOR: Strictly inside the range searched.
-        AT_LOWER: At `lower`, or at the model's least decision.
-        AT_UPPER: At `upper`, or at the model's greatest finite decision.
-        NEVER: At `inf`.
-        DEGENERATE: The question makes no sense, as with resale at a profit. The decision is 0 and
-            the cost NaN.
-        FAILED: It was not found, for this asset of an array. The decision and the cost are NaN.
-        AT_CONSTRAINT: On the edge of what a requirement allows.
-        INFEASIBLE: The requirements cannot be met. The decision, cost and measures are those that
-            come closest; `saving` and `due_in` are NaN.
+        INTERIOR: Between the limits.
+        AT_LOWER: At the least decision allowed.
+        AT_UPPER: At the greatest decision allowed.
+        NEVER: No finite decision beats `inf`.
+        DEGENERATE: The question has no sensible answer, and the result explains why.
+        FAILED: No reliable optimum was found for this asset of an array.
+        AT_CONSTRAINT: At the edge of what a requirement allows.
+        INFEASIBLE: No decision meets the requirements. The one given comes closest.
     """
 
     INTERIOR = "interior"

@@ -32,13 +32,20 @@ class Measure:
 def measure(meaning: str, *, listed: bool = True) -> Callable[[_Method], _Method]:
     """Name a method of the decision as a figure that callers may optimize or hold to a bound.
 
-    One that is not `listed` is left out of printed answers and tables unless it is asked about.
+    Args:
+        meaning: What the figure is, in a few words.
+        listed: Whether printed answers and tables show it without being asked.
     """
     return _marking(meaning, listed=listed)
 
 
 def objective(meaning: str, *, maximize: bool = False) -> Callable[[_Method], _Method]:
-    """Name a method of the decision as what the model optimizes, in place of a `cycle`."""
+    """Name a method of the decision as what the model optimizes, in place of a `cycle`.
+
+    Args:
+        meaning: What the figure is, in a few words.
+        maximize: Whether more is better.
+    """
     return _marking(meaning, is_objective=True, maximize=maximize)
 
 

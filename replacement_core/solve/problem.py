@@ -143,10 +143,14 @@ class Problem:
 
     def single_crossing(self) -> Array:
         """For each asset, whether U shows every turn of C, and there is at most one."""
-        may_jump = not self.integer and len(self.breakpoints())
-        if not self.has_marginal or self.scalar or may_jump:
+        return self._claim("single_crossing")
+
+    def single_peak(self) -> Array:
+        """For each asset, whether U shows every turn of C, and never rises once it has fallen."""
+        # A subclass may have changed the formulas without knowing of the claim.
+        if self.integer or "single_peak" not in vars(type(self.model)):
             return self.per_asset(False)
-        return self.per_asset(np.asarray(stated(self.model, "single_crossing"), dtype=bool))
+        return self._claim("single_peak")
 
     def outlasting(self, x: Numeric) -> Array:
         """The chance that a cycle goes on past x; where it is 0, later decisions are all alike."""
@@ -191,6 +195,12 @@ class Problem:
         if self.integer:
             return np.ceil(x) - 1, np.floor(x) + 1
         return x * (1 - _BESIDE), x * (1 + _BESIDE)
+
+    def _claim(self, name: str) -> Array:
+        may_jump = not self.integer and len(self.breakpoints())
+        if not self.has_marginal or self.scalar or may_jump:
+            return self.per_asset(False)
+        return self.per_asset(np.asarray(stated(self.model, name), dtype=bool))
 
     def _decisions(self, times: Array) -> Array:
         return aligned(times, 1) / self.time_step

@@ -2,16 +2,20 @@
 
 import math
 
+import attrs
 import numpy as np
 
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array
-from replacement_core.solve.crossing import find_crossing
+from replacement_core.solve.crossing import Crossing, find_crossing
 from replacement_core.solve.limits import never_cost
+from replacement_core.solve.neighbours import guessed
+from replacement_core.solve.peak import past_any_dip
 from replacement_core.solve.precise import checked_integers
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.scan import scan
 from replacement_core.solve.ties import (
+    CLEAR,
     TIE,
     clearly_below,
     gap_between,
@@ -41,6 +45,8 @@ def _minimize_chunk(problem: Problem) -> tuple[Array, ...]:
     decision, cost, dip = np.full((3, problem.size), np.nan)
     if (rows := np.flatnonzero(problem.single_crossing())).size:
         decision[rows], cost[rows] = _single_crossing(_some(problem, rows), never[rows])
+    if (rows := np.flatnonzero(problem.single_peak() & np.isnan(decision))).size:
+        decision[rows], cost[rows], dip[rows] = _single_peak(_some(problem, rows), never[rows])
     if (rest := np.flatnonzero(np.isnan(decision))).size:
         decision[rest], cost[rest], dip[rest] = scan(_some(problem, rest), never[rest])
     if (rows := np.flatnonzero(tied(cost, never) & (decision < math.inf))).size:
@@ -61,32 +67,51 @@ def _single_crossing(problem: Problem, never: Array) -> tuple[Array, Array]:
     highest, last_gap = never, gap_between(problem.marginal(math.inf), never)
     if xp.any_of(closed := upper < math.inf):
         last: Array = np.where(closed, upper, lower)
-        highest = np.where(closed, problem.cost(last), never)
-        before = np.maximum(last - problem.integer, lower)
-        last_gap = np.where(closed, problem.cost_and_gap(before)[1], last_gap)
+        there, gap = problem.cost_and_gap(np.maximum(last - problem.integer, lower))
+        highest = np.where(closed, problem.cost(last) if problem.integer else there, never)
+        last_gap = np.where(closed, gap, last_gap)
     at_lower, at_upper = (first_gap > TIE) & np.isfinite(lowest), last_gap < -TIE
     decision: Array = np.where(at_lower, lower, np.where(at_upper, upper, np.nan))
     cost: Array = np.where(at_lower, lowest, highest)
     falls_first = (first_gap < -TIE) | ((lower == 0) & (lowest == math.inf))
-    rows = np.flatnonzero(falls_first & ~at_upper & ~(abs(last_gap) <= TIE))
+    # Where C ends level with a U that has risen, only an answer well below that end proves a dip.
+    level = abs(last_gap) <= TIE
+    rows = np.flatnonzero(falls_first & ~at_upper & (~level | (marginal < highest)))
     if rows.size:
         shortfall = problem.per_asset(spent - xp.times(length, marginal))[rows]
         decision[rows], cost[rows] = _interior(_some(problem, rows), shortfall)
     # A marginal cost or a claim that is wrong shows as an answer which an end beats.
     beaten = clearly_below(np.fmin(lowest, highest), cost)
+    beaten |= level & ~at_lower & ~clearly_below(cost, highest, CLEAR)
     return np.where(np.isfinite(cost) & ~beaten, decision, np.nan), cost
 
 
+def _single_peak(problem: Problem, never: Array) -> Array:
+    """Three rows, as from a scan: the one dip, if there is any, competes with the upper end."""
+    found, stop = np.full((3, problem.size), np.nan), past_any_dip(problem)
+    if (rows := np.flatnonzero(~np.isnan(stop))).size:
+        some, stop, end = _some(problem, rows), stop[rows], never[rows]
+        decision, cost = _single_crossing(attrs.evolve(some, upper=stop), end)
+        if xp.any_of(closed := some.upper < math.inf):
+            end = np.where(closed, some.cost(np.where(closed, some.upper, stop)), end)
+        at_end = clearly_below(end, cost) & ~np.isnan(decision)
+        before = clearly_below(cost, end) & (decision < stop)
+        found[:, rows] = (
+            np.select([before, at_end], [decision, some.upper], np.nan),
+            np.where(at_end, end, cost),
+            np.where((decision > some.lower) & (decision < stop), decision, np.nan),
+        )
+    return found
+
+
 def _interior(problem: Problem, shortfall: Array) -> tuple[Array, Array]:
+    def in_a_sample(rows: Array) -> Array:
+        crossing = _crossing(problem.take(rows), shortfall[rows])
+        return np.array([crossing.decision, crossing.slope])
+
     lower, upper = problem.lower, problem.upper
-    typical = problem.typical()
-    start = np.where(np.isnan(typical), 1.0, typical / 2)
-    start = np.minimum(np.maximum(start, lower * 1.1), np.maximum(upper / 1.1, (lower + upper) / 2))
-    if problem.integer:
-        start = np.minimum(np.maximum(np.rint(start), lower + 1), upper)
-    known = np.all((shortfall > 0) & (shortfall < math.inf))
-    crossing = find_crossing(
-        problem, start, lower, upper, _QUICK_ROUNDS, shortfall if known else None
+    crossing = _crossing(
+        problem, shortfall, None if problem.integer else guessed(problem, in_a_sample)
     )
     if problem.integer:
         return checked_integers(problem, crossing.decision)
@@ -94,6 +119,17 @@ def _interior(problem: Problem, shortfall: Array) -> tuple[Array, Array]:
         (crossing.slope > _LEAST_SLOPE) & (crossing.decision > lower) & (crossing.decision < upper)
     )
     return np.where(clear, crossing.decision, np.nan), crossing.cost
+
+
+def _crossing(problem: Problem, shortfall: Array, guess: Array | None = None) -> Crossing:
+    lower, upper = problem.lower, problem.upper
+    start, slope = (problem.typical() / 2, None) if guess is None else guess
+    start = np.where(np.isnan(start), 1.0, start)
+    start = np.minimum(np.maximum(start, lower * 1.1), np.maximum(upper / 1.1, (lower + upper) / 2))
+    if problem.integer:
+        start = np.minimum(np.maximum(np.rint(start), lower + 1), upper)
+    known = shortfall if np.all((shortfall > 0) & (shortfall < math.inf)) else None
+    return find_crossing(problem, start, lower, upper, _QUICK_ROUNDS, known, slope)
 
 
 def _unless_out_of_reach(problem: Problem, decision: Array) -> Array:

@@ -1,0 +1,141 @@
+"""Most integrals from one fixed rule over the whole range, where panels would need many.
+
+The nodes are Chebyshev's points cubed, which makes a power of t at the lower end smooth. Their
+number doubles, and the old values are kept, until the last coefficients show a negligible error.
+The marks tell how fine the nodes must be to miss nothing, and where the integrand may die out.
+"""
+
+import functools
+import math
+
+import attrs
+import numpy as np
+
+from replacement_core.numerics import rules
+from replacement_core.numerics.arrays import Array, Function, floats
+from replacement_core.numerics.rules import EPSILON, TARGET, TINY, IntegralRule
+
+# With each degree, the error that the next one can be expected to mend.
+_DEGREES = {36: 1e-2, 72: 1e-6, 144: 0.0}
+_NODES_AT_ONCE = 30_000  # keeps them in the processor's cache
+_NEGLIGIBLE = TARGET / 20  # for a bound on the tail, which is far above the tail itself
+_BEFORE_AN_END = np.array([1 / 64, 1 / 16, 1 / 4, 1])[:, None]
+_DOUBLINGS = np.array([2.0, 4.0])[:, None]
+_SCALE_FREE = 20  # between marks so far apart, a law is a power of t, and can hide nothing
+
+
+@attrs.frozen(eq=False)
+class OnePanel:
+    """Arrays have a column for each integrand, and `own` is the shape that the columns stand for.
+
+    Lengths and marks count from `start`, and a mark that is not ahead of it is 0.
+    """
+
+    rule: IntegralRule
+    start: Array
+    own: tuple[int, ...]
+
+    def integrals(self, length: Array, marks: Array, first_end: Array) -> Array | None:
+        """None unless every one is sure. No integrand dies out before its `first_end`."""
+        if np.any(length > 2 * first_end):
+            length = self._until_negligible(length, marks, np.minimum(first_end, length))
+        fewest = _fewest_nodes(length, marks)
+        if not (np.all(length < math.inf) and fewest <= max(_DEGREES)):
+            return None
+        weights = rises = np.empty((0, len(length)))
+        for degree, mendable in _DEGREES.items():
+            if degree < fewest:
+                continue
+            nodes = _nodes(degree)[1::2] if len(weights) else _nodes(degree)
+            weights = _between(weights, self._weights(nodes, length))
+            if self.rule.against is None:
+                value, error = _plain(weights, length)
+            else:
+                rises = _between(rises, self._values(self.rule.against, nodes, length))
+                value, error = _against(weights, rises)
+            value, error = np.where(length > 0, [value, error], 0)
+            if np.all(error <= TARGET * abs(value) + TINY) and np.isfinite(value).all():
+                return floats(value)
+            if not np.all(error <= mendable * abs(value) + TINY):
+                break
+        return None
+
+    def _until_negligible(self, length: Array, marks: Array, first_end: Array) -> Array:
+        """Each length, or the first mark past which the later marks show nothing of weight."""
+        later = (marks > first_end) & (marks < length)
+        ahead = np.sort(np.where(later, marks, first_end)[later.any(axis=1)], axis=0)
+        places = np.vstack([first_end * _BEFORE_AN_END, ahead])
+        last = np.where(length < math.inf, length, places[-1] * _DOUBLINGS)
+        places = np.vstack([places, last])
+        weights = abs(self._values(self.rule.weight, places, 1.0))
+        measure = self._values(self.rule.against, places, 1.0) if self.rule.against else places
+        steps = abs(np.diff(measure, axis=0))
+        least = (np.minimum(weights[1:], weights[:-1]) * steps).sum(axis=0)
+        most = np.maximum(weights[1:], weights[:-1]) * steps
+        negligible = np.cumsum(most[::-1], axis=0)[::-1] <= _NEGLIGIBLE * least
+        negligible[: len(_BEFORE_AN_END) - 1] = False
+        negligible &= (least < math.inf) & ((length < math.inf) | (most[-1] <= most[-2] / 2))
+        return floats(np.where(negligible, places[:-1], length).min(axis=0))
+
+    def _weights(self, nodes: Array, length: Array) -> Array:
+        """A jump or a pole on an edge belongs to neither side."""
+        return self._values(self.rule.weight, np.clip(nodes, EPSILON, 1 - EPSILON), length)
+
+    def _values(self, function: Function, places: Array, unit: Array | float) -> Array:
+        values = np.empty((len(places), len(self.start)))
+        step = max(1, _NODES_AT_ONCE // len(self.start))
+        for first in range(0, len(places), step):
+            times = (self.start + places[first : first + step] * unit).reshape(-1, *self.own)
+            values[first : first + step].reshape(times.shape)[...] = function(times)
+        return values
+
+
+@functools.cache
+def _nodes(degree: int) -> Array:
+    return rules.chebyshev_points(degree)[:, None] ** 3
+
+
+def _fewest_nodes(length: Array, marks: Array) -> float:
+    """The degree at which a node lies between any two marks that follow each other."""
+    early, late = np.minimum(marks[1:], marks[:-1]), np.maximum(marks[1:], marks[:-1])
+    gaps = late - early
+    close = (gaps * min(_DEGREES) < math.pi * length) & (early < length) & (gaps > 0)
+    close &= late < _SCALE_FREE * early
+    if not close.any():
+        return 0
+    length = np.broadcast_to(length, close.shape)[close]
+    place = np.cbrt(early[close] / length)
+    steps = 3 * math.pi * place**2 * np.sqrt(place * (1 - place))
+    return float(np.max(steps * length / gaps[close]))
+
+
+def _between(old: Array, new: Array) -> Array:
+    if not len(old):
+        return new
+    both = np.empty((len(old) + len(new), new.shape[1]))
+    both[::2], both[1::2] = old, new
+    return both
+
+
+@functools.cache
+def _plain_rule(degree: int) -> Array:
+    """Rows for the integral and for the last coefficients, of the weight times dt/ds."""
+    points = rules.chebyshev_points(degree)
+    weights = rules.stieltjes_matrix(degree) @ points
+    return np.vstack([weights, rules.to_coefficients(degree)[-3:]]) * 3 * points**2
+
+
+def _plain(weights: Array, length: Array) -> tuple[Array, Array]:
+    degree = len(weights) - 1
+    sums = _plain_rule(degree) @ weights
+    # dt/ds is 0 at the first node, so the rule itself is blind to what happens beside it.
+    unseen = abs(weights[1] - weights[0]) * _nodes(degree)[1]
+    return sums[0] * length, (abs(sums[1:]).max(axis=0) + unseen) * length
+
+
+def _against(weights: Array, measure: Array) -> tuple[Array, Array]:
+    rise = measure - measure[0]
+    value = np.einsum("ij,ij->j", weights, rules.stieltjes_matrix(len(rise) - 1) @ rise)
+    # What is rough in one function counts by the size of the other in that place.
+    error = len(rise) * rules.roughness(weights) * rules.roughness(rise)
+    return value, error + rules.roughness(weights * rise)
