@@ -98,6 +98,7 @@ class OpportunisticAge(rc.ReplacementModel):
     decision = rc.Decision(
         meaning="age from which an opportunity is taken",
         advice="Replace at the first opportunity after age {}",
+        zero="replace at every opportunity",
     )
     supports_mpmath = True
     examples = (

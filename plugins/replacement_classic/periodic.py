@@ -58,7 +58,9 @@ class Block(_Periodic):
     name = "block"
     citation = _CITATION
     decision = rc.Decision(
-        meaning="time between scheduled replacements", advice="Replace at intervals of {}"
+        meaning="time between scheduled replacements",
+        advice="Replace at intervals of {}",
+        zero="replace as often as you can",
     )
     examples = (
         {"lifetime": _WEAR_OUT, "failure_cost": 5, "preventive_cost": 1},

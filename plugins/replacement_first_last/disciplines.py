@@ -67,6 +67,7 @@ class First(Discipline):
     decision = rc.Decision(
         meaning="longest time between renewals",
         advice="Renew at the first opportunity, or after {} at the latest",
+        zero="renew as often as you can",
         never="renew at opportunities only",
     )
 

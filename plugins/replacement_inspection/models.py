@@ -25,6 +25,7 @@ _WEAR_OUT = {"family": "weibull", "shape": 2.5, "scale": 1000}
 _INTERVAL = rc.Decision(
     meaning="time between inspections",
     advice="Inspect every {}",
+    zero="inspect as often as you can",
     never="never inspect",
     repeats=True,
 )

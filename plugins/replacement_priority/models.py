@@ -120,6 +120,7 @@ class PriorityOpportunistic(rc.ReplacementModel):
     decision = rc.Decision(
         meaning="age, in periods, after which an opportunity is taken",
         advice="Replace at the first opportunity after age {}",
+        zero="replace at every opportunity",
         integer=True,
     )
     discrete = supports_mpmath = True

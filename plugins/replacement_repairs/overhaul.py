@@ -37,6 +37,7 @@ class Overhaul(rc.ReplacementModel):
     decision = rc.Decision(
         meaning="time between overhauls",
         advice="Overhaul every {}",
+        zero="overhaul as often as you can",
         never="repair for ever",
         repeats=True,
     )

@@ -122,7 +122,7 @@ def _plain_rule(degree: int) -> Array:
     """Rows for the integral and for the last coefficients, of the weight times dt/ds."""
     points = rules.chebyshev_points(degree)
     weights = rules.stieltjes_matrix(degree) @ points
-    return np.vstack([weights, rules.to_coefficients(degree)[-3:]]) * 3 * points**2
+    return floats(np.vstack([weights, rules.to_coefficients(degree)[-3:]]) * 3 * points**2)
 
 
 def _plain(weights: Array, length: Array) -> tuple[Array, Array]:

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, cast
+from typing import Any
 
-from replacement_core.model import Decision
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.parameters import chosen_of
 from replacement_core.solve.choosing.axes import value_of
@@ -42,7 +41,7 @@ def recommendation(result: Result, spelt: str | None = None) -> str:
 
 def policy(model: Model, x: float, chosen: Iterable[str], spelt: str | None = None) -> str:
     """A decision as an instruction, with the model's further decisions and the `chosen` values."""
-    words, own = cast(Decision, model.decision), chosen_of(type(model))
+    words, own = model.decision, chosen_of(type(model))
     at_an_end = {0: words.zero, math.inf: words.never}.get(float(x))
     clauses = [capitalized(at_an_end) if at_an_end else instruction(model, x, spelt)]
     if x == math.inf and words.repeats:

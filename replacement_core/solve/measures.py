@@ -32,9 +32,11 @@ class Measure:
 def measure(meaning: str, *, listed: bool = True) -> Callable[[_Method], _Method]:
     """Name a method of the decision as a figure that callers may optimize or hold to a bound.
 
+    Its value at the optimum is then in a result's `measures`.
+
     Args:
-        meaning: What the figure is, in a few words.
-        listed: Whether printed answers and tables show it without being asked.
+        meaning: What it is, in words that answers and reports show.
+        listed: If false, printed answers and tables leave it out unless it is asked about.
     """
     return _marking(meaning, listed=listed)
 
@@ -43,7 +45,7 @@ def objective(meaning: str, *, maximize: bool = False) -> Callable[[_Method], _M
     """Name a method of the decision as what the model optimizes, in place of a `cycle`.
 
     Args:
-        meaning: What the figure is, in a few words.
+        meaning: What it is, in words that answers and reports show.
         maximize: Whether more is better.
     """
     return _marking(meaning, is_objective=True, maximize=maximize)

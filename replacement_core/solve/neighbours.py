@@ -46,7 +46,7 @@ def _terms(parameters: Array) -> Array | None:
         return None
     logs = [np.log(values) if values.min() > 0 else values for values in parameters]
     scaled = [(values - values.mean()) / np.ptp(values) for values in logs if np.ptp(values)]
-    products = {(): np.ones(parameters.shape[1])}
+    products: dict[tuple[int, ...], Array] = {(): np.ones(parameters.shape[1])}
     for degree in range(1, degrees[0] + 1):
         for places in itertools.combinations_with_replacement(range(len(scaled)), degree):
             products[places] = products[places[:-1]] * scaled[places[-1]]
