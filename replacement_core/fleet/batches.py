@@ -52,12 +52,11 @@ def batches_of(register: Register, rows: Rows) -> tuple[list[Batch], dict[int, s
 
 def distinct(columns: list[Floats], size: int) -> tuple[Rows, Rows]:
     """A row of each sort, and each row's sort. Few repeats are not worth finding."""
-    sorts = np.zeros(size, dtype=np.intp)
-    for column in columns:
-        values, codes = np.unique(column, return_inverse=True)
-        kinds, sorts = np.unique(sorts * len(values) + codes, return_inverse=True)
-        if len(kinds) > max(0.8 * size, 1):
-            return np.arange(size), np.arange(size)
+    with np.errstate(all="ignore"):  # rows differ if their blends do, which one sort tells
+        blends = sum((column / np.e**at for at, column in enumerate(columns)), np.zeros(size))
+    if len(np.unique(blends)) > max(0.8 * size, 1):
+        return np.arange(size), np.arange(size)
+    sorts = combined([np.unique(column, return_inverse=True)[1] for column in columns], size)
     first = np.full(sorts.max(initial=0) + 1, size)
     np.minimum.at(first, sorts, np.arange(size))
     return first, sorts

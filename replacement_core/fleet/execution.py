@@ -30,9 +30,13 @@ _Key = TypeVar("_Key")
 _Answer = TypeVar("_Answer")
 
 
+def chunk_length(size: int) -> int:
+    """It goes by the fleet's size alone: answers cannot depend on the workers."""
+    return min(max(-(-size // _CHUNKS_WANTED), _SMALLEST_CHUNK), _LARGEST_CHUNK)
+
+
 def chunks(size: int) -> Iterator[np.ndarray[Any, np.dtype[np.intp]]]:
-    """The row numbers, cut by the fleet's size alone: answers cannot depend on the workers."""
-    length = min(max(-(-size // _CHUNKS_WANTED), _SMALLEST_CHUNK), _LARGEST_CHUNK)
+    length = chunk_length(size)
     for first in range(0, size, length):
         yield np.arange(first, min(first + length, size))
 

@@ -1,4 +1,4 @@
-"""A fleet's forecast: the sum of its assets', chunk by chunk."""
+"""A fleet's forecast: the sum of its assets'."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -12,20 +12,13 @@ import numpy as np
 from replacement_core.errors import InputError, brief
 from replacement_core.fleet.batches import batches_of
 from replacement_core.fleet.budget import SUCCESSORS, Budget
-from replacement_core.fleet.execution import Progress, chunks, completed
+from replacement_core.fleet.execution import Progress
 from replacement_core.fleet.outlooks import TOTALS, offers_outlook, require
 from replacement_core.fleet.periods import Horizon, checked_horizon
 from replacement_core.fleet.plan import FleetPlan, has_a_policy, register_of, summed_cautions
 from replacement_core.fleet.renewals import MOST_STEPS
-from replacement_core.fleet.summing import (
-    BASELINE,
-    FAILURES,
-    POLICY,
-    SCHEDULED,
-    UNITS,
-    Group,
-    summed,
-)
+from replacement_core.fleet.sharing import Summation
+from replacement_core.fleet.summing import BASELINE, FAILURES, POLICY, SCHEDULED, UNITS, Group
 from replacement_core.io.registers.reading import Floats, Register
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables import write_table
@@ -80,6 +73,13 @@ class Forecast(Tabular):
     capped: Mapping[str, Floats] = attrs.field(factory=dict)
     """Under a budget: the `cap`, and the preventive spend `within_cap` and `outside_cap`."""
     _plan: FleetPlan | None = attrs.field(repr=False, default=None)
+    followed: int | None = None
+    """For how many assets the renewals after a failure were computed; None if for all.
+
+    Among more than 20,000 distinct assets in continuous time, some stand for others like them in
+    that part of the figures. There are enough for a standard error of at most 0.00002 for each
+    asset in a period's count, and of at most 0.1% of the largest period's.
+    """
 
     def columns(self) -> dict[str, Any]:
         """The table, with the periods numbered from 1."""
@@ -114,7 +114,11 @@ class Forecast(Tabular):
         summary["spares"] = {"level": self.level, "includes_fit_uncertainty": False}
         budget = None if self._plan is None else self._plan.budget
         units = self._register.scenario.units
-        where_apt = {"budget": budget and budget.to_dict(), "units": units.to_dict()}
+        where_apt: dict[str, Any] = {
+            "budget": budget and budget.to_dict(),
+            "units": units.to_dict(),
+        }
+        where_apt["followed"] = self.followed
         return summary | {key: value for key, value in where_apt.items() if value}
 
 
@@ -198,20 +202,10 @@ def forecast(
     if budget:
         planned &= np.isnan(register.ages) | ~np.isnan(np.asarray(plan.cost_of_waiting))
     usable = planned & ~np.isnan(register.ages)
-
-    def tasks() -> Iterator[tuple[tuple[int, int], tuple[Any, ...]]]:
-        for number, rows in enumerate(chunks(len(plan))):
-            batches = batches_of(register, rows[usable[rows]])[0]
-            yield (number, len(rows)), ([Group.of(batch, plan) for batch in batches], horizon)
-
-    sums, assets, done = {}, 0, 0
-    for (number, size), (found, count) in completed(summed, tasks(), executor):
-        sums[number], assets, done = found, assets + count, done + size
-        if progress:
-            progress(done, len(plan))
+    groups = [Group.of(batch, plan) for batch in batches_of(register, np.flatnonzero(usable))[0]]
+    sums, followed = Summation(groups, horizon, len(plan), executor, progress).sums()
+    total, assets = sums.table, sums.assets
     left_out = _left_out(planned, usable, assets)
-    # Added in the order of the rows, so that rounding does not depend on who finished first.
-    total = np.sum([sums[number] for number in sorted(sums)], axis=0)
     total[abs(total) < _NOISE * abs(total).max(axis=-1, keepdims=True)] = 0
     total.flags.writeable = False
     policy, baseline = (dict(zip(TOTALS, total[part], strict=True)) for part in (POLICY, BASELINE))
@@ -230,6 +224,7 @@ def forecast(
         spares=_spares(total[FAILURES], total[UNITS], level),
         capped=capped,
         plan=plan,
+        followed=followed,
     )
 
 

@@ -109,15 +109,21 @@ class Cycle:
         Reaching it is no surprise, so the first of the totals does not jump.
         """
         finite = self.deadline < math.inf
-        before = self.outlook(start, np.where(finite, np.maximum(self.last_age(), start), start))
+        ends = np.where(finite, [np.maximum(self.last_age(), start), self.deadline], start)
+        before, after = self.outlook(start, ends).swapaxes(0, 1)
         before *= start < self.deadline
-        jump = self.outlook(start, np.where(finite, self.deadline, start)) - before
+        jump = after - before
         jump[0] = 0
         return before, jump, 1 - before[0]
 
     def scheduled(self, start: Array) -> tuple[Array, Array]:
         """The chance of a preventive replacement at the deadline, and its price."""
+        chance = self.to_deadline(np.minimum(start, self.deadline))[1][2]
+        return (self.deadline < math.inf) * chance, self.price()
+
+    def price(self) -> Array:
+        """Of a preventive replacement at the deadline."""
         finite = self.deadline < math.inf
         age = np.where(finite, self.deadline, 0)
-        chance = self.to_deadline(np.minimum(start, self.deadline))[1][2]
-        return finite * chance, np.where(finite, self.outlook(age, age)[3], 0)
+        with np.errstate(all="ignore"):
+            return np.where(finite, self.outlook(age, age)[3], 0)

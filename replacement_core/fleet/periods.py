@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from replacement_core.io.scenarios import Scenario
+from replacement_core.numerics.arrays import Array
 from replacement_core.parameters import Number
 
 MAX_PERIODS = 1_000
@@ -16,6 +17,10 @@ class Horizon:
 
     periods: int
     length: float
+
+    @property
+    def ends(self) -> Array:
+        return np.arange(1.0, self.periods + 1) * self.length
 
 
 def year_long(scenario: Scenario) -> float | None:

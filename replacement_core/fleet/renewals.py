@@ -16,28 +16,29 @@ grid, by fast convolution. In discrete time the grid is the periods, and nothing
 """
 
 import math
-from collections.abc import Iterator
-from typing import Any, Self
+from collections.abc import Callable, Iterator
+from typing import Self
 
 import attrs
 import numpy as np
 import scipy  # which loads `fft` on first use
 
-from replacement_core.fleet.outlooks import TOTALS, Cycle, ask
+from replacement_core.fleet.outlooks import TOTALS, Cycle
 from replacement_core.fleet.periods import Horizon
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.arrays import Array, floats
 from replacement_core.solve.laws import laws_of
 
 MOST_STEPS = 2**20
+STEPS_PER_LIFE = 24
 
-_STEPS_PER_LIFE = 24
 _REFINEMENT = 8  # at most, for early failures and for a unit that is about to fail
 _CHEAP_POINTS, _MOST_DOUBLINGS = 2**18, 6
 _POINTS_PER_BLOCK = 16_384  # keeps the arrays in the processor's cache
 _WRAPPED = 1e-10  # the damping over one length of the transform
 _SLACK = 1e-9  # in steps: rounding must not push a wave that is due at a period's end past it
 _LEAST_LOG = -700  # keeps 0 × log 0 from becoming NaN
+_LEAST_DECAY = 2.0**-300  # and 0 / 0, for a cycle that always lasts
 _QUANTILE_HAZARDS = -np.log([0.9, 0.75, 0.5, 0.25])
 
 
@@ -66,26 +67,41 @@ class Running:
 
     def take(self, rows: Array) -> Self:
         booked = None if self.booked is None else self.booked[rows]
-        own, cycle = self.own.take(rows), self.cycle.take(rows)
+        cycle = self.cycle.take(rows)
+        own = cycle if self.own is self.cycle else self.own.take(rows)
         return attrs.evolve(self, own=own, cycle=cycle, ages=self.ages[rows], booked=booked)
 
-    def blocks(self) -> Iterator[tuple[Array, Self, int]]:
-        """Rows that share a number of steps to the period, without any that would need too many."""
-        periods = self.horizon.periods
+    def steps(self) -> Array:
+        """The least number of steps to the period that each unit needs."""
         with np.errstate(all="ignore"):
-            steps = _steps_per_period(self.own, self.cycle, self.ages, periods, self.horizon.length)
+            return _steps_per_period(self.own, self.cycle, self.ages, self.horizon.length)
+
+    def blocks(self, *, refined: bool = True) -> Iterator[tuple[Array, Self, int]]:
+        """Rows that share a number of steps to the period, without any that would need too many."""
+        periods, steps = self.horizon.periods, self.steps()
+        if refined and not self.cycle.model.discrete:
+            # The grid's errors cancel among many different assets. A few can afford a finer grid.
+            points = max(periods * np.sum(steps, where=steps * periods <= MOST_STEPS), 1)
+            steps *= 2 ** np.clip(np.floor(np.log2(_CHEAP_POINTS / points)), 0, _MOST_DOUBLINGS)
         for count in np.unique(steps[steps * periods <= MOST_STEPS]).astype(int).tolist():
             rows = np.flatnonzero(steps == count)
             for block in np.array_split(rows, _blocks(len(rows), count * periods)):
                 yield block, self.take(block), count
 
 
-def expected_totals(running: Running) -> Array:
-    """`TOTALS` by period and by asset; NaN for one whose cycles are too short to follow so far."""
+def first_chain(running: Running, times: Array | None = None) -> Array:
+    """The chance of a surprise, then `TOTALS`, up to these times or each period's end, by asset."""
+    times = running.horizon.ends if times is None else times
+    with np.errstate(all="ignore"):
+        return _first_chain(running, times[:, None], _SLACK * running.horizon.length)
+
+
+def later_chains(running: Running, *, refined: bool = True) -> Array:
+    """`TOTALS` to each period's end; NaN for an asset whose cycles are too short to follow."""
     totals = np.full((len(TOTALS), running.horizon.periods, len(running.ages)), np.nan)
-    for rows, some, steps in running.blocks():
+    for rows, some, steps in running.blocks(refined=refined):
         with np.errstate(all="ignore"):
-            totals[..., rows] = np.diff(_running_totals(some, steps), axis=1, prepend=0)
+            totals[..., rows] = _later_chains(some, steps)[:, steps - 1 :: steps]
     return totals
 
 
@@ -109,10 +125,10 @@ def _blocks(size: int, points: int) -> int:
     return min(size, -(-size * points // _POINTS_PER_BLOCK))
 
 
-def _steps_per_period(own: Cycle, cycle: Cycle, ages: Array, periods: int, length: float) -> Array:
+def _steps_per_period(own: Cycle, cycle: Cycle, ages: Array, length: float) -> Array:
     """A power of two that makes a step short beside the cycle and beside the life's spread."""
     if cycle.model.discrete:
-        return np.full(len(ages), length)
+        return np.full(len(ages), float(length))
     scale = cycle.deadline
     for law, counts_age in laws_of(cycle.model):
         infant, early, median, late = map(law.age_at, _QUANTILE_HAZARDS)
@@ -122,81 +138,91 @@ def _steps_per_period(own: Cycle, cycle: Cycle, ages: Array, periods: int, lengt
         scale = np.fmin(scale, np.clip(sudden, spread / _REFINEMENT, spread))
     if not laws_of(cycle.model):
         scale = np.fmin(scale, length)
-    steps = 2 ** np.maximum(np.ceil(np.log2(_STEPS_PER_LIFE * length / scale)), 0)
-    # The grid's errors cancel among many different assets. A few can afford a finer grid.
-    points = periods * np.sum(steps, where=steps * periods <= MOST_STEPS)
-    doublings = np.clip(np.floor(np.log2(_CHEAP_POINTS / points)), 0, _MOST_DOUBLINGS)
-    return floats(steps * 2**doublings)
+    return floats(2 ** np.maximum(np.ceil(np.log2(STEPS_PER_LIFE * length / scale)), 0))
 
 
-def _running_totals(running: Running, steps: int) -> Array:
-    """`TOTALS` from today to the end of each period."""
-    cycle, ages, (periods, length) = running.cycle, running.ages, attrs.astuple(running.horizon)
-    step = length / steps
-    times = np.arange(1.0, periods * steps + 1)[:, None] * step
+def _later_chains(running: Running, steps: int) -> Array:
+    """The `TOTALS` of all the chains after the first, from today to the end of each step."""
+    step = running.horizon.length / steps
+    times = np.arange(1.0, running.horizon.periods * steps + 1)[:, None] * step
     # A surprise lies anywhere in its step, or in discrete time at the step's end.
-    width = 0.0 if cycle.model.discrete else step
-    lags = times - step + width / 2
-    if np.all(cycle.deadline == math.inf):
-        first, kernel = cycle.outlook(ages, ages + times), cycle.outlook(0.0, lags)
-    else:
-        first, kernel = _chains(running, times, lags, width, _SLACK * step)
-    ends: Any = slice(steps - 1, None, steps)
-    return first[1:, ends] + _later_chains(first[0], kernel)[:, ends]
+    width = 0.0 if running.cycle.model.discrete else step
+    surprises = _first_chain(running, times, _SLACK * step, parts=1)[0]
+    kernel = _new_chain(running.cycle, times - step + width / 2, width)
+    transform = Transform(len(times))
+    firsts, spectra = (
+        transform.forward(np.diff(totals, axis=-2, prepend=0)) for totals in (surprises, kernel)
+    )
+    return floats(np.cumsum(transform.back(spectra[1:] * (firsts / (1 - spectra[0]))), axis=-2))
 
 
-def _chains(
-    running: Running, times: Array, lags: Array, width: float, slack: float
-) -> tuple[Array, Array]:
-    """The first chain's totals at `times`, and a new chain's averaged over `width` round `lags`."""
-    own, cycle, ages = running.own, running.cycle, running.ages
-    # Without a deadline, one past the horizon will do.
-    span = np.where(cycle.deadline < math.inf, cycle.deadline, 2 * times[-1])
-    last = cycle.last_age()
-    before, jump, lasting = cycle.to_deadline(np.zeros(len(ages)))
-    decay = np.maximum(np.log(lasting), _LEAST_LOG)
+def _whole_cycles(
+    cycle: Cycle, beyond: float
+) -> tuple[Array, Array, Array, Callable[[Array], tuple[Array, Array]]]:
+    """A cycle's length, its totals, their jump at its end, and a function for runs of cycles."""
+    before, jump, lasting = cycle.to_deadline(np.zeros(len(cycle.x)))
+    decay = np.clip(np.log(lasting), _LEAST_LOG, -_LEAST_DECAY)
+    each = 1 / np.expm1(decay)
 
     def repeats(count: Array) -> tuple[Array, Array]:
         """The expected number of whole cycles among the first `count`, and the chance of all."""
         lost = np.expm1(count * decay)
-        return np.where(decay < 0, lost / np.expm1(decay), count), 1 + lost
+        return lost * each, 1 + lost
 
+    # Without a deadline, one past the horizon will do.
+    span = np.where(cycle.deadline < math.inf, cycle.deadline, 2 * beyond)
+    return span, before + jump, jump, repeats
+
+
+def _first_chain(running: Running, times: Array, slack: float, parts: int | None = None) -> Array:
+    """The first so many `parts` of its totals, at rising times."""
+    own, cycle, ages = running.own, running.cycle, running.ages
+    if np.all(cycle.deadline == math.inf):
+        return cycle.outlook(ages, ages + times)[:parts]
     # A unit that is past its own deadline is replaced today.
     ages = np.minimum(ages, own.deadline)
     own_before, own_jump, own_lasting = own.to_deadline(ages)
     since = times - (own.deadline - ages)
     renewed = since >= -slack
-    count = np.floor((np.maximum(since, 0) + slack) / span)
-    whole, chance = repeats(count)
-    start = np.where(renewed, 0, ages)
-    end = np.where(renewed, np.maximum(since - count * span, 0), ages + times)
-    x, stop = np.where(renewed, cycle.x, own.x), np.where(renewed, last, own.last_age())
-    first = ask(cycle.model, x, start, np.minimum(end, stop))
-    first *= np.where(renewed, own_lasting * chance, 1)
-    first += (own_before + own_jump)[:, None] * renewed
-    first += (before + jump)[:, None] * (own_lasting * whole)
-    if running.booked is not None:
+    first = np.where(renewed, (own_before + own_jump)[:parts, None], 0)
+    # Each kind of cycle is asked about only the times at which some unit is in one.
+    if (early := ~renewed.all(axis=1)).any():
+        ends = np.minimum(ages + times[: early.sum()], own.last_age())
+        present = own.outlook(ages, np.maximum(ends, ages))[:parts]
+        np.copyto(first[:, : early.sum()], present, where=~renewed[early])
+    if renewed.any():
+        late = slice(np.argmax(renewed.any(axis=1)), None)
+        span, totals, _, repeats = _whole_cycles(cycle, times.item(-1) + running.horizon.length)
+        since = np.maximum(since[late], 0)
+        count = np.floor((since + slack) / span)
+        whole, chance = repeats(count)
+        into = np.minimum(np.maximum(since - count * span, 0), cycle.last_age())
+        further = cycle.outlook(0.0, into)[:parts]
+        further *= own_lasting * chance * renewed[late]
+        first[:, late] += further
+        first[:, late] += np.multiply((totals * own_lasting)[:parts, None], whole, out=further)
+    if running.booked is not None and parts is None:
         # A budget's period begins with its replacements, where the grid would end the one before.
         moved = 1.0 * (times > (running.booked + 0.5) * running.horizon.length) - renewed
         replaced, price = own.scheduled(ages)
         first[2:] += np.array([replaced, replaced * price])[:, None] * moved
+    return first
 
+
+def _new_chain(cycle: Cycle, lags: Array, width: float) -> Array:
+    """Its totals, averaged over `width` round each of the `lags`."""
+    if np.all(cycle.deadline == math.inf):
+        return cycle.outlook(0.0, lags)
+    span, totals, jump, repeats = _whole_cycles(cycle, lags.item(-1) + (width or 1))
     count = np.floor(lags / span)
     whole, chance = repeats(count)
     into = np.maximum(lags - count * span, 0)
-    kernel = cycle.outlook(0.0, np.minimum(into, last))
+    kernel = cycle.outlook(0.0, np.minimum(into, cycle.last_age()))
     kernel *= chance
-    kernel += (before + jump)[:, None] * whole
+    kernel += totals[:, None] * whole
     if width:
         # A jump within half a width of the lag counts in part.
         coming = np.maximum(0.5 - (span - into) / width, 0) * chance
         past = np.where(count > 0, np.maximum(0.5 - into / width, 0), 0) * repeats(count - 1)[1]
         kernel += jump[:, None] * (coming - np.nan_to_num(past))
-    return first, kernel
-
-
-def _later_chains(first: Array, kernel: Array) -> Array:
-    """The running `TOTALS` of all the chains after the first, whose surprises are `first`."""
-    transform = Transform(len(first))
-    firsts, spectra = (transform.forward(np.diff(v, axis=-2, prepend=0)) for v in (first, kernel))
-    return floats(np.cumsum(transform.back(spectra[1:] * (firsts / (1 - spectra[0]))), axis=-2))
+    return kernel

@@ -24,25 +24,35 @@ _SAMPLE = 500  # assets of one group whose excess stands for that of all
 _SLACK = 1e-6  # in steps
 
 
+def needed(running: Running, totals: Array) -> Array:
+    """The failures, and the new units that they and the preventive replacements need."""
+    return np.array([totals[0], _needs_a_unit(running) * totals[0] + totals[1]])
+
+
+def least_cumulants(means: Array, counts: Array) -> Array:
+    """Three for each of the `means`, by period, over all these assets, if they vary least."""
+    part = means - np.floor(means)
+    variance = part * (1 - part)
+    sums = [np.einsum("kpa,a->kp", each, counts) for each in (means, variance, variance * part)]
+    return np.stack([sums[0], sums[1], sums[1] - 2 * sums[2]], axis=1)
+
+
 def cumulants(running: Running, totals: Array, counts: Array) -> Array:
     """Three for the failures and three for the units needed, by period, over all these assets."""
-    needs_a_unit = not member(running.cycle.model, "repaired_lifetimes")()
-    means = np.array([totals[0], needs_a_unit * totals[0] + totals[1]])
-    found = _least_spread(means) @ counts
+    found = least_cumulants(needed(running, totals), counts)
     if len(counts) > _SAMPLE:
         evenly = (np.arange(_SAMPLE) + 0.5) * counts.sum() / _SAMPLE
         rows, hits = np.unique(np.searchsorted(np.cumsum(counts), evenly), return_counts=True)
         running, counts = running.take(rows), hits * counts.sum() / _SAMPLE
     for rows, some, steps in running.blocks():
         with np.errstate(all="ignore"):
-            on_grid = _on_a_grid(some, steps, needs_a_unit=needs_a_unit)
-        found += (on_grid - _least_spread(on_grid[:, 0])) @ counts[rows]
+            on_grid = _on_a_grid(some, steps, needs_a_unit=_needs_a_unit(running))
+        found += on_grid @ counts[rows] - least_cumulants(on_grid[:, 0], counts[rows])
     return floats(found)
 
 
-def _least_spread(means: Array) -> Array:
-    part = means % 1
-    return np.stack([means, part * (1 - part), part * (1 - part) * (1 - 2 * part)], axis=1)
+def _needs_a_unit(running: Running) -> bool:
+    return not member(running.cycle.model, "repaired_lifetimes")()
 
 
 def _on_a_grid(running: Running, steps: int, *, needs_a_unit: bool) -> Array:

@@ -1,20 +1,19 @@
-"""What a worker does for a forecast: the sums, by period, over the assets of some batches."""
+"""What a worker does for a forecast: the sums, by period, over some units of one group."""
 
 import math
-from collections.abc import Sequence
 from typing import Self
 
 import attrs
 import numpy as np
 
-from replacement_core.fleet.batches import Batch, distinct
+from replacement_core.fleet import renewals, spares
+from replacement_core.fleet.batches import Batch, Rows, distinct
 from replacement_core.fleet.outlooks import check_outlook
 from replacement_core.fleet.periods import Horizon
 from replacement_core.fleet.plan import FleetPlan, register_of, timing_in
-from replacement_core.fleet.renewals import Running, expected_totals
-from replacement_core.fleet.spares import cumulants
+from replacement_core.fleet.renewals import Running
 from replacement_core.model import ReplacementModel
-from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.arrays import Array, floats
 from replacement_core.parameters import assets
 from replacement_core.solve.choosing.axes import filled
 from replacement_core.solve.goal import goal_of, with_goal
@@ -25,8 +24,8 @@ from replacement_core.solve.protocol import stated
 # spend on the present units and on their successors.
 POLICY, BASELINE, FAILURES, UNITS = (slice(first, first + 3) for first in (0, 3, 6, 9))
 SCHEDULED = slice(12, 14)
+COUNTS = [POLICY.start, POLICY.start + 1, BASELINE.start, FAILURES.start, UNITS.start]
 
-_VALUES_AT_ONCE = 200_000
 _SLACK = 1e-9  # of a period
 
 
@@ -64,42 +63,71 @@ class Group:
         if timing:
             own = (np.floor(ages[rows]) if model.discrete else ages[rows]) + timing.time[rows]
             booked = np.floor(timing.time[rows] / timing.horizon.length + _SLACK)
+        if decisions[row := int(np.argmin(decisions))] < math.inf:
+            check_outlook(assets.take(model, row), decisions[row])
         return cls(model, idle, decisions, own, ages[rows], np.bincount(sorts), booked)
 
+    def take(self, rows: Rows, counts: Array) -> Self:
+        """Some units, each standing for so many."""
+        models = (assets.take(model, rows) for model in (self.model, self.idle))
+        arrays = (self.decisions[rows], self.first_decisions[rows], self.ages[rows])
+        booked = None if self.booked is None else self.booked[rows]
+        return type(self)(*models, *arrays, counts, booked)  # type: ignore[arg-type, call-arg]
 
-def summed(groups: Sequence[Group], horizon: Horizon) -> tuple[Array, int]:
-    """The sums, and how many assets are in them."""
-    total, counted = np.zeros((SCHEDULED.stop, horizon.periods)), 0
-    size = _VALUES_AT_ONCE // horizon.periods
-    for group in groups:
-        row = int(np.argmin(group.decisions))
-        if group.decisions[row] < math.inf:
-            check_outlook(assets.take(group.model, row), group.decisions[row])
-        for first in range(0, len(group.ages), size):
-            sums, count = _sums(group, slice(first, first + size), horizon)
-            total, counted = total + sums, counted + count
-    return total, counted
+    def running(self, side: slice, horizon: Horizon) -> Running:
+        """The units under the `POLICY` or the `BASELINE`."""
+        if side == BASELINE:
+            never = np.full(len(self.ages), math.inf)
+            return Running.of(self.idle, never, never, self.ages, horizon)
+        running = Running.of(self.model, self.first_decisions, self.decisions, self.ages, horizon)
+        return attrs.evolve(running, booked=self.booked)
 
 
-def _sums(group: Group, rows: slice, horizon: Horizon) -> tuple[Array, int]:
-    ages, total = group.ages[rows], np.zeros((SCHEDULED.stop, horizon.periods))
-    model, never = assets.take(group.model, rows), np.full(len(ages), math.inf)
-    running = Running.of(model, group.first_decisions[rows], group.decisions[rows], ages, horizon)
-    if group.booked is not None:
-        running = attrs.evolve(running, booked=group.booked[rows])
-    idle = Running.of(assets.take(group.idle, rows), never, never, ages, horizon)
-    each = np.array([expected_totals(running), expected_totals(idle)])
-    sound = np.flatnonzero(np.isfinite(each).all(axis=(0, 1, 2)))
+@attrs.frozen(eq=False)
+class Sums:
+    """The rows of the sums, by period, and how many assets are in them."""
+
+    table: Array
+    assets: int
+
+    @classmethod
+    def none(cls, horizon: Horizon) -> Self:
+        return cls(np.zeros((SCHEDULED.stop, horizon.periods)), 0)
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)(self.table + other.table, self.assets + other.assets)
+
+
+def in_full(group: Group, horizon: Horizon) -> Sums:
+    sides = [group.running(side, horizon) for side in (POLICY, BASELINE)]
+    totals = [renewals.first_chain(one)[1:] + renewals.later_chains(one) for one in sides]
+    sound = np.flatnonzero(np.isfinite(totals).all(axis=(0, 1, 2)))
     if not sound.size:
-        return total, 0
-    running, each, counts = running.take(sound), each[..., sound], group.counts[rows][sound]
-    total[POLICY], total[BASELINE] = (each * counts).sum(axis=-1)
-    total[FAILURES], total[UNITS] = cumulants(running, each[0], counts)
-    if running.booked is not None:
-        with np.errstate(all="ignore"):
-            chance, price = running.own.scheduled(running.ages)
-            usual_price = running.cycle.scheduled(0 * running.ages)[1]
-        present = (np.arange(horizon.periods)[:, None] == running.booked) * chance
-        successors = np.where(each[0, 1] - present > _SLACK, each[0, 1] - present, 0)
-        total[SCHEDULED] = (present * price) @ counts, (successors * usual_price) @ counts
-    return total, int(counts.sum())
+        return Sums.none(horizon)
+    running, counts = sides[0].take(sound), group.counts[sound]
+    policy, baseline = (by_period(each[..., sound]) for each in totals)
+    table = Sums.none(horizon).table
+    table[POLICY], table[BASELINE] = (
+        (policy * counts).sum(axis=-1),
+        (baseline * counts).sum(axis=-1),
+    )
+    table[FAILURES], table[UNITS] = spares.cumulants(running, policy, counts)
+    table[SCHEDULED] = scheduled(running, policy[1], counts)
+    return Sums(table, int(counts.sum()))
+
+
+def by_period(totals: Array) -> Array:
+    each = totals.copy()
+    each[:, 1:] -= totals[:, :-1]
+    return each
+
+
+def scheduled(running: Running, preventive: Array, counts: Array) -> Array | float:
+    """Under a budget, the preventive spend on the present units and on their successors."""
+    if running.booked is None:
+        return 0.0
+    with np.errstate(all="ignore"):
+        chance, price = running.own.scheduled(running.ages)
+    present = (np.arange(running.horizon.periods)[:, None] == running.booked) * chance
+    successors = np.where(preventive - present > _SLACK, preventive - present, 0)
+    return floats(np.array([present * price, successors * running.cycle.price()]) @ counts)

@@ -9,6 +9,7 @@ import numpy as np
 from replacement_core.fleet.budget import Budget
 from replacement_core.fleet.forecasts import Forecast, scenario_of
 from replacement_core.fleet.plan import FleetPlan, FleetTotal, register_of
+from replacement_core.fleet.sharing import RELATIVE_ERROR
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted, grouped, percent
 from replacement_core.report.facts import Fact
@@ -172,6 +173,13 @@ def about_spares(found: Forecast) -> str:
     return (
         "Each range holds, and each stock is enough, with a chance of about "
         f"{100 * found.level:g}% or more. They allow for chance alone: {known}."
+    )
+
+
+def about_followed(found: Forecast) -> str:
+    return (
+        f"The renewals after a failure are estimated from {found.followed:,} assets that stand for "
+        f"all, with a standard error of at most {RELATIVE_ERROR:.1%} of a column's largest figure."
     )
 
 
