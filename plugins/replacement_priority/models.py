@@ -24,6 +24,7 @@ _CITATION = (
     'Discounting" (2024)'
 )
 _SWITCHES = {"family": "discrete-weibull", "q": 0.9995, "shape": 2.8547}
+_UNSEEN = 1e-16  # a chance that is lost in the rounding of a sum
 
 
 def _one_period_more(
@@ -153,6 +154,7 @@ class PriorityOpportunistic(rc.ReplacementModel):
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
         life, wait, force = self.lifetime, self.opportunity.wait, self.force_of_interest
+        longest = self._longest_wait(x)
 
         def cost(w: Numeric) -> Numeric:
             failing = self.failure_cost * wait.sf(w) + self._tie_cost * wait.pdf(w)
@@ -163,12 +165,12 @@ class PriorityOpportunistic(rc.ReplacementModel):
             return self.discount(w) * life.sf(x + w) * wait.sf(w)
 
         spent = self.failure_cost * life.discounted_cdf(x, force)
-        spent = spent + self.discount(x) * self.sum(cost, 1, self._longest_wait, age=x)
-        waited = self.discount(x) * self.sum(running, 0, self._longest_wait, age=x)
+        spent = spent + self.discount(x) * self.sum(cost, 1, longest, age=x)
+        waited = self.discount(x) * self.sum(running, 0, longest, age=x)
         return spent, life.restricted_mean(x, force) + waited
 
     def marginal_cost(self, x: Numeric) -> Numeric:
-        life, factor = self.lifetime, self.discount_factor
+        life, factor, longest = self.lifetime, self.discount_factor, self._longest_wait(x)
         failure, planned, tie = self.failure_cost, self.opportunistic_cost, self._tie_cost
 
         def chance(w: Numeric) -> Numeric:
@@ -181,10 +183,8 @@ class PriorityOpportunistic(rc.ReplacementModel):
             later = xp.times(life.conditional_sf(w, x), next_period)
             return chance(w) * ((failure - tie) * failing + later)
 
-        length = self.sum(
-            lambda w: chance(w) * life.conditional_sf(w, x), 1, self._longest_wait, age=x
-        )
-        marginal = xp.divide(self.sum(cost, 1, self._longest_wait, age=x), length)
+        length = self.sum(lambda w: chance(w) * life.conditional_sf(w, x), 1, longest, age=x)
+        marginal = xp.divide(self.sum(cost, 1, longest, age=x), length)
         final = _one_period_more(life, x, failure, planned, tie, factor)
         return xp.where(x == math.inf, final, marginal)
 
@@ -216,6 +216,12 @@ class PriorityOpportunistic(rc.ReplacementModel):
     def _tie_cost(self) -> Numeric:
         return self.priority.cost(failure=self.failure_cost, opportunity=self.opportunistic_cost)
 
+    def _longest_wait(self, x: Numeric) -> Numeric:
+        return self._ends_of_the_wait[isinstance(x, float | np.ndarray)]
+
     @functools.cached_property
-    def _longest_wait(self) -> Numeric:
-        return self.opportunity.wait.quantile(1)
+    def _ends_of_the_wait(self) -> tuple[Numeric, Numeric]:
+        """The true one, and that which floats can see of a wait that dies out geometrically."""
+        wait = self.opportunity.wait
+        end = wait.quantile(1)
+        return end, np.where(wait.increasing_hazard(), wait.quantile(1 - _UNSEEN), end)

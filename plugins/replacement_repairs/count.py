@@ -53,9 +53,13 @@ class MinimalRepairCount(rc.ReplacementModel):
         return xp.times(self.repair_cost, seen) + ending, self.integrate(self.outlasting, 0, x)
 
     def marginal_cost(self, x: Numeric) -> Numeric:
-        extra = self.failure_cost - self.repair_cost - self.preventive_cost
         chance = self._last.hazard(self._clock(x)) * (self.failures < math.inf)
-        return xp.times(self.repair_cost + extra * chance, self.lifetime.hazard(x))
+        return xp.times(self.repair_cost + self._extra * chance, self.lifetime.hazard(x))
+
+    def single_crossing(self) -> Numeric:
+        return self.lifetime.increasing_hazard() & (
+            (self._extra >= 0) | (self.failures == math.inf)
+        )
 
     def shares(self, x: Numeric) -> dict[str, Numeric]:
         return {"failure": self._last.cdf(self._clock(x)), "scheduled": self.outlasting(x)}
@@ -65,6 +69,11 @@ class MinimalRepairCount(rc.ReplacementModel):
 
     def cost_basis(self) -> str:
         return "each failure is minimally repaired, or brings a new unit"
+
+    @property
+    def _extra(self) -> Numeric:
+        """What the last failure costs beyond a repair and a scheduled replacement."""
+        return self.failure_cost - self.repair_cost - self.preventive_cost
 
     @functools.cached_property
     def _last(self) -> rc.Lifetime:

@@ -75,6 +75,11 @@ class Overhaul(rc.ReplacementModel):
         slope = self._repairs(lambda j: (j + 1) * rate((j + 1) * x) - xp.times(j, rate(j * x)), 1)
         return slope / self._count
 
+    def single_crossing(self) -> Numeric:
+        # Each interval adds to U′ the rise of t² h′(t) across it.
+        from_new = (self.age_retained == 0) | (self.intervals == 1)
+        return self.lifetime.steepening_hazard() | (self.lifetime.increasing_hazard() & from_new)
+
     def limit(self) -> Numeric:
         growth, final = self.hazard_growth, self.lifetime.hazard(math.inf)
         mean = self.sum(lambda j: growth**j, 0, self._count - 1) / self._count

@@ -89,14 +89,15 @@ def command(
         raise InputError("age must be one number, or one for each asset; use `replacement fleet`")
     unit: dict[str, Any] = {} if age is None else {"age": age}
     result = model.optimize(lower=lower, upper=upper, digits=digits, **unit)
+    if model.asset_shape and not as_json:
+        _print_assets(result, at, cost_at, age, digits)
+    elif not as_json:
+        _print_answer(result, at, cost_at, digits)  # first, since its uncertainty takes far longer
     doubt = records.measure_uncertainty(scenario, result, lower=lower, upper=upper, **sampling)
     if as_json:
         practice = {} if at is None else {"at": _practice(result, practised, at, cost_at)}
         echo_json(result.to_dict() | practice | records.records_data(scenario, doubt))
-    elif model.asset_shape:
-        _print_assets(result, at, cost_at, age, digits)
     else:
-        _print_answer(result, at, cost_at, digits)
         records.print_uncertainty(scenario, result, doubt)
     save_plot(result, plot, at=at)
     if report:

@@ -233,6 +233,10 @@ class Lifetime(Parameterized, abc.ABC):
         """Whether the hazard is known to rise to one peak, and to fall from there on."""
         return False
 
+    def steepening_hazard(self) -> Flags:
+        """Whether t² h′(t) is known never to fall, as for a rising power of t or a convex h."""
+        return False
+
     def simple_density(self) -> Flags:
         """Whether the density is known to be log-concave up to its peak, and to fall after it."""
         return self.decreasing_hazard()

@@ -148,6 +148,9 @@ class Competing(_Combination):
     def increasing_hazard(self) -> Flags:
         return _all(part.increasing_hazard() for part in self.components)
 
+    def steepening_hazard(self) -> Flags:
+        return _all(part.steepening_hazard() for part in self.components)
+
     def _joined(self, hazards: Iterable[Numeric]) -> Numeric:
         return functools.reduce(_either, hazards) if self.discrete else sum(hazards)
 

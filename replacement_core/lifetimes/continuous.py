@@ -16,6 +16,7 @@ from replacement_core.numerics.rules import TINY
 from replacement_core.parameters import number
 
 _SCALE = "characteristic life, in any unit of time"
+_CLEARLY_FINITE_MEAN = 1.05  # a log-logistic shape; nearer to 1, the mean dwarfs its parts
 
 WEIBULL_VARIANTS = ("weibull-3", "weibull-mixture")  # ways to fit it, which no ranking tries
 
@@ -59,6 +60,9 @@ class Weibull(_ClosedForm):
 
     def decreasing_hazard(self) -> Flags:
         return (self.shape <= 1) & (self.location == 0)
+
+    def steepening_hazard(self) -> Flags:
+        return self.shape >= np.where(self.location == 0, 1, 2)
 
     @functools.cached_property
     def _delayed(self) -> bool:
@@ -294,6 +298,16 @@ class LogLogistic(_ClosedForm):
     def unimodal_hazard(self) -> Flags:
         return self.shape > 1
 
+    def mean_up_to(self, t: Numeric) -> Numeric:
+        if xp.any_of(self.shape < _CLEARLY_FINITE_MEAN):
+            return super().mean_up_to(t)
+        inverse, failed, surviving = 1 / self.shape, self.cdf(t), self.sf(t)
+        # Each side of the median has the digits of its own small chance.
+        early = failed < 0.5
+        first, second = (xp.where(early, a, 1 - a) for a in (inverse, 1 - inverse))
+        share = special.beta_lower(first, second, xp.minimum(failed, surviving))
+        return xp.where(failed < TINY, t, self.mean() * xp.where(early, share, 1 - share))
+
     def final_hazard(self) -> Numeric:
         return 0.0
 
@@ -323,6 +337,9 @@ class Gompertz(_ClosedForm):
         return np.log1p(np.divide(cumulative_hazard, self.shape)) / self.rate
 
     def increasing_hazard(self) -> Flags:
+        return True
+
+    def steepening_hazard(self) -> Flags:
         return True
 
     def final_hazard(self) -> Numeric:

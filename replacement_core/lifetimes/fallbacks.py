@@ -1,5 +1,6 @@
 """What the core works out for a lifetime that does not state it."""
 
+import functools
 import math
 from typing import Any, Protocol
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from replacement_core.lifetimes import extremes
 from replacement_core.lifetimes.ages import in_common_arithmetic
-from replacement_core.numerics import quadrature, xp
+from replacement_core.numerics import quadrature, special, xp
 from replacement_core.numerics.arrays import (
     Array,
     Flags,
@@ -19,6 +20,8 @@ from replacement_core.numerics.arrays import (
 )
 from replacement_core.numerics.discounting import discount, discount_marks
 from replacement_core.numerics.inversion import first_reaching, slope
+from replacement_core.numerics.precision import mp
+from replacement_core.numerics.rules import DEGREE
 from replacement_core.parameters import member, overrides, remembered
 from replacement_core.parameters.precise import in_floats
 
@@ -27,7 +30,7 @@ UNDERFLOWING = 1e-290
 
 # Cumulative hazards at the start of the support, across the bulk of the law, and at its end.
 _LADDER = np.array([0, 1e-12, 1e-6, 1e-3, 0.05, 0.4, 1.2, 3, 8, 18, 40, math.inf])
-_FEW_PERIODS, _MOST_LISTED_PERIODS = 16, 4096
+_FEW_PERIODS, _FEW_MARKS, _MOST_LISTED_PERIODS = 16, 64, 4096
 _SMOOTH_HAZARD = 1e-11  # a sixth difference below this moves no sum by its tolerance
 _WELL_WORN = 4.0  # past this H, a difference of two starts to lose digits
 _OUTWORN = 620.0  # past this H, the unit's own S is about to underflow
@@ -76,6 +79,17 @@ def landmarks_of(law: Law) -> Array:
 
 
 @remembered
+def cuts_of(law: Law) -> Array:
+    """The landmarks for an integral or a sum. A sum takes 16 periods at once, and needs fewer."""
+    marks = landmarks_of(law)
+    if not law.discrete or len(marks) <= _FEW_MARKS:
+        return marks
+    blocks = np.unique(marks[np.isfinite(marks)] // DEGREE)
+    ends = DEGREE * np.union1d(blocks, blocks + 1)
+    return ends if len(ends) < len(marks) else marks
+
+
+@remembered
 def kinks_of(law: Law) -> Array:
     return np.asarray(member(in_floats(law), "kinks")())
 
@@ -120,14 +134,25 @@ def hazard_ahead(law: Law, t: Numeric, age: Numeric) -> Numeric:
             # H is unknown only where S has underflowed, so the unit has no chance left.
             ahead = np.where(lost & (law.sf(age + t) < UNDERFLOWING), math.inf, ahead)
         if not law.discrete and not xp.is_precise(ahead) and xp.any_of(used > _WELL_WORN):
-            # Gauss's rule does not cancel, and is right if it agrees with the difference.
-            early, late = (law.hazard(age + t * node) for node in _GAUSS_NODES)
-            summed = t * (early + late) / 2
-            agrees = np.abs(summed - ahead) <= _ROUNDING * (used + age * late)
-            ahead = np.where(agrees & (used > _WELL_WORN), summed, ahead)
+            cancelled, exact = (
+                (used > _WELL_WORN) & (ahead < used / _WELL_WORN),
+                functools.partial(_by_gauss, law),
+            )
+            if not law.asset_shape:
+                ahead = special.patched(ahead, cancelled, exact, t, age, used, ahead)
+            elif xp.any_of(cancelled):
+                ahead = np.where(cancelled, exact(t, age, used, ahead), ahead)
         if xp.any_of(used == math.inf):
             ahead = xp.where(used == math.inf, xp.where(t > 0, math.inf, 0), ahead)
     return ahead
+
+
+def _by_gauss(law: Law, t: Numeric, age: Numeric, used: Numeric, difference: Numeric) -> Array:
+    """Gauss's rule does not cancel, and is right if it agrees with the difference."""
+    early, late = (law.hazard(age + t * node) for node in _GAUSS_NODES)
+    summed = t * (early + late) / 2
+    agrees = np.abs(summed - difference) <= _ROUNDING * (used + age * late)
+    return np.where(agrees, summed, difference)
 
 
 def final_hazard(law: Law, ends: Flags) -> Numeric:
@@ -152,10 +177,28 @@ def discounted_total(law: Law, function: Function, t: Numeric, rate: Numeric) ->
     def discounted(u: Numeric) -> Any:
         return discount(rate, u) * function(u)
 
-    marks = [landmarks_of(law), *discount_marks(rate)]
-    if law.discrete:
-        return quadrature.series(discounted, 0, t - 1, marks)
-    return quadrature.integral(discounted, 0, t, marks=marks)
+    marks = [cuts_of(law), *discount_marks(rate)]
+
+    def between(first: Numeric, last: Numeric) -> Numeric:
+        if law.discrete:
+            return quadrature.series(discounted, first, last - 1, marks)
+        return quadrature.integral(discounted, first, last, marks=marks)
+
+    if not xp.is_precise(t):
+        return between(0, t)
+    # In mpmath each total is dear, and a search asks for several that begin alike.
+    known = _totals_in_mpmath(law).setdefault(
+        (getattr(function, "__func__", function), rate, mp.prec), {0: 0}
+    )
+    first = max((age for age in known if t / 2 <= age <= t), default=0)
+    total: Numeric = known[first] + between(xp.to_precise(first), t)
+    known[t] = total
+    return total
+
+
+@remembered
+def _totals_in_mpmath(law: Law) -> dict[object, dict[Precise, Precise]]:
+    return {}
 
 
 def ages_at(law: Law, levels: Array) -> Array:

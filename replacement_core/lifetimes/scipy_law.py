@@ -30,7 +30,9 @@ _ROUGH_SURVIVAL = 1e-5  # below this, 1 − F has fewer digits than a cost needs
 _LAST_EXACT_SURVIVAL = 1e-280  # the density underflows a little before S does
 _PROBED_SURVIVAL, _PROBED_STEP = 1e-13, 1e-8  # 1 − F does not move there over such a step
 _STEP = 1e-5  # of the age: it sets the scale of a rule, and need not be exact
-_TAIL_NOISE = 1e-12  # of a logarithm that is found from differences of the log density
+# Of a logarithm that is found from differences of the log density, and as a share of that density.
+_TAIL_NOISE, _LOG_NOISE = 1e-12, 2e-15
+_DROWNED = -1e7
 
 
 def scipy_stats() -> Any:
@@ -269,16 +271,29 @@ class ScipyLifetime(Lifetime):
         if self.asset_shape:
             keywords = {key: value[deep] for key, value in zip(keywords, values, strict=True)}
         log_density = functools.partial(self._law.logpdf, **keywords)
-        log_ratio = functools.partial(_log_mills_ratio, log_density)
         ages, found = ages[deep], np.full((2, *deep.shape), np.nan)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            many = len(ages) > _MANY_AGES and not self.asset_shape
-            logs = (
-                rules.interpolated(log_ratio, ages, noise=_TAIL_NOISE) if many else log_ratio(ages)
-            )
-            found[:, deep] = np.exp(-logs), -log_density(ages) - logs
+            here = log_density(ages)
+            width = _decay_width(log_density, ages)
+            logs = np.where(np.isfinite(here) & (width > 0), np.log(width), np.nan)
+            # So far out that the differences drown, the density is as good as exponential.
+            if (near := here > _DROWNED).any():
+                logs[near] = self._log_ratios(keywords, near, ages[near])
+            found[:, deep] = np.exp(-logs), -here - logs
         return found[0], found[1]
+
+    def _log_ratios(self, keywords: Mapping[str, Any], chosen: Array, ages: Array) -> Array:
+        """log(S/f) at these ages, which are the `chosen` among those that have these keywords."""
+        if self.asset_shape:
+            keywords = {key: value[chosen] for key, value in keywords.items()}
+        log_density = functools.partial(self._law.logpdf, **keywords)
+        log_ratio = functools.partial(_log_mills_ratio, log_density)
+        if self.asset_shape or len(ages) <= _MANY_AGES:
+            return log_ratio(ages)
+        return rules.interpolated(
+            log_ratio, ages, lambda at: _TAIL_NOISE + _LOG_NOISE * abs(log_density(at))
+        )
 
     @functools.cached_property
     def _has_exact_survival(self) -> bool:
@@ -290,13 +305,17 @@ class ScipyLifetime(Lifetime):
         return bool(np.all(falls | self._ends | np.isinf(age)))
 
 
+def _decay_width(log_density: Function, ages: Array) -> Array:
+    """The time in which the density would fall by the factor e, at its present rate."""
+    fall = log_density(ages * (1 - _STEP)) - log_density(ages * (1 + _STEP))
+    return floats(2 * _STEP * ages / fall)
+
+
 def _log_mills_ratio(log_density: Function, ages: Array) -> Array:
     """log(S/f), from the density's own decay past each age."""
-    here = log_density(ages)
-    width = 2 * _STEP * ages / (log_density(ages * (1 - _STEP)) - log_density(ages * (1 + _STEP)))
+    here, width = log_density(ages), _decay_width(log_density, ages)
     fading = np.exp(log_density(ages + width * _NODES[:, None]) - here)
-    # So far out that the differences drown, the density is as good as exponential.
-    ratio = np.where(here < -1e7, width, width * (_WEIGHTS @ np.nan_to_num(fading)))
+    ratio = width * (_WEIGHTS @ np.nan_to_num(fading))
     return np.where(np.isfinite(here) & (width > 0), np.log(ratio), np.nan)
 
 

@@ -65,8 +65,8 @@ class OnePanel:
         later = (marks > first_end) & (marks < length)
         ahead = np.sort(np.where(later, marks, first_end)[later.any(axis=1)], axis=0)
         places = np.vstack([first_end * _BEFORE_AN_END, ahead])
-        last = np.where(length < math.inf, length, places[-1] * _DOUBLINGS)
-        places = np.vstack([places, last])
+        beyond = np.minimum(places[-1] * _DOUBLINGS, length)
+        places = np.vstack([places, beyond, np.where(length < math.inf, length, beyond[-1])])
         weights = abs(self._values(self.rule.weight, places, 1.0))
         measure = self._values(self.rule.against, places, 1.0) if self.rule.against else places
         steps = abs(np.diff(measure, axis=0))
@@ -74,7 +74,9 @@ class OnePanel:
         most = np.maximum(weights[1:], weights[:-1]) * steps
         negligible = np.cumsum(most[::-1], axis=0)[::-1] <= _NEGLIGIBLE * least
         negligible[: len(_BEFORE_AN_END) - 1] = False
-        negligible &= (least < math.inf) & ((length < math.inf) | (most[-1] <= most[-2] / 2))
+        fading = weights[-2] * steps[-2] <= weights[-3] * steps[-3] / 2
+        negligible &= (least < math.inf) & ((length < math.inf) | fading)
+        negligible[-1] = False  # this step is empty if the range is endless
         return floats(np.where(negligible, places[:-1], length).min(axis=0))
 
     def _weights(self, nodes: Array, length: Array) -> Array:
@@ -138,4 +140,5 @@ def _against(weights: Array, measure: Array) -> tuple[Array, Array]:
     value = np.einsum("ij,ij->j", weights, rules.stieltjes_matrix(len(rise) - 1) @ rise)
     # What is rough in one function counts by the size of the other in that place.
     error = len(rise) * rules.roughness(weights) * rules.roughness(rise)
-    return value, error + rules.roughness(weights * rise)
+    noise = 4 * EPSILON * abs(measure[0]) * abs(weights).max(axis=0)  # of Φ, far from its own 0
+    return value, error + np.maximum(rules.roughness(weights * rise) - noise, 0)

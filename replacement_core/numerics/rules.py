@@ -82,17 +82,20 @@ def power_series(powers: Array, panel: Array, x: Array) -> Array:
     return value
 
 
-def interpolated(function: Function, points: Array, noise: float = 0.0) -> Array:
-    """A dear function at many positive points, read off polynomials wherever those fit it."""
+def interpolated(function: Function, points: Array, noise: Function | None = None) -> Array:
+    """A dear function at many positive points, read off polynomials wherever those fit it.
+
+    `noise` gives the size of its own rounding at any points.
+    """
     logs = np.log(points)
     first, span = logs.min(), max(np.ptp(logs), _NARROWEST_SPAN)
     count = min(int(4 * span) + 1, 40)
-    values = function(np.exp(first + span / count * (np.arange(count) + NODES[:, None])).ravel())
-    values = values.reshape(len(NODES), count)
+    nodes = np.exp(first + span / count * (np.arange(count) + NODES[:, None]))
+    values = function(nodes.ravel()).reshape(nodes.shape)
     place = (logs - first) * (count / span)
     panel = np.minimum(place.astype(int), count - 1)
     found = polynomial(TO_COEFFICIENTS @ values, panel, 2 * (place - panel) - 1)
-    fits = roughness(values) <= _FITS * abs(values).min(axis=0) + noise
+    fits = roughness(values) <= _FITS * abs(values).min(axis=0) + (noise(nodes[0]) if noise else 0)
     if not fits.all() and (rest := ~fits[panel]).any():
         found[rest] = function(points[rest])
     return found

@@ -4,6 +4,7 @@ The decision is doubled until the limit of C is plain, and no further: a sum ove
 slow, and a general-purpose quadrature over a vast range misses its integrand.
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -22,6 +23,7 @@ _INTEGER_HORIZON, _INTEGER_PATIENCE = 4096.0, 2.0**22
 _OUT_OF_SCALE = 1e30  # times the horizon: no time scale of the problem lies beyond
 _LARGEST = 1e300
 _REMEMBERED = 5
+_ONE_BY_ONE, _AT_ONCE = 24, 32
 
 
 def first_decision(problem: Problem) -> Array:
@@ -40,15 +42,23 @@ def double_until_plain(problem: Problem) -> tuple[Array, Array]:
     recent = np.full((_REMEMBERED, 2, problem.size), np.nan)
     recent[-1] = first
     rows = np.arange(problem.size)
-    while rows.size:
-        x, some = 2 * end[rows], problem.take(rows)
-        cycles = np.concatenate([recent[1:, :, rows], [_cycle(some, x)]])
+    ahead, some = np.empty((0, 2, problem.size)), problem
+    for count in itertools.count():
+        if not rows.size:
+            break
+        x, some = 2 * end[rows], some if some.size == rows.size else problem.take(rows)
+        if not len(ahead):
+            # A heavy tail takes hundreds of doublings, and only loops mind a few too many.
+            bold = count >= _ONE_BY_ONE and not (problem.scalar or problem.integer)
+            ahead = _cycles(some, x, _AT_ONCE if bold else 1)
+        cycles = np.concatenate([recent[1:, :, rows], ahead[:1]])
         broken = _has_broken_down(problem, cycles, first[:, rows]) | (x > _LARGEST)
         plain = _plain_limit(some, cycles, first[:, rows], x, horizon[rows])
         plain[x < settled[rows]] = np.nan
         limit[rows] = np.where(broken, _last_trend(cycles), plain)
         end[rows], recent[:, :, rows] = np.where(broken, x / 2, x), cycles
-        rows = rows[~broken & np.isnan(plain)]
+        going = ~broken & np.isnan(plain)
+        rows, ahead = rows[going], ahead[1:, :, going]
     return end, limit
 
 
@@ -77,6 +87,14 @@ def extrapolate(costs: Array) -> tuple[Array, Array]:
 
 def _cycle(problem: Problem, x: Array) -> Array:
     return np.array([problem.per_asset(part) for part in problem.cycle(x)])
+
+
+def _cycles(problem: Problem, x: Array, count: int) -> Array:
+    """B and A at x and at its next doublings, along a first axis."""
+    if count == 1:
+        return _cycle(problem, x)[None]
+    points = np.minimum(x * 2.0 ** np.arange(count)[:, None], 2 * _LARGEST)
+    return np.stack(np.broadcast_arrays(*problem.cycle(points)), axis=1)
 
 
 def _last_finite(marks: Array) -> Array:

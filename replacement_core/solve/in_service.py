@@ -19,6 +19,7 @@ from replacement_core.solve.limits import never_cost
 from replacement_core.solve.pieces import between_breakpoints, on_breakpoints
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import decides_a_time
+from replacement_core.solve.restated import values_at
 from replacement_core.solve.survey import survey
 from replacement_core.solve.ties import CLEAR, TIE, clearly_below, gap_between, tied
 
@@ -123,6 +124,9 @@ def _worth_waiting_for(excess: _Excess, assets: Array, now: Array) -> Array:
 
 def _dips(excess: _Excess) -> Array:
     """The decisions at which g is least nearby, and g there, in a column for each asset."""
+    if excess.single_peak().all():  # past T*, g rises and then at most falls to the end
+        end = excess.per_asset(excess.upper)
+        return np.array([[end], [np.fmin(values_at(excess, end), math.inf)]])
     pieces, owner = between_breakpoints(excess)
     never, found = excess.per_asset(never_cost(excess))[owner], on_breakpoints(excess)
     for rows, chunk in pieces.chunks(grid.chunk_size(pieces)):

@@ -58,7 +58,7 @@ def integration_marks(model: Model, age: Numeric) -> list[Array]:
     """The times, counted from `age`, at which an integral or a sum is cut."""
     marks = discount_marks(model.force_of_interest)
     for law, counts_age in laws_of(model):
-        listed = fallbacks.landmarks_of(law)
+        listed = fallbacks.cuts_of(law)
         if counts_age and xp.is_precise(age):  # a kink must be cut at to every digit
             listed = np.array([xp.to_precise(mark) - age for mark in listed.ravel()])
         elif counts_age and np.any(age):

@@ -16,6 +16,7 @@ from replacement_core.solve.protocol import name_of
 from replacement_core.solve.ties import (
     CLEAR,
     TIE,
+    clearly_below,
     gap_between,
     tied,
 )
@@ -54,6 +55,8 @@ def checked_integers(problem: Problem, decision: Array) -> tuple[Array, Array]:
     known = np.where(np.isnan(decision), problem.lower, decision)
     costs, gaps = problem.cost_and_gap(np.array([np.maximum(known - 1, problem.lower), known]))
     doubtful = (abs(gaps) <= TIE).any(axis=0) & (decision < 2**53) & problem.supports_mpmath
+    if doubtful.any():  # one that no cycle reaches needs no placing
+        doubtful &= problem.outlasting(known) > 0
     decision = decision.copy()
     for row in np.flatnonzero(doubtful).tolist():
         one = problem.take([row])
@@ -62,14 +65,16 @@ def checked_integers(problem: Problem, decision: Array) -> tuple[Array, Array]:
     return decision, costs[1]
 
 
-def checked_without_marginal(problem: Problem, decision: float, falling: float) -> float:
+def checked_without_marginal(
+    problem: Problem, decision: float, cost: Array, falling: float
+) -> float:
     """Look closer at the floats' answer, where only differences of C show its slope.
 
     `falling` is the last decision at which floats could see C fall.
     """
     with contextlib.suppress(ConvergenceError):
         if decision == math.inf:
-            return _dip_in_flat_tail(problem, falling)
+            return _dip_in_flat_tail(problem, falling, cost)
         around = np.clip(decision + np.arange(-1.0, 2)[:, None], problem.lower, problem.upper)
         costs = problem.cost(around)
         if np.any(tied(costs, costs[1]) & (around != decision)):
@@ -77,9 +82,11 @@ def checked_without_marginal(problem: Problem, decision: float, falling: float) 
     return decision
 
 
-def _dip_in_flat_tail(problem: Problem, falling: float) -> float:
+def _dip_in_flat_tail(problem: Problem, falling: float, never: Array) -> float:
     """The bottom of a dip that beats `inf` by too little for floats to see; else `inf`."""
     probes = [math.ceil(x) if problem.integer else x for x in falling * _PROBES]
+    if np.all(clearly_below(never, problem.cost(np.array(probes, dtype=float)[:, None]))):
+        return math.inf
     with problem.at_digits(_BLIND_DIGITS + GUARD_DIGITS) as exact:
         limit = cost_at(exact, mp.inf)
         level = limit - abs(limit) * mp.mpf(10) ** -_BLIND_DIGITS

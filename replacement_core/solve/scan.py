@@ -63,7 +63,7 @@ def _best(problem: Problem, seen: Survey, never: Array) -> tuple[Array, Array]:
         for row in np.flatnonzero(doubted).tolist():
             falling = seen.points[seen.signs[:, row] < 0, row].max(initial=seen.points[0, row])
             one = problem.take([row])
-            decision[row] = precise.checked_without_marginal(one, decision[row], falling)
+            decision[row] = precise.checked_without_marginal(one, decision[row], cost[row], falling)
     return np.where(unsure, np.nan, decision), np.where(unsure, np.nan, cost)
 
 

@@ -19,6 +19,7 @@ from replacement_core.testing.comparing import (
     expect_close,
 )
 from replacement_core.testing.reports import ConformanceError
+from replacement_core.testing.trends import first_trough
 
 _DRAWS = 40_000
 _FALSE_ALARM = 1e-6  # the chance that right draws fail
@@ -64,23 +65,33 @@ def hazard(case: LifetimeCase) -> None:
 
 
 def hazard_trend(case: LifetimeCase) -> None:
-    """A hazard that is claimed never to fall, or never to rise, does not."""
+    """The hazard runs as it is claimed to."""
     life = case.subject
-    claims = {"increasing_hazard": 1, "decreasing_hazard": -1}
-    claims = {name: sign for name, sign in claims.items() if getattr(life, name)()}
-    if not claims:
+    names = ("increasing_hazard", "decreasing_hazard", "unimodal_hazard", "steepening_hazard")
+    if not (claims := [name for name in names if member(life, name)()]):
         raise unittest.SkipTest("no trend of the hazard is claimed for this example")
     ages = case.grid()
     ages = np.union1d(ages, np.floor(ages[0] / 2) + 1 if life.discrete else ages[0] / 2)
     rates = floats(life.hazard(ages))
-    for claim, sign in claims.items():
-        peak = np.fmax.accumulate(sign * rates)
-        if np.any(turned := sign * rates < peak - INDEPENDENT * abs(peak)):
-            first = np.argmax(turned)
+    for claim in claims:
+        if (place := _first_breach(claim, ages, rates)) is not None:
             raise ConformanceError(
-                f"{claim}() is true, but the hazard goes from {abs(peak[first]):.6g} to "
-                f"{rates[first]:.6g} at t = {ages[first]:.6g}"
+                f"{claim}() is true, but the hazard goes from {rates[place - 1]:.6g} to "
+                f"{rates[place]:.6g} at t = {ages[place]:.6g}"
             )
+
+
+def _first_breach(claim: str, ages: Array, rates: Array) -> int | None:
+    if claim == "unimodal_hazard":
+        return first_trough(rates)
+    if claim == "steepening_hazard":  # the hazard is then convex in 1/t
+        shares = (1 / ages[1:-1] - 1 / ages[:-2]) / (1 / ages[2:] - 1 / ages[:-2])
+        chords = rates[:-2] + shares * (rates[2:] - rates[:-2])
+        breaches = np.flatnonzero(rates[1:-1] > chords * (1 + INDEPENDENT)) + 2
+        return int(breaches[0]) if breaches.size else None
+    # With an endless rise after it, any fall is a trough.
+    rising = rates if claim == "increasing_hazard" else -rates
+    return first_trough(np.append(rising, math.inf))
 
 
 def quantile(case: LifetimeCase) -> None:

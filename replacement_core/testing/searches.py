@@ -6,11 +6,13 @@ import unittest
 
 import numpy as np
 
+from replacement_core.numerics.arrays import Array
 from replacement_core.solve.protocol import stated
 from replacement_core.testing.brute_force import Readings, beside, expect_unbeaten
 from replacement_core.testing.cases import ModelCase
 from replacement_core.testing.comparing import INDEPENDENT, SOLVED, expect_close
 from replacement_core.testing.reports import ConformanceError
+from replacement_core.testing.trends import first_trough
 from replacement_core.testing.variants import awkward_variants
 
 
@@ -34,24 +36,40 @@ def optimum(case: ModelCase) -> None:
 
 def single_crossing(case: ModelCase) -> None:
     """Wherever it is claimed, even with other lifetimes and costs, U stays above C once it is."""
-    if not (case.states("single_crossing") and case.has_marginal):
-        raise unittest.SkipTest("the model claims no single crossing")
-    variants = [("", case.subject), *awkward_variants(case.subject)]
-    claimed = [(change, model) for change, model in variants if stated(model, "single_crossing")]
-    if not claimed:
-        raise unittest.SkipTest("no single crossing is claimed for this example or any like it")
-    for change, model in claimed:
-        variant = ModelCase(model)
-        grid = np.unique(variant.admissible(case.grid(60)))
+    for claim, variant, grid in _claiming(case, "single_crossing"):
         cost = np.divide(*variant.evaluate("cycle", grid))
         marginal = variant.evaluate("marginal_cost", grid)
         margin = INDEPENDENT * abs(cost)
         risen = np.logical_or.accumulate(marginal > cost + margin)
         if np.any(fallen := risen & (marginal < cost - margin)):
             raise ConformanceError(
-                f"single_crossing() is true{f' with {change}' if change else ''}, but the cost "
-                f"rises at x = {grid[risen][0]:.6g} and falls again at x = {grid[fallen][0]:.6g}"
+                f"{claim}, but the cost rises at x = {grid[risen][0]:.6g} and falls again at "
+                f"x = {grid[fallen][0]:.6g}"
             )
+
+
+def single_peak(case: ModelCase) -> None:
+    """Wherever it is claimed, U never rises once it has fallen."""
+    for claim, variant, grid in _claiming(case, "single_peak"):
+        if (place := first_trough(variant.evaluate("marginal_cost", grid))) is not None:
+            raise ConformanceError(
+                f"{claim}, but marginal_cost has a trough near x = {grid[place]:.6g}"
+            )
+
+
+def _claiming(case: ModelCase, name: str) -> list[tuple[str, ModelCase, Array]]:
+    """The variants of the example that make a claim: that in words, the variant, and decisions."""
+    claim = name.replace("_", " ")
+    if not (case.states(name) and case.has_marginal):
+        raise unittest.SkipTest(f"the model claims no {claim}")
+    claimed = [
+        (f"{name}() is true{change and f' with {change}'}", ModelCase(model))
+        for change, model in [("", case.subject), *awkward_variants(case.subject)]
+        if stated(model, name)
+    ]
+    if not claimed:
+        raise unittest.SkipTest(f"no {claim} is claimed for this example or any like it")
+    return [(words, one, np.unique(one.admissible(case.grid(60)))) for words, one in claimed]
 
 
 def limit(case: ModelCase) -> None:

@@ -39,6 +39,7 @@ MODEL_CHECKS: dict[str, Callable[[Any], None]] = _COMMON | {
     "shares": formulas.shares,
     "marginal-cost": formulas.marginal_cost,
     "single-crossing": searches.single_crossing,
+    "single-peak": searches.single_peak,
     "limit": searches.limit,
     "optimum": searches.optimum,
     "chosen": chosen,

@@ -7,9 +7,17 @@ from typing import Self
 import attrs
 import numpy as np
 
+from replacement_core.numerics.arrays import Array
 from replacement_core.testing.comparing import INDEPENDENT, INTEGRATED, expect_close
 
 _STEADY_RATIO = 0.98  # steps that shrink no faster than this add up to infinity, like a logarithm's
+
+
+def first_trough(values: Array) -> int | None:
+    """The first place that lies clearly below both an earlier value and a later one."""
+    rims = np.minimum(np.fmax.accumulate(values), np.fmax.accumulate(values[::-1])[::-1])
+    troughs = np.flatnonzero(values < rims - INDEPENDENT * abs(rims))
+    return int(troughs[0]) if troughs.size else None
 
 
 @attrs.frozen

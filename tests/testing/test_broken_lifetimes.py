@@ -104,6 +104,24 @@ class ClaimsToImprove(Rayleigh):
         return True
 
 
+class Saturating(Rayleigh):
+    """The hazard rises to a ceiling, ever more slowly."""
+
+    def sf(self, t):
+        return 1 / np.cosh(t / self.scale)
+
+    def steepening_hazard(self):
+        return True
+
+
+class Bathtub(Rayleigh):
+    def sf(self, t):
+        return np.exp(-np.sqrt(t / self.scale) - (t / self.scale) ** 3)
+
+    def unimodal_hazard(self):
+        return True
+
+
 class WrongInverse(Rayleigh):
     def age_at(self, cumulative_hazard):
         return self.scale * cumulative_hazard
@@ -144,6 +162,8 @@ BROKEN = [
     (HalfTheHazard, "hazard", "by differences of sf"),
     (HazardOfSurvivors, "hazard", "at t = 2, hazard is"),
     (ClaimsToImprove, "hazard-trend", r"decreasing_hazard\(\) is true, but"),
+    (Saturating, "hazard-trend", r"steepening_hazard\(\) is true, but"),
+    (Bathtub, "hazard-trend", r"unimodal_hazard\(\) is true, but"),
     (WrongInverse, "quantile", "at p = 0.00113, quantile is"),
     (MeanTooLarge, "mean", "mean is 8.863 but from sf it is 8.862269"),
     (FiniteMean, "mean", "too slowly for a finite mean"),

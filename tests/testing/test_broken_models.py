@@ -40,6 +40,9 @@ class Sound(rc.ReplacementModel):
     def single_crossing(self):
         return self.lifetime.increasing_hazard()
 
+    def single_peak(self):
+        return self.lifetime.unimodal_hazard()
+
     def shares(self, x):
         return {"failure": self.lifetime.cdf(x), "scheduled": self.lifetime.sf(x)}
 
@@ -94,7 +97,7 @@ def test_a_sound_model_passes(check):
 @pytest.mark.parametrize("cls", [Scalar, ScalarPeriods])
 def test_a_scalar_model_with_only_cycle_passes(cls):
     skipped = {o.check for o in check_model(cls).outcomes if o.status == "skipped"}
-    unstated = {"shares", "marginal-cost", "single-crossing", "outlook", "mpmath"}
+    unstated = {"shares", "marginal-cost", "single-crossing", "single-peak", "outlook", "mpmath"}
     assert skipped == unstated | WIDER
 
 
@@ -196,6 +199,11 @@ class AlwaysSingle(Sound):
         return True
 
 
+class AlwaysOnePeak(Sound):
+    def single_peak(self):
+        return True
+
+
 class WrongLimit(Sound):
     def limit(self):
         return 1.001 * self.failure_cost / self.lifetime.mean()
@@ -271,6 +279,7 @@ BROKEN = [
     (SlightlyWrongMarginal, "marginal-cost", r"at x = \S+, marginal_cost is .* ΔB/ΔA"),
     (MarginalOffByOne, "marginal-cost", r"at x = 1, marginal_cost is"),
     (AlwaysSingle, "single-crossing", "with lifetime = a mixture .* falls again"),
+    (AlwaysOnePeak, "single-peak", "with lifetime = a mixture .* has a trough near"),
     (WrongLimit, "limit", r"cost\(inf\) is 0.564.* is 0.563"),
     (InfiniteLimit, "limit", r"cost\(inf\) is inf"),
     (HiddenDiscount, "optimum", r"brute force finds x = 8\.0"),
