@@ -28,7 +28,7 @@ RELATIVE_ERROR = 1e-3  # the same, as a share of the largest period's
 _FIRST_PICKS, _SPARES_PICKS = 4_096, 2_000
 _CONVERGENCE = 0.6  # the error falls about as this power of the picks
 _MARGIN = 1.3
-_VALUES_AT_ONCE = 200_000
+_VALUES_AT_ONCE = 600_000
 _STAGE = 0.5  # of what is left of the bar, since the number of stages is not known
 _EVEN_SHARE = 0.05  # of the picks, which go by numbers alone in case the influence misleads
 
