@@ -209,7 +209,8 @@ def _scheduled(
     """Each row's option, which is "later" if it has none, and the figures of that schedule."""
     if not (rows := np.flatnonzero(~np.isnan(options.later))).size:
         raise InputError("no asset has both an answer and an age, so none can be scheduled")
-    losses, prices = options.losses[rows], options.prices[rows]
+    known = slice(None) if len(rows) == len(ages) else rows  # which spares two large copies
+    losses, prices = options.losses[known], options.prices[known]
     usual = scheduling.oldest_first(losses, prices, caps, ages[rows])
     schedule = scheduling.best_schedule(losses, prices, caps, usual)
     periods, choices = horizon.periods, schedule.choices

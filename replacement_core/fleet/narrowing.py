@@ -86,7 +86,14 @@ def _branches(fleet: Fleet, sort: int, period: int) -> Iterator[tuple[Fleet, Arr
 
 
 def _room(fleet: Fleet, counts: Array) -> Array:
-    return floats(np.maximum(fleet.caps - (counts * fleet.prices).sum(axis=0)[:-1], 0))
+    return floats(np.maximum(fleet.caps - np.einsum("so,so->o", counts, fleet.prices)[:-1], 0))
+
+
+def _least_beyond(margins: Array, own: Array) -> float:
+    """The margin that only `_MOST_VARIABLES` other options are under, found column by column."""
+    others = (column[~taken] for column, taken in zip(margins.T, own.T, strict=True))
+    least = [np.sort(column)[: _MOST_VARIABLES + 1].copy() for column in others]
+    return float(np.sort(np.concatenate(least))[_MOST_VARIABLES])
 
 
 @attrs.frozen(eq=False)
@@ -105,13 +112,13 @@ class _Core:
         margins, rows = fleet.margins(relaxed.rates), np.arange(len(fleet.counts))
         own = np.zeros(margins.shape, dtype=bool)
         own[rows, relaxed.choices] = True
-        if len(others := margins[~own]) > _MOST_VARIABLES:
-            limit = min(limit, np.partition(others, _MOST_VARIABLES)[_MOST_VARIABLES])
+        if margins.size - len(rows) > _MOST_VARIABLES:
+            limit = min(limit, _least_beyond(margins, own))
         is_open = own | (margins < limit) | (relaxed.split[:, None] & (margins < math.inf))
         core = is_open.sum(axis=1) > 1
         is_open[:, -1] = True  # so that the caps can always be kept
-        settled = (own & ~core[:, None]) * fleet.counts[:, None]
-        losses = np.where(is_open, fleet.losses, math.inf)[core]
+        settled = (own & ~core[:, None]) * fleet.counts[:, None].astype(np.int32)
+        losses = np.where(is_open[core], fleet.losses[core], math.inf)
         some = Fleet(losses, fleet.prices[core], fleet.counts[core], _room(fleet, settled))
         return cls(some, np.flatnonzero(core), relaxed.rates, limit, settled)
 

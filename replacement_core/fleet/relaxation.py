@@ -35,12 +35,13 @@ class Fleet:
     """One for each option but the last."""
 
     def charged(self, rates: Array) -> Array:
-        return np.asarray(self.losses + self.prices * np.append(rates, 0))
+        charged = self.prices * np.append(rates, 0)
+        return np.asarray(np.add(charged, self.losses, out=charged))
 
     def margins(self, rates: Array) -> Array:
         """How much dearer each option is, at these rates, than its sort's cheapest."""
         charged = self.charged(rates)
-        return np.asarray(charged - charged.min(axis=1, keepdims=True))
+        return np.asarray(np.subtract(charged, charged.min(axis=1, keepdims=True), out=charged))
 
 
 @attrs.frozen(eq=False)
@@ -67,9 +68,11 @@ def relax(fleet: Fleet) -> Relaxation:
     best = rates = np.zeros(options - 1)
     value, bound, weights = np.inf, -np.inf, np.ones(len(worth))
     for _ in range(_MOST_ROUNDS):
-        charged = fleet.charged(rates)
-        choices = charged.argmin(axis=1)
-        proven = fleet.counts @ charged[rows, choices] - rates @ fleet.caps * (1 + _LEEWAY)
+        choices = fleet.charged(rates).argmin(axis=1)
+        paid = fleet.prices[rows, choices] * np.append(rates, 0)[choices]
+        proven = fleet.counts @ (fleet.losses[rows, choices] + paid) - rates @ fleet.caps * (
+            1 + _LEEWAY
+        )
         if proven > bound:
             best, bound = rates, proven
         if value - bound <= _TOLERANCE * bound or not master.propose(choices, worth, rates):

@@ -25,38 +25,42 @@ class Schedule:
 def best_schedule(losses: Array, prices: Array, caps: Array, rival: Array) -> Schedule:
     """`losses` and `prices` have a column for each cap, and one for later. The `rival` fits."""
     later = len(caps)
-    prices = np.column_stack([prices[:, :later], np.zeros(len(prices))])
-    useful = (losses < losses[:, later:]) & (prices <= np.append(caps, 0) * (1 + ROUNDING))
+    useful = losses < losses[:, later:]
+    useful[:, :later] &= prices[:, :later] <= caps * (1 + ROUNDING)
     units = np.flatnonzero(useful.any(axis=1))
     useful[:, later] = True
-    losses = np.where(useful, losses, math.inf)
-    choices = uncapped(losses)
+    choices = uncapped(np.where(useful, losses, math.inf))
     if not overspent(choices, prices, caps).any():
         return Schedule(choices, total_loss(losses, choices), np.zeros(later))
 
     constant = float(np.delete(losses[:, later], units).sum())
     # An option that loses more than a whole plan does would only blunt the solver's arithmetic.
     ceiling = 2 * total_loss(losses, rival)
-    modest = np.where(useful, np.minimum(losses, ceiling), math.inf)[units]
-    fractions, powers = np.frexp(modest)
-    alike = np.ldexp(np.round(fractions, _DIGITS), powers)
-    first, sorts = distinct([*alike.T, *prices[units].T], len(units))
-    ample = np.maximum(prices[units, :later], 0).sum(axis=0) + 1  # HiGHS takes no infinite cap
-    fleet = Fleet(
-        modest[first],
-        prices[units[first]],
-        np.bincount(sorts),
-        _spendable(np.minimum(caps, ample), prices[units, :later]),
-    )
+    modest = losses[units]
+    np.minimum(modest, ceiling, out=modest)[~useful[units]] = math.inf
+    fleet, sorts = _sorted(modest, prices[units], caps)
+    del modest  # a million units have no room for spare copies of their tables
     relaxed = relax(fleet)
     counts, bound = best_counts(fleet, relaxed, constant)
-    options = np.tile(np.arange(later + 1), len(first))
-    choices[units[np.argsort(sorts, kind="stable")]] = np.repeat(options, counts.ravel())
+    options = np.repeat(np.nonzero(counts)[1], counts[counts > 0])
+    choices[units[np.argsort(sorts, kind="stable")]] = options
     choices = _within_caps(choices, losses, prices, caps)
     choices = min(choices, rival, key=lambda plan: total_loss(losses, plan))
     if 0 < _FAR_BETTER * total_loss(losses, choices) < ceiling:
         return best_schedule(losses, prices, caps, choices)
     return Schedule(choices, min(bound, total_loss(losses, choices)), relaxed.rates)
+
+
+def _sorted(losses: Array, prices: Array, caps: Array) -> tuple[Fleet, Array]:
+    """Like units as one sort, and each unit's sort. It takes the tables over."""
+    prices[:, -1] = 0
+    alike = (np.ldexp(np.round(part, _DIGITS), power) for part, power in map(np.frexp, losses.T))
+    first, sorts = distinct([*alike, *prices.T], len(losses))
+    ample = np.maximum(prices[:, :-1], 0).sum(axis=0) + 1  # HiGHS takes no infinite cap
+    caps = _spendable(np.minimum(caps, ample), prices[:, :-1])
+    if not np.array_equal(first, np.arange(len(losses))):
+        losses, prices = losses[first], prices[first]
+    return Fleet(losses, prices, np.bincount(sorts), caps), sorts
 
 
 def oldest_first(losses: Array, prices: Array, caps: Array, ages: Array) -> Array:
@@ -97,10 +101,11 @@ def overspent(choices: Array, prices: Array, caps: Array) -> Array:
 
 def _spendable(caps: Array, prices: Array) -> Array:
     """If every price is a multiple of 500, so is any spend. That sharpens the bound."""
-    cents = np.rint(100 * prices)
-    if abs(cents).max() > 2**53 or not np.allclose(cents, 100 * prices, rtol=ROUNDING / 10, atol=0):
+    amounts = 100 * np.unique(np.concatenate([np.unique(column) for column in prices.T]))
+    cents = np.rint(amounts)
+    if abs(cents).max() > 2**53 or not np.allclose(cents, amounts, rtol=ROUNDING / 10, atol=0):
         return caps
-    coin = max(np.gcd.reduce(cents.astype(np.int64), axis=None), 1) / 100
+    coin = max(np.gcd.reduce(cents.astype(np.int64)), 1) / 100
     return np.asarray(np.floor(caps / coin * (1 + ROUNDING / 2)) * coin)
 
 
