@@ -131,8 +131,6 @@ def _print_tables(found: Forecast, scenario: Scenario) -> None:
     echo_text(
         f"Assets counted: {found.assets:,}. Baseline: {found.baseline}. Not discounted.{named}"
     )
-    if found.followed:
-        echo_text(fleets.about_followed(found))
     if use := year_assumed(units):
         echo_text(use)
     if found.capped:

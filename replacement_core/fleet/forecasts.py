@@ -77,8 +77,8 @@ class Forecast(Tabular):
     """For how many assets the renewals after a failure were computed; None if for all.
 
     Among more than 20,000 distinct assets in continuous time, some stand for others like them in
-    that part of the figures. There are enough for a standard error of at most 0.00002 for each
-    asset in a period's count, and of at most 0.1% of the largest period's.
+    that part of the figures. There are enough to keep the standard error of a period's count
+    under 0.00002 for each asset (or event, if those are more), and under 0.1% of the largest.
     """
 
     def columns(self) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """The sums of a forecast over a whole fleet, with the work shared among like units if it is large.
 
-Every unit's first chain is in closed form, and is always summed in full. The later chains need a
-grid, at many times the cost. In a large fleet they are followed for units that stand for the rest,
-and for more of those until the standard error is well within the error of the grid itself.
+Every unit's first chain is in closed form, and is summed: exactly under the policy, and by way of
+a polynomial under the baseline. The later chains need a grid, at many times the cost. They, and
+what the polynomial misses, are found for units that stand for the rest, and for more of those
+until the standard error is well within the error of the grid itself.
 """
 
 import itertools

@@ -173,13 +173,16 @@ def about_spares(found: Forecast) -> str:
     return (
         "Each range holds, and each stock is enough, with a chance of about "
         f"{100 * found.level:g}% or more. They allow for chance alone: {known}."
-    )
+    ) + _about_followed(found)
 
 
-def about_followed(found: Forecast) -> str:
+def _about_followed(found: Forecast) -> str:
+    if found.followed is None:
+        return ""
     return (
-        f"The renewals after a failure are estimated from {found.followed:,} assets that stand for "
-        f"all, with a standard error of at most {RELATIVE_ERROR:.1%} of a column's largest figure."
+        " In so large a fleet, the forecast's later renewals are estimated from "
+        f"{found.followed:,} assets that stand for all, with a standard error of at most "
+        f"{RELATIVE_ERROR:.1%} of a column's largest figure."
     )
 
 
