@@ -15,12 +15,14 @@ from replacement_core.numerics import rules
 from replacement_core.numerics.arrays import Array, Function, floats
 from replacement_core.numerics.rules import EPSILON, TARGET, TINY, IntegralRule
 
-# With each degree, the error that the next one can be expected to mend.
-_DEGREES = {36: 1e-2, 72: 1e-6, 144: 0.0}
+# The degrees that suit the usual integrands: over part of a law, and over all of one.
+_PARTIAL, _WHOLE = (32, 64, 128), (88, 176)
+_HOPELESS = 1e-2  # an error that no doubling will mend
 _NODES_AT_ONCE = 30_000  # keeps them in the processor's cache
 _NEGLIGIBLE = TARGET / 20  # for a bound on the tail, which is far above the tail itself
 _BEFORE_AN_END = np.array([1 / 64, 1 / 16, 1 / 4, 1])[:, None]
 _DOUBLINGS = np.array([2.0, 4.0])[:, None]
+_ROUNDING = 16 * EPSILON
 _SCALE_FREE = 20  # between marks so far apart, a law is a power of t, and can hide nothing
 
 
@@ -35,17 +37,19 @@ class OnePanel:
     start: Array
     own: tuple[int, ...]
 
-    def integrals(self, length: Array, marks: Array, first_end: Array) -> Array | None:
-        """None unless every one is sure. No integrand dies out before its `first_end`."""
+    def integrals(self, length: Array, marks: Array, first_end: Array) -> Array:
+        """NaN for each that is not sure. No integrand dies out before its `first_end`."""
+        degrees = _WHOLE if np.any(length >= first_end) else _PARTIAL
         if np.any(length > 2 * first_end):
             length = self._until_negligible(length, marks, np.minimum(first_end, length))
         fewest = _fewest_nodes(length, marks)
-        if not (np.all(length < math.inf) and fewest <= max(_DEGREES)):
-            return None
+        found = np.where(length == 0, 0, math.nan)
+        hopeful = (length > 0) & (length < math.inf) & (fewest <= degrees[-1])
+        length, before = np.where(hopeful, length, 0), floats(math.inf)
         weights = rises = np.empty((0, len(length)))
-        for degree, mendable in _DEGREES.items():
-            if degree < fewest:
-                continue
+        for degree in degrees:
+            if not hopeful.any():
+                break
             nodes = _nodes(degree)[1::2] if len(weights) else _nodes(degree)
             weights = _between(weights, self._weights(nodes, length))
             if self.rule.against is None:
@@ -53,12 +57,13 @@ class OnePanel:
             else:
                 rises = _between(rises, self._values(self.rule.against, nodes, length))
                 value, error = _against(weights, rises)
-            value, error = np.where(length > 0, [value, error], 0)
-            if np.all(error <= TARGET * abs(value) + TINY) and np.isfinite(value).all():
-                return floats(value)
-            if not np.all(error <= mendable * abs(value) + TINY):
-                break
-        return None
+            error = error / (abs(value) + TINY / TARGET)
+            seen = fewest <= degree
+            found = np.where(hopeful & seen & (error <= TARGET) & np.isfinite(value), value, found)
+            # At best, the error falls by the square of its last fall.
+            mendable = (error < _HOPELESS) & (error * (error / before) ** 2 <= TARGET)
+            hopeful, before = hopeful & np.isnan(found) & (mendable | ~seen), error
+        return found
 
     def _until_negligible(self, length: Array, marks: Array, first_end: Array) -> Array:
         """Each length, or the first mark past which the later marks show nothing of weight."""
@@ -97,18 +102,17 @@ def _nodes(degree: int) -> Array:
     return rules.chebyshev_points(degree)[:, None] ** 3
 
 
-def _fewest_nodes(length: Array, marks: Array) -> float:
+def _fewest_nodes(length: Array, marks: Array) -> Array:
     """The degree at which a node lies between any two marks that follow each other."""
     early, late = np.minimum(marks[1:], marks[:-1]), np.maximum(marks[1:], marks[:-1])
     gaps = late - early
-    close = (gaps * min(_DEGREES) < math.pi * length) & (early < length) & (gaps > 0)
+    close = (gaps * _PARTIAL[0] < math.pi * length) & (early < length) & (gaps > 0)
     close &= late < _SCALE_FREE * early
-    if not close.any():
-        return 0
-    length = np.broadcast_to(length, close.shape)[close]
-    place = np.cbrt(early[close] / length)
+    fewest, (_, columns) = np.zeros(len(length)), np.nonzero(close)
+    place = np.cbrt(early[close] / length[columns])
     steps = 3 * math.pi * place**2 * np.sqrt(place * (1 - place))
-    return float(np.max(steps * length / gaps[close]))
+    np.maximum.at(fewest, columns, steps * length[columns] / gaps[close])
+    return fewest
 
 
 def _between(old: Array, new: Array) -> Array:
@@ -136,9 +140,17 @@ def _plain(weights: Array, length: Array) -> tuple[Array, Array]:
 
 
 def _against(weights: Array, measure: Array) -> tuple[Array, Array]:
-    rise = measure - measure[0]
-    value = np.einsum("ij,ij->j", weights, rules.stieltjes_matrix(len(rise) - 1) @ rise)
+    degree, rise = len(weights) - 1, measure - measure[0]
+    value = np.einsum("ij,ij->j", weights, rules.stieltjes_matrix(degree) @ rise)
     # What is rough in one function counts by the size of the other in that place.
-    error = len(rise) * rules.roughness(weights) * rules.roughness(rise)
-    noise = 4 * EPSILON * abs(measure[0]) * abs(weights).max(axis=0)  # of Φ, far from its own 0
-    return value, error + np.maximum(rules.roughness(weights * rise) - noise, 0)
+    error = abs(_product_rule(degree) @ (weights * rise)).max(axis=0)
+    noise = _ROUNDING * abs(measure[0]) * abs(weights).max(axis=0)  # of a Φ that starts high
+    both = degree * rules.roughness(weights) * rules.roughness(rise)
+    return value, np.maximum(error - noise, 0) + both
+
+
+@functools.cache
+def _product_rule(degree: int) -> Array:
+    """Rows for the last coefficients of 3 w Φ/s, which for Φ = t is the plain rule's integrand."""
+    points = rules.chebyshev_points(degree)
+    return floats(rules.to_coefficients(degree)[-3:] * np.append(0, 3 / points[1:]))

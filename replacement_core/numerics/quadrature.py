@@ -5,7 +5,6 @@ limit, panels are split until their error is negligible, and running totals give
 Assets that share an integrand share its panels. An answer that misses its tolerance is NaN.
 """
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -102,47 +101,54 @@ def _accumulate(
     void = ~np.isfinite(start) | np.isnan(limits)
     start = np.where(np.isfinite(start), start, 0)
     limits = np.where(endless | void, start, limits)
-    if (whole := _in_one_panel(rule, start, limits, endless, marks, cuts, own)) is not None:
-        values = whole
-    elif endless.any():
-        values = _with_tail(rule, start, limits, endless, cuts, own)
-    elif (
-        limits.shape[1] == 1
-        and len(limits) > _MANY_LIMITS
-        and isinstance(rule, IntegralRule)
-        and limits.min() > max(start.item(), 0)
-    ):
-        values = interpolated(
-            lambda ends: _running_totals(rule, start, ends[:, None], cuts, own)[:, 0], limits[:, 0]
-        )[:, None]
-    else:
-        values = _running_totals(rule, start, limits, cuts, own)
+    values = np.full(limits.shape, math.nan)
+    if isinstance(rule, IntegralRule) and len(limits) == 1:  # many limits share their panels
+        values[0] = _in_one_panel(
+            rule, start[0], np.where(endless, math.inf, limits)[0], marks, cuts, own
+        )
+    if np.any(left := np.isnan(values)):
+        rest = _in_panels(rule, start, np.where(left, limits, start), endless & left, cuts, own)
+        values = np.where(left, rest, values)
     values = np.where(np.isnan(moved).reshape(values.shape), np.nan, values)
     return np.moveaxis(values.reshape(moved.shape), front, shared)[()]
 
 
 def _in_one_panel(
-    rule: Rule,
+    rule: IntegralRule,
     start: Array,
-    limits: Array,
-    endless: Array,
+    limit: Array,
     marks: Sequence[Array],
     cuts: Array,
     own: tuple[int, ...],
-) -> Array | None:
-    """Not for many limits, whose running totals make panels the cheaper."""
-    if isinstance(rule, SumRule) or len(limits) > 1:
-        return None
-    length = np.where(endless, math.inf, limits - start)[0]
-    ends = (np.max(listed, axis=0, initial=0, where=np.isfinite(listed)) for listed in marks)
-    ahead = (np.broadcast_to(end, own).ravel() - start[0] for end in ends)
-    first_end = functools.reduce(
-        np.minimum, (np.where(end > 0, end, math.inf) for end in ahead), length
-    )
-    if not np.all(first_end < math.inf):
-        return None
-    values = OnePanel(rule, start[0], own).integrals(length, cuts - start, first_end)
-    return None if values is None else values[None]
+) -> Numeric:
+    """NaN for what is left to the panels, as are ranges that few marks would cut."""
+    if ((cuts > start) & (cuts < limit)).any(axis=0).mean() < 0.5:
+        return math.nan
+    first_end = np.full(start.shape, math.inf)
+    for listed in marks:
+        end = np.max(listed, axis=0, initial=0, where=np.isfinite(listed))
+        end = np.broadcast_to(end, own).ravel()
+        first_end = np.minimum(first_end, np.where(end > start, end, math.inf))
+    if np.any(np.minimum(first_end, limit) == math.inf):
+        return math.nan
+    return OnePanel(rule, start, own).integrals(limit - start, cuts - start, first_end - start)
+
+
+def _in_panels(
+    rule: Rule, start: Array, limits: Array, endless: Array, cuts: Array, own: tuple[int, ...]
+) -> Array:
+    if endless.any():
+        return _with_tail(rule, start, limits, endless, cuts, own)
+    if (
+        limits.shape[1] == 1
+        and len(limits) > _MANY_LIMITS
+        and isinstance(rule, IntegralRule)
+        and limits.min() > max(start.item(), 0)
+    ):
+        return interpolated(
+            lambda ends: _running_totals(rule, start, ends[:, None], cuts, own)[:, 0], limits[:, 0]
+        )[:, None]
+    return _running_totals(rule, start, limits, cuts, own)
 
 
 def _with_tail(

@@ -7,7 +7,7 @@ import functools
 
 import attrs
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import chebyshev
 from scipy import special
 
 from replacement_core.numerics.arrays import Array, Function, floats
@@ -41,10 +41,10 @@ def to_coefficients(degree: int) -> Array:
 @functools.cache
 def stieltjes_matrix(degree: int) -> Array:
     """W such that w W Φ is the exact ∫ w dΦ of the polynomials through the nodes."""
-    points, weights = legendre.leggauss(degree + 1)
-    values = chebyshev.chebval(points, to_coefficients(degree))
-    slopes = chebyshev.chebval(points, chebyshev.chebder(to_coefficients(degree)))
-    return floats((values * weights) @ slopes.T)
+    i, j = np.indices((degree + 1, degree + 1))
+    odd = (i + j) % 2
+    pairs = odd * 2 * j**2 / np.where(odd, j**2 - i**2, 1)  # ∫ Tᵢ dTⱼ
+    return floats(to_coefficients(degree).T @ pairs @ to_coefficients(degree))
 
 
 NODES = chebyshev_points(DEGREE)

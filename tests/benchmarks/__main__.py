@@ -1,18 +1,25 @@
-"""Run as `python tests/benchmarks`, with the `bench` extra installed. Prints Markdown tables."""
+"""Run as `python tests/benchmarks [PART ...]`, with the `bench` extra. Prints Markdown tables."""
 
+import importlib
 import os
 import platform
+import sys
 from importlib.metadata import version
 
-import against_peers
-import budgets
-import fits
-import scaling
+PARTS = ("hand_written", "waits", "against_peers", "fits", "budgets", "scaling")
 
-packages = ("numpy", "scipy", "relife", "repyability", "surpyval", "reliability", "lifelines")
+packages = (
+    "numpy",
+    "scipy",
+    "pandas",
+    "pyarrow",
+    "relife",
+    "repyability",
+    "surpyval",
+    "reliability",
+    "lifelines",
+)
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 print(", ".join(f"{name} {version(name)}" for name in packages))
-against_peers.main()
-fits.main()
-budgets.main()
-scaling.main()
+for part in sys.argv[1:] or PARTS:
+    importlib.import_module(part).main()

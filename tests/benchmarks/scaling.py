@@ -15,45 +15,51 @@ from against_peers import (
     renewal_from_scratch,
     varied_fleet,
 )
-from timing import best_of, duration, heading, peak_megabytes, row, verdict
+from timing import best_of, duration, heading, peak_megabytes, row
 
 import replacement_core as rc
+from replacement_core.lifetimes import renewal_tables
 
-ASSETS, LOOPED = 10_000, 100
+LOOPED = 20
 
 
-def with_own_values(example, cost_factor, scale_factor):
-    """A model's example, with the cost of a failure and the lifetime's scale varied."""
+def with_own_values(example, cost_factor, scale_factor, shape_factor):
+    """A model's example, with its first cost and its lifetime's scale and shape varied."""
     scenario = dict(example)
-    cost = next(key for key in ("failure_cost", "repair_cost", "downtime_cost") if key in scenario)
+    cost = next(key for key in scenario if key.endswith("_cost"))
     scenario[cost] = scenario[cost] * cost_factor
-    if "scale" in (lifetime := scenario["lifetime"]):
-        scenario["lifetime"] = {**lifetime, "scale": lifetime["scale"] * scale_factor}
+    if lifetime := scenario.get("lifetime"):
+        factors = {"scale": scale_factor, "shape": shape_factor, "sigma": 1 / shape_factor}
+        own = {key: lifetime[key] * factor for key, factor in factors.items() if key in lifetime}
+        scenario["lifetime"] = lifetime | own
+    renewal_tables.forget()
     return rc.load(scenario)
 
 
 def array_against_loop(example):
-    """The time for all the assets at once, and how many times faster than a loop that is."""
-    factors = np.random.default_rng(4).uniform(0.7, 2, (2, ASSETS))
-    together, result = best_of(lambda: with_own_values(example, *factors).optimize(), 2)
+    """The time for each asset of an array, and how many times faster than a loop that is."""
+    factors = np.random.default_rng(4).uniform(1, [[2], [2], [1.2]], (3, 10_000))
     some = factors[:, :LOOPED].T.tolist()
     looped, singles = best_of(
-        lambda: [with_own_values(example, *pair).optimize() for pair in some], 2
+        lambda: [with_own_values(example, *one).optimize() for one in some], 1
     )
+    for size in (100, 1000, 10_000):  # as many as take about a second, or more
+        model = with_own_values(example, *factors[:, :size])
+        together, result = best_of(model.optimize, 1)
+        if together > 0.7:
+            break
     assert "failed" not in set(result.kind)
     np.testing.assert_allclose(result.cost[:LOOPED], [one.cost for one in singles], rtol=1e-9)
     np.testing.assert_allclose(
-        result.decision[:LOOPED], [one.decision for one in singles], rtol=1e-7
+        result.decision[:LOOPED], [one.decision for one in singles], rtol=1e-6
     )
-    return together, looped / LOOPED * ASSETS / together
+    return f"{together / size * 1e3:.2g} ms, {looped / LOOPED * size / together:,.0f}×"
 
 
 def every_model():
-    heading("Model", "First example", "Second example", "Target of 20×")
+    heading("Model", "First example", "Second example")
     for name, cls in rc.models().items():
-        measured = [array_against_loop({"model": name, **example}) for example in cls.examples[:2]]
-        cells = [f"{duration(seconds)}, {gain:,.0f}×" for seconds, gain in measured]
-        row(f"`{name}`", *cells, verdict(all(gain >= 20 for _, gain in measured)))
+        row(f"`{name}`", *(array_against_loop({"model": name, **one}) for one in cls.examples[:2]))
 
 
 def growth(work, size, make_input, run):

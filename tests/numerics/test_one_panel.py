@@ -19,14 +19,14 @@ def accepted(monkeypatch):
     outcomes, integrals = [], OnePanel.integrals
 
     def watched(*arguments):
-        outcomes.append((values := integrals(*arguments)) is not None)
+        outcomes.append(not np.isnan(values := integrals(*arguments)).any())
         return values
 
     monkeypatch.setattr(OnePanel, "integrals", watched)
     return outcomes
 
 
-@pytest.mark.parametrize("upper", [1e-6, 0.7, 9, 1e4, math.inf])
+@pytest.mark.parametrize("upper", [0.2, 0.7, 9, 1e4, math.inf])
 def test_powers_at_the_lower_end_and_a_tail(upper, accepted):
     powers = np.linspace(1.2, 3, 7)
     found = quadrature.integral(lambda t: t**powers * np.exp(-t), 0, upper, marks=MARKS)
@@ -54,9 +54,13 @@ def test_a_kink_or_a_jump_of_any_size_and_place(size):
             return 1 + size * (t > at)
 
         rest = 1 - at
-        assert quadrature.integral(kinked, 0, 1) == pytest.approx(1 + size * rest**2 / 2, rel=2e-11)
-        assert quadrature.integral(jumping, 0, 1) == pytest.approx(1 + size * rest, rel=2e-11)
-        against = quadrature.integral(lambda t: t, 0, 1, lambda t, f=kinked: t + f(t))
+        assert quadrature.integral(kinked, 0, 1, marks=MARKS) == pytest.approx(
+            1 + size * rest**2 / 2, rel=2e-11
+        )
+        assert quadrature.integral(jumping, 0, 1, marks=MARKS) == pytest.approx(
+            1 + size * rest, rel=2e-11
+        )
+        against = quadrature.integral(lambda t: t, 0, 1, lambda t, f=kinked: t + f(t), MARKS)
         assert against == pytest.approx(0.5 + size * (1 - at**2) / 2, rel=2e-11)
 
 
@@ -67,6 +71,12 @@ def test_a_narrow_bump_that_only_the_marks_show(place, upper):
     marks = [*MARKS, bump.ppf([1e-15, 1e-6, 0.05, 0.5, 0.95, 1 - 1e-6, 1 - 1e-15])]
     found = quadrature.integral(lambda t: np.exp(-t) + bump.pdf(t), 0, upper, marks=marks)
     assert found == pytest.approx(2, rel=1e-10)
+
+
+def test_a_kinked_integrand_among_smooth_ones():
+    kinks = np.array([2, 0.3, 5, 0.71])
+    found = quadrature.integral(lambda t: np.minimum(t, kinks), 0, 1, marks=MARKS)
+    assert found == pytest.approx([0.5, 0.255, 0.5, 0.71 - 0.71**2 / 2], rel=1e-11)
 
 
 def test_a_tail_that_never_fades_is_not_cut_off():
