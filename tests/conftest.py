@@ -1,4 +1,9 @@
+import contextlib
 import json
+import os
+import select
+import subprocess
+import sys
 from pathlib import Path
 
 import attrs
@@ -46,3 +51,32 @@ def scratch_registry():
     registry._shared.cache_clear()
     yield
     registry._shared.cache_clear()
+
+
+@pytest.fixture
+def on_a_terminal():
+    """Run Python with a terminal as its standard error, and read what is shown there."""
+    pty = pytest.importorskip("pty")
+
+    @contextlib.contextmanager
+    def running(*words):
+        screen, terminal = pty.openpty()
+        streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": terminal}
+        environment = {**os.environ, "TERM": "xterm"}
+        with (
+            open(screen, "rb", buffering=0) as output,  # noqa: PTH123
+            subprocess.Popen([sys.executable, *words], **streams, env=environment) as process,
+        ):
+            os.close(terminal)
+
+            def read_until(wanted):
+                shown = b""
+                while wanted not in shown:
+                    assert select.select([output], [], [], 60)[0], shown
+                    shown += output.read(4096)
+                return shown
+
+            yield process, read_until
+            process.communicate()
+
+    return running

@@ -60,7 +60,7 @@ class Overhaul(rc.ReplacementModel):
         "intervals in a unit's life, of which the last ends in replacement",
         at_least=1,
         integer=True,
-        advice="replace in place of overhaul number {}",
+        advice="replace instead of overhaul number {}",
         never="never replace",
     )
 

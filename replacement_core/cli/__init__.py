@@ -13,6 +13,7 @@ import click
 
 from replacement_core.cli.help import HelpContext
 from replacement_core.cli.output import ARGUMENTS, echo, refusals_as_json
+from replacement_core.cli.progress import progress_bar
 from replacement_core.errors import ConvergenceError, ReplacementError, unknown_name
 
 TASKS = {
@@ -82,7 +83,7 @@ class _Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a console may lack "α"
         try:
-            with _reporting(ctx):
+            with _reporting(ctx), progress_bar("Working"):
                 return super().invoke(ctx)
         except ReplacementError as error:
             echo(f"Error: {error}", err=True)

@@ -15,12 +15,12 @@ from replacement_core.cli.output import (
     json_option,
     warn,
 )
+from replacement_core.cli.progress import progress_bar
 from replacement_core.cli.registers import (
     RegisterCommand,
     amounts_of,
     opened_executor,
     opened_register,
-    progress_bar,
     register_options,
     report_rows,
     solved,

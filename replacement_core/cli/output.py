@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from replacement_core.cli.progress import cleared
 from replacement_core.errors import ReplacementError
 from replacement_core.io.tables.text import printable
 from replacement_core.numerics.formatting import json_value
@@ -24,7 +25,8 @@ _NARROWEST_TEXT = 30
 
 def echo(text: str = "", *, err: bool = False, bold: bool = False) -> None:
     """Print text, with any control character but a line feed spelt out."""
-    click.secho("\n".join(map(printable, text.split("\n"))), err=err, bold=bold or None)
+    with cleared():
+        click.secho("\n".join(map(printable, text.split("\n"))), err=err, bold=bold or None)
 
 
 def warn(text: str) -> None:
@@ -37,7 +39,9 @@ def echo_json(data: Any) -> None:
     if context and context.meta.get(_HELD) is not None:
         context.meta[_HELD].append(data)
     else:
-        click.echo(json.dumps(json_value(data), indent=2, allow_nan=False))
+        text = json.dumps(json_value(data), indent=2, allow_nan=False)
+        with cleared():
+            click.echo(text)
 
 
 @contextlib.contextmanager

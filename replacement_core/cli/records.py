@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from replacement_core.cli.output import echo, echo_table, echo_text, warn
+from replacement_core.cli.progress import progress_bar
 from replacement_core.errors import ConvergenceError
 from replacement_core.io.scenarios import Scenario
 from replacement_core.report.certainty import basis_of, rests_on_records, uncertainty_facts
@@ -62,7 +63,8 @@ def measure_uncertainty(
     from replacement_core.studies.uncertainty import uncertainty
 
     try:
-        return uncertainty(scenario, **settings)
+        with progress_bar("Measuring the uncertainty; --draws 0 skips this"):
+            return uncertainty(scenario, **settings)
     except ConvergenceError as error:
         warn(f"{error}.")
         return None

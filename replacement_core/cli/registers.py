@@ -2,8 +2,7 @@
 
 import contextlib
 import re
-import sys
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from replacement_core.cli.options import DECISION, Yielding, limit_options
 from replacement_core.cli.output import echo, warn
+from replacement_core.cli.progress import progress_bar
 from replacement_core.cli.reading import option_value, stated_records
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
@@ -94,9 +94,13 @@ class RegisterCommand(ScenarioCommand):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_options(ctx, formatter)
-        with formatter.section("The register (--register.as-of and so on always mean it)"):
+        with formatter.section("The register"):
             formatter.write_dl(
                 (f"{flag(name)} {OPTIONS[name][0]}", text) for name, text in _READING_HELP.items()
+            )
+            formatter.write_paragraph()
+            formatter.write_text(
+                "With records too, write --register.as-of and so on to mean the register alone."
             )
 
 
@@ -160,20 +164,6 @@ def solved(register: Register, *, request: Request | None, **settings: Any) -> F
                 bars.enter_context(progress_bar("Scheduling"))
 
         return solve_register(register, progress=progress, request=request, **settings)
-
-
-@contextlib.contextmanager
-def progress_bar(doing: str) -> Iterator[execution.Progress | None]:
-    """A bar on standard error, if that is a terminal. It pulses until it is told a count."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(doing, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def report_rows(register: Register, plan: FleetPlan, *, every: bool = False) -> int:

@@ -25,6 +25,7 @@ from replacement_core.cli.groups import for_each_group
 from replacement_core.cli.help import GOALS, RECORDS, UNITS
 from replacement_core.cli.options import Yielding
 from replacement_core.cli.output import echo, warn
+from replacement_core.cli.progress import progress_bar
 from replacement_core.cli.reading import SAVE_LIVES, is_repeatable, is_switch, with_record_flags
 from replacement_core.cli.records import report_fits
 from replacement_core.errors import InputError, ReplacementError, brief, unknown_name
@@ -163,7 +164,8 @@ class ScenarioCommand(click.Command):
                 )
         if "model" in flags:
             scenario = _without_spare_values(scenario, known)
-        scenario = _fitted(scenario, ctx, lives)
+        with progress_bar("Fitting"):
+            scenario = _fitted(scenario, ctx, lives)
         report_fits(scenario)
         if ctx.params.get("report") and not scenario.units:
             echo(

@@ -8,6 +8,7 @@ import click
 
 from replacement_core.cli.options import limit_options, plot_option, save_plot
 from replacement_core.cli.output import echo, echo_cautions, echo_json, echo_table, json_option
+from replacement_core.cli.progress import cleared
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios import Scenario, format_value
@@ -99,12 +100,13 @@ def _cell(value: Any) -> Any:
 
 
 def _print_csv(found: Sweep) -> None:
-    from replacement_core.io.tables.writing import safe_texts
+    from replacement_core.io.tables.delimited import safe_texts
 
     columns = _columns(found)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     texts = (safe_texts([name, *cells], ".") for name, cells in columns.items())
-    writer.writerows(map(printable, row) for row in zip(*texts, strict=True))
+    with cleared():
+        writer.writerows(map(printable, row) for row in zip(*texts, strict=True))
 
 
 def _print_table(found: Sweep) -> None:

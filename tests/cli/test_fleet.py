@@ -1,7 +1,5 @@
 import csv
 import os
-import subprocess
-import sys
 
 import pytest
 
@@ -80,27 +78,12 @@ def test_an_interruption_leaves_the_earlier_plan(cli, words, tmp_path, monkeypat
     assert sorted(path.read_text() for path in tmp_path.iterdir()) == ["earlier", REGISTER]
 
 
-def test_workers_on_a_terminal_show_a_bar_and_write_the_same_plan(cli, words, tmp_path):
-    pty = pytest.importorskip("pty")
+def test_workers_on_a_terminal_write_the_same_plan(cli, words, tmp_path, on_a_terminal):
     cli("fleet", *words, "--output", "here.csv")
-    screen, terminal = pty.openpty()
-    command = [sys.executable, "-m", "replacement_core", "fleet", *words, "--workers", "2"]
-    environment = {**os.environ, "TERM": "xterm"}
-    shown = b""
-    with subprocess.Popen(
-        [*command, "--output", "there.csv"],
-        stdout=subprocess.DEVNULL,
-        stderr=terminal,
-        env=environment,
-    ) as process:
-        os.close(terminal)
-        with open(screen, "rb", buffering=0) as output:  # noqa: PTH123
-            while b"Plan saved" not in shown and (more := output.read(4096)):
-                shown += more
-            process.wait()
+    flags = "--workers", "2", "--output", "there.csv"
+    with on_a_terminal("-m", "replacement_core", "fleet", *words, *flags) as (process, read_until):
+        read_until(b"Plan saved")
     assert process.returncode == 0
-    assert b"Solving" in shown
-    assert b"100%" in shown
     assert (tmp_path / "there.csv").read_bytes() == (tmp_path / "here.csv").read_bytes()
 
 

@@ -10,7 +10,6 @@ from typing import Any
 
 from replacement_core.errors import InputError, import_extra
 from replacement_core.io.tables.delimited import Column, is_ascii, lines_of, listed
-from replacement_core.io.tables.delimited import safe_texts as safe_texts
 from replacement_core.io.tables.numbers import usual_decimal_mark
 from replacement_core.io.tables.saving import check_writable, replacing
 from replacement_core.io.tables.table import Cell, Table

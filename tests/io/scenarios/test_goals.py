@@ -125,7 +125,7 @@ def test_an_impossible_bound_exits_with_1(cli, tmp_path, words):
 
 def test_the_printed_answer_has_both_decisions_and_the_price_of_a_bound(cli, tmp_path):
     printed = cli("optimize", saved(tmp_path, OVERHAUL), "--at", 500).stdout
-    assert printed.startswith("Overhaul every 616.37; replace in place of overhaul number 5.")
+    assert printed.startswith("Overhaul every 616.37; replace instead of overhaul number 5.")
     assert "with intervals = 6" in printed
     printed = cli("optimize", saved(tmp_path, BOUNDED)).stdout
     assert "which costs 0.00053256 (15.4%)" in printed
