@@ -95,8 +95,8 @@ def uncertainty(
         lower: The least decision allowed.
         upper: The greatest decision allowed.
         confidence: The confidence of the intervals.
-        draws: How many plausible lifetimes to optimize: by default 1,000, or 200 where each
-            optimum needs a full scan.
+        draws: How many plausible lifetimes to optimize: by default 1,000 where the model
+            claims a single crossing, and otherwise 200.
         seed: The seed of the draws.
 
     Examples:
