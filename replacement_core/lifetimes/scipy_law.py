@@ -111,7 +111,7 @@ class ScipyLifetime(Lifetime):
 
     family = "scipy"
 
-    name: Any = declare("the law's name in scipy.stats", _LawName())
+    name: Any = declare("the law, such as invgauss", _LawName())
     keywords: Mapping[str, Numeric] = declare("its shapes, loc and scale", _Keywords(), {})
 
     @property

@@ -91,7 +91,8 @@ def _other_facts(result: Result) -> Iterator[Fact]:
         return
     if result.goal.requirements:
         yield "Required", _requirements(result)
-    if result.goal.measure == COST:  # 1% of an availability would pass for little, and be much
+    # 1% of an availability would pass for little, and be much; 1% of nothing is no margin.
+    if result.goal.measure == COST and (result.cost != 0 or result.decision > 0):
         held = with_values(model, result.chosen)
         yield f"Within {NEAR:.0%}", _near(model, *result.near_optimal) + held
     if math.isfinite(length := result.cycle_length) and length > 0:

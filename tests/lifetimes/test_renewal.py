@@ -31,7 +31,7 @@ def gamma_series(shape, times):
 @pytest.fixture(params=["side by side", "by collocation"])
 def either_solver(request, monkeypatch):
     if request.param == "by collocation":
-        monkeypatch.setattr(galerkin, "_MOST_HALVINGS", -1)  # every law is then too rough
+        monkeypatch.setattr(galerkin, "_MOST_IF_NARROW", -1)  # every law is then too rough
     renewal_tables.forget()
     yield
     renewal_tables.forget()
@@ -47,6 +47,19 @@ def test_gamma_series(shape):
 def test_waves_that_last_for_hundreds_of_lives():
     times = np.random.default_rng(0).uniform(0, 300 * 400, 80)
     assert_within_tolerance(lt.Gamma(shape=400, scale=1), times, *gamma_series(400, times))
+
+
+class NearlyFixed(lt.Lifetime):
+    def sf(self, t):
+        return special.ndtr((1 - t) / 0.001)
+
+
+def test_a_nearly_fixed_life():
+    counts = np.arange(1, 21)[:, None]
+    waves = stats.norm(counts, 0.001 * np.sqrt(counts))
+    times = waves.ppf([1e-6, 0.1, 0.5, 0.97]).ravel()
+    values = lt.renewal_function(NearlyFixed(), times)
+    assert values == pytest.approx(waves.cdf(times).sum(axis=0), abs=1e-9)
 
 
 def test_many_shapes_in_several_batches():

@@ -32,7 +32,9 @@ _MOMENTS = 2 * TERMS
 _NODES = rules.chebyshev_points(_MOMENTS)
 # F on a panel: as a share of it, and where it is only 1 − S.
 _RESOLVED, _RESOLVED_FLOOR = 1e-11, 1e-15
-_MOST_HALVINGS = 8  # of an octave of age; a law that needs more has a kink
+# Of an octave of age. A law that needs more has a kink, unless it fills only part of an octave.
+_MOST_HALVINGS, _MOST_IF_NARROW = 8, 13
+_NO_FAILURES = 1e-17
 _FAR_TOO_ROUGH = 100  # times the error that one panel is allowed
 _FEWEST_PANELS = 6  # before a merge, so that what follows is far from a singularity at age 0
 _MOST_PANELS = 30_000
@@ -50,9 +52,9 @@ class GalerkinTable(RenewalTable):
         super().__init__(sf, mean, last_age)
         self._cdf = cdf
         self.rough = ~(first_age > EARLIEST)
-        earliest = np.min(first_age, initial=1, where=~self.rough)
+        self._earliest = np.min(first_age, initial=1, where=~self.rough)
         self._end_of_life = min(np.max(last_age, initial=1, where=~self.rough), MOST_LIVES)
-        self._width = 2.0 ** math.floor(math.log2(earliest / _FEWEST_PANELS))
+        self._width = 2.0 ** math.floor(math.log2(self._earliest / _FEWEST_PANELS))
         # By law, panel and degree. S is split into its last value, for which A is plain, and the
         # rest, whose moments then lose no digits. They stop at the end of life.
         self._last_survival = np.ones(len(mean))
@@ -113,17 +115,25 @@ class GalerkinTable(RenewalTable):
         laws, panels, _ = self._all.shape
         blank = np.zeros((laws, 1, _MOMENTS))
         padded = np.hstack([blank, self._survival, blank])
-        pairs = np.concatenate([padded[:, 1:], padded[:, :-1]], axis=2)[:, :panels][:, ::-1]
-        lags = pairs.shape[1] - 1
-        # Transposed, and from the longest lag to the lag 0, as the panels lie in time.
-        kernel = (pairs.reshape(-1, 2 * _MOMENTS) @ _overlap_slopes()).reshape(laws, -1, TERMS)
-        own = kernel[:, -TERMS:] + self._last_survival[:, None, None] * np.eye(TERMS)
+        pairs = np.concatenate([padded[:, 1:], padded[:, :-1]], axis=2)[:, :panels]
+        # A lag at which nothing fails adds nothing, and a nearly fixed life has many.
+        failed = np.cumsum(self._first[..., 0].max(axis=0, initial=0, where=~self.rough[:, None]))
+        shortest = max(int(np.searchsorted(failed * self._width, _NO_FAILURES)), 1)
+        # Each A is transposed, and they run from the longest lag down, as the panels lie in time.
+        own = (pairs[:, 0] @ _overlap_slopes()).reshape(laws, TERMS, TERMS)
+        own += self._last_survival[:, None, None] * np.eye(TERMS)
         own[self.rough] = np.eye(TERMS)  # theirs may be singular
-        inverse, kernel = np.linalg.inv(own), kernel[:, :-TERMS]
-        line = self._all.reshape(laws, 1, -1)
-        for start in range(known * TERMS, panels * TERMS, TERMS):
-            span, new = min(start, lags * TERMS), line[..., start : start + TERMS]
-            new[...] = (new - line[..., start - span : start] @ kernel[:, -span:]) @ inverse
+        kernel = pairs[:, : shortest - 1 : -1].reshape(-1, 2 * _MOMENTS) @ _overlap_slopes()
+        inverse, kernel = (
+            np.linalg.inv(own),
+            kernel.reshape(laws, len(kernel) // laws * TERMS, TERMS),
+        )
+        line, lags = self._all.reshape(laws, 1, -1), kernel.shape[1]
+        for panel in range(known, panels):
+            new = line[..., panel * TERMS : (panel + 1) * TERMS]
+            end = max(panel + 1 - shortest, 0) * TERMS
+            span = min(end, lags)
+            new[...] = (new - line[..., end - span : end] @ kernel[:, lags - span :]) @ inverse
 
     def _later(self, every: Array, first: Array) -> Array:
         """r = m − f, as the table holds it."""
@@ -154,13 +164,17 @@ class GalerkinTable(RenewalTable):
         lowest, highest = math.log2(self._width) + 1, math.log2(self._end_of_life)
         starts = 2.0 ** np.arange(lowest, highest)
         halvings = np.zeros((len(starts), len(self.rough)), dtype=int)
-        for count in range(_MOST_HALVINGS + 1):
+        narrowness = math.floor(
+            -math.log2(math.log2(self._end_of_life / self._earliest) + rules.TINY)
+        )
+        allowed = min(_MOST_HALVINGS + max(narrowness, 0), _MOST_IF_NARROW)
+        for count in range(allowed + 1):
             if (octaves := np.flatnonzero((halvings[:, ~self.rough] == count).any(axis=1))).size:
                 panels = np.tile(np.arange(2**count, 2 ** (count + 1)), len(octaves))
                 widths = np.repeat(starts[octaves] / 2**count, 2**count)
                 resolved = self._resolves(panels, widths).reshape(len(octaves), 2**count, -1)
                 halvings[octaves] += (halvings[octaves] == count) & ~resolved.all(axis=1)
-        self.rough |= (halvings > _MOST_HALVINGS).any(axis=0)
+        self.rough |= (halvings > allowed).any(axis=0)
         most = np.max(halvings, axis=1, initial=0, where=~self.rough)
         return starts, starts / 2.0**most
 
