@@ -44,6 +44,7 @@ class MinimalRepairCount(rc.ReplacementModel):
         integer=True,
         advice="replace at failure number {} at the latest",
         never="repair every failure",
+        least="replace at the first failure, and never repair",
     )
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:

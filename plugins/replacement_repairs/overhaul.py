@@ -62,6 +62,7 @@ class Overhaul(rc.ReplacementModel):
         integer=True,
         advice="replace instead of overhaul number {}",
         never="never replace",
+        least="Replace every {}; never overhaul",
     )
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:

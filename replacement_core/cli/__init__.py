@@ -6,6 +6,7 @@ import importlib
 import io
 import itertools
 import os
+import signal
 import sys
 from typing import Any
 
@@ -25,6 +26,7 @@ TASKS = {
 }
 COMMANDS = [name for names in TASKS.values() for name in names]
 _WANTS_JSON = "replacement.wants_json"
+_INTERRUPTED = 128 + signal.SIGINT  # as a shell reports it
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -88,6 +90,9 @@ class _Commands(click.Group):
         except ReplacementError as error:
             echo(f"Error: {error}", err=True)
             ctx.exit(1 if isinstance(error, ConvergenceError) else 2)
+        except KeyboardInterrupt:
+            echo("\nAborted!", err=True)
+            ctx.exit(_INTERRUPTED)
 
 
 def _reporting(ctx: click.Context) -> contextlib.AbstractContextManager[None]:

@@ -6,6 +6,7 @@ import click
 
 from replacement_core import registry
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
+from replacement_core.cli.progress import progress_bar
 from replacement_core.errors import InputError, unknown_name
 from replacement_core.testing import Outcome, Report
 from replacement_core.testing.suites import checks_of
@@ -25,7 +26,12 @@ def command(names: tuple[str, ...], verbose: bool, as_json: bool) -> None:
     if outcomes and not as_json:
         _print("plugins", outcomes, verbose=verbose)
     for name, cls in _subjects(names):
-        found = [check.run() for check in checks_of(cls)]
+        found, checks = [], list(checks_of(cls))
+        with progress_bar(f"Checking {name}") as advance:
+            for check in checks:
+                found.append(check.run())
+                if advance:
+                    advance(len(found), len(checks))
         outcomes += found
         if not as_json:
             _print(name, found, verbose=verbose)

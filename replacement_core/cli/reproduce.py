@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import click
 
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
+from replacement_core.cli.progress import progress_bar
 from replacement_core.numerics.formatting import number
 from replacement_core.registry.published import printed_value
 from replacement_core.studies.reproduction import Recomputed, Reproduction, reproduce
@@ -35,7 +36,8 @@ def command(plugin: str | None, summary: bool, as_json: bool) -> None:
     A * marks a printed figure that differs. The exit status is 1 if a case differs without a
     recorded cause or cannot be computed.
     """
-    found = reproduce(plugin)
+    with progress_bar("Recomputing the papers' figures"):
+        found = reproduce(plugin)
     cases = found.cases + found.further
     if as_json:
         echo_json(found.to_dict())

@@ -111,8 +111,8 @@ class Request:
             )
         if period_length is None and (period_length := year_long(scenario)) is None:
             raise InputError(
-                "a budget needs --period-length, in the lifetime's unit; with a --time-unit that "
-                "tells a year, that is the default"
+                "a budget needs a period: give --period-length, in the lifetime's unit, or "
+                "--time-unit for periods of a year"
             )
         if budget is None:
             return cls(attrs.evolve(checked_horizon(scenario, 1, period_length), periods=0), None)
@@ -259,7 +259,7 @@ def _about_the_schedule(budget: Budget, again: int) -> Iterator[str]:
     if again:
         yield (
             f"{SUCCESSORS} for {counted(again, 'asset')}. That spend "
-            "is outside the cap; a forecast shows it."
+            "is outside the cap, and may be large; `forecast` gives the amount."
         )
     if budget.extra_cost - budget.lower_bound > _NOTABLE_GAP * budget.extra_cost:
         share = percent(1 - budget.lower_bound / budget.extra_cost)

@@ -145,6 +145,7 @@ def chosen(
     integer: bool = False,
     advice: str = "",
     never: str = "",
+    least: str = "",
 ) -> Any:
     """A second decision: the optimizer chooses it if it is left out, and holds it if it is given.
 
@@ -158,11 +159,13 @@ def chosen(
         integer: Whether only whole numbers are allowed.
         advice: The instruction, with `{}` for the value.
         never: The instruction for `inf`.
+        least: The instruction for the least value, if `advice` would read badly there. With `{}`
+            for the model's decision, it takes the place of that one's instruction too.
     """
     if not -math.inf < at_least <= at_most:
         raise PluginError(f"a chosen parameter needs a range, got {at_least:g} to {at_most:g}")
     bounds = _bounds(at_least, None, at_most, None, integer)
-    return declare(meaning, Chosen(**bounds, advice=advice, never=never), None)
+    return declare(meaning, Chosen(**bounds, advice=advice, never=never, least=least), None)
 
 
 def _bounds(

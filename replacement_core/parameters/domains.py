@@ -56,7 +56,7 @@ class Domain:
                 given.dtype.kind == "O" and not any(isinstance(v, str | None) for v in given.flat)
             )
             if not is_numeric or given.size == 0:
-                raise self.refuse(name, value)
+                raise self.refuse(name, value, ", which is empty" * (given.size == 0))
             numbers = given.astype(float)
         except (TypeError, ValueError, OverflowError):
             raise self.refuse(name, value) from None
@@ -144,6 +144,7 @@ class Chosen(Number):
 
     advice: str = ""
     never: str = ""
+    least: str = ""
 
     def contains(self, value: Any) -> Any:
         return super().contains(value) | ((value == math.inf) & (self.high == math.inf))

@@ -60,7 +60,10 @@ def facts_of(result: Result, at: float | None = None, digits: int | None = None)
     if result.kind == Kind.INFEASIBLE:
         facts.insert(0, ("Closest", policy(model, result.decision, result.chosen)))
     elif (age := age_of(result)) is not None:
-        facts.insert(0, (f"A unit aged {units_of(model).time(age)}", due(result.due_in, model)))
+        when = due(result.due_in, model)
+        if result.due_in < math.inf and _needs_an_opportunity(result):
+            when += "; then take the first opportunity"
+        facts.insert(0, (f"A unit aged {units_of(model).time(age)}", when))
     return [*facts, *_other_facts(result)]
 
 
@@ -106,11 +109,16 @@ def _other_facts(result: Result) -> Iterator[Fact]:
             yield _label(name), number(value) + (f": {meaning}" if meaning else "")
 
 
+def _needs_an_opportunity(result: Result) -> bool:
+    return "opportunity" in result.shares and "scheduled" not in result.shares
+
+
 def _against_practice(result: Result, cost: float) -> str:
     """How the best compares with a decision of this cost."""
     saving = share_gained(result.model, result.cost, cost)
     ratio = own_objective(result.model) is None
-    said = f"{'costs' if ratio else 'gives'} {_text(result, cost)}"
+    amount = "infinitely much" if cost == math.inf else _text(result, cost)
+    said = f"{'costs' if ratio else 'gives'} {amount}"
     if math.isnan(saving) or result.kind == Kind.INFEASIBLE:
         return said
     if saving < -TIE and not result.goal.is_plain:
@@ -163,7 +171,8 @@ def _saving(result: Result, digits: int | None) -> str:
         return f"none: no finite decision {better}"
     if math.isnan(result.saving):
         figure = "cost" if ratio else "value"
-        return f"not defined, since the {figure} of '{never}' is infinite or zero"
+        size = {0: "zero", math.inf: "infinite"}.get(abs(cost_of_never(result)), "not known")
+        return f"not defined, since the {figure} of '{never}' is {size}"
     verb, anew = "costs" if ratio else "gives", " at best" * bool(result.chosen)
     rival = f"'{never}', which {verb} {_text(result, cost_of_never(result))}{anew}"
     if result.saving < -CLEAR:

@@ -85,7 +85,7 @@ def budget_table(budget: Budget, scenario: Scenario) -> Rows:
         "spend": spend,
         "budget": caps,
         "without a cap": uncapped,
-        f"{units.money(1) if units.currency else 'a unit'} more saves": [
+        f"{units.money(1)} more saves": [
             *(f"{rate:.2f}" for rate in budget.marginal_saving),
             "",
         ],
@@ -109,10 +109,12 @@ def budget_facts(budget: Budget, units: Units) -> Iterator[Fact]:
             f"{counted(budget.backlog, 'unit')} that would go without a cap, priced at "
             f"{money(budget.backlog_spend)}",
         )
+    gap = extra - budget.lower_bound
     yield (
-        "Extra cost",
-        f"{money(extra)} against every unit at its own best time; no plan within the budget can "
-        f"cost less than {money(budget.lower_bound)}",
+        "Best possible",
+        f"no plan within the budget saves more than {money(gap, 3)} on this one"
+        if gap > CLEAR * extra
+        else "no plan within the budget is cheaper",
     )
 
 

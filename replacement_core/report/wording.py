@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.parameters import chosen_of
+from replacement_core.parameters import Chosen, chosen_of
 from replacement_core.solve.choosing.axes import value_of
 from replacement_core.solve.goal import Goal
 from replacement_core.solve.kinds import Kind
@@ -49,14 +49,19 @@ def policy(model: Model, x: float, chosen: Iterable[str], spelt: str | None = No
     plain = []
     for name in dict.fromkeys([*own, *chosen]):
         value = value_of(model, name)
-        advice = (
-            "" if name not in own else own[name].advice if value < math.inf else own[name].never
-        )
-        if advice:
-            clauses.append(advice.replace("{}", number(value)))
-        else:
+        if not (advice := _advice(own[name], value) if name in own else ""):
             plain.append(name)
+        elif advice != own[name].least or "{}" not in advice:
+            clauses.append(advice.replace("{}", number(value)))
+        elif not at_an_end:
+            clauses[0] = instruction(model, x, spelt, advice)
     return "; ".join(clauses) + with_values(model, plain)
+
+
+def _advice(words: Chosen, value: float) -> str:
+    if value == math.inf:
+        return words.never
+    return words.least if value == words.low and words.least else words.advice
 
 
 def or_more(model: Model) -> str:

@@ -221,7 +221,11 @@ def _baseline(
 def _failure(problem: Problem, goal: Goal, score: float) -> Exception:
     model, name = problem.model, repr(name_of(problem.model))
     if score == math.inf:
-        return InputError(f"the cost of {name} is infinite at every decision")
+        least, greatest = problem.domain()
+        limited = bool(problem.lower > least or problem.upper < greatest)
+        return InputError(
+            f"the cost of {name} is infinite at every decision{' within the limits' * limited}"
+        )
     if score == -math.inf and goal.maximize is not None:
         return InputError(f"{goal.measure} has no finite optimum; give limits or a requirement")
     x = np.clip(np.ceil(np.nan_to_num(problem.typical(), nan=1)), problem.lower, problem.upper)

@@ -21,7 +21,7 @@ from replacement_core.solve.ties import (
     tied,
 )
 
-_TIE_DIGITS = 25
+_FIRST_DIGITS, _TIE_DIGITS = 4, 25
 GUARD_DIGITS = 15
 _MOST_EXTRA_DIGITS = 330
 # Integrals to more digits take minutes, to choose between savings of under 1e-30.
@@ -40,14 +40,25 @@ def cheapest(problem: Problem, decisions: list[float]) -> int:
     hidden = _hidden_digits(problem, second_last)
     if hidden > _MOST_INTEGRATED_DIGITS and not problem.model.discrete:
         return 0
-    digits = _TIE_DIGITS + hidden
+    # Where the tie is only that so few units get this far, the first digits that differ settle it.
+    few = [_FIRST_DIGITS] * (hidden > _FIRST_DIGITS)
     # If mpmath cannot do better, the floats' verdict stands: the decisions are as good as equal.
-    with contextlib.suppress(ConvergenceError), problem.at_digits(digits + GUARD_DIGITS) as exact:
+    best = [0]
+    with contextlib.suppress(ConvergenceError):
+        for digits in (*few, _TIE_DIGITS):
+            best = _level_with_the_least(problem, decisions, hidden + digits) or best
+            if len({decisions[index] for index in best}) == 1:
+                break
+    return best[0]
+
+
+def _level_with_the_least(problem: Problem, decisions: list[float], digits: int) -> list[int]:
+    with problem.at_digits(digits + GUARD_DIGITS) as exact:
         costs = [cost_at(exact, xp.to_precise(decision)) for decision in decisions]
-        if not any(map(mp.isnan, costs)):
-            level = min(costs) + abs(min(costs)) * mp.mpf(10) ** -digits
-            return next(index for index, cost in enumerate(costs) if cost <= level)
-    return 0
+        if any(map(mp.isnan, costs)):
+            return []
+        level = min(costs) + abs(min(costs)) * mp.mpf(10) ** -digits
+        return [index for index, cost in enumerate(costs) if cost <= level]
 
 
 def checked_integers(problem: Problem, decision: Array) -> tuple[Array, Array]:

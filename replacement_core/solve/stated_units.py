@@ -41,9 +41,9 @@ def decision_text(model: Model, x: float, spelt: str | None = None) -> str:
     return units.time(x, spelt) if counts_the_unit(model) else spelt or units.figure(x)
 
 
-def instruction(model: Model, x: float, spelt: str | None = None) -> str:
+def instruction(model: Model, x: float, spelt: str | None = None, advice: str = "") -> str:
     """The model's advice for a finite decision, such as "Replace at 4,930 hours"."""
-    advice, units = model.decision.advice, units_of(model)
+    advice, units = advice or model.decision.advice, units_of(model)
     if not (units.time_unit and decides_a_time(model)):
         return advice.replace("{}", spelt or units.figure(x))
     if not counts_the_unit(model):

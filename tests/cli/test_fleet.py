@@ -74,7 +74,7 @@ def test_an_interruption_leaves_the_earlier_plan(cli, words, tmp_path, monkeypat
 
     (tmp_path / "plan.csv").write_text("earlier")
     monkeypatch.setattr(os, "fsync", interrupt)
-    assert cli("fleet", *words, "--output", "plan.csv").exit_code == 1
+    assert cli("fleet", *words, "--output", "plan.csv").exit_code == 130
     assert sorted(path.read_text() for path in tmp_path.iterdir()) == ["earlier", REGISTER]
 
 

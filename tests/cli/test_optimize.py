@@ -180,3 +180,28 @@ def test_a_real_process_imports_nothing_heavy(examples):
     assert done.stdout.startswith("Replace at age 493.05.")
     assert "click" in imported
     assert imported.isdisjoint({"scipy.stats", "scipy.optimize", "scipy.integrate", "matplotlib"})
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (
+            "overhaul --repair-cost 2 --preventive-cost 1 --overhaul-cost 5 --age-retained 0.3",
+            "Replace every 644.39; never overhaul.",
+        ),
+        (
+            "minimal-repair-count --repair-cost 9 --preventive-cost 5 --failure-cost 5",
+            "Set no age limit; replace at the first failure, and never repair.",
+        ),
+        ("minimal-repair --repair-cost 2 --preventive-cost 1", "'repair for ever' is infinite\n"),
+        (
+            "opportunistic-age --failure-cost 20 --opportunistic-cost 0.1 --age 30 "
+            "--opportunity poisson(rate=0.001)",
+            "is due now; then take the first opportunity",
+        ),
+        ("age --failure-cost 5 --preventive-cost 1 --at 0", "costs infinitely much"),
+    ],
+)
+def test_an_answer_at_an_edge_reads_as_advice(cli, words, said):
+    lifetime = "--lifetime", "weibull(shape=2.5, scale=1000)"
+    assert said in cli("optimize", *words.split(), *lifetime).stdout

@@ -131,7 +131,7 @@ def test_bad_rows_stay_and_a_dear_asset_is_named(cli, register, tmp_path):
         ("--budget 1,2 --periods 3 --period-length 1", "2 amounts for 3 periods"),
         ("--budget -5 --period-length 1", "0 or more"),
         ("--budget 50k --period-length 1", "0 or more"),
-        ("--budget 100", "needs --period-length"),
+        ("--budget 100", "give --period-length"),
         ("--budget 100 --period-length 0", "period_length must be"),
         ("--budget 100 --period-length 1 --periods 101", "periods must be"),
         ("--periods 3", "needs --budget"),

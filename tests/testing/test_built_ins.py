@@ -4,7 +4,7 @@ import replacement_core as rc
 from replacement_core.testing import check_lifetime, check_model
 
 # The checks that a built-in may skip, because it makes no such claim.
-OPTIONAL = {"mpmath", "single-crossing", "hazard-trend", "outlook"}
+OPTIONAL = {"mpmath", "single-crossing", "single-peak", "hazard-trend", "outlook"}
 OPTIONAL |= {"chosen", "measures", "goal", "cautions", "last-due"}
 UNSTATED = {
     "age-downtime": {"marginal-cost"},

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 import attrs
+import numpy as np
 
 from replacement_core import registry
+from replacement_core.errors import brief
 from replacement_core.io.conversions import unit_named
 from replacement_core.io.headers import Column, Role, role_of
 from replacement_core.io.matching import CLEAR, SURE, Matcher, near_miss
@@ -13,11 +15,13 @@ from replacement_core.io.registers.converting import factor_for
 from replacement_core.io.registers.slots import AGE, Slot, possible_slots
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.tables.numbers import written_unit
-from replacement_core.io.tables.table import Cell, Percent
+from replacement_core.io.tables.packed import Packed
+from replacement_core.io.tables.table import Cell, Percent, Table, cell_text
 from replacement_core.io.times import holds_durations
 from replacement_core.parameters import Number
 from replacement_core.units import Units
 
+_LONGEST_TAG, _RARE = 64, 0.1
 _QUANTITIES = {("quantity",), ("qty",), ("count",), ("units",), ("number", "of", "units")}
 
 
@@ -88,15 +92,40 @@ def _is_age_in_a_unit(column: Column, units: Units) -> bool:
     return len(words) == 2 and words[0] == AGE and bool(unit_named(words[1:], units))
 
 
-def naming_column(columns: list[Column]) -> int | None:
+def naming_column(columns: list[Column]) -> Column | None:
     """The first one whose cells mostly differ, by preference under a header such as "Tag"."""
-    named = [
-        one for one in columns if one.words & (EQUIPMENT | IDENTIFIER) and not one.words & DATE
-    ]
+    named = filter(_is_a_tag, columns)
     for column in (*named, *(one for one in columns[:1] if one.position == 0)):
         if 2 * len(column.contents.counts) > len(column.contents.texts):
-            return column.position
+            return column
     return None
+
+
+def about_repeats(table: Table, naming: Column | None) -> Iterator[str]:
+    """A tag that stands twice may be an asset that is planned, and paid for, twice."""
+    if naming is None or not _is_a_tag(naming):
+        return
+    cells = table.columns[naming.position]
+    if isinstance(cells, Packed):  # far quicker than a text for each row
+        width = int(np.clip(cells.sizes.max(), 1, _LONGEST_TAG))
+        tags = cells.padded(width).view(f"S{width}").ravel()
+        tags[cells.sizes > width] = b""
+    else:
+        tags = np.array([cell_text(cell).encode(errors="replace") for cell in cells])
+    order = np.argsort(tags, kind="stable")
+    again = np.flatnonzero((tags[order[1:]] == tags[order[:-1]]) & (tags[order[1:]] != b""))
+    if 0 < len(again) <= max(1, _RARE * len(tags)):  # else the column is no key
+        first = again[np.argmin(order[again])]
+        rows = order[first : first + 2].tolist()
+        more = f", the first of {len(again):,} repeats" * (len(again) > 1)
+        yield (
+            f"{brief(cell_text(cells[rows[0]]))} stands twice in column {naming} "
+            f"({table.place(rows)}){more}; each row counts as an asset"
+        )
+
+
+def _is_a_tag(column: Column) -> bool:
+    return bool(column.words & (EQUIPMENT | IDENTIFIER)) and not column.words & DATE
 
 
 def _is_share(cell: Cell) -> bool:

@@ -17,7 +17,7 @@ from replacement_core.io.records.clues import OF_REGISTERS, scores_of
 from replacement_core.io.records.options import Options, shared_among
 from replacement_core.io.registers import ages
 from replacement_core.io.registers.cells import Cells, Choices
-from replacement_core.io.registers.columns import match_columns, naming_column
+from replacement_core.io.registers.columns import about_repeats, match_columns, naming_column
 from replacement_core.io.registers.converting import in_other_currencies
 from replacement_core.io.registers.slots import AGE, slots_of
 from replacement_core.io.rows import Sieve, conditions
@@ -173,13 +173,15 @@ def read_register(
         cells.faults |= in_other_currencies(matcher, base.units)
     warnings += _about_selection(base, matcher)
     used = {*cells.read, *splitting.values(), *conditioning, *columns.values()}
+    naming = naming_column([column for column in matcher.columns if column not in used])
+    warnings += about_repeats(table, naming)
     return Register(
         scenario=base,
         grouped=grouped,
         table=table,
         path=anchored(source) if is_path(source) else None,
         used=tuple(sorted(column.position for column in used)),
-        naming=naming_column([column for column in matcher.columns if column not in used]),
+        naming=None if naming is None else naming.position,
         ages=known,
         numbers=cells.numbers,
         choices=cells.choices,
