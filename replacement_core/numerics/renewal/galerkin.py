@@ -7,8 +7,8 @@ On panels of one width, what panel q adds to the equation of panel p depends onl
 where m(p) and f(p) are Legendre coefficients, and Q(u) holds the overlaps of those polynomials with
 themselves, shifted by u. Q is a polynomial, so A needs only 32 moments of S on each panel.
 
-The first panels are so narrow that next to nothing fails in them. Whenever S and m have become
-smooth enough, neighbours merge. Moments merge exactly, and they are all that is needed of a rough
+The first panels are so narrow that a singularity at age 0 does not count. Whenever S and m have
+become smooth, neighbours merge. Moments merge exactly, and they are all that is needed of a rough
 early stretch, since in a convolution it meets only a smooth late one.
 """
 
@@ -34,7 +34,7 @@ _NODES = rules.chebyshev_points(_MOMENTS)
 _RESOLVED, _RESOLVED_FLOOR = 1e-11, 1e-15
 # Of an octave of age. A law that needs more has a kink, unless it fills only part of an octave.
 _MOST_HALVINGS, _MOST_IF_NARROW = 8, 13
-_NO_FAILURES = 1e-17
+_NO_FAILURES, _FEW_FAILURES = 1e-17, 1e-3
 _FAR_TOO_ROUGH = 100  # times the error that one panel is allowed
 _FEWEST_PANELS = 6  # before a merge, so that what follows is far from a singularity at age 0
 _MOST_PANELS = 30_000
@@ -66,15 +66,14 @@ class GalerkinTable(RenewalTable):
         if len(self._edges) > _MOST_PANELS or self._edges[-1] > MOST_LIVES:
             return False
         if not known:
-            self._width = min(self._width, self._widest(0))
+            self._width = self._first_width()
         if self.rough.all():
             return False
         count = max(2 * (5 * known // 8 + 1), _FEWEST_PANELS) - known  # to an even number
         first = self._sample(known, count)
         self._first = np.hstack([self._first, first])
         self._all = np.hstack([self._all, first])
-        if known:
-            self._solve(known)
+        self._solve(known)
         ends = self._width * np.arange(known + 1, known + count + 1)
         density = self._later(self._all[:, known:], first)
         renewals = self._cdf(ends[:, None]) + self._totals(density, self._width)
@@ -82,9 +81,15 @@ class GalerkinTable(RenewalTable):
         self.rough |= ~(excess.max(axis=0) < _FAR_TOO_ROUGH)
         self._store(ends, density)
         self._settled |= self.rough
-        if known:
-            self._merge_if_smooth(renewals[-1])
+        self._merge_if_smooth(renewals[-1])
         return True
+
+    def _first_width(self) -> float:
+        """Narrow enough for a singularity at age 0 not to count, unless there is none."""
+        widths = 2.0 ** np.arange(math.log2(self._width), 0)
+        plain = self._resolves(0 * widths, widths) & (self._cdf(widths[:, None]) < _FEW_FAILURES)
+        self._width = np.max(widths, initial=self._width, where=(plain | self.rough).all(axis=1))
+        return min(self._width, self._widest(0))
 
     def _sample(self, known: int, count: int) -> Array:
         """Note the moments of S on so many more panels, and give the coefficients of f there."""
@@ -124,10 +129,8 @@ class GalerkinTable(RenewalTable):
         own += self._last_survival[:, None, None] * np.eye(TERMS)
         own[self.rough] = np.eye(TERMS)  # theirs may be singular
         kernel = pairs[:, : shortest - 1 : -1].reshape(-1, 2 * _MOMENTS) @ _overlap_slopes()
-        inverse, kernel = (
-            np.linalg.inv(own),
-            kernel.reshape(laws, len(kernel) // laws * TERMS, TERMS),
-        )
+        kernel = kernel.reshape(laws, len(kernel) // laws * TERMS, TERMS)
+        inverse = np.linalg.inv(own)
         line, lags = self._all.reshape(laws, 1, -1), kernel.shape[1]
         for panel in range(known, panels):
             new = line[..., panel * TERMS : (panel + 1) * TERMS]
@@ -161,7 +164,7 @@ class GalerkinTable(RenewalTable):
     @functools.cached_property
     def _octaves(self) -> tuple[Array, Array]:
         """The start of each octave of age, and the width that the laws ask for within it."""
-        lowest, highest = math.log2(self._width) + 1, math.log2(self._end_of_life)
+        lowest, highest = math.log2(self._width), math.log2(self._end_of_life)
         starts = 2.0 ** np.arange(lowest, highest)
         halvings = np.zeros((len(starts), len(self.rough)), dtype=int)
         narrowness = math.floor(
