@@ -180,7 +180,7 @@ class Lifetime(Parameterized, abc.ABC):
                 )
                 return xp.maximum(1 - rest, 0)
             if not xp.is_precise(t) and xp.any_of(t == math.inf):
-                t = np.minimum(t, fallbacks.ladder_ages(law)[-2])  # F has no more to add
+                t = np.minimum(t, fallbacks.outlived_by_none(law))  # F has no more to add
             # By parts, every term is positive and no density is needed.
             earlier = discounted_total(law, law.cdf, xp.where(rate == 0, 0, t), rate)
             return discount(rate, t) * law.cdf(t) + fading * earlier

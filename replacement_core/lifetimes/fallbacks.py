@@ -32,6 +32,7 @@ UNDERFLOWING = 1e-290
 _LADDER = np.array([0, 1e-12, 1e-6, 1e-3, 0.05, 0.4, 1.2, 3, 8, 18, 40, math.inf])
 _FEW_PERIODS, _FEW_MARKS, _MOST_LISTED_PERIODS = 16, 64, 4096
 _SMOOTH_HAZARD = 1e-11  # a sixth difference below this moves no sum by its tolerance
+_NO_SURVIVORS = 1e-17
 _WELL_WORN = 4.0  # past this H, a difference of two starts to lose digits
 _OUTWORN = 620.0  # past this H, the unit's own S is about to underflow
 _GAUSS_NODES = (0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12))
@@ -92,6 +93,13 @@ def cuts_of(law: Law) -> Array:
 @remembered
 def kinks_of(law: Law) -> Array:
     return np.asarray(member(in_floats(law), "kinks")())
+
+
+def outlived_by_none(law: Law) -> Array:
+    """The last landmark, if floats cannot tell F from 1 there, and otherwise `inf`."""
+    marks = landmarks_of(law)
+    last = np.max(marks, axis=0, initial=0, where=np.isfinite(marks))
+    return np.where(law.sf(last) < _NO_SURVIVORS, last, math.inf)
 
 
 def last_known_age(law: Law) -> Numeric:

@@ -178,7 +178,7 @@ class ScipyLifetime(Lifetime):
     def age_at(self, cumulative_hazard: Numeric) -> Numeric:
         start, end = self._call("support")
         level = np.asarray(cumulative_hazard, dtype=float)
-        inside = super().age_at(level)
+        inside = super().age_at(np.where((level == 0) | (level == math.inf), 1, level))
         return np.where(level == 0, np.maximum(start, 0), np.where(level == math.inf, end, inside))[
             ()
         ]

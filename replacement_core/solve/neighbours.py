@@ -12,6 +12,7 @@ import numpy as np
 
 from replacement_core.numerics.arrays import Array
 from replacement_core.parameters import assets
+from replacement_core.solve.laws import laws_of
 from replacement_core.solve.problem import Problem
 
 _FEWEST_ASSETS, _SAMPLE = 1000, 150
@@ -21,7 +22,10 @@ _USEFUL = 0.1  # a typical miss in the sample, as a share; a worse guess saves n
 
 def guessed(problem: Problem, solve: Callable[[Array], Array]) -> Array | None:
     """Rows of positive figures for every asset, given what `solve` finds for some of them."""
-    if problem.size < _FEWEST_ASSETS or not problem.model.asset_shape:
+    # Assets that share their laws share the first steps of the search, which saves as much.
+    if problem.size < _FEWEST_ASSETS or not any(
+        law.asset_shape for law, _ in laws_of(problem.model)
+    ):
         return None
     if (terms := _terms(assets.columns_of(problem.model).T)) is None:
         return None

@@ -12,7 +12,6 @@ packages = (
     "numpy",
     "scipy",
     "pandas",
-    "pyarrow",
     "relife",
     "repyability",
     "surpyval",
