@@ -118,7 +118,7 @@ class _Batch:
         self._together: GalerkinTable | None = None
         if not row.discrete:
             first, unit, last = ages_at(row, _FIRST_MIDDLE_LAST).reshape(3, -1)
-            self._unit = unit
+            self._first_age, self._unit = first, unit
             self._together = GalerkinTable(
                 lambda ages: row.cdf(ages * unit),
                 lambda ages: row.sf(ages * unit),
@@ -138,6 +138,8 @@ class _Batch:
             unit = self._unit[columns]
             values = getattr(self._together, reading)(times / unit, columns)
             values = values / unit if reading == "density" else values
+            # Before the first failures, what the table holds of later ones is its rounding.
+            values = np.where(times < self._first_age[columns], 0, values)
             alone = columns[self._together.rough[columns]]
         for column in set(alone.tolist()):
             if column not in self._alone:
