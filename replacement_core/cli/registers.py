@@ -95,13 +95,11 @@ class RegisterCommand(ScenarioCommand):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_options(ctx, formatter)
         with formatter.section("The register"):
-            formatter.write_dl(
+            rows = [
                 (f"{flag(name)} {OPTIONS[name][0]}", text) for name, text in _READING_HELP.items()
-            )
-            formatter.write_paragraph()
-            formatter.write_text(
-                "With records too, write --register.as-of and so on to mean the register alone."
-            )
+            ]
+            alone = "--register.NAME X", "Any of these, for the register and not for the records."
+            formatter.write_dl([*rows, alone])
 
 
 def register_options(command: Callable[..., None]) -> Callable[..., None]:
