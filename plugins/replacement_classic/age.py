@@ -135,9 +135,8 @@ class OpportunisticAge(rc.ReplacementModel):
         # The wait ends in one of two ways, and the discount takes the rest.
         taken = xp.maximum(1 - failing - rate * waited, 0)
         ending = self.failure_cost * failing + self.opportunistic_cost * taken
-        return self.failure_cost * failed + xp.times(reached, ending), length + xp.times(
-            reached, waited
-        )
+        spent = self.failure_cost * failed + xp.times(reached, ending)
+        return spent, length + xp.times(reached, waited)
 
     def marginal_cost(self, x: Numeric) -> Numeric:
         hazard = self.lifetime.hazard(x)

@@ -30,8 +30,7 @@ def command(names: tuple[str, ...], verbose: bool, as_json: bool) -> None:
         with progress_bar(f"Checking {name}") as advance:
             for check in checks:
                 found.append(check.run())
-                if advance:
-                    advance(len(found), len(checks))
+                advance(len(found), len(checks))
         outcomes += found
         if not as_json:
             _print(name, found, verbose=verbose)

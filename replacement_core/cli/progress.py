@@ -96,14 +96,12 @@ cleared = _display.cleared
 
 
 @contextlib.contextmanager
-def progress_bar(doing: str) -> Iterator[Callable[[int, int], None] | None]:
+def progress_bar(doing: str) -> Iterator[Callable[[int, int], None]]:
     """A bar that pulses until it is told how much is done, and of what total."""
-    if not sys.stderr.isatty():
-        yield None
-        return
     _display.tasks.append(task := _Task(doing))
+    starts_drawing = len(_display.tasks) == 1 and sys.stderr.isatty()
     try:
-        with _display.running() if len(_display.tasks) == 1 else contextlib.nullcontext():
+        with _display.running() if starts_drawing else contextlib.nullcontext():
             yield task.advance
     finally:
         _display.tasks.pop()

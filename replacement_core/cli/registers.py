@@ -155,8 +155,7 @@ def solved(register: Register, *, request: Request | None, **settings: Any) -> F
         solving = bars.enter_context(progress_bar("Solving"))
 
         def progress(done: int, total: int) -> None:
-            if solving:
-                solving(done, total)
+            solving(done, total)
             if request and done == total:
                 bars.close()
                 bars.enter_context(progress_bar("Scheduling"))

@@ -16,6 +16,7 @@ from replacement_core.numerics.arrays import (
     Numeric,
     Precise,
     aligned,
+    last_finite,
     stacked,
 )
 from replacement_core.numerics.discounting import discount, discount_marks
@@ -97,8 +98,7 @@ def kinks_of(law: Law) -> Array:
 
 def outlived_by_none(law: Law) -> Array:
     """The last landmark, if floats cannot tell F from 1 there, and otherwise `inf`."""
-    marks = landmarks_of(law)
-    last = np.max(marks, axis=0, initial=0, where=np.isfinite(marks))
+    last = last_finite(landmarks_of(law))
     return np.where(law.sf(last) < _NO_SURVIVORS, last, math.inf)
 
 
@@ -142,10 +142,8 @@ def hazard_ahead(law: Law, t: Numeric, age: Numeric) -> Numeric:
             # H is unknown only where S has underflowed, so the unit has no chance left.
             ahead = np.where(lost & (law.sf(age + t) < UNDERFLOWING), math.inf, ahead)
         if not law.discrete and not xp.is_precise(ahead) and xp.any_of(used > _WELL_WORN):
-            cancelled, exact = (
-                (used > _WELL_WORN) & (ahead < used / _WELL_WORN),
-                functools.partial(_by_gauss, law),
-            )
+            cancelled = (used > _WELL_WORN) & (ahead < used / _WELL_WORN)
+            exact = functools.partial(_by_gauss, law)
             if not law.asset_shape:
                 ahead = special.patched(ahead, cancelled, exact, t, age, used, ahead)
             elif xp.any_of(cancelled):

@@ -57,6 +57,11 @@ def stacked(marks: Sequence[Array], shape: tuple[int, ...]) -> Array:
     )
 
 
+def last_finite(marks: Array) -> Array:
+    """The greatest finite mark of a list, or 0."""
+    return np.asarray(np.max(marks, axis=0, initial=0, where=np.isfinite(marks)))
+
+
 def floats(value: object) -> Array:
     return np.asarray(value, dtype=float)
 

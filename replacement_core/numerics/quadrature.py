@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from replacement_core.numerics import precise_quadrature, xp
-from replacement_core.numerics.arrays import Array, Function, Numeric, Precise, stacked
+from replacement_core.numerics.arrays import Array, Function, Numeric, Precise, last_finite, stacked
 from replacement_core.numerics.one_panel import OnePanel
 from replacement_core.numerics.rules import (
     DEGREE,
@@ -126,8 +126,7 @@ def _in_one_panel(
         return math.nan
     first_end = np.full(start.shape, math.inf)
     for listed in marks:
-        end = np.max(listed, axis=0, initial=0, where=np.isfinite(listed))
-        end = np.broadcast_to(end, own).ravel()
+        end = np.broadcast_to(last_finite(listed), own).ravel()
         first_end = np.minimum(first_end, np.where(end > start, end, math.inf))
     if np.any(np.minimum(first_end, limit) == math.inf):
         return math.nan

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.arrays import Array, last_finite
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.ties import CLEAR, TIE, tied
 
@@ -35,7 +35,7 @@ def double_until_plain(problem: Problem) -> tuple[Array, Array]:
     """The last decision worth looking at, and the limit of C; NaN if it shows none."""
     end = problem.per_asset(first_decision(problem))
     # No trend counts until the remembered cycles all follow the model's last rule.
-    settled = problem.per_asset(2**_REMEMBERED * _last_finite(problem.breakpoints()))
+    settled = problem.per_asset(2**_REMEMBERED * last_finite(problem.breakpoints()))
     horizon = problem.per_asset(_horizon(problem))
     limit = np.full(problem.size, np.nan)
     first = _cycle(problem, end)
@@ -97,13 +97,9 @@ def _cycles(problem: Problem, x: Array, count: int) -> Array:
     return np.stack(np.broadcast_arrays(*problem.cycle(points)), axis=1)
 
 
-def _last_finite(marks: Array) -> Array:
-    return np.asarray(np.max(marks, axis=0, initial=0, where=np.isfinite(marks)))
-
-
 def _horizon(problem: Problem) -> Array:
     """The decision up to which another dip must be expected."""
-    marks = [_last_finite(listed) for listed in problem.landmarks()]
+    marks = [last_finite(listed) for listed in problem.landmarks()]
     least = _INTEGER_HORIZON if problem.integer else 0.0 if marks else _BLIND_HORIZON
     return np.asarray(np.max(np.broadcast_arrays(*marks, 16 * problem.lower, least), axis=0))
 

@@ -11,7 +11,7 @@ from replacement_core.solve import optimum
 
 def stalled(*arguments):
     with progress.progress_bar("Halfway") as advance:
-        advance and advance(1, 2)
+        advance(1, 2)
         input()
     input()
     return solve(*arguments)
