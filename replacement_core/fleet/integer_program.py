@@ -1,16 +1,13 @@
 """How many units of each sort take each option: the integer program, as HiGHS is given it."""
 
-import contextlib
 import math
-import os
-import sys
-from collections.abc import Iterator
 
 import numpy as np
 import scipy  # which loads `optimize` on first use, so a plan without a budget is spared it
 
 from replacement_core.fleet.relaxation import Fleet
 from replacement_core.numerics.arrays import Array
+from replacement_core.process import muting_native_output
 
 GAP = 2e-4
 """A plan that is proven to be within this share of the best is good enough."""
@@ -33,7 +30,7 @@ def solve_counts(fleet: Fleet, constant: float, scale: float) -> tuple[Array | N
         (fleet.prices[sorts, options] / money, (options, variables)),
         (len(fleet.caps) + 1, size + 1),
     )
-    with _muted():
+    with muting_native_output():  # some releases of HiGHS print a line for their developers
         found = scipy.optimize.milp(
             np.append(fleet.losses[sorts, options], constant) / loss,
             integrality=np.ones(size + 1),
@@ -51,17 +48,3 @@ def solve_counts(fleet: Fleet, constant: float, scale: float) -> tuple[Array | N
     counts = np.zeros(fleet.losses.shape, dtype=np.intp)
     counts[sorts, options] = np.rint(found.x[:-1])
     return counts, found.mip_dual_bound * loss
-
-
-@contextlib.contextmanager
-def _muted() -> Iterator[None]:
-    """Some releases of HiGHS print a line for their developers, which would spoil our JSON."""
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(OSError, AttributeError, ValueError):  # there may be no output
-            sys.stdout.flush()
-            saved = os.dup(1)
-            stack.callback(os.close, saved)
-            stack.callback(os.dup2, saved, 1)
-            with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-                os.dup2(nowhere.fileno(), 1)
-        yield

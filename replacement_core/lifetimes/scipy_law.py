@@ -2,7 +2,6 @@
 
 import functools
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,6 +16,7 @@ from replacement_core.numerics.arrays import Array, Function, Numeric, aligned, 
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import Domain, Number, Transform, declare
 from replacement_core.parameters.schemas import Definitions, Schema
+from replacement_core.process import ignoring_warnings
 
 # An exp-sinh rule on (0, ∞): it suits exponential and power-law tails alike.
 _STEPS = np.arange(-3.8, 3.8, 1 / 14)
@@ -254,8 +254,7 @@ class ScipyLifetime(Lifetime):
             return surviving if method == "sf" else np.maximum(1 - surviving, 0)
         if method == "cdf" and self.discrete and self._defines("_sf") and not self._defines("_cdf"):
             return 1 - self._call("sf", *arguments)  # SciPy would add up every period
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
+        with ignoring_warnings(), np.errstate(all="ignore"):
             return getattr(self._law, method)(*arguments, **self.keywords)
 
     def _tail(self, t: Numeric, surviving: Array) -> tuple[Array, Array] | None:
@@ -272,8 +271,7 @@ class ScipyLifetime(Lifetime):
             keywords = {key: value[deep] for key, value in zip(keywords, values, strict=True)}
         log_density = functools.partial(self._law.logpdf, **keywords)
         ages, found = ages[deep], np.full((2, *deep.shape), np.nan)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with ignoring_warnings():
             here = log_density(ages)
             width = _decay_width(log_density, ages)
             logs = np.where(np.isfinite(here) & (width > 0), np.log(width), np.nan)

@@ -4,6 +4,7 @@ Plugins are loaded at the first question, never on import, so a plugin may impor
 """
 
 import functools
+import threading
 from typing import Any, TypeAlias, TypeVar
 
 from replacement_core.errors import InputError, PluginError, brief, nearest_name, unknown_name
@@ -45,21 +46,23 @@ _Class = TypeVar("_Class", bound=type)
 _Description: TypeAlias = ModelDescription | Any
 _BY_PRECEDENCE = (MODEL, LIFETIME, OPPORTUNITY)
 _shared = functools.cache(Catalogue)
+_creating = threading.Lock()  # without it, each thread that misses the cache makes its own
 
 
 def _catalogue() -> Catalogue:
-    catalogue = _shared()
+    with _creating:
+        catalogue = _shared()
     catalogue.discover()
     return catalogue
 
 
 def _classes(role: Role) -> dict[str, Any]:
-    return {name: entry.cls for name, entry in sorted(_catalogue().entries[role].items())}
+    return {name: entry.cls for name, entry in sorted(_catalogue().entries[role].copy().items())}
 
 
 def _get(role: Role, name: object) -> Any:
     catalogue = _catalogue()
-    entries = catalogue.entries[role]
+    entries = catalogue.entries[role].copy()
     if isinstance(name, str) and name in entries:
         return entries[name].cls
     error = unknown_name(role.noun, name, entries)
@@ -202,7 +205,8 @@ def plugins() -> list[PluginReport]:
     catalogue = _catalogue()
 
     def names(role: Role, source: Source) -> tuple[str, ...]:
-        return tuple(n for n, entry in catalogue.entries[role].items() if entry.source is source)
+        entries = catalogue.entries[role].copy()  # another thread may register meanwhile
+        return tuple(name for name, entry in entries.items() if entry.source is source)
 
     return [
         PluginReport(

@@ -5,6 +5,8 @@ Here each plugin has a manager of its own, and each fault is kept for `replaceme
 """
 
 import contextlib
+import contextvars
+import importlib
 import re
 import sys
 import threading
@@ -18,6 +20,7 @@ import pluggy
 from replacement_core.errors import PluginError, brief, unknown_name
 from replacement_core.lifetimes import FAMILIES
 from replacement_core.opportunities import KINDS
+from replacement_core.process import printing_to_stderr, setting
 from replacement_core.registry import hooks
 from replacement_core.registry.contract import LIFETIME, OPPORTUNITY, ROLES, Role, checked_name
 from replacement_core.registry.published import PublishedCase
@@ -25,6 +28,8 @@ from replacement_core.registry.published import PublishedCase
 _HOST = "replacement-core"
 _CASES_HOOK = "register_published_cases"
 _HOOKS = (*(role.hook for role in ROLES), _CASES_HOOK)
+_discovering = contextvars.ContextVar[object]("discovering", default=None)
+_calling_hooks = threading.RLock()
 
 
 @attrs.define(eq=False)
@@ -45,7 +50,7 @@ class Source:
     def guard(self, doing: str) -> Iterator[None]:
         """Run a plugin's code so that it can neither end the program nor spoil its output."""
         try:
-            with contextlib.redirect_stdout(sys.stderr):
+            with printing_to_stderr():
                 yield
         except KeyboardInterrupt:
             raise
@@ -80,14 +85,15 @@ class Source:
         return found
 
     def cases(self) -> list[PublishedCase]:
-        if self._cases is None:
-            items = self.call(_CASES_HOOK)
-            self._cases = [item for item in items if isinstance(item, PublishedCase)]
-            if strays := [item for item in items if not isinstance(item, PublishedCase)]:
-                self.problems.append(
-                    f"{_CASES_HOOK}: expected a PublishedCase, got {brief(strays[0])}"
-                )
-        return self._cases
+        with _calling_hooks:
+            if self._cases is None:
+                items = self.call(_CASES_HOOK)
+                self._cases = [item for item in items if isinstance(item, PublishedCase)]
+                if strays := [item for item in items if not isinstance(item, PublishedCase)]:
+                    self.problems.append(
+                        f"{_CASES_HOOK}: expected a PublishedCase, got {brief(strays[0])}"
+                    )
+            return self._cases
 
 
 @attrs.frozen
@@ -113,25 +119,18 @@ class Catalogue:
         found = entry_points(group=hooks.GROUP) if points is None else points
         self.sources = sorted(map(Source, found), key=_precedence)
         self._waiting = list(self.sources)
-        self._loading = False
-        self._lock = threading.RLock()
 
     def discover(self) -> None:
-        """Load the plugins that are not loaded yet.
+        """Load the plugins that are not loaded yet, or wait for the thread that is loading them.
 
         A plugin may itself look up a model as it is imported, and then sees those before it.
         """
-        with self._lock:
-            if self._loading:
-                return
-            self._loading = True
-            try:
-                for source in list(self._waiting):
-                    if not _is_half_imported(source.entry_point):
-                        self._load(source)
-                        self._waiting.remove(source)
-            finally:
-                self._loading = False
+        if not self._waiting or _discovering.get() is self:
+            return
+        with setting(_discovering, self):
+            for source in list(self._waiting):
+                if not _is_half_imported(source.entry_point):
+                    self._load(source)
 
     def add(self, role: Role, entry: Entry) -> None:
         name = checked_name(role, entry.cls)
@@ -144,12 +143,19 @@ class Catalogue:
         self.entries[role][name] = entry
 
     def _load(self, source: Source) -> None:
-        with source.guard("loading"):
-            source.attach(source.entry_point.load())
-        for role in ROLES:
-            for cls in source.call(role.hook):
-                with source.guard(role.hook):
-                    self.add(role, Entry(cls, source))
+        # The import holds no lock of ours: it may wait for a thread whose plugin looks up a model.
+        attempt = Source(source.entry_point)
+        with attempt.guard("loading"):
+            attempt.attach(source.entry_point.load())
+        with _calling_hooks:
+            if source not in self._waiting:
+                return
+            source.manager, source.problems = attempt.manager, attempt.problems
+            for role in ROLES:
+                for cls in source.call(role.hook):
+                    with source.guard(role.hook):
+                        self.add(role, Entry(cls, source))
+            self._waiting.remove(source)
 
 
 def _precedence(source: Source) -> tuple[bool, str, str]:
@@ -161,5 +167,12 @@ def _precedence(source: Source) -> tuple[bool, str, str]:
 def _is_half_imported(point: EntryPoint) -> bool:
     """Whether the plugin's own import led here, so that its hooks are not defined yet."""
     parts = point.value.partition(":")[0].strip().split(".")
-    modules = (sys.modules.get(".".join(parts[: n + 1])) for n in range(len(parts)))
-    return any(getattr(getattr(m, "__spec__", None), "_initializing", False) for m in modules)
+    names = [".".join(parts[: n + 1]) for n in range(len(parts))]
+    for name in filter(_is_being_imported, names):
+        with contextlib.suppress(Exception):  # loading the plugin will report it
+            importlib.import_module(name)  # which waits if the import is another thread's
+    return any(map(_is_being_imported, names))
+
+
+def _is_being_imported(module: str) -> bool:
+    return getattr(getattr(sys.modules.get(module), "__spec__", None), "_initializing", False)

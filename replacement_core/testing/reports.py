@@ -1,7 +1,5 @@
 """One check on one example, and what came of running checks."""
 
-import contextlib
-import sys
 import traceback
 import unittest
 from collections.abc import Callable
@@ -12,6 +10,7 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import ReplacementError, failure
+from replacement_core.process import printing_to_stderr
 
 Status = Literal["passed", "failed", "skipped"]
 
@@ -102,7 +101,7 @@ class Check:
         status: Status = "passed"
         message = None
         try:
-            with contextlib.redirect_stdout(sys.stderr):  # a stray print must not spoil a report
+            with printing_to_stderr():  # a stray print must not spoil a report
                 self()
         except unittest.SkipTest as reason:
             status, message = "skipped", str(reason)
