@@ -4,6 +4,7 @@ import difflib
 import importlib
 import re
 import reprlib
+import unicodedata
 from collections.abc import Iterable
 from types import ModuleType
 
@@ -68,11 +69,23 @@ class PluginError(ReplacementError):
 
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 80
+_ESCAPE = re.compile(r"\\(?:\\|x([0-9a-f]{2})|u([0-9a-f]{4}))")
+_JOINERS = "\u200c\u200d"  # Persian and Indic scripts need them
 
 
 def brief(value: object) -> str:
     """Quote a user's value for a message: short, and with control characters escaped."""
-    return _BRIEF.repr(value)
+    return _ESCAPE.sub(_unescaped, _BRIEF.repr(value))
+
+
+def is_shown(char: str) -> bool:
+    """Whether a character can be printed as it is: any space can, and so can what joins letters."""
+    return char.isprintable() or char in _JOINERS or unicodedata.category(char) == "Zs"
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    code = escape[1] or escape[2]
+    return char if code and is_shown(char := chr(int(code, 16))) else escape[0]
 
 
 def nearest_name(name: object, known: Iterable[str]) -> str | None:

@@ -30,6 +30,7 @@ from replacement_core.parameters import (
     number,
     numbers,
 )
+from replacement_core.parameters.domains import Dimension
 
 __all__ = [
     "chosen",
@@ -47,14 +48,15 @@ __all__ = [
 ]
 
 
-def cost(meaning: str, *, default: float = REQUIRED) -> Any:
+def cost(meaning: str, *, default: float = REQUIRED, dimension: Dimension | None = None) -> Any:
     """An amount of money, 0 or more.
 
     Args:
         meaning: What it is, in words that help and reports show.
         default: Its value if it is left out. Without one, it is required.
+        dimension: `"money"` for a sum, or one of the rates that `number` lists.
     """
-    return number(meaning, default=default, at_least=0)
+    return number(meaning, default=default, at_least=0, dimension=dimension)
 
 
 def probabilities(meaning: str) -> Any:
@@ -118,7 +120,7 @@ def items(meaning: str, cls: type[Parameterized]) -> Any:
 def discount_rate() -> Any:
     """Discounting in continuous time. The parameter must be called `discount_rate`."""
     meaning = "a cost at time t counts exp(-rate t); 0 gives the long-run cost rate"
-    return number(meaning, default=0.0, at_least=0)
+    return number(meaning, default=0.0, at_least=0, dimension="rate")
 
 
 def discount_factor() -> Any:

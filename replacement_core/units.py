@@ -1,13 +1,15 @@
 """What a scenario's times and costs are measured in, and figures as they read in those units."""
 
+import itertools
 import math
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, Self, SupportsFloat
 
 import attrs
 
 from replacement_core.errors import InputError, brief
-from replacement_core.numerics.formatting import grouped, number
+from replacement_core.numerics.formatting import grouped, number, rounded
 
 SPELLINGS = {
     word: names.split()[0]
@@ -46,7 +48,13 @@ DAYS_PER_UNIT = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, 
 _IN_USE = ("running", "run", "operating", "engine", "flight", "working")  # as in "running hours"
 _CLOCK = {"seconds": 1 / 86_400, "minutes": 1 / 1_440, "hours": DAYS_PER_UNIT["hours"]}
 _DAYS = _CLOCK | DAYS_PER_UNIT
-_KILOMETRES = {"km": 1, "miles": 1.609344}
+_KILOMETRES = {"km": 1, "miles": 1.609344, "nautical miles": 1.852}
+# Words that make another unit of the one that follows them.
+_QUALIFIERS = {"nautical": "nautical", "naut": "nautical", "sea": "nautical"} | {
+    word: word
+    for word in ("half", "quarter", "man", "person", "ton", "tonne", "passenger", "square")
+}
+_SHOWN_WITH_CENTS = 100  # smaller amounts are
 LONGEST_NAME = 30
 
 
@@ -92,6 +100,11 @@ class Units:
         """How many of the time unit pass in a year, if that is known."""
         return _in_a_year(str(self.time_unit)) if self.is_calendar else self.per_year
 
+    @property
+    def round_the_clock(self) -> "Units":
+        """The same unit for a time that passes whether or not the equipment runs."""
+        return Units(time_unit=self.base)
+
     def factor(self, unit: str, *, dated: bool = False) -> float | None:
         """How many of the time unit make one `unit`; None if nothing tells.
 
@@ -131,12 +144,17 @@ class Units:
         size = abs(float(value))
         if not (self.currency and 1 <= size < 1e15):
             return self.figure(value, digits)
-        return f"{float(value):,.{2 * (size < 100)}f}".removesuffix(".00")
+        return f"{float(value):,.{2 * (size < _SHOWN_WITH_CENTS)}f}".removesuffix(".00")
 
     def money(self, value: SupportsFloat, digits: int = 5) -> str:
         """Such as "12,400 EUR"."""
         named = self.currency and math.isfinite(value)
         return self.amount(value, digits) + (f" {self.currency}" if named else "")
+
+    def about(self, value: float, digits: int = 3) -> str:
+        """Money to so many digits, unless it is shown with cents: those are then its own."""
+        has_cents = self.currency and 1 <= abs(value) < _SHOWN_WITH_CENTS
+        return self.money(value if has_cents else rounded(value, digits))
 
     def _use(self, per_year: Any) -> float:
         is_number = isinstance(per_year, Real) and not isinstance(per_year, bool)
@@ -156,6 +174,14 @@ class Units:
 
 NO_UNITS = Units()
 UNIT_KEYS = tuple(attrs.fields_dict(Units))
+
+
+def unit_among(words: Iterable[str], spellings: Mapping[str, str | None]) -> str | None:
+    """The first unit that some words spell, with any word before it that changes its meaning."""
+    for before, word in itertools.pairwise(["", *words]):
+        if word in spellings:
+            return " ".join(filter(None, (_QUALIFIERS.get(before), spellings[word])))
+    return None
 
 
 def _in_a_year(unit: str) -> float:

@@ -44,8 +44,10 @@ class Age(rc.ReplacementModel):
     )
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
+    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement", dimension="money")
     discount_rate: Numeric = rc.fields.discount_rate()
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
@@ -122,8 +124,12 @@ class OpportunisticAge(rc.ReplacementModel):
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
     opportunity: rc.Opportunity = rc.fields.opportunity()
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
-    opportunistic_cost: Numeric = rc.fields.cost("cost of a replacement at an opportunity")
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
+    opportunistic_cost: Numeric = rc.fields.cost(
+        "cost of a replacement at an opportunity", dimension="money"
+    )
     discount_rate: Numeric = rc.fields.discount_rate()
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:

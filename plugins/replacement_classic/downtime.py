@@ -32,11 +32,21 @@ class AgeDowntime(rc.ReplacementModel):
     examples = (_EXAMPLE, {**_EXAMPLE, "outage_cost": 0.2})
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
-    failure_cost: Numeric = rc.fields.cost("cost of a replacement after a failure, without outage")
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement, without outage")
-    failure_downtime: Numeric = rc.fields.number("mean time down after a failure", at_least=0)
-    preventive_downtime: Numeric = rc.fields.number("mean time down when scheduled", at_least=0)
-    outage_cost: Numeric = rc.fields.cost("cost per unit of time out of service", default=0.0)
+    failure_cost: Numeric = rc.fields.cost(
+        "cost of a replacement after a failure, without outage", dimension="money"
+    )
+    preventive_cost: Numeric = rc.fields.cost(
+        "cost of a scheduled replacement, without outage", dimension="money"
+    )
+    failure_downtime: Numeric = rc.fields.number(
+        "mean time down after a failure", at_least=0, dimension="downtime"
+    )
+    preventive_downtime: Numeric = rc.fields.number(
+        "mean time down when scheduled", at_least=0, dimension="downtime"
+    )
+    outage_cost: Numeric = rc.fields.cost(
+        "cost per unit of time out of service", default=0.0, dimension="downtime-rate"
+    )
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
         failed, scheduled = self.lifetime.cdf(x), self.lifetime.sf(x)

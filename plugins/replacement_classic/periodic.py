@@ -23,7 +23,7 @@ _WEAR_OUT = {"family": "weibull", "shape": 2.5, "scale": 1000}
 @attrs.frozen(kw_only=True)
 class _Periodic(rc.ReplacementModel):
     lifetime: rc.Lifetime = rc.fields.lifetime()
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
+    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement", dimension="money")
     discount_rate: Numeric = rc.fields.discount_rate()
 
     @property
@@ -72,7 +72,9 @@ class Block(_Periodic):
         },
     )
 
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
 
     def single_crossing(self) -> Numeric:
         # Under a falling hazard the renewal density falls too, so U stays below C.
@@ -96,7 +98,7 @@ class MinimalRepair(_Periodic):
         {"lifetime": _WEAR_OUT, "repair_cost": 1, "preventive_cost": 4, "discount_rate": 0.0005},
     )
 
-    repair_cost: Numeric = rc.fields.cost("cost of a minimal repair")
+    repair_cost: Numeric = rc.fields.cost("cost of a minimal repair", dimension="money")
 
     def single_crossing(self) -> Numeric:
         return self.lifetime.increasing_hazard() | self.lifetime.decreasing_hazard()

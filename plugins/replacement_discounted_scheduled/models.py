@@ -17,7 +17,7 @@ class Repair(rc.Parameterized):
     """A mode of failure that is minimally repaired."""
 
     lifetime: rc.Lifetime = rc.fields.lifetime("the law of the age at the first such failure")
-    cost: Numeric = rc.fields.cost("cost of one repair")
+    cost: Numeric = rc.fields.cost("cost of one repair", dimension="money")
 
 
 _EXAMPLE = {
@@ -47,9 +47,11 @@ class DiscountedScheduled(rc.ReplacementModel):
     examples = (_EXAMPLE, {**_EXAMPLE, "discount_rate": 0.1})
 
     lifetime: rc.Lifetime = rc.fields.lifetime("the law of the age at the fatal failure")
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
-    period: Numeric = rc.fields.number("time between chances to replace", above=0)
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
+    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement", dimension="money")
+    period: Numeric = rc.fields.number("time between chances to replace", above=0, dimension="time")
     repairs: tuple[Repair, ...] = rc.fields.items("repairable modes, each {lifetime, cost}", Repair)
     discount_rate: Numeric = rc.fields.discount_rate()
 

@@ -40,7 +40,7 @@ class EconomicLife(rc.ReplacementModel):
     discrete = True
     examples = (_VAN, {**_VAN, "discount_factor": 0.92})
 
-    purchase_cost: Numeric = rc.fields.cost("price of a new unit")
+    purchase_cost: Numeric = rc.fields.cost("price of a new unit", dimension="money")
     running_costs: Numeric = rc.fields.numbers("cost of running it in year 1, 2, ...")
     resale_values: Numeric = rc.fields.numbers("what it sells for at the end of year 1, 2, ...")
     discount_factor: Numeric = rc.fields.discount_factor()

@@ -29,8 +29,10 @@ class Discipline(rc.ReplacementModel):
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
     opportunity: rc.Opportunity = rc.fields.opportunity()
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
-    opportunistic_cost: Numeric = rc.fields.cost("cost of a replacement at an opportunity")
+    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement", dimension="money")
+    opportunistic_cost: Numeric = rc.fields.cost(
+        "cost of a replacement at an opportunity", dimension="money"
+    )
     discount_rate: Numeric = rc.fields.discount_rate()
 
     @property

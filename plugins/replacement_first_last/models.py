@@ -31,7 +31,9 @@ def _examples(failure_key: str) -> tuple[dict[str, Any], ...]:
 class _Replaced(Discipline):
     examples = _examples("failure_cost")
 
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
 
     @property
     def _failures(self) -> rc.Failures:
@@ -43,7 +45,7 @@ class _Repaired(Discipline):
     examples = _examples("repair_cost")
     supports_mpmath = True
 
-    repair_cost: Numeric = rc.fields.cost("cost of a minimal repair")
+    repair_cost: Numeric = rc.fields.cost("cost of a minimal repair", dimension="money")
 
     @property
     def _failures(self) -> rc.Failures:

@@ -59,9 +59,13 @@ class Inspection(rc.ReplacementModel):
     )
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
-    inspection_cost: Numeric = rc.fields.cost("cost of one inspection")
-    outage_cost: Numeric = rc.fields.cost("cost of each unit of time that a failure stays hidden")
-    failure_cost: Numeric = rc.fields.cost("cost of renewing a unit that is found failed")
+    inspection_cost: Numeric = rc.fields.cost("cost of one inspection", dimension="money")
+    outage_cost: Numeric = rc.fields.cost(
+        "cost of each unit of time that a failure stays hidden", dimension="rate"
+    )
+    failure_cost: Numeric = rc.fields.cost(
+        "cost of renewing a unit that is found failed", dimension="money"
+    )
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
         checks, mean = rc.Inspections(lifetime=self.lifetime, interval=x), self.lifetime.mean()
@@ -121,9 +125,13 @@ class DelayTime(rc.ReplacementModel):
 
     lifetime: rc.Lifetime = rc.fields.lifetime("the law of a unit's age when a defect appears")
     delay: rc.Lifetime = rc.fields.lifetime("the law of the time from a defect to the failure")
-    inspection_cost: Numeric = rc.fields.cost("cost of one inspection")
-    preventive_cost: Numeric = rc.fields.cost("cost of renewing a unit that is found defective")
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
+    inspection_cost: Numeric = rc.fields.cost("cost of one inspection", dimension="money")
+    preventive_cost: Numeric = rc.fields.cost(
+        "cost of renewing a unit that is found defective", dimension="money"
+    )
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
         checks, mean = self._inspections(x), self.lifetime.mean()

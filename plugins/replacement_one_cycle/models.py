@@ -46,8 +46,10 @@ class AgeOneCycle(rc.ReplacementModel):
     )
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
+    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement", dimension="money")
 
     @rc.objective("mean cost per unit of time of one cycle")
     def one_cycle_cost(self, x: Numeric) -> Numeric:

@@ -60,8 +60,10 @@ class PriorityAge(rc.ReplacementModel):
     )
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
+    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement", dimension="money")
     priority: rc.Priority = rc.fields.priority("failure", "scheduled")
     discount_factor: Numeric = rc.fields.discount_factor()
 
@@ -144,8 +146,12 @@ class PriorityOpportunistic(rc.ReplacementModel):
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
     opportunity: rc.Opportunity = rc.fields.opportunity()
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
-    opportunistic_cost: Numeric = rc.fields.cost("cost of a replacement at an opportunity")
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
+    opportunistic_cost: Numeric = rc.fields.cost(
+        "cost of a replacement at an opportunity", dimension="money"
+    )
     priority: rc.Priority = rc.fields.priority("failure", "opportunity")
     discount_factor: Numeric = rc.fields.discount_factor()
 

@@ -54,11 +54,17 @@ class WarrantyAge(rc.ReplacementModel):
     }
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
-    purchase_cost: Numeric = rc.fields.cost("price of a new unit")
-    downtime_cost: Numeric = rc.fields.cost("further cost of a failure")
-    salvage_rate: Numeric = rc.fields.cost("resale value per period of remaining life", default=0.0)
+    purchase_cost: Numeric = rc.fields.cost("price of a new unit", dimension="money")
+    downtime_cost: Numeric = rc.fields.cost("further cost of a failure", dimension="money")
+    salvage_rate: Numeric = rc.fields.cost(
+        "resale value per period of remaining life", default=0.0, dimension="rate"
+    )
     warranty_period: Numeric = rc.fields.number(
-        "periods in which a failure earns a refund", default=0, at_least=0, integer=True
+        "periods in which a failure earns a refund",
+        default=0,
+        at_least=0,
+        integer=True,
+        dimension="time",
     )
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
@@ -116,14 +122,16 @@ class WarrantyAge(rc.ReplacementModel):
 
     def _worth(self, without: Numeric, best: rc.Result) -> Numeric:
         """The largest C₀ A(N) − B(N), by Dinkelbach's method: each surcharge gives a better N."""
-        solved = np.isfinite(without + best.cost)
+        # `_Surcharged` knows this class's cycle, and not that of a subclass.
+        solved = np.isfinite(without + best.cost) & (type(self).cycle is WarrantyAge.cycle)
+        parameters = {name: getattr(self, name) for name in attrs.fields_dict(WarrantyAge)}
         worth: Numeric = -math.inf
         for _ in range(_MOST_ROUNDS):
             spent, length = self.cycle(np.where(solved, best.decision, 1.0))
             previous, worth = worth, np.where(solved, np.maximum(without * length - spent, 0), 0)
             if np.all(worth <= previous + _LAST_GAIN * self.purchase_cost):
                 return np.where(solved, worth, np.nan)
-            best = _Surcharged(**attrs.asdict(self, recurse=False), surcharge=worth).optimize()
+            best = _Surcharged(**parameters, surcharge=worth).optimize()
         raise rc.ConvergenceError("the worth of the warranty did not converge")
 
     @functools.cached_property
@@ -138,6 +146,12 @@ class WarrantyAge(rc.ReplacementModel):
 @attrs.frozen(kw_only=True)
 class _Surcharged(WarrantyAge):
     surcharge: Numeric = rc.fields.cost("price of the warranty, paid on each unit")
+
+    # A constant in B changes none of these.
+    supports_mpmath = True
+    marginal_cost = WarrantyAge.marginal_cost
+    single_crossing = WarrantyAge.single_crossing
+    shares = WarrantyAge.shares
 
     def cycle(self, x: Numeric) -> tuple[Numeric, Numeric]:
         spent, length = super().cycle(x)

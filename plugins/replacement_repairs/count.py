@@ -35,9 +35,11 @@ class MinimalRepairCount(rc.ReplacementModel):
     examples = (_EXAMPLE, {**_EXAMPLE, "failures": 2})
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
-    repair_cost: Numeric = rc.fields.cost("cost of a minimal repair")
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
+    repair_cost: Numeric = rc.fields.cost("cost of a minimal repair", dimension="money")
+    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement", dimension="money")
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
     failures: Numeric = rc.fields.chosen(
         "number of the failure at which the unit is replaced",
         at_least=1,

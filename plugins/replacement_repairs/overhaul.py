@@ -1,7 +1,8 @@
 """An overhaul every T, and replacement at NT.
 
-An overhaul leaves the share b of the unit's age, and multiplies its hazard by a. Failures are
-minimally repaired, so interval j = 0 … N − 1 expects aʲ (H(bjT + T) − H(bjT)) of them, and
+An overhaul leaves the share b of the ageing since the last one, as in Kijima's type I, and
+multiplies the hazard by a. Failures are minimally repaired, so interval j = 0 … N − 1
+expects aʲ (H(bjT + T) − H(bjT)) of them, and
 
     B = p + (N − 1) × overhaul + repair × their sum,    A = NT.
 
@@ -31,8 +32,8 @@ class Overhaul(rc.ReplacementModel):
 
     name = "overhaul"
     citation = (
-        'Nakagawa, "Sequential imperfect preventive maintenance policies" (1988); Lin, Zuo and '
-        'Yam, "General sequential imperfect preventive maintenance models" (2000)'
+        'The age follows type I of Kijima, "Some results for repairable systems with general '
+        'repair" (1989)'
     )
     decision = rc.Decision(
         meaning="time between overhauls",
@@ -47,11 +48,14 @@ class Overhaul(rc.ReplacementModel):
     )
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
-    repair_cost: Numeric = rc.fields.cost("cost of a minimal repair")
-    overhaul_cost: Numeric = rc.fields.cost("cost of an overhaul")
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
+    repair_cost: Numeric = rc.fields.cost("cost of a minimal repair", dimension="money")
+    overhaul_cost: Numeric = rc.fields.cost("cost of an overhaul", dimension="money")
+    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement", dimension="money")
     age_retained: Numeric = rc.fields.number(
-        "share of the unit's age that is left after an overhaul", default=0.0, at_least=0, at_most=1
+        "share of each interval's ageing that its overhaul leaves",
+        default=0.0,
+        at_least=0,
+        at_most=1,
     )
     hazard_growth: Numeric = rc.fields.number(
         "factor by which each overhaul raises the hazard", default=1.0, at_least=1

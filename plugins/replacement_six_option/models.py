@@ -72,11 +72,18 @@ class SixOption(rc.ReplacementModel):
 
     lifetime: rc.Lifetime = rc.fields.lifetime()
     opportunity: rc.Opportunity = rc.fields.opportunity()
-    failure_cost: Numeric = rc.fields.cost("whole cost of a replacement after a failure")
-    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement")
-    opportunistic_cost: Numeric = rc.fields.cost("cost of a replacement at an opportunity")
+    failure_cost: Numeric = rc.fields.cost(
+        "whole cost of a replacement after a failure", dimension="money"
+    )
+    preventive_cost: Numeric = rc.fields.cost("cost of a scheduled replacement", dimension="money")
+    opportunistic_cost: Numeric = rc.fields.cost(
+        "cost of a replacement at an opportunity", dimension="money"
+    )
     opportunity_age: Numeric = rc.fields.number(
-        "age, in periods, after which an opportunity is taken", at_least=0, integer=True
+        "age, in periods, after which an opportunity is taken",
+        at_least=0,
+        integer=True,
+        dimension="time",
     )
     priority: rc.Priority = rc.fields.priority("failure", "scheduled", "opportunity")
     discount_factor: Numeric = rc.fields.discount_factor()

@@ -9,24 +9,26 @@ from replacement_core.errors import InputError, brief
 from replacement_core.io.currencies import CURRENCIES
 from replacement_core.io.headers import Column, vocabulary
 from replacement_core.io.tables.numbers import written_units
-from replacement_core.io.tables.table import Table
+from replacement_core.io.tables.table import Table, header_words
 from replacement_core.numerics.formatting import grouped, number
-from replacement_core.units import ALL_SPELLINGS, SPELLINGS, Units
+from replacement_core.units import ALL_SPELLINGS, SPELLINGS, Units, unit_among
 
 _MULTIPLES = vocabulary(
     "hundred hundreds thousand thousands million millions billion billions lakh lakhs crore cent",
     "cents pence k tsd mn mio bn 10 100 000 000s 1000 1000s x10 x100 x1000",
 )
 _POWER_OF_TEN = re.compile(r"10\s*[\^*³⁶]|1e\d|[km] ?[€$£]|[€$£] ?m\b", re.IGNORECASE)
-_OF_USE = vocabulary("running run operating operation working meter")
+_OF_USE = vocabulary("running run operating operation working business meter")
 _SHORT = ("seconds", "minutes", "hours", "days")  # "years in operation" are still the calendar's
-_PER = re.compile(r"(?:/|\bper\s)\s*([^\W\d_]+)|\b(p\.?a\b|annual|yearly)", re.IGNORECASE)
+_PER = re.compile(
+    r"(?:/|\bper\s)\s*([^\W\d_]+(?:[ -][^\W\d_]+)?)|\b(p\.?a\b|annual|yearly)", re.IGNORECASE
+)
 
 
 def unit_named(words: Iterable[str], units: Units) -> str | None:
     """The first unit among some words. It may be the scenario's own, such as "landings"."""
     known = ALL_SPELLINGS | dict.fromkeys(filter(None, (units.base, units.singular)), units.base)
-    return next((known[word] for word in words if word in known), None)
+    return unit_among(words, known)
 
 
 def unit_of(column: Column, units: Units, *, beside: Iterable[str] = ()) -> str | None:
@@ -48,7 +50,9 @@ def unit_per(column: Column, units: Units) -> str | None:
     """The unit that a rate is counted per, as in "EUR/hour" and "% per year"."""
     found = _PER.search(column.text)
     return found and (
-        "years" if found[2] else unit_named([found[1].lower().replace("annum", "y")], units)
+        "years"
+        if found[2]
+        else unit_named(header_words(found[1].lower().replace("annum", "y")), units)
     )
 
 
@@ -106,6 +110,15 @@ def conversion(table: Table, what: str, unit: str, units: Units, *, dated: bool 
         )
         table.notes.append(f"converted {what} from {unit} to {units.time_unit}, at {rate}")
     return factor
+
+
+def downtime_conversion(column: Column, what: str, unit: str, units: Units) -> float:
+    """As `conversion`, for a time that passes round the clock, however little a unit runs."""
+    if units.round_the_clock.factor(unit) is None:
+        raise column.refusal(
+            f"counts {unit} out of service, which cannot be told in {units.time_unit}; convert it"
+        )
+    return conversion(column.table, what, unit, units.round_the_clock)
 
 
 def column_conversion(

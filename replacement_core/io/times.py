@@ -18,7 +18,7 @@ from replacement_core.io.tables.dates import (
 from replacement_core.io.tables.durations import parse_hours
 from replacement_core.io.tables.numbers import beyond_blanks
 from replacement_core.io.tables.table import MISSING, Faults
-from replacement_core.units import DAYS_PER_UNIT, SPELLINGS
+from replacement_core.units import DAYS_PER_UNIT, SPELLINGS, unit_among
 
 Floats = NDArray[np.float64]
 
@@ -30,7 +30,7 @@ DECIMALS = 9  # of an age from dates, so that rounding cannot push it into the n
 
 def header_unit(header: Header) -> str | None:
     """The unit of age that a header mentions."""
-    return next((SPELLINGS[word] for word in header.full if word in SPELLINGS), None)
+    return unit_among(header.full, SPELLINGS)
 
 
 def holds_durations(column: Column) -> bool:

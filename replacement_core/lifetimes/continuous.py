@@ -35,8 +35,10 @@ class Weibull(_ClosedForm):
     family = "weibull"
 
     shape: Numeric = number("above 1 for wear-out, below 1 for early failures", above=0)
-    scale: Numeric = number(_SCALE, above=0)
-    location: Numeric = number("length of the failure-free period", default=0.0, at_least=0)
+    scale: Numeric = number(_SCALE, above=0, dimension="time")
+    location: Numeric = number(
+        "length of the failure-free period", default=0.0, at_least=0, dimension="time"
+    )
 
     def sf(self, t: Numeric) -> Numeric:
         return xp.exp(-(self._worn(t) ** self.shape))
@@ -103,7 +105,7 @@ class Exponential(_ClosedForm):
 
     family = "exponential"
 
-    scale: Numeric = number("mean life", above=0)
+    scale: Numeric = number("mean life", above=0, dimension="time")
 
     def sf(self, t: Numeric) -> Numeric:
         return xp.exp(-t / self.scale)
@@ -152,7 +154,7 @@ class Gamma(_ClosedForm):
     family = "gamma"
 
     shape: Numeric = number("above 1 for wear-out, below 1 for early failures", above=0)
-    scale: Numeric = number("mean life divided by the shape", above=0)
+    scale: Numeric = number("mean life divided by the shape", above=0, dimension="time")
 
     def sf(self, t: Numeric) -> Numeric:
         return special.gamma_upper(self.shape, t / self.scale)
@@ -269,7 +271,7 @@ class LogLogistic(_ClosedForm):
     family = "loglogistic"
 
     shape: Numeric = number("the larger, the closer lives lie to the median", above=0)
-    scale: Numeric = number("median life", above=0)
+    scale: Numeric = number("median life", above=0, dimension="time")
 
     def sf(self, t: Numeric) -> Numeric:
         return 1 / (1 + (t / self.scale) ** self.shape)
@@ -322,7 +324,7 @@ class Gompertz(_ClosedForm):
     family = "gompertz"
 
     shape: Numeric = number("the hazard of a new unit, divided by the rate", above=0)
-    rate: Numeric = number("growth rate of the hazard, per unit of time", above=0)
+    rate: Numeric = number("growth rate of the hazard, per unit of time", above=0, dimension="rate")
 
     def sf(self, t: Numeric) -> Numeric:
         return xp.exp(-self.cumulative_hazard(t))

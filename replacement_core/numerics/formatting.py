@@ -20,6 +20,14 @@ def number(figure: SupportsFloat, digits: int = 5) -> str:
     return f"{value:.{digits}g}"
 
 
+def cell(figure: SupportsFloat, endless: str = "infinite") -> str:
+    """A figure in a table, where "inf" would mean nothing to most readers."""
+    value = float(figure)
+    if math.isinf(value):
+        return endless if value > 0 else "-infinite"
+    return number(value)
+
+
 def grouped(figure: str) -> str:
     """A figure's text with commas between its thousands."""
     return re.sub(r"^(-?)(\d{4,})", lambda found: f"{found[1]}{int(found[2]):,}", figure)

@@ -4,7 +4,7 @@ import contextvars
 import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar, get_args
 
 import attrs
 import numpy as np
@@ -14,6 +14,7 @@ from replacement_core.numerics import precision
 from replacement_core.parameters.blame import blame_subject
 from replacement_core.parameters.domains import (
     Chosen,
+    Dimension,
     Domain,
     Number,
     Numbers,
@@ -94,6 +95,7 @@ def number(
     at_most: float = math.inf,
     below: float | None = None,
     integer: bool = False,
+    dimension: Dimension | None = None,
 ) -> Any:
     """A finite number, or an array with one for each asset.
 
@@ -105,6 +107,10 @@ def number(
         at_most: The greatest value allowed.
         below: In place of `at_most`, a bound that is itself refused.
         integer: Whether only whole numbers are allowed.
+        dimension: How a register's column in another unit is converted. A `"time"` runs on the
+            lifetime's clock, and a `"rate"` is per unit of that. A `"downtime"` passes round the
+            clock, however little a unit runs in a year, and a `"downtime-rate"` is per unit of
+            that. `"money"` has no time in it.
 
     Examples:
         >>> import attrs
@@ -115,7 +121,8 @@ def number(
         Traceback (most recent call last):
         replacement_core.errors.InputError: size must be a whole number >= 1, got 0
     """
-    return declare(meaning, Number(**_bounds(at_least, above, at_most, below, integer)), default)
+    bounds = _bounds(at_least, above, at_most, below, integer)
+    return declare(meaning, Number(**bounds, dimension=_checked(dimension)), default)
 
 
 def numbers(
@@ -146,6 +153,7 @@ def chosen(
     advice: str = "",
     never: str = "",
     least: str = "",
+    dimension: Dimension | None = None,
 ) -> Any:
     """A second decision: the optimizer chooses it if it is left out, and holds it if it is given.
 
@@ -161,11 +169,21 @@ def chosen(
         never: The instruction for `inf`.
         least: The instruction for the least value, if `advice` would read badly there. With `{}`
             for the model's decision, it takes the place of that one's instruction too.
+        dimension: As for `number`.
     """
     if not -math.inf < at_least <= at_most:
         raise PluginError(f"a chosen parameter needs a range, got {at_least:g} to {at_most:g}")
     bounds = _bounds(at_least, None, at_most, None, integer)
-    return declare(meaning, Chosen(**bounds, advice=advice, never=never, least=least), None)
+    domain = Chosen(
+        **bounds, advice=advice, never=never, least=least, dimension=_checked(dimension)
+    )
+    return declare(meaning, domain, None)
+
+
+def _checked(dimension: Dimension | None) -> Dimension | None:
+    if dimension is not None and dimension not in get_args(Dimension):
+        raise PluginError(str(unknown_name("dimension", dimension, get_args(Dimension))))
+    return dimension
 
 
 def _bounds(

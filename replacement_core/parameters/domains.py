@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import attrs
 import numpy as np
@@ -16,6 +16,9 @@ from replacement_core.parameters.schemas import Definitions, Schema, any_case
 
 Transform: TypeAlias = Callable[[Any, int], Any]
 """Maps a numeric value, given how many of its last axes are lists rather than assets."""
+
+Dimension: TypeAlias = Literal["time", "rate", "downtime", "downtime-rate", "money"]
+"""How a number changes with the unit of time; `number` explains each."""
 
 _SUM_TOLERANCE = 1e-9  # shares such as thirds are typed to ten digits or so
 _INFINITE = ("inf", "never")
@@ -73,6 +76,7 @@ class Number(Domain):
     low_open: bool = False
     high_open: bool = False
     integer: bool = False
+    dimension: Dimension | None = None
 
     @property
     def type_name(self) -> str:  # type: ignore[override]

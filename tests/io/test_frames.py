@@ -1,5 +1,7 @@
 import csv
 import datetime
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -87,3 +89,33 @@ def test_damaged_parquet_is_refused(tmp_path):
     (tmp_path / "a").write_bytes(b"PAR1\0cut short")
     with pytest.raises(rc.InputError, match="cannot be read as Parquet"):
         rc.fit_file(tmp_path / "a")
+
+
+AGING = {"model": "age", "lifetime": "weibull(shape=2.5, scale=1000)", "time_unit": "days"}
+AGING |= {"failure_cost": 5, "preventive_cost": 1}
+
+
+@pytest.mark.parametrize(("frequency", "age"), [("D", 30), ("h", 30), ("M", 15), ("Y", 182)])
+def test_periods_in_parquet_are_their_dates(frequency, age, tmp_path):
+    frame = pd.DataFrame({"installed": pd.period_range("2024-12-01", periods=1, freq=frequency)})
+    frame.to_parquet(path := tmp_path / "r.parquet")
+    for register in (frame, path):
+        plan = rc.plan_fleet(AGING, register, as_of="2024-12-31")
+        assert plan.decision - plan.due_in == pytest.approx(age, abs=1)
+
+
+def test_periods_are_read_without_pandas(tmp_path):
+    pd.DataFrame({"day": pd.PeriodIndex(["2024-12-01", None], freq="D")}).to_parquet(tmp_path / "r")
+    code = "from replacement_core.io.tables import read_table; print(*read_table('r').columns[0])"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).split() == [
+        b"2024-12-01"
+    ]
+
+
+@pytest.mark.parametrize("frequency", ["W", "Q", "Y-JUN"])
+def test_other_periods_pass_for_no_date(frequency, tmp_path):
+    frame = pd.DataFrame({"installed": pd.period_range("2023-12-01", periods=1, freq=frequency)})
+    frame.to_parquet(path := tmp_path / "r.parquet")
+    for register in (frame, path):
+        plan = rc.plan_fleet(AGING, register, as_of="2024-12-31", installed="installed")
+        assert "is not a date" in plan.error[0]

@@ -7,7 +7,7 @@ from replacement_core.io import conversions
 from replacement_core.io.matching import Matcher
 from replacement_core.io.records.lives import Lives, whole_periods
 from replacement_core.io.times import DECIMALS, holds_durations
-from replacement_core.units import SPELLINGS, Units
+from replacement_core.units import ALL_SPELLINGS, SPELLINGS, Units
 
 _AGES = ("time", "upper", "entry", "watched")
 _ROLES = ("time", "lower", "upper", "entry", "when")
@@ -22,7 +22,10 @@ def in_time_unit(
     written = set()
     for column in (one for one in columns if not holds_durations(one)):
         conversions.refuse_multiples(column, column.full)
-        said = (word for word in column.bare if word in SPELLINGS or word == units.base)
+        # Outside brackets, a short spelling such as "min" is more likely another word.
+        said = (
+            w for w in column.bare if w in SPELLINGS or w not in ALL_SPELLINGS or w == units.base
+        )
         written.add(conversions.unit_of(column, units, beside=said))
     if len(written := written - {None}) > 1:
         raise columns[0].refusal("and the other ages are in different units; convert one")

@@ -67,9 +67,9 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
         if name == AGE and holds_durations(column):
             continue
         numeric = roles[name].numeric
-        factor = (
-            factor_for(name, column, units, match.unused, warnings) if units and numeric else None
-        )
+        factor = None
+        if units and numeric:
+            factor = factor_for(name, slots[name], column, units, match.unused, warnings)
         factors[name] = factor or 1.0
         if not factor and (
             column.has_unit or (numeric and written_unit(match.table, column.position))

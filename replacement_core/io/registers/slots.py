@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
 from replacement_core import registry
 from replacement_core.io.scenarios import Scenario
 from replacement_core.io.scenarios.paths import join_path, opened
 from replacement_core.io.tables import header_words
-from replacement_core.lifetimes import Lifetime, as_lifetime
+from replacement_core.lifetimes import Discretized, Lifetime, as_lifetime
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import (
     REQUIRED,
@@ -31,6 +32,8 @@ class Slot:
 
     domain: Domain | None  # None for the name of a family
     value: Any
+    has_own_unit: bool = False
+    """Whether it is inside a lifetime whose periods are not the unit that it counts."""
 
 
 def slots_of(scenario: Scenario) -> dict[str, Slot]:
@@ -57,7 +60,9 @@ def _slots(cls: type, table: Mapping[str, Any], where: str) -> Iterator[tuple[st
     declared = parameters_of(cls)
     for name, parameter in declared.items():
         value = table.get(name, parameter.default)
-        yield from _within(parameter.domain, value, join_path(where, name))
+        for path, slot in _within(parameter.domain, value, join_path(where, name)):
+            stepped = issubclass(cls, Discretized) and not np.array_equal(table.get("step", 0), 1)
+            yield path, attrs.evolve(slot, has_own_unit=True) if stepped else slot
     for name, value in table.items():
         if where and name not in declared and type(value) in (int, float):
             yield join_path(where, name), Slot(Number(), value)  # the keywords of a scipy law

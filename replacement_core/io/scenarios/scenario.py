@@ -169,8 +169,8 @@ def load(scenario: ScenarioLike) -> NamedModel:
     """Build the model that a scenario describes, and fit any records that it names.
 
     The model keeps the scenario's goal and units, through `to_dict()` and pickling too. To
-    change a parameter and keep them, use `load(model.to_dict() | changes)`; `attrs.evolve` drops
-    them.
+    change a parameter and keep them, use `load(model.to_dict() | changes)`; `attrs.evolve` copies
+    the parameters alone, so its copy of a model with a goal or units is not equal to that.
 
     Args:
         scenario: A TOML or JSON file, or a dict of the same content. In a dict, a lifetime or an

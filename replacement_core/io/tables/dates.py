@@ -26,6 +26,7 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 YEARS = (1850, 2100)
 DAY_NUMBERS = (10_000, 73_000)  # a spreadsheet's numbers for 1927 to 2099
 SPREADSHEET_ZERO = -25_569  # 30 December 1899, in days since 1970
+_DAYS_TO_1904 = 1_462
 
 _MONTHS = "january february march april may june july august september october november december"
 _DAY = re.compile(
@@ -216,10 +217,10 @@ def _month(text: str) -> int:
     return next(named, None) or int(text)
 
 
-def _day_number(text: str) -> Moment | None:
+def _day_number(text: str, *, from_1904: bool = False) -> Moment | None:
     with contextlib.suppress(ValueError):
         if DAY_NUMBERS[0] <= (number := float(text.replace(",", "."))) <= DAY_NUMBERS[1]:
-            return number + SPREADSHEET_ZERO, 0
+            return number + SPREADSHEET_ZERO + (_DAYS_TO_1904 if from_1904 else 0), 0
     return None
 
 
@@ -236,7 +237,7 @@ def _day_numbers(
         day: moment
         for cell, (day, _) in zip(cells, split, strict=True)
         if day and day not in dated and not (mixed and isinstance(cell, str))
-        if (moment := _day_number(day))
+        if (moment := _day_number(day, from_1904=table.from_1904))
     }
     for day, (days, _) in list(numbers.items())[:1]:
         table.notes.append(

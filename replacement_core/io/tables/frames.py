@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -15,6 +16,25 @@ from replacement_core.io.tables.table import Cell, Table
 LIMIT_CELLS = 200_000_000  # of a Parquet file, whose size on disk says little
 
 _PLAIN = {str, int, bool, datetime.date, datetime.datetime, datetime.timedelta}
+_PERIOD = "pandas.period"
+_PERIOD_UNITS = {  # NumPy's for those of pandas, which has renamed some
+    "Y-DEC": "Y",
+    "A-DEC": "Y",
+    "M": "M",
+    "D": "D",
+    "h": "h",
+    "H": "h",
+    "min": "m",
+    "T": "m",
+    "s": "s",
+    "S": "s",
+    "ms": "ms",
+    "L": "ms",
+    "us": "us",
+    "U": "us",
+    "ns": "ns",
+    "N": "ns",
+}
 
 
 def frame_table(frame: Any, source: str) -> Table:
@@ -58,13 +78,35 @@ def _columns(frame: Any, source: str) -> list[tuple[Any, Any]]:
     if hasattr(frame, "items"):
         return [*_index_columns(frame), *frame.items()]
     if hasattr(frame, "column_names"):  # Arrow
-        return list(zip(frame.column_names, frame.columns, strict=True))
+        return [
+            (f.name, _with_periods(f, c)) for f, c in zip(frame.schema, frame.columns, strict=True)
+        ]
     if hasattr(frame, "collect_schema") and hasattr(frame, "lazy"):  # polars
         return list(frame.lazy().collect().to_dict().items())
     raise InputError(
         f"{source} must be a path, a data frame or a mapping of names to columns, "
         f"got {brief(frame)}"
     )
+
+
+def _with_periods(field: Any, cells: Any) -> Any:
+    """An Arrow column, in which pandas may have stored periods as their numbers since 1970."""
+    metadata = field.metadata or {}
+    if getattr(field.type, "extension_name", "") == _PERIOD:
+        frequency = field.type.freq
+    elif metadata.get(b"ARROW:extension:name") == _PERIOD.encode():  # pandas is not imported
+        frequency = json.loads(metadata[b"ARROW:extension:metadata"])["freq"]
+    else:
+        return cells
+    return [None if n is None else _period(n, frequency) for n in cells.to_pylist()]
+
+
+def _period(number: int, frequency: str) -> Any:
+    """A period as its date, or its month or year. Any other is text, which passes for no date."""
+    if (unit := _PERIOD_UNITS.get(frequency)) is None:
+        return f"period {number} at the frequency {frequency}"
+    start = np.datetime64(number, unit)  # type: ignore[call-overload]
+    return str(start) if unit in "YM" else start.item() if unit == "D" else start
 
 
 def _index_columns(frame: Any) -> list[tuple[Any, Any]]:
@@ -125,6 +167,9 @@ def _cell(value: Any) -> Any:
         return value if value == value else ""
     if hasattr(value, "to_pydatetime"):
         return value.to_pydatetime(warn=False)
+    if type(value).__name__ == "Period" and value.freqstr.startswith(("Y-", "A-")):
+        # A fiscal year prints as if it were the calendar's.
+        return str(value) if value.freqstr in _PERIOD_UNITS else f"{value} ({value.freqstr})"
     if hasattr(value, "to_pytimedelta"):
         return value.to_pytimedelta()
     return value if isinstance(value, Cell | int) else _text(value)

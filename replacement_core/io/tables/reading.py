@@ -44,6 +44,7 @@ QUOTES_NEEDED = "a cell that holds the delimiter needs quotes"
 
 _DELIMITERS = "\t;|, "  # in a tie the earlier wins: commas also occur inside numbers
 _ONE_COLUMN = "\x1f"
+_QUOTED_CELL_OR_FENCE = re.compile(rf'(?<![^\n{_DELIMITERS}])("(?:[^"]++|"")*+")|^```\w*$', re.M)
 
 
 def is_path(source: object) -> bool:
@@ -89,7 +90,8 @@ def read_table(
     table = _collect(rows, grid, name, known, delimiter, lenient=lenient)
     _fill_merged(table, book.merged if book else ())
     table = _without_empty_columns(table)
-    return attrs.evolve(table, decimal=mark, notes=[*notes, *table.notes])
+    from_1904 = bool(book and book.from_1904)
+    return attrs.evolve(table, decimal=mark, notes=[*notes, *table.notes], from_1904=from_1904)
 
 
 def _delimited(text: str, source: str, known: Known) -> tuple[str, Iterator[Row], Grid | None]:
@@ -99,7 +101,7 @@ def _delimited(text: str, source: str, known: Known) -> tuple[str, Iterator[Row]
     if text[:200].lstrip().startswith(("<", "{", "%PDF")):
         raise InputError(f"{source} is not a table; save it as CSV or as an Excel workbook")
     if "```" in text:  # the fence round a table that was copied from Markdown
-        text = re.sub(r"(?m)^```\w*$", "", text)
+        text = _QUOTED_CELL_OR_FENCE.sub(r"\1", text)
     if declared := re.match(r'"?sep=(.)"?(?=\n)', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:

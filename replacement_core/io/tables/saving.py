@@ -15,6 +15,7 @@ from replacement_core.errors import InputError
 from replacement_core.io.tables.text import STANDARD_INPUT, FilePath, label
 
 _ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGINT")
+_WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 def check_writable(path: FilePath, suffixes: Sequence[str]) -> None:
@@ -24,8 +25,11 @@ def check_writable(path: FilePath, suffixes: Sequence[str]) -> None:
     with _refusing(path):
         target = _target(path)
         with contextlib.suppress(FileNotFoundError):
-            if not stat.S_ISREG(target.stat().st_mode):
+            if not stat.S_ISREG(mode := target.stat().st_mode):
                 raise OSError("it is not an ordinary file")
+            # A rename would replace it whatever its own permissions say.
+            if not (mode & _WRITABLE and os.access(target, os.W_OK)):
+                raise OSError("it is write-protected")
         if not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
             raise OSError("its folder is missing or read-only")
 

@@ -44,6 +44,7 @@ class Table:
     units: Mapping[int, str] = attrs.field(factory=dict)  # by column, from a row of units
     faults: Faults = attrs.field(factory=dict)  # rows whose cells are not under their headers
     is_frame: bool = False
+    from_1904: bool = False  # whether it is a workbook that numbers the days from that year
 
     def __len__(self) -> int:
         return len(self.lines)

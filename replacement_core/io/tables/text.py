@@ -8,7 +8,7 @@ import stat
 import sys
 from pathlib import Path
 
-from replacement_core.errors import InputError, UnsupportedError, brief, import_extra
+from replacement_core.errors import InputError, UnsupportedError, brief, import_extra, is_shown
 
 FilePath = str | os.PathLike[str]
 STANDARD_INPUT = "-"
@@ -41,7 +41,7 @@ def label(path: FilePath) -> str:
 
 def printable(text: str) -> str:
     """The text with anything that a terminal would act on spelt out."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    return "".join(char if is_shown(char) else ascii(char)[1:-1] for char in text)
 
 
 def read_bytes(path: FilePath, *, limit_bytes: int) -> bytes:
@@ -54,9 +54,9 @@ def read_bytes(path: FilePath, *, limit_bytes: int) -> bytes:
             data = sys.stdin.buffer.read(limit_bytes + 1)
         elif stat.S_ISDIR((status := Path(path).stat()).st_mode):
             raise IsADirectoryError(0, "It is a folder")
-        elif (size := status.st_size) <= limit_bytes:
+        elif (size := status.st_size if stat.S_ISREG(status.st_mode) else 0) <= limit_bytes:
             with Path(path).open("rb") as file:
-                # A pipe reports no size, so the read itself is bounded too.
+                # A pipe's size is only what it holds just now, so the read itself is bounded too.
                 data = file.read((size or limit_bytes) + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error

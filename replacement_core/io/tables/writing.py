@@ -18,6 +18,8 @@ from replacement_core.io.tables.text import FilePath
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _EXCEL_ROWS = 1_048_576
 _EXCEL_CHARACTERS = 32_767
+# A day with the number 0 reads as a time, and programs disagree on those before March 1900.
+_FIRST_DAY, _FIRST_DAY_OF_1904 = datetime.date(1900, 3, 1), datetime.date(1904, 1, 2)
 _CELLS_AT_ONCE = 200_000
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,14}|(?=.{,16}\Z)-?(?:0|[1-9]\d*)\.\d*[1-9]", re.ASCII)
 
@@ -82,7 +84,10 @@ def _write_workbook(
     xlsxwriter = import_extra("xlsxwriter", "tables", "Writing a workbook")
     # From a text file every cell is a string; those that would show unchanged become numbers.
     untyped = like is not None and like.delimiter is not None and _decimal_mark(like) == "."
-    book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent})
+    # A bare day number is copied as it is, so the days must count as they did.
+    from_1904 = like is not None and like.from_1904
+    options = {"constant_memory": True, "tmpdir": path.parent, "date_1904": from_1904}
+    book = xlsxwriter.Workbook(path, options)
     sheet = book.add_worksheet()
     formats = {
         kind: book.add_format({"num_format": pattern})
@@ -95,7 +100,7 @@ def _write_workbook(
     }
 
     def put(row: int, column: int, cell: Any) -> None:
-        if _is_beyond_excel(cell):
+        if _is_beyond_excel(cell, _FIRST_DAY_OF_1904 if from_1904 else _FIRST_DAY):
             cell = str(cell)
         if isinstance(cell, str):
             if len(cell) > _EXCEL_CHARACTERS:
@@ -128,9 +133,9 @@ def _write_workbook(
             raise error.args[0] from None
 
 
-def _is_beyond_excel(cell: Cell | None) -> bool:
-    """Excel keeps 15 digits, and knows no time zones and no dates before 1900."""
+def _is_beyond_excel(cell: Cell | None, first_day: datetime.date) -> bool:
+    """Excel keeps 15 digits, and knows no time zones and no early dates."""
     if isinstance(cell, int):
         return abs(cell) >= 10**15
-    early = isinstance(cell, datetime.date) and cell.year < 1900
+    early = isinstance(cell, datetime.date) and cell.toordinal() < first_day.toordinal()
     return early or getattr(cell, "tzinfo", None) is not None

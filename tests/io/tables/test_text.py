@@ -1,9 +1,12 @@
+import os
 import sys
+import threading
 
 import pytest
 
-from replacement_core.errors import InputError
-from replacement_core.io.tables.text import read_text
+from replacement_core.errors import InputError, brief
+from replacement_core.io.tables import read_table
+from replacement_core.io.tables.text import printable, read_text
 
 TEXT = "âge,état\n12,défaillance\n"
 
@@ -60,3 +63,28 @@ def test_refusals_name_the_cause(tmp_path, name, options, message):
     (tmp_path / "a").write_bytes(b"abc\xe9\0\0def")
     with pytest.raises(InputError, match=message):
         read_text(tmp_path / name, **{"limit_bytes": 999, **options})
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_that_reports_a_size_is_read_to_its_end(tmp_path, monkeypatch):
+    def stat(path, **options):  # as macOS does: the bytes that are waiting
+        status = list(os.stat(path, **options))  # noqa: PTH116
+        return os.stat_result([*status[:6], 16, *status[7:]])
+
+    os.mkfifo(pipe := tmp_path / "pipe")
+    threading.Thread(target=pipe.write_text, args=["hours\n" + "7\n" * 999], daemon=True).start()
+    monkeypatch.setattr(type(pipe), "stat", stat)
+    assert len(read_table(pipe)) == 999
+
+
+def test_a_fence_round_the_table_goes_and_one_inside_a_cell_stays(tmp_path):
+    (path := tmp_path / "a.csv").write_text('```csv\nid,note\n1,"log:\n```\nE42\n```\nend"\n```\n')
+    assert [list(cells) for cells in read_table(path).columns] == [
+        ["1"],
+        ["log:\n```\nE42\n```\nend"],
+    ]
+
+
+def test_a_space_is_shown_as_it_is_and_a_control_is_spelt_out():
+    assert printable("a\xa0b\u3000c\x1b\u202e") == "a\xa0b\u3000c\\x1b\\u202e"
+    assert brief("a\xa0b\\xa0\x1b") == "'a\xa0b\\\\xa0\\x1b'"

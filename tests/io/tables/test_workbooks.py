@@ -1,5 +1,6 @@
 """Cells that hold no value, and sheets that are nearly empty, in each workbook format."""
 
+import datetime
 import struct
 import tracemalloc
 import zipfile
@@ -8,7 +9,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from replacement_core.io.tables import parse_numbers, read_table
+from replacement_core.io.tables import parse_dates, parse_numbers, read_table, write_table
 from replacement_core.io.tables.workbooks.survey import UNCALCULATED
 
 LAST_ROW = 1_048_576
@@ -136,3 +137,36 @@ def test_a_tall_merged_cell_holds_for_each_of_its_rows(tmp_path):
         sheet.write_column(1, 2, [5, 6, 7])
         sheet.merge_range(1, 1, 2, 1, "north")
     assert read_table(tmp_path / "a.xlsx").columns == (["north", "north", ""], [5, 6, 7])
+
+
+DAY, NUMBER = datetime.date(2024, 12, 1), 44_165  # the days from 1 January 1904
+
+
+def xlsx_of_1904(path):
+    with xlsxwriter.Workbook(path, {"date_1904": True}) as book:
+        book.add_worksheet().write_column(0, 0, ["installed", NUMBER])
+    return path
+
+
+def xls_of_1904(path):
+    book = xlwt.Workbook()
+    book.dates_1904, sheet = True, book.add_sheet("a")
+    sheet.write(0, 0, "installed")
+    sheet.write(1, 0, NUMBER)
+    book.save(str(path))
+    return path
+
+
+@pytest.mark.parametrize("write", [xlsx_of_1904, xls_of_1904])
+def test_a_day_number_counts_from_its_workbooks_own_first_day(tmp_path, write):
+    assert datetime.date(1904, 1, 1) + datetime.timedelta(NUMBER) == DAY
+    table = read_table(write(tmp_path / "book"))
+    write_table(copy := tmp_path / "copy.xlsx", table.header, table.columns, like=table)
+    for one in (table, read_table(copy)):
+        assert parse_dates(one, [0])[0].days.tolist() == [(DAY - datetime.date(1970, 1, 1)).days]
+
+
+def test_a_workbook_keeps_the_first_days_of_1900_and_control_characters(tmp_path):
+    cells = [datetime.date(1900, 1, 1), datetime.date(1900, 2, 28), DAY, "a\x01_x0041_"]
+    write_table(path := tmp_path / "plan.xlsx", ["note"], [cells])
+    assert list(map(str, read_table(path).columns[0])) == list(map(str, cells))

@@ -32,6 +32,7 @@ class Workbook:
         self._calamine = calamine = import_extra("python_calamine", "tables", "Reading a workbook")
         self.source, self._data = source, data
         self.merged: list[Merged] = []  # in the sheet whose rows were last read
+        self.from_1904 = False
         with self._refusing_damage():
             self._archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
             parts = self._archive.infolist() if self._archive else []
@@ -63,6 +64,7 @@ class Workbook:
             cells = book.get_sheet_by_name(sheet)
             grid = cells.to_python(skip_empty_area=False)
             ranges = cells.merged_cell_ranges or ()
+        self.from_1904 = survey.from_1904
         self.merged = survey.merged + [(top + 1, end + 1, at) for (top, at), (end, _) in ranges]
         for (row, column), text in survey.unusable.items():
             grid += [[] for _ in range(row + 1 - len(grid))]

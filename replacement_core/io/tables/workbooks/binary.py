@@ -13,6 +13,7 @@ XLSB_BOOK = "xl/workbook.bin"
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _BOUND_SHEET, _BOOL_OR_ERROR, _FORMULA, _END = 0x85, 0x205, 0x06, 0x0A
+_DATE_MODE, _BOOK_PROPERTIES = 0x22, 153  # in .xls and in .xlsb; the first bit is set for 1904
 _NO_NUMBER, _ERROR_RESULT, _EMPTY_RESULT = b"\xff\xff", 2, 3
 _EMPTY_LITERAL = b"\x17\x00"
 _ROW, _ERROR_CELLS, _VALUE_CELLS, _SHEET = 0, (3, 11), range(2, 12), 156
@@ -24,7 +25,8 @@ def survey_xls(data: bytes, number: int) -> Survey:
     with olefile.OleFileIO(io.BytesIO(data)) as file:
         stream = file.openstream("Workbook" if file.exists("Workbook") else "Book").read()
     starts = [body for kind, body in _xls_records(stream, 0) if kind == _BOUND_SHEET]
-    found, results = Survey(), {}
+    modes = (body for kind, body in _xls_records(stream, 0) if kind == _DATE_MODE)
+    found, results = Survey(from_1904=any(body[0] & 1 for body in modes)), {}
     for kind, body in _xls_records(stream, int.from_bytes(starts[number][:4], "little")):
         if kind == _BOOL_OR_ERROR and body[7]:
             found.unusable[struct.unpack_from("<HH", body)] = _error(body[6])
@@ -47,7 +49,8 @@ def survey_xlsb(archive: zipfile.ZipFile, number: int) -> Survey:
     (length,) = struct.unpack_from("<I", book, entry + 8)
     part = linked_part(archive, XLSB_BOOK, book[entry + 12 :][: 2 * length].decode("utf-16-le"))
     sheet = bytearray(content := archive.read(part))
-    found, lines, width = Survey(), list[int](), 0
+    modes = (book[start] for kind, start in _xlsb_records(book) if kind == _BOOK_PROPERTIES)
+    found, lines, width = Survey(from_1904=any(mode & 1 for mode in modes)), list[int](), 0
     for kind, start in _xlsb_records(content):
         if kind == _ROW:
             lines.append(struct.unpack_from("<I", content, start)[0] + 1)

@@ -16,6 +16,7 @@ _CELL = re.compile(
 _REPEATS = re.compile(rb'table:number-(?:rows|columns)-repeated="(\d+)"')
 _SPAN = re.compile(rb'table:number-rows-spanned="(\d+)"')
 _FILLED = re.compile(rb"value-type=|table:formula=|<text:p")
+_FROM_1904 = re.compile(rb'<table:null-date\b[^>]*date-value="1904-01-01')
 _TEXT = re.compile(rb"<text:p[^>]*>([^<]*)")
 
 
@@ -23,11 +24,12 @@ def survey(xml: bytes) -> tuple[bytes, list[Survey]]:
     """The content without its empty rows, and a survey of each sheet."""
     sheets: list[tuple[Survey, list[int]]] = []
     line = widest = 0
+    from_1904 = bool(_FROM_1904.search(xml))
 
     def kept(row: re.Match[bytes]) -> bytes:
         nonlocal line, widest
         if row[1] is None:
-            sheets.append((Survey(), []))
+            sheets.append((Survey(from_1904=from_1904), []))
             line = widest = 0
             return row[0]
         first, line = line + 1, min(line + _repeats(row[1]), _MOST_ROWS)

@@ -24,6 +24,8 @@ class Survey:
     """The true number of each row, if rows were closed up."""
     cells: int = 0
     """How many calamine will lay out."""
+    from_1904: bool = False
+    """Whether the days are numbered from 1904, as older Macs did. calamine knows it for dates."""
 
 
 def linked_part(archive: zipfile.ZipFile, book: str, key: str) -> str:

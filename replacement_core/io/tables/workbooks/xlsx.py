@@ -28,6 +28,9 @@ def survey(archive: zipfile.ZipFile, sheet: str) -> Survey:
     key = next(value for name, value in entry.items() if name.endswith("}id"))
     part = linked_part(archive, _BOOK, key)
     found = _closed_up(part, archive.read(part))
+    found.from_1904 = any(
+        node.get("date1904") in ("1", "true") for node in book.iterfind("{*}workbookPr")
+    )
     xml = found.changes.get(part) or archive.read(part)
     shares = _percent_styles(archive)
     if not (shares or _FORMULA.search(xml) or re.search(rb"""t=["']e["']""", xml)):
