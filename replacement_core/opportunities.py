@@ -10,8 +10,10 @@ from replacement_core.errors import UnsupportedError
 from replacement_core.lifetimes import LIFETIME, Exponential, Geometric, Lifetime
 from replacement_core.numerics.arrays import Numeric
 from replacement_core.parameters import Parameterized, declare, number
+from replacement_core.parameters.inheritance import Shortcuts
 
 
+@Shortcuts(formulas=lambda _: ["wait_law"])
 class Opportunity(Parameterized, abc.ABC):
     """The wait for the first usable opportunity, counted from when the policy starts to look.
 
@@ -67,7 +69,7 @@ class PoissonOpportunity(Opportunity):
     family = "poisson"
     supports_mpmath = True
 
-    rate: Numeric = number("opportunities per unit of time", above=0)
+    rate: Numeric = number("opportunities per unit of time", above=0, dimension="rate")
 
     def wait_law(self) -> Lifetime:
         return Exponential(scale=1 / self.rate)

@@ -26,6 +26,7 @@ from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.counts import quantile
 from replacement_core.numerics.formatting import counted, json_value, rounded
+from replacement_core.solve.protocol import never_of
 from replacement_core.tabular import Tabular, rows_of
 
 USUAL_LEVEL = 0.95
@@ -213,7 +214,7 @@ def forecast(
     return Forecast(
         end=np.array([float(f"{n * horizon.length:.15g}") for n in range(1, horizon.periods + 1)]),
         **policy,
-        baseline=register.scenario.model_class.decision.never,
+        baseline=never_of(register.scenario.model_class),
         baseline_failures=baseline["failures"],
         baseline_spend=baseline["spend"],
         assets=assets,
@@ -261,7 +262,7 @@ def _capped(budget: Budget, present: Floats, successors: Floats) -> dict[str, Fl
 def _about_the_cap(plan: FleetPlan, capped: Mapping[str, Floats]) -> Iterator[str]:
     """The plan's cautions, with a figure in place of its word on successors."""
     if outside := spend_on_successors(capped):
-        amount = register_of(plan).scenario.units.money(rounded(outside))
+        amount = register_of(plan).scenario.units.about(outside)
         yield (
             "Some of the new units will themselves fall due within the horizon. Replacing those "
             f"successors is expected to cost {amount}, which is outside the cap."

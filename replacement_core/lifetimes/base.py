@@ -3,6 +3,7 @@
 import abc
 import functools
 import math
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Self, SupportsIndex
 
@@ -14,22 +15,37 @@ from replacement_core.lifetimes import fallbacks
 from replacement_core.lifetimes.ages import guard_functions, in_common_arithmetic
 from replacement_core.lifetimes.fallbacks import UNDERFLOWING, discounted_total, has_own_tail
 from replacement_core.lifetimes.origins import mark, origin_of
+from replacement_core.lifetimes.subclasses import DEFINING, check_inherited_sf, drop_outdated
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Flags, Numeric
 from replacement_core.numerics.discounting import discount
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import Parameterized, member, overrides
+from replacement_core.parameters.inheritance import Shortcuts
 from replacement_core.parameters.precise import in_floats
 
 _SMALLEST = 5e-324
 _NEAR_CERTAIN = 0.99  # above this hazard, 1 − h has lost two digits
+_preparing = threading.Lock()
 
 
+@Shortcuts(
+    formulas=lambda _: DEFINING,
+    derived=(*DEFINING, "cdf", "hazard", "pdf", "conditional_sf", "conditional_cdf", "odds"),
+    dispensable=(
+        *("mean", "restricted_mean", "discounted_cdf", "age_at", "quantile", "sample"),
+        *("increasing_hazard", "decreasing_hazard", "unimodal_hazard", "steepening_hazard"),
+        *("simple_density", "final_hazard", "mean_up_to", "standardized"),
+    ),
+)
 class Lifetime(Parameterized, abc.ABC):
     """The law of a unit's age at failure.
 
     A subclass needs only `sf`. It may replace any other method with a closed form, and must not
     change once it is made. Ages broadcast against parameters that are arrays.
+
+    A subclass of a family that replaces its `sf` or its `cumulative_hazard` is another law. It
+    gets the numerical fall-backs in place of the closed forms and claims that it would inherit.
 
     Examples:
         >>> life = rc.Weibull(shape=2, scale=100)
@@ -51,8 +67,12 @@ class Lifetime(Parameterized, abc.ABC):
     """Sets of parameters for the conformance checks."""
 
     def __new__(cls, *args: Any, **given: Any) -> Self:
-        _guard_family(cls)
+        _prepare_family(cls)
         return super().__new__(cls, *args, **given)
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        check_inherited_sf(self)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         if origin := origin_of(self):  # attrs keeps only the fields
@@ -299,8 +319,10 @@ def label_of(law: Lifetime) -> str:
 
 
 @functools.cache
-def _guard_family(cls: type) -> None:
+def _prepare_family(cls: type) -> None:
     """Done at the first instance, since attrs builds a class anew after it is defined."""
-    for base in cls.__mro__:
-        if issubclass(base, Lifetime):
-            guard_functions(base)
+    with _preparing:
+        for base in reversed(cls.__mro__):
+            if issubclass(base, Lifetime):
+                drop_outdated(base)
+                guard_functions(base)

@@ -26,7 +26,7 @@ _LEVELS = np.array([0.01, 0.3, 1, 3])  # of the cumulative hazard, at which a tr
 
 def stretched(law: Lifetime, factor: Numeric) -> Lifetime:
     """One asset's law with lives `factor` times as long. An array of factors gives assets."""
-    if isinstance(law, Mixture | Competing):
+    if type(law) is Mixture or type(law) is Competing:  # a subclass may have a scale of its own
         return attrs.evolve(law, components=[stretched(part, factor) for part in law.components])
     return _changed(law, scaling_of(law), factor)
 

@@ -21,13 +21,14 @@ from replacement_core.numerics import discounting, quadrature, xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Parameterized, member, parameters_of
+from replacement_core.parameters.inheritance import Shortcuts
 from replacement_core.parameters.precise import holds_precise
 from replacement_core.solve import drawing, optimum, simulation
 from replacement_core.solve.goal import NO_GOAL, Ranges, Required, goal_entries, goal_of, with_goal
 from replacement_core.solve.laws import integration_marks, last_known_age, laws_in, laws_of
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.objective import loss_per_time
-from replacement_core.solve.protocol import name_of
+from replacement_core.solve.protocol import RUN_TO_FAILURE, name_of
 from replacement_core.solve.result import Result
 from replacement_core.solve.stated_units import unit_entries, units_of, with_units
 from replacement_core.solve.ties import TIE
@@ -43,7 +44,8 @@ class Decision:
     Attributes:
         meaning: What the decision x is.
         advice: The instruction, with `{}` for x.
-        never: What the decision `inf` amounts to.
+        never: What the decision `inf` amounts to. In a model with chosen parameters or a
+            `failure_only_cost`, the default gives way to "set no age limit".
         integer: Whether x is a whole number.
         time: False for a count or a threshold. The search then takes no scale from the lifetimes,
             so state `bounds` if x has them, and `age=` is refused. With None, x is a time unless
@@ -61,7 +63,7 @@ class Decision:
 
     meaning: str = "age at which to replace"
     advice: str = "Replace at age {}"
-    never: str = "run to failure"
+    never: str = RUN_TO_FAILURE
     integer: bool = False
     time: bool | None = None
     repeats: bool = False
@@ -80,6 +82,12 @@ else:
     _required = abc.abstractmethod
 
 
+@Shortcuts(
+    formulas=lambda cls: [own.name if (own := own_objective(cls)) else "cycle"],
+    helpers=("discount", "discounted_time", "present_value"),
+    derived=("limit", "failure_only_cost"),
+    dispensable=("marginal_cost", "single_crossing", "single_peak"),
+)
 class ReplacementModel(Parameterized, abc.ABC):
     """A replacement policy: a frozen attrs class with a `cycle`, or else an `objective`.
 
@@ -87,6 +95,10 @@ class ReplacementModel(Parameterized, abc.ABC):
     core uses whichever of the other methods it finds. In those, x is the decision: an array that
     broadcasts against the parameters, and may hold 0 and `inf`. Return NaN for what cannot be
     computed.
+
+    A subclass that replaces its parent's `cycle` is solved without the parent's `marginal_cost`,
+    `single_crossing`, `single_peak`, `limit` and `failure_only_cost`. To keep one that still
+    holds, state it again: `marginal_cost = Parent.marginal_cost`.
 
     Attributes:
         name: The name in scenarios and commands. The docstring's first paragraph is the summary.
@@ -121,6 +133,11 @@ class ReplacementModel(Parameterized, abc.ABC):
         super().__init_subclass__(**options)
         if own_objective(cls) and cls.cycle is ReplacementModel.cycle:
             cls.cycle = _without_a_cycle  # type: ignore[method-assign]
+
+    @classmethod
+    def __attrs_init_subclass__(cls) -> None:
+        if "__eq__" in vars(cls):  # attrs has just written it, and it knows only the fields
+            cls.__eq__ = _with_goal_and_units(cls.__eq__)  # type: ignore[method-assign]
 
     def __attrs_post_init__(self) -> None:
         for name in parameters_of(type(self)):
@@ -160,7 +177,7 @@ class ReplacementModel(Parameterized, abc.ABC):
     def single_peak(self) -> Numeric:
         """Whether U is known to rise to one peak, and to fall from there on.
 
-        It speeds up the search for a real decision. A subclass does not inherit it.
+        It speeds up the search for a real decision.
         """
         return False
 
@@ -212,7 +229,8 @@ class ReplacementModel(Parameterized, abc.ABC):
     def failure_only_cost(self) -> Numeric:
         """B/A if nothing is done until a failure, where the decision `inf` does more than that.
 
-        A result then has a caution where that is cheaper than its optimum.
+        A result then has a `failure_only_saving`, with which answers lead, and a caution where
+        that is negative.
         """
         return math.nan
 
@@ -503,6 +521,18 @@ if TYPE_CHECKING:
 
 else:
     NamedModel = ReplacementModel
+
+
+def _with_goal_and_units(same_fields: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """Equality for models, which must answer alike if they are equal."""
+
+    @functools.wraps(same_fields)
+    def equal(one: object, other: object) -> Any:
+        if (same := same_fields(one, other)) is NotImplemented or not same:
+            return same
+        return (goal_of(one), units_of(one)) == (goal_of(other), units_of(other))
+
+    return equal
 
 
 def _wrong_time_base(model: ReplacementModel, name: str, law: Lifetime) -> InputError:

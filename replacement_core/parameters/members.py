@@ -5,20 +5,24 @@ names, and looks past a parameter for the method that it hides.
 """
 
 import functools
-import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import attrs
+
+from replacement_core.parameters.inheritance import outdated, owners
 
 _Thing = TypeVar("_Thing")
 _Value = TypeVar("_Value")
 
 
 def member(thing: object, name: str) -> Any:
-    """The method or property of this name, even if a parameter has the name too."""
+    """The method or property of this name, even if a parameter has the name too.
+
+    For an inherited shortcut that is outdated, it is the interface's default.
+    """
     cls: type = type(thing)
-    if name in _field_names(cls):
+    if name in _not_by_lookup(cls):
         return _definitions(cls, name)[0].__get__(thing, cls)
     return getattr(thing, name)
 
@@ -44,11 +48,11 @@ def remembered(function: Callable[[_Thing], _Value]) -> Callable[[_Thing], _Valu
 
 
 @functools.cache
-def _field_names(cls: type) -> frozenset[str]:
-    return frozenset(attrs.fields_dict(cls) if attrs.has(cls) else ())
+def _not_by_lookup(cls: type) -> frozenset[str]:
+    return outdated(cls).union(attrs.fields_dict(cls) if attrs.has(cls) else ())
 
 
 @functools.cache
 def _definitions(cls: type, name: str) -> list[Any]:
-    found = (vars(base)[name] for base in cls.__mro__ if name in vars(base))
-    return [one for one in found if not inspect.ismemberdescriptor(one)]
+    found = [vars(base)[name] for base in owners(cls, name)]
+    return found[-1:] if name in outdated(cls) else found

@@ -11,6 +11,7 @@ import numpy as np
 
 from replacement_core.numerics import precision, xp
 from replacement_core.parameters.declarations import Parameterized, parts_of, transformed
+from replacement_core.parameters.inheritance import stated_for
 from replacement_core.parameters.members import remembered
 
 _Thing = TypeVar("_Thing")
@@ -56,6 +57,12 @@ def holds_precise(thing: object) -> bool:
 def float_only_part(thing: object) -> Parameterized | None:
     """The object, or else the first of its parts, whose formulas do not run in mpmath."""
     return next((part for part in _with_parts(thing) if not part.supports_mpmath), None)
+
+
+def unvouched_part(thing: object) -> Parameterized | None:
+    """The object, or else the first of its parts, that claims mpmath only for a parent's code."""
+    parts = _with_parts(thing)
+    return next((part for part in parts if stated_for(part.__class__, "supports_mpmath")), None)
 
 
 def _with_parts(thing: Any) -> Iterator[Any]:

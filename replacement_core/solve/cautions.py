@@ -12,12 +12,15 @@ from replacement_core.numerics.formatting import number, percent
 from replacement_core.parameters import assets, member, overrides
 from replacement_core.solve.doubling import as_good_as_infinite, first_decision
 from replacement_core.solve.goal import Goal
+from replacement_core.solve.inherited import inherited_figures
+from replacement_core.solve.jumps import undeclared_jumps
 from replacement_core.solve.laws import laws_of
 from replacement_core.solve.limits import never_cost
 from replacement_core.solve.objective import objective_of_rate, rate_per_objective, share_saved
 from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import Model, as_decision, stated
+from replacement_core.solve.protocol import Model, as_decision, never_of, stated
+from replacement_core.solve.restated import optimized
 from replacement_core.solve.stated_units import instruction, likely_slips
 from replacement_core.solve.ties import CLEAR, clearly_below
 
@@ -63,7 +66,10 @@ def cautions_of(
         yield from _dearer_than_doing_less(problem, idle, rate, saving)
     if goal.maximize is None:
         yield from _beside_a_jump(problem, best, rate)
-    yield from _stated_by_the_model(problem, np.where(np.isnan(rate), math.nan, best))
+    acted_on = np.where(np.isnan(rate), math.nan, best)
+    yield from _among_jumps(optimized(problem, goal), acted_on, dip)
+    yield from inherited_figures(problem, acted_on)
+    yield from _stated_by_the_model(problem, acted_on)
     for applies, sentence in likely_slips(problem.model):
         yield from ((row, sentence) for row in np.flatnonzero(applies & ~np.isnan(rate)).tolist())
     doubts = (doubt for origin in origins_in(problem.model) for doubt in origin.doubts())
@@ -117,7 +123,7 @@ def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> Fo
                 f"Over a practical time the least cost is {text(cost[at])}: "
                 f"{action[:1].lower()}{action[1:]}."
             )
-        never = problem.model.decision.never
+        never = never_of(problem.model)
         yield rows[at], f"'{never}' costs {text(limit[at])} only over an endless time. {advice}"
 
 
@@ -134,7 +140,7 @@ def _dearer_than_doing_less(problem: Problem, idle: Problem, rate: Array, saving
     )
     for rival, words in (
         (waiting, "Acting only at a failure"),
-        (np.where(capped, never, np.nan), f"Without the limit, '{problem.model.decision.never}'"),
+        (np.where(capped, never, np.nan), f"Without the limit, '{never_of(problem.model)}'"),
     ):
         for row in np.flatnonzero(clearly_below(rival, rate, CLEAR)).tolist():
             share, figure = (
@@ -158,3 +164,16 @@ def _beside_a_jump(problem: Problem, best: Array, rate: Array) -> Found:
             dearer = clearly_below(rate[rows], problem.take(rows).cost(jumps), CLEAR)
             for row, jump in zip(rows[dearer], jumps[dearer], strict=True):
                 yield row, f"The cost jumps at {number(jump)}: act just {word} it, and not at it."
+
+
+def _among_jumps(problem: Problem, best: Array, dip: Array) -> Found:
+    near = best
+    if np.any(never := best == math.inf):
+        near = np.where(never, np.where(np.isnan(dip), problem.typical(), dip), best)
+    jumps = undeclared_jumps(problem, near)
+    for row in np.flatnonzero(~np.isnan(jumps)):
+        yield (
+            row,
+            f"The cost jumps at {number(jumps[row])}, which the model does not declare, so a "
+            "better decision may lie beside another jump. List them all in its breakpoints().",
+        )

@@ -7,6 +7,7 @@ import numpy as np
 
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import number
+from replacement_core.parameters import Chosen
 from replacement_core.solve.cautions import Found
 from replacement_core.solve.choosing.axes import Axis, value_of
 from replacement_core.solve.goal import Goal, Requirement
@@ -55,9 +56,10 @@ def infinite_costs(goal: Goal, rate: Array) -> Found:
 
 
 def chosen_limits(problem: Problem, axes: Sequence[Axis], solved: Array, unsure: Array) -> Found:
-    """A value at a limit that the caller could widen, or where the search had to stop."""
+    """A value at a limit that could be widened, a range that was cut, or a search that stopped."""
     for axis in axes:
         values = problem.per_asset(value_of(problem.model, axis.name))
+        yield from _limits_of_the_model(axis, values, solved)
         for word, limit, beyond, rival in (
             ("lower", axis.low, axis.low - axis.least_step, "smaller"),
             ("upper", axis.high, axis.high + axis.least_step, "larger"),
@@ -76,3 +78,22 @@ def chosen_limits(problem: Problem, axes: Sequence[Axis], solved: Array, unsure:
             f"The search for {names} had to stop here, so another value may do better. "
             "Give a range in which to choose.",
         )
+
+
+def _limits_of_the_model(axis: Axis, values: Array, solved: Array) -> Found:
+    domain = axis.domain
+    if axis.asked:
+        low, high = axis.asked
+        cut = (
+            f"{axis.name} was chosen from {number(axis.low)} to {number(axis.high)}, and not from "
+            f"{number(low)} to {number(high)}: it must be {domain.describe()}."
+        )
+        yield from ((row, cut) for row in np.flatnonzero(solved))
+    # A tie goes to the least value, so the greatest wins only while the answer still improves.
+    if isinstance(domain, Chosen) and axis.low < axis.high < math.inf:
+        capped = (
+            f"{axis.name} = {number(axis.high)} is the most that the model allows, and the answer "
+            "is still improving there: a larger value may do better."
+        )
+        if not domain.contains(axis.high + axis.least_step):
+            yield from ((row, capped) for row in np.flatnonzero(solved & (values == axis.high)))

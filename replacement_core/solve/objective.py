@@ -52,3 +52,9 @@ def share_saved(cost: Numeric, reference: Numeric) -> Figure:
 def share_gained(model: object, value: Numeric, reference: Numeric) -> Figure:
     """As `share_saved`, for a model that may maximize its objective."""
     return figure(share_saved(value, reference) * objective_sign(model))
+
+
+def told_saving(model: object, cost: Numeric, saving: Numeric) -> Figure:
+    """A saving for people to read. Where the cost is below zero, no share of it makes sense."""
+    earns = (floats(cost) < 0) & (objective_sign(model) > 0)
+    return figure(np.where(earns, math.nan, floats(saving)))

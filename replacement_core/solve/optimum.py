@@ -1,8 +1,9 @@
 """From a user's call to the search and back: checks, shapes, and the kind of the answer."""
 
+import contextlib
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 import attrs
@@ -18,6 +19,7 @@ from replacement_core.solve.attaining import Attained, attain, unattained
 from replacement_core.solve.choosing.axes import Axis, axes_of, filled
 from replacement_core.solve.choosing.filling import with_best_values, with_values_for_never
 from replacement_core.solve.goal import NO_GOAL, Goal, goal_of
+from replacement_core.solve.inherited import inherited_mpmath
 from replacement_core.solve.kinds import CODES, KINDS, Kind, place_codes
 from replacement_core.solve.laws import last_known_age
 from replacement_core.solve.limits import cost_at, never_cost
@@ -116,7 +118,8 @@ def optimize(
             cost = objective_of_rate(problem.model, rate)
             saving = _saving(rate, never, (problem.upper == math.inf) & goal.is_plain)
         else:
-            decision, cost, saving = _in_digits(problem, idle, decision, rate, digits)
+            with _blaming_inherited_mpmath(model):
+                decision, cost, saving = _in_digits(problem, idle, decision, rate, digits)
     best, cost, kind, saving = assets.handed_back(shape, decision, cost, KINDS[codes], saving)
     if not shape and model.decision.integer and best < math.inf:
         best = int(best)
@@ -263,6 +266,16 @@ def _in_digits(problem: Problem, idle: Problem, decision: Array, rate: Array, di
                 figures = best, objective_of_rate(exact.model, exact_rate), saving
         found[:, row] = [precision.for_caller(value, digits) for value in figures]
     return found
+
+
+@contextlib.contextmanager
+def _blaming_inherited_mpmath(model: Model) -> Iterator[None]:
+    try:
+        yield
+    except TypeError as error:  # as NumPy raises for an mpmath number
+        if doubt := inherited_mpmath(model):
+            raise UnsupportedError(f"{doubt}, and those work only in floats") from error
+        raise
 
 
 def _require_mpmath(model: Model) -> None:

@@ -1,10 +1,11 @@
 """The figures of an objective as people read them: a cost rate is told by the year."""
 
+import math
 from typing import Any, Self
 
 import attrs
 
-from replacement_core.numerics.formatting import rounded
+from replacement_core.numerics.formatting import cell
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.stated_units import units_of
 from replacement_core.units import Units
@@ -46,12 +47,14 @@ class Pricing:
 
     def figure(self, value: Any) -> str:
         """What stands under the `heading`."""
-        return self.units.amount(value * self.factor)
+        return cell(value) if math.isinf(value) else self.units.amount(value * self.factor)
 
     def phrase(self, value: Any, *, roughly: bool = False) -> str:
         """Such as "12,400 EUR a year"."""
-        value = float(value) * self.factor
-        return f"{self.units.money(rounded(value) if roughly else value)} {self.per}".rstrip()
+        if (value := float(value) * self.factor) == math.inf:
+            return "infinitely much"
+        amount = self.units.about(value) if roughly else self.units.money(value)
+        return f"{amount} {self.per}".rstrip()
 
     def text(self, value: Any) -> str:
         """A figure within a sentence."""

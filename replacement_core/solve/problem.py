@@ -13,10 +13,11 @@ from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric, aligned, floats, stacked
 from replacement_core.numerics.discounting import discount, discount_marks
 from replacement_core.parameters import assets, overrides, precise
+from replacement_core.parameters.inheritance import stated_for
 from replacement_core.solve.laws import scaling_laws, typical_life
 from replacement_core.solve.measures import objective_sign, own_objective
 from replacement_core.solve.protocol import Model, evaluate, stated
-from replacement_core.solve.ties import gap_between
+from replacement_core.solve.ties import gap_between, tied
 
 # Cumulative hazards between where floats stop seeing a dip and where survival underflows.
 _DEEP_TAIL = np.array([90.0, 250.0, 590.0])
@@ -66,7 +67,9 @@ class Problem:
 
     @property
     def supports_mpmath(self) -> bool:
-        return not self.floats_only and precise.float_only_part(self.model) is None
+        if self.floats_only or precise.float_only_part(self.model):
+            return False
+        return precise.unvouched_part(self.model) is None
 
     @property
     def time_step(self) -> Numeric:
@@ -147,16 +150,20 @@ class Problem:
 
     def single_peak(self) -> Array:
         """For each asset, whether U shows every turn of C, and never rises once it has fallen."""
-        # A subclass may have changed the formulas without knowing of the claim.
-        if self.integer or "single_peak" not in vars(type(self.model)):
-            return self.per_asset(False)
-        return self._claim("single_peak")
+        return self.per_asset(False) if self.integer else self._claim("single_peak")
 
     def outlasting(self, x: Numeric) -> Array:
         """The chance that a cycle goes on past x; where it is 0, later decisions are all alike."""
-        if not overrides(self.model, "outlasting") and not overrides(self.model, "shares"):
+        sources = [name for name in ("outlasting", "shares") if overrides(self.model, name)]
+        if not sources:
             return np.ones(np.shape(x))
-        return floats(self.measure("outlasting", x))
+        chance = floats(self.measure("outlasting", x))
+        if stated_for(type(self.model), sources[0]) and np.any(chance == 0):
+            # A parent's word is taken only where this class's own cycle has stopped changing.
+            pairs = zip(self.cycle(x), self.cycle(2 * x), strict=True)
+            settled = np.logical_and(*(tied(here, later) for here, later in pairs))
+            chance = np.where((chance == 0) & ~settled, 1.0, chance)
+        return chance
 
     def weight_beyond(self, x: Numeric) -> Array:
         """The discounted chance of getting past x: about how much, as a share, C can change."""

@@ -1,14 +1,17 @@
 """All that this part knows of a model, and the way to call its formulas."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any, Protocol
 
 from replacement_core.errors import PluginError, brief
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Figure, Numeric, floats
-from replacement_core.parameters import assets, member, overrides
+from replacement_core.parameters import assets, chosen_of, member, overrides
+from replacement_core.parameters.inheritance import owners
+from replacement_core.process import ignoring_warnings
+
+RUN_TO_FAILURE = "run to failure"
 
 
 class DecisionKind(Protocol):
@@ -69,6 +72,24 @@ def decides_a_time(model: Model) -> bool:
     return not model.decision.integer or model.discrete or overrides(model, "time_step")
 
 
+def never_of(model: Any) -> str:
+    """What the decision `inf` amounts to, for a model or its class.
+
+    A model with further decisions may still replace preventively then. So the default wording,
+    that it runs to failure, is not used for it.
+    """
+    cls, words = model if isinstance(model, type) else type(model), model.decision
+    if words.never != RUN_TO_FAILURE or not has_other_means(cls):
+        return str(words.never)
+    is_age = words.meaning.startswith("age")
+    return "set no age limit" if is_age else f"set no limit on the {words.meaning}"
+
+
+def has_other_means(cls: type) -> bool:
+    """Whether a model may act before a failure even under the decision `inf`."""
+    return bool(chosen_of(cls)) or len(owners(cls, "failure_only_cost")) > 1
+
+
 def evaluate(model: Model, method: str, x: Numeric) -> Any:
     """Call a formula on arrays of decisions, looping for a scalar model."""
     if xp.is_precise(x):
@@ -83,9 +104,8 @@ def evaluate(model: Model, method: str, x: Numeric) -> Any:
     def formula(one: Model, value: float) -> Any:
         return _called(one, method, as_decision(model, value))
 
-    with warnings.catch_warnings():
-        # A search visits decisions at which a general-purpose quadrature complains.
-        warnings.simplefilter("ignore")
+    # A search visits decisions at which a general-purpose quadrature complains.
+    with ignoring_warnings():
         columns = assets.looped(model, formula, x)
     return (columns[0], columns[-1]) if method == "cycle" else columns[0]
 

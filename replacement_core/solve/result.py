@@ -13,18 +13,24 @@ from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric, figure, floats
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import assets, comparable, member, overrides
-from replacement_core.solve.cautions import cautions_of, gathered
+from replacement_core.solve.cautions import Found, cautions_of, gathered
 from replacement_core.solve.choosing.axes import Axis, value_of
 from replacement_core.solve.choosing.filling import with_best_values
 from replacement_core.solve.doubling import as_good_as_infinite
-from replacement_core.solve.goal import COST, NO_GOAL, Goal
+from replacement_core.solve.goal import COST, NO_GOAL, Goal, with_goal
 from replacement_core.solve.goal_cautions import chosen_limits, infinite_costs, unmet_requirements
 from replacement_core.solve.in_service import time_left
+from replacement_core.solve.inherited import inherited_mpmath
 from replacement_core.solve.kinds import KINDS, Kind, place_codes
 from replacement_core.solve.limits import never_cost
 from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.near import near_optimal_range
-from replacement_core.solve.objective import objective_of_rate, rate_per_objective, undiscounted
+from replacement_core.solve.objective import (
+    objective_of_rate,
+    rate_per_objective,
+    share_saved,
+    undiscounted,
+)
 from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, as_decision, evaluate, name_of, stated
@@ -62,6 +68,8 @@ class Result(Tabular, Generic[SomeModel]):
         saving: The share saved against the decision `inf`, with any chosen parameters at their
             best for that; NaN where it costs infinitely much. It can be negative under an `upper`
             limit or a goal. If the model's own objective is maximized, it is the share gained.
+        failure_only_saving: The share saved against acting only at a failure, where the decision
+            `inf` does more than that. It is NaN unless the model states `failure_only_cost`.
         model: The model that was solved, with the `chosen` values filled in.
         goal: What was asked for; its `to_dict()` gives the keywords of `optimize`.
         cautions: A tuple of sentences to read before acting on the answer; empty for a plain case.
@@ -97,7 +105,7 @@ class Result(Tabular, Generic[SomeModel]):
     cost: Figure = attrs.field(eq=comparable)
     kind: Any = attrs.field(eq=comparable)
     saving: Figure = attrs.field(eq=comparable)
-    model: SomeModel = attrs.field(repr=False)
+    model: SomeModel = attrs.field(repr=False, eq=lambda model: with_goal(model, NO_GOAL))
     _lower: Numeric = attrs.field(repr=False, eq=comparable)
     _upper: Numeric = attrs.field(repr=False, eq=comparable)
     _digits: int | None = attrs.field(repr=False, default=None)
@@ -156,6 +164,13 @@ class Result(Tabular, Generic[SomeModel]):
         with np.errstate(invalid="ignore"):
             loss = np.where(tied(held, best), 0, abs(held - best))
         return figure(np.where(self.kind == Kind.INFEASIBLE, math.nan, loss))
+
+    @functools.cached_property
+    def failure_only_saving(self) -> Figure:
+        rate, waiting = self._rates_to_act_on(), _failure_only_rates(self._problem())
+        with np.errstate(invalid="ignore"):
+            saving = np.where(tied(rate, waiting), 0, share_saved(rate, waiting))
+        return figure(saving.reshape(np.shape(self.cost)))
 
     @functools.cached_property
     def cost_rate(self) -> Figure:
@@ -224,6 +239,7 @@ class Result(Tabular, Generic[SomeModel]):
             ),
             infinite_costs(self.goal, np.where(infeasible, math.nan, rate)),
             chosen_limits(problem, self._axes, ~np.isnan(rate), problem.per_asset(self._unsure)),
+            self._doubted_digits(),
         )
         return assets.handed_back(np.shape(self.cost), found)[0]
 
@@ -251,6 +267,8 @@ class Result(Tabular, Generic[SomeModel]):
         further = self.chosen | self.measures
         if self.goal.requirements:
             further["requirement_cost"] = self.requirement_cost
+        if overrides(self.model, "failure_only_cost"):
+            further.setdefault("failure_only_saving", self.failure_only_saving)
         return rows_of(joined(columns, {name: floats(v) for name, v in further.items()}, "result"))
 
     def to_dict(self) -> dict[str, Any]:
@@ -271,7 +289,7 @@ class Result(Tabular, Generic[SomeModel]):
         if units.year and not own_objective(self.model):
             rates = {"cost": self.cost_rate, "saving": rate_saved(self)}
             data["per_year"] = json_value({name: v * units.year for name, v in rates.items()})
-        return data
+        return data | {"failure_only_saving": json_value(self.failure_only_saving)}
 
     def _chosen(self, axis: Axis) -> Figure:
         value = self._where_solved(value_of(self.model, axis.name))
@@ -286,6 +304,11 @@ class Result(Tabular, Generic[SomeModel]):
         with np.errstate(all="ignore"):
             found = values_at(problem, _row(self._where_solved(floats(self.decision))))
         return figure(found.reshape(np.shape(self.cost)))
+
+    def _doubted_digits(self) -> Found:
+        if self._digits and (doubt := inherited_mpmath(self.model)):
+            text = f"{doubt}. If they use floats, the later digits are wrong; if not, set it again."
+            yield from ((row, text) for row in range(np.size(self.cost)))
 
     def _is_infeasible(self) -> Array:
         if not self.goal.requirements:
@@ -342,6 +365,24 @@ def cost_of_never(result: Result) -> Figure:
     with np.errstate(all="ignore"):
         cost = problem.per_asset(objective_of_rate(problem.model, never_cost(problem)))
     return figure(cost.reshape(np.shape(result.cost)))
+
+
+def cost_of_failures_alone(result: Result) -> Figure:
+    """The objective if nothing is done until a failure; NaN unless the model states that."""
+    problem = result._problem()  # noqa: SLF001
+    cost = objective_of_rate(problem.model, _failure_only_rates(problem))
+    return figure(cost.reshape(np.shape(result.cost)))
+
+
+def _failure_only_rates(problem: Problem) -> Array:
+    with np.errstate(all="ignore"):
+        return floats(problem.per_asset(stated(problem.model, "failure_only_cost")))
+
+
+def model_of_never(result: Result) -> Model:
+    """For one asset, the model with its chosen values at their best for the decision `inf`."""
+    idle = result._idle  # noqa: SLF001
+    return assets.take(idle.model, 0) if idle else result.model
 
 
 def limits_of(result: Result) -> tuple[Any, Any]:

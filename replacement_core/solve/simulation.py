@@ -19,6 +19,7 @@ from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, assets, comparable, member
 from replacement_core.solve import drawing
+from replacement_core.solve.inherited import inherited_simulation
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.optimum import filled_for
 from replacement_core.solve.protocol import Model, as_decision
@@ -50,7 +51,8 @@ class Simulation:
         standard_error: That of `cost`, by the delta method.
         cycle_length: The mean length of the cycles drawn, not discounted.
         warning: None, or why an array holds NaN, or why the standard error is not to be trusted:
-            every cycle was alike, or fewer than about 20 cycles carry the spread.
+            every cycle was alike, or fewer than about 20 cycles carry the spread. It also
+            tells of a simulation that was inherited, and no longer fits the formula.
         cycles: How many cycles were drawn for each figure.
         seed: The seed that gives these figures again.
     """
@@ -81,10 +83,13 @@ def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> 
     token = drawing.planned_cycles.set(cycles * decisions.size)
     try:
         for index, x in enumerate(decisions.ravel().tolist()):
-            batches = _batches(assets.take(row, index), x, cycles, seed)
+            one = assets.take(row, index)
+            batches = _batches(one, x, cycles, seed)
             try:
                 with np.errstate(all="ignore"):
                     figures[:, index], warnings[index] = _estimate(batches, cycles)
+                    doubt = inherited_simulation(one, x, *figures[:2, index])
+                warnings[index] = doubt or warnings[index]
             except (drawing.NoEstimateError, ConvergenceError) as error:
                 if not shape:
                     raise

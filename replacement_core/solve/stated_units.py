@@ -9,7 +9,7 @@ from replacement_core.lifetimes import Discretized
 from replacement_core.numerics.formatting import grouped, number
 from replacement_core.parameters import overrides, parameters_of
 from replacement_core.parameters.declarations import UNITS, attached
-from replacement_core.solve.laws import laws_of
+from replacement_core.solve.laws import laws_of, typical_life
 from replacement_core.solve.protocol import Model, decides_a_time, stated
 from replacement_core.units import ALL_SPELLINGS, NO_UNITS, Units
 
@@ -18,6 +18,9 @@ LONG_UNITS = "scenario_"
 
 _Model = TypeVar("_Model")
 _STEEP_DISCOUNT = 0.3  # a year, as 2.5% a month is; few owners use half of that
+# The discount rate times the median life: 10 leaves a failure 1/20,000 of its cost. Where the rate
+# is known to be usual, only 300 years at 10% are past belief.
+_STEEP_OVER_A_LIFE, _STEEP_OVER_A_DATED_LIFE = 10, 30
 
 
 def units_of(model: object) -> Units:
@@ -66,15 +69,8 @@ def counts_the_unit(model: Model) -> bool:
 def likely_slips(model: Model) -> Iterator[tuple[Any, str]]:
     """Signs that a parameter is in another unit than the scenario's, and the assets with each."""
     units = units_of(model)
-    if units.year and units.year > 1:
-        name = "discount_factor" if hasattr(model, "discount_factor") else "discount_rate"
-        usual = np.exp(-0.05 / units.year) if name == "discount_factor" else 0.05 / units.year
-        digits = 3 + (name == "discount_factor") * int(np.log10(20 * units.year))
-        yield (
-            model.force_of_interest * units.year > _STEEP_DISCOUNT,
-            f"{name} counts per {units.singular}, and so comes to over {_STEEP_DISCOUNT:.0%} a "
-            f"year. For 5% a year, give {usual:.{digits}g}.",
-        )
+    if np.any(model.force_of_interest):
+        yield from _steep_discounts(model)
     if units.time_unit and _own_unit(model) not in (None, "periods", units.base):
         yield True, f"This model counts {_own_unit(model)}, but time_unit is {units.time_unit}."
     for law, _ in laws_of(model) if units.base not in (None, "periods") else ():
@@ -84,3 +80,31 @@ def likely_slips(model: Model) -> Iterator[tuple[Any, str]]:
                 f"One period, which is {grouped(number(law.step))} in the lifetime's own unit, is "
                 f"taken to last {units.time(1)}. If it does not, correct time_unit.",
             )
+
+
+def _steep_discounts(model: Model) -> Iterator[tuple[Any, str]]:
+    """Per cent for a share, a rate for a factor, or a yearly figure beside another unit."""
+    units, force = units_of(model), model.force_of_interest
+    year = units.year or (1 if _own_unit(model) == "years" else None)
+    by_factor = hasattr(model, "discount_factor")
+    name = "discount_factor" if by_factor else "discount_rate"
+    unit = units.singular or ("year" if year else "period" if model.discrete else "unit of time")
+    steep: Any = np.False_
+    if year:
+        usual = np.exp(-0.05 / year) if by_factor else 0.05 / year
+        digits = 3 + max(int(np.log10(20 * year)), 0) if by_factor and year > 1 else 3
+        yield (
+            steep := np.greater(force * year, _STEEP_DISCOUNT),
+            f"{name} counts per {unit}, and so comes to over {_STEEP_DISCOUNT:.0%} a year. "
+            f"For 5% a year, give {usual:.{digits}g}.",
+        )
+    most = _STEEP_OVER_A_DATED_LIFE if year else _STEEP_OVER_A_LIFE
+    remedy = "check that the lifetime is in that unit too"
+    if not year:
+        usual_text = "0.95" if by_factor else "0.05"
+        remedy = f"5% is {usual_text}, and a yearly figure must be converted to that unit"
+    yield (
+        (force * typical_life(model) > most) & ~steep,
+        f"{name} discounts so steeply that a failure at the usual age counts for almost nothing. "
+        f"It counts per {unit}: {remedy}.",
+    )

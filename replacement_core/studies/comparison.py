@@ -20,13 +20,13 @@ from replacement_core.solve.goal import COST, Goal
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import Measure, measures_of, own_objective
 from replacement_core.solve.objective import share_gained
+from replacement_core.solve.protocol import RUN_TO_FAILURE, never_of
 from replacement_core.solve.result import Result, cost_of_never, named_figure
 from replacement_core.solve.stated_units import units_of, with_units
 from replacement_core.solve.ties import CLEAR
 from replacement_core.tabular import Tabular, with_every_key
 
 _Optimum = Result[ReplacementModel]
-_RUN_TO_FAILURE = "run to failure"
 
 
 @attrs.frozen(kw_only=True)
@@ -180,7 +180,7 @@ def compare(scenario: ScenarioLike) -> Comparison:
         key=lambda ranking: (
             all(type(result.model) is not named for result in ranking.results),
             not any(_is_plain(result.model) for result in ranking.results),
-            ranking.baseline != _RUN_TO_FAILURE,
+            ranking.baseline != RUN_TO_FAILURE,
             -len(ranking.results),
         ),
     )
@@ -267,7 +267,7 @@ def _ranking(
 ) -> Ranking:
     def activity(member: tuple[_Optimum, float]) -> tuple[bool, bool]:
         model = member[0].model
-        return model.decision.never != _RUN_TO_FAILURE, registry.describe(type(model)).opportunities
+        return never_of(model) != RUN_TO_FAILURE, registry.describe(type(model)).opportunities
 
     def rank(result: _Optimum) -> tuple[bool, float, int]:
         goal, own = result.goal, own_objective(result.model)
@@ -285,6 +285,6 @@ def _ranking(
         discrete=discrete,
         cost_basis=cost_basis,
         results=tuple(sorted((result for result, _ in members), key=rank)),
-        baseline=idlest.model.decision.never,
+        baseline=never_of(idlest.model),
         baseline_cost=baseline_cost,
     )

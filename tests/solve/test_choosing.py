@@ -309,3 +309,27 @@ def test_refusals(choose, message):
     model = rc.get_model("age")(lifetime=LIFE, failure_cost=5, preventive_cost=1)
     with pytest.raises(rc.InputError, match=message):
         model.optimize(choose=choose)
+
+
+@attrs.frozen(kw_only=True)
+class Capped(rc.ReplacementModel):
+    """The cost is least with `wanted` spares, and the model allows five."""
+
+    wanted: float = rc.fields.number("")
+    spares: int = rc.fields.chosen("spare units", integer=True, at_most=5)
+
+    def cycle(self, x):
+        return 9 + x**2 + (self.spares - self.wanted) ** 2, x
+
+
+def test_a_value_on_the_models_own_cap_draws_a_caution():
+    best = Capped(wanted=[3, 13]).optimize()
+    assert best.chosen["spares"].tolist() == [3, 5]
+    assert best.cautions[0] == ()
+    assert best.cautions[1][0].startswith("spares = 5 is the most that the model allows")
+
+
+def test_a_range_that_the_cap_cuts_draws_a_caution():
+    assert Capped(wanted=3).optimize(choose={"spares": (0, 5)}).cautions == ()
+    (caution,) = Capped(wanted=3).optimize(choose={"spares": (0, 20)}).cautions
+    assert caution.startswith("spares was chosen from 0 to 5, and not from 0 to 20")

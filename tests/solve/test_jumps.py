@@ -181,3 +181,40 @@ def test_a_decision_just_before_a_jump_says_so():
     assert before.cautions == ("The cost jumps at 7: act just before it, and not at it.",)
     at = Tariff(cuts=[7], fees=[100, 900], growths=[1, 1], side="left").optimize()
     assert (at.decision, at.cautions) == (7, ())
+
+
+@attrs.frozen(kw_only=True)
+class Teeth(rc.ReplacementModel):
+    """A horizon of 300 is cut into intervals of x. Equal ones are best, 42 of them."""
+
+    declared = attrs.field(default=False)
+
+    def bounds(self):
+        return 0.5, 300
+
+    def breakpoints(self):
+        return 300 / np.arange(1, 601) if self.declared else ()
+
+    def cycle(self, x):
+        done = np.ceil(300 / x) - 1
+        return 0.5 * done + done * (x / 10) ** 2 + ((300 - done * x) / 10) ** 2, 1 + 0 * x
+
+
+def test_jumps_that_are_not_declared_draw_a_caution_whose_remedy_works():
+    (caution,) = Teeth().optimize().cautions
+    jump = float(caution.split()[4].rstrip(","))
+    assert 300 / jump == pytest.approx(round(300 / jump), rel=1e-4)
+    assert "breakpoints()" in caution
+    best = Teeth(declared=True).optimize()
+    assert best.cost == pytest.approx(20.5 + 900 / 42)
+    assert not any("not declare" in one for one in best.cautions)
+
+
+def test_a_kink_or_a_steep_rise_is_no_jump():
+    @attrs.frozen(kw_only=True)
+    class Bent(rc.ReplacementModel):
+        def cycle(self, x):
+            return 1 + abs(x - 5) + np.tanh(1e4 * (x - 5.3)) / 9, 1
+
+    best = Bent().optimize(upper=20)
+    assert (best.decision, best.cautions) == (pytest.approx(5), ())

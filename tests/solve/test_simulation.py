@@ -68,7 +68,8 @@ def test_no_built_in_simulation_touches_the_formulas(name, monkeypatch):
     model = rc.load(rc.describe(name).examples[-1])
     best = model.optimize()
     for formula in ("cycle", "marginal_cost", "shares", "integrate", "sum"):
-        monkeypatch.setattr(type(model), formula, None)
+        owner = next(cls for cls in type(model).__mro__ if formula in vars(cls))
+        monkeypatch.setattr(owner, formula, None)
     monkeypatch.setattr(rc, "renewal_function", None)
     monkeypatch.setattr(rc.Priority, "cost", None)
     assert_near(model.simulate(best.decision, seed=2), best.cost)

@@ -175,6 +175,8 @@ class LengthFirst(Scalar):
 
 
 class Swapped(Sound):
+    marginal_cost = Sound.marginal_cost
+
     def cycle(self, x):
         return super().cycle(x)[0], self.lifetime.mean() - self.lifetime.restricted_mean(x)
 
@@ -216,6 +218,8 @@ class InfiniteLimit(Sound):
 
 class HiddenDiscount(Sound):
     """A rebate for replacing between ages 8 and 9, of which the marginal cost knows nothing."""
+
+    marginal_cost, single_crossing = Sound.marginal_cost, Sound.single_crossing
 
     def cycle(self, x):
         spent, length = super().cycle(x)

@@ -9,6 +9,7 @@ import attrs
 from replacement_core.errors import InputError, unknown_name
 from replacement_core.parameters import (
     MOST_CHOSEN,
+    Chosen,
     Number,
     Parameterized,
     chosen_of,
@@ -31,6 +32,8 @@ class Axis:
     domain: Number
     low: float
     high: float
+    asked: tuple[float, float] | None = None
+    """The range that was given, if a cap that the model declares has cut it."""
 
     @property
     def integer(self) -> bool:
@@ -81,7 +84,9 @@ def _axis_within(name: str, domain: Number, low: float, high: float) -> Axis:
             f"cannot choose {name} in a range that holds {NO_DISCOUNT[name]:g}: a cost rate "
             "cannot be compared with a present value"
         )
-    return Axis(name=name, domain=domain, low=float(least), high=float(most))
+    is_cut = high > domain.high or (low < domain.low and isinstance(domain, Chosen))
+    asked = (low, high) if is_cut else None
+    return Axis(name=name, domain=domain, low=float(least), high=float(most), asked=asked)
 
 
 def _beside(domain: Number, low: float, high: float) -> float:

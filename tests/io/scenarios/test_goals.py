@@ -239,3 +239,14 @@ def test_the_command_that_describe_offers_keeps_an_examples_goal(scratch_registr
     command = cli("describe", "own").stdout.partition("  replacement ")[2].replace("\\\n", "")
     answer = cli(*shlex.split(command), "--json").json
     assert (answer["decision"], answer["chosen"]) == (AT_BOUND, {"failure_cost": 2})
+
+
+@pytest.mark.parametrize("extra", [{"require": "failure_share<=0.05"}, {"time_unit": "hours"}])
+def test_models_that_answer_differently_are_not_equal(extra):
+    plain = rc.load(AGE)
+    stated = rc.load(plain.to_dict() | extra)
+    assert stated.optimize().to_dict() != plain.optimize().to_dict()
+    assert stated != plain
+    assert attrs.evolve(stated) == plain
+    assert stated == rc.load(stated.to_dict()) == pickle.loads(pickle.dumps(stated))
+    assert len({plain, stated, rc.load(stated.to_dict())}) == 2
