@@ -3,9 +3,7 @@
 import contextlib
 import errno
 import importlib
-import io
 import itertools
-import os
 import signal
 import sys
 from typing import Any
@@ -15,7 +13,9 @@ import click
 from replacement_core.cli.help import HelpContext
 from replacement_core.cli.output import ARGUMENTS, echo, refusals_as_json
 from replacement_core.cli.progress import progress_bar
+from replacement_core.cli.symbols import spell_out_symbols
 from replacement_core.errors import ConvergenceError, ReplacementError, unknown_name
+from replacement_core.process import discard_output, owns_standard_output, setting
 
 TASKS = {
     "Decide for one asset": ("optimize", "compare", "sweep", "simulate"),
@@ -41,7 +41,7 @@ class _Commands(click.Group):
                 raise
             # Files report their own failures, so this is a redirected stream. Python would try
             # to flush it again on the way out.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard_output(sys.stdout.fileno())
             with contextlib.suppress(OSError):
                 echo(f"Error: cannot write the output: {error.strerror}", err=True)
             sys.exit(2)
@@ -82,10 +82,9 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")  # a console may lack "α"
+            spell_out_symbols(stream)
         try:
-            with _reporting(ctx), progress_bar("Working"):
+            with _reporting(ctx), progress_bar("Working"), setting(owns_standard_output, True):
                 return super().invoke(ctx)
         except ReplacementError as error:
             echo(f"Error: {error}", err=True)

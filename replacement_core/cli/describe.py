@@ -14,6 +14,7 @@ from replacement_core.io.records.options import flag
 from replacement_core.io.scenarios import format_value, load
 from replacement_core.registry.reports import FamilyDescription, ModelDescription
 from replacement_core.report.wording import capitalized
+from replacement_core.solve.protocol import never_of
 
 _ABILITIES = {"digits": "more digits"}
 _SORTS = {"lifetime": "a lifetime family", "opportunity": "an opportunity kind"}
@@ -46,7 +47,7 @@ def _print_model(about: ModelDescription) -> None:
     remarks = "; ".join(trait for trait, holds in traits.items() if holds)
     facts = {
         "Decision": decision.meaning + (f" ({remarks})" if remarks else ""),
-        "Never means": decision.never,
+        "Never means": never_of(registry.get_model(about.name)),
         "Also chooses": ", ".join(about.chosen),
     }
     if objective:

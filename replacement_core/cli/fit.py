@@ -5,7 +5,13 @@ from typing import Any
 
 import click
 
-from replacement_core.cli.options import command_line, plot_option, report_option, save_report
+from replacement_core.cli.options import (
+    command_line,
+    plot_option,
+    report_option,
+    save_report,
+    saving_a_plot,
+)
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
 from replacement_core.cli.reading import held_values
 from replacement_core.cli.records import confidence_option
@@ -95,8 +101,8 @@ def command(
     if plot:
         from replacement_core.report.fit_plot import plot_fit
 
-        plot_fit(fit, plot, confidence=confidence)
-        echo(f"Plot saved to {plot}", err=True)
+        with saving_a_plot(plot):
+            plot_fit(fit, plot, confidence=confidence)
     if report:
         from replacement_core.report.pages.of_fits import fit_page
 

@@ -11,6 +11,7 @@ from replacement_core.cli.options import (
     plot_option,
     report_option,
     save_report,
+    saving_a_plot,
 )
 from replacement_core.cli.output import (
     echo,
@@ -107,9 +108,8 @@ def command(
         found.write(output)
         echo(f"Forecast saved to {output}", err=True)
     if plot is not None:
-        with progress_bar("Drawing"):
+        with saving_a_plot(plot), progress_bar("Drawing"):
             plot_forecast(found, plot)
-        echo(f"Plot saved to {plot}", err=True)
     if report is not None:
         from replacement_core.report.pages.of_fleets import forecast_page
 

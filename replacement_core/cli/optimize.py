@@ -27,9 +27,10 @@ from replacement_core.cli.output import (
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.io.scenarios import Scenario
-from replacement_core.numerics.formatting import number, percent
+from replacement_core.numerics.formatting import cell, number, percent
 from replacement_core.report.facts import facts_of, remarks, spelt
 from replacement_core.report.wording import (
+    further_cells,
     headline,
     labelled_cautions,
     table_units,
@@ -38,7 +39,7 @@ from replacement_core.report.wording import (
 from replacement_core.solve.choosing.axes import value_of
 from replacement_core.solve.further import Further
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.objective import share_gained
+from replacement_core.solve.objective import share_gained, told_saving
 from replacement_core.solve.optimum import filled_for
 from replacement_core.solve.protocol import Model
 from replacement_core.solve.result import Result
@@ -137,17 +138,22 @@ def _print_assets(
     labels = [",".join(map(str, index)) for index in np.ndindex(result.model.asset_shape)]
     columns = {
         "asset": labels,
-        "decision": [spelt(value, digits) for value in result.decision.flat],
+        "decision": [spelt(value, digits, "never") for value in result.decision.flat],
         "cost": [spelt(value, digits) for value in result.cost.flat],
-        "saving": list(map(percent, result.saving.flat)),
+        "saving": _savings(result, result.saving),
     }
+    if not np.isnan(result.failure_only_saving).all():
+        columns["saving on failures alone"] = _savings(result, result.failure_only_saving)
     if at is not None:
-        columns[f"cost at {number(at)}"] = list(map(number, cost_at.flat))
+        columns[f"cost at {number(at)}"] = list(map(cell, cost_at.flat))
     if age is not None:
-        columns["due in"] = list(map(number, result.due_in.flat))
+        columns["due in"] = [cell(time, "never") for time in result.due_in.flat]
     further = Further(np.shape(result.cost))
     further.store(..., result)
-    shown = {name: list(map(number, values.flat)) for name, values in further.columns().items()}
+    shown = {
+        name: further_cells(name, values.flat, result.chosen)
+        for name, values in further.columns().items()
+    }
     columns = joined(columns, shown, "result")
     rows = zip(*columns.values(), map(str, result.kind.flat), strict=True)
     echo_table([*columns, "kind"], rows, right=range(len(columns)))
@@ -155,3 +161,7 @@ def _print_assets(
         echo_text(note)
     cautions = zip((f"asset {label}" for label in labels), result.cautions.flat, strict=True)
     echo_cautions(labelled_cautions(cautions))
+
+
+def _savings(result: Result, shares: Any) -> list[str]:
+    return list(map(percent, told_saving(result.model, result.cost, shares).flat))

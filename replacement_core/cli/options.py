@@ -1,12 +1,14 @@
 """Options that several commands share."""
 
+import contextlib
 import shlex
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from replacement_core.cli.output import ARGUMENTS, echo
+from replacement_core.cli.output import ARGUMENTS, echo, warn
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios import parse_value
 from replacement_core.report.figures import check_figure_path
@@ -87,5 +89,18 @@ def save_plot(subject: Any, path: str | None, *, at: float | None = None) -> Non
     if path is not None:
         from replacement_core.report.plots import plot
 
-        plot(subject, path, at=at)
-        echo(f"Plot saved to {path}", err=True)
+        with saving_a_plot(path):
+            plot(subject, path, at=at)
+
+
+@contextlib.contextmanager
+def saving_a_plot(path: str) -> Iterator[None]:
+    """Tell of a missing font in a plain line, and then of the file."""
+    from replacement_core.report.labels import MissingFontWarning
+
+    with warnings.catch_warnings(record=True) as raised:  # a command has the process to itself
+        warnings.simplefilter("always", MissingFontWarning)
+        yield
+    for one in raised:
+        warn(str(one.message))
+    echo(f"Plot saved to {path}", err=True)

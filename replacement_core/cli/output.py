@@ -1,12 +1,13 @@
 """Printing for people and for programs. Nothing printed here is read as markup."""
 
 import contextlib
+import errno
 import json
 import shutil
 import sys
 import textwrap
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
@@ -14,6 +15,7 @@ from replacement_core.cli.progress import cleared
 from replacement_core.errors import ReplacementError
 from replacement_core.io.tables.text import printable
 from replacement_core.numerics.formatting import json_value
+from replacement_core.process import discard_output
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -21,11 +23,24 @@ ARGUMENTS = "replacement.arguments"
 _HELD = "replacement.json"
 _GAP = "  "
 _NARROWEST_TEXT = 30
+_READER_LEFT = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+
+
+@contextlib.contextmanager
+def printing(stream: TextIO) -> Iterator[None]:
+    """A reader that has left, as `head` does, ends the printing, but not the saving of files."""
+    with cleared():
+        try:
+            yield
+        except OSError as error:
+            if error.errno not in _READER_LEFT:
+                raise
+            discard_output(stream.fileno())
 
 
 def echo(text: str = "", *, err: bool = False, bold: bool = False) -> None:
     """Print text, with any control character but a line feed spelt out."""
-    with cleared():
+    with printing(sys.stderr if err else sys.stdout):
         click.secho("\n".join(map(printable, text.split("\n"))), err=err, bold=bold or None)
 
 
@@ -40,7 +55,7 @@ def echo_json(data: Any) -> None:
         context.meta[_HELD].append(data)
     else:
         text = json.dumps(json_value(data), indent=2, allow_nan=False)
-        with cleared():
+        with printing(sys.stdout):
             click.echo(text)
 
 

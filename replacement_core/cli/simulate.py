@@ -14,7 +14,7 @@ from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import ConvergenceError, InputError
 from replacement_core.io.scenarios import Scenario
 from replacement_core.model import ReplacementModel
-from replacement_core.numerics.formatting import number
+from replacement_core.numerics.formatting import cell, number
 from replacement_core.report.wording import capitalized, policy
 from replacement_core.solve.choosing.axes import axes_of, value_of
 from replacement_core.solve.kinds import Kind
@@ -95,10 +95,10 @@ def _print_assets(found: Simulation, formula: Any) -> None:
     rows = (
         [
             ",".join(map(str, index)),
-            number(found.decision[index]),
+            cell(found.decision[index], "never"),
             number(found.cost[index]),
             number(found.standard_error[index], 2),
-            number(formula[index]),
+            cell(formula[index]),
         ]
         for index in np.ndindex(found.cost.shape)
     )

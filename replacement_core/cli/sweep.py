@@ -7,15 +7,22 @@ from typing import Any
 import click
 
 from replacement_core.cli.options import limit_options, plot_option, save_plot
-from replacement_core.cli.output import echo, echo_cautions, echo_json, echo_table, json_option
-from replacement_core.cli.progress import cleared
+from replacement_core.cli.output import (
+    echo,
+    echo_cautions,
+    echo_json,
+    echo_table,
+    json_option,
+    printing,
+)
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError, brief
 from replacement_core.io.scenarios import Scenario, format_value
 from replacement_core.io.scenarios.ranges import parse_series
 from replacement_core.io.tables.text import printable
-from replacement_core.numerics.formatting import number, percent
-from replacement_core.report.wording import labelled_cautions, table_units
+from replacement_core.numerics.formatting import cell, percent
+from replacement_core.report.wording import further_cells, labelled_cautions, table_units
+from replacement_core.solve.objective import told_saving
 from replacement_core.studies.sweeps import (
     MAX_POINTS,
     Sweep,
@@ -91,11 +98,11 @@ def _grid(vary: tuple[str, ...]) -> dict[str, list[Any]]:
 
 def _columns(found: Sweep) -> dict[str, list[Any]]:
     rows = found.rows()
-    columns = {name: [_cell(row[name]) for row in rows] for name in rows[0]}
+    columns = {name: [_plain(row[name]) for row in rows] for name in rows[0]}
     return columns | {cautions_key(found): list(map(" ".join, found.cautions.flat))}
 
 
-def _cell(value: Any) -> Any:
+def _plain(value: Any) -> Any:
     return format_value(value) if isinstance(value, dict | list) else value
 
 
@@ -105,19 +112,23 @@ def _print_csv(found: Sweep) -> None:
     columns = _columns(found)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     texts = (safe_texts([name, *cells], ".") for name, cells in columns.items())
-    with cleared():
+    with printing(sys.stdout):
         writer.writerows(map(printable, row) for row in zip(*texts, strict=True))
+        sys.stdout.flush()
 
 
 def _print_table(found: Sweep) -> None:
     columns = _columns(found)
     shown = {name: list(map(point_text, columns[name])) for name in found.grid}
-    shown["decision"] = list(map(number, columns["decision"]))
-    shown["cost"] = list(map(number, columns["cost"]))
-    shown["saving"] = list(map(percent, columns["saving"]))
+    shown["decision"] = [cell(value, "never") for value in columns["decision"]]
+    shown["cost"] = list(map(cell, columns["cost"]))
+    shown["saving"] = [
+        percent(told_saving(*point))
+        for point in zip(found.models.flat, columns["cost"], columns["saving"], strict=True)
+    ]
     names = list(columns)
     for name in names[names.index(cautions_key(found)) + 1 :]:
-        shown[name] = list(map(number, columns[name]))
+        shown[name] = further_cells(name, columns[name], found.chosen)
     right = [i for i, name in enumerate(shown) if not isinstance(columns[name][0], str)]
     for name in ("kind", "objective", "error"):
         if any(columns[name]):

@@ -9,9 +9,10 @@ import numpy as np
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted, percent
 from replacement_core.report.facts import Fact, decision_span
-from replacement_core.report.laws import lifetime_text
+from replacement_core.report.laws import fit_text
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.pricing import Pricing
+from replacement_core.solve.protocol import never_of
 from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def basis_of(scenario: Scenario, doubt: "Uncertainty") -> str:
 
 def uncertainty_facts(scenario: Scenario, result: Result, doubt: "Uncertainty") -> Iterator[Fact]:
     for fit in scenario.fits.values():
-        yield "Lower bound" if fit.is_lower_bound else "Fitted", lifetime_text(fit.lifetime)
+        yield "Lower bound" if fit.is_lower_bound else "Fitted", fit_text(fit)
     pricing, level = (
         Pricing.of(result.objective, result.model),
         f"({100 * doubt.confidence:g}% interval)",
@@ -57,7 +58,7 @@ def uncertainty_facts(scenario: Scenario, result: Result, doubt: "Uncertainty") 
     odds = f"{chance:.0%}"
     if not finest <= chance <= 1 - finest:
         odds = f"under {finest:.0%}" if chance < 0.5 else f"over {1 - finest:.0%}"
-    yield "Never", f"{odds} chance that '{result.model.decision.never}' is best"
+    yield "Never", f"{odds} chance that '{never_of(result.model)}' is best"
     extra = f"{amount(doubt.extra_cost, 2)} ({percent(doubt.extra_share)})"
     if doubt.extra_cost == math.inf:
         extra = "an unbounded amount"

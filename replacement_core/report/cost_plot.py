@@ -10,7 +10,7 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.numerics.arrays import Array, figure, floats
-from replacement_core.numerics.formatting import number, percent
+from replacement_core.numerics.formatting import number
 from replacement_core.report.facts import near_span
 from replacement_core.report.figures import (
     BLUE,
@@ -25,8 +25,13 @@ from replacement_core.report.figures import (
     tidy,
 )
 from replacement_core.report.wording import (
+    against_failures_alone,
+    against_never,
+    bound_text,
     capitalized,
+    leading_baseline,
     recommendation,
+    share_or_amount,
     with_values,
 )
 from replacement_core.solve.allowed import allowed_stretches
@@ -40,7 +45,6 @@ from replacement_core.solve.restated import Restated, bounded, values_at
 from replacement_core.solve.result import (
     NEAR,
     Result,
-    cost_of_never,
     practical_optimum,
     rechosen_at,
 )
@@ -100,7 +104,9 @@ def result_figure(
             axes.axvspan(*span, color="0.92", lw=0, zorder=0, label=label)
         for bound in (one for one in result.goal.requirements if one.measure == name):
             level = bound.bound * (pricing.factor if name == COST else 1)
-            axes.axhline(level, color=ORANGE, linewidth=1.2, label=literal(str(bound)))
+            axes.axhline(
+                level, color=ORANGE, linewidth=1.2, label=literal(bound_text(bound, model))
+            )
         if not pricing.units:
             axes.ticklabel_format(useOffset=False)
         if axes.get_legend_handles_labels()[0]:
@@ -141,22 +147,27 @@ def _draw_cost(axes: "Axes", result: Result, x: Array, at: float | None, pricing
     if at is not None and math.isfinite(at):
         marked += _draw_practice(axes, result, at, pricing)
 
-    never, sign = float(cost_of_never(result)) * factor, objective_sign(model)
-    ends = _heights(sign * cost, sign * curve, x > best, sign * floats(marked), sign * never)
+    never, sign = against_never(result), objective_sign(model)
+    level = sign * never.cost * factor
+    ends = _heights(sign * cost, sign * curve, x > best, sign * floats(marked), level)
     low, high = sorted(sign * end for end in ends)
     axes.set_ylim(low, high)
-    if math.isfinite(never):
-        label = f"{capitalized(model.decision.never)}: {shown(never)}"
-        label += " (off the scale)" * (not low <= never <= high)
-        axes.axhline(never, color=GREY, linestyle="--", linewidth=1.2, label=literal(label))
+    for baseline, dashes in ((never, "--"), (against_failures_alone(result), ":")):
+        if baseline and math.isfinite(level := baseline.cost * factor):
+            label = f"{capitalized(baseline.name)}: {shown(level)}"
+            label += "" if low <= level <= high else " (off the scale)"
+            axes.axhline(level, color=GREY, linestyle=dashes, linewidth=1.2, label=literal(label))
     axes.set_ylabel(literal(textwrap.fill(capitalized(pricing.heading), 50)))
 
 
 def _title(result: Result) -> str:
-    title = recommendation(result)
-    if result.decision < math.inf and result.saving >= 0:
-        share = percent(result.saving) if result.saving > _LEAST_SAVING else "next to nothing"
-        title += f": {'gains' if objective_sign(result.model) < 0 else 'saves'} {share}"
+    title, model, baseline = recommendation(result), result.model, leading_baseline(result)
+    if baseline.saving > 0 or (baseline.saving == 0 and result.decision < math.inf):
+        pricing, share = Pricing.of(result.objective, model), "next to nothing"
+        if baseline.saving > _LEAST_SAVING:
+            figures = float(result.cost), baseline.cost, baseline.saving
+            share = share_or_amount(model, pricing, *figures)
+        title += f": {'gains' if objective_sign(model) < 0 else 'saves'} {share}"
     return title
 
 

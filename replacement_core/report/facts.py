@@ -4,14 +4,19 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from replacement_core.numerics.formatting import number, percent
+from replacement_core.numerics.formatting import cell, number, percent
 from replacement_core.report.wording import (
+    Baseline,
+    against_failures_alone,
+    against_never,
+    bound_text,
     capitalized,
     due,
     duration,
     or_more,
     policy,
     recommendation,
+    share_or_amount,
     uncapitalized,
     with_values,
 )
@@ -20,12 +25,11 @@ from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measures_of, own_objective
 from replacement_core.solve.objective import share_gained
 from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
-from replacement_core.solve.protocol import Model, decides_a_time, stated
+from replacement_core.solve.protocol import Model, decides_a_time, has_other_means, stated
 from replacement_core.solve.result import (
     NEAR,
     Result,
     age_of,
-    cost_of_never,
     named_figure,
     rechosen_at,
     shown_measures,
@@ -35,6 +39,7 @@ from replacement_core.solve.ties import CLEAR, TIE
 
 Fact = tuple[str, str]
 
+_OWN_YEARLY_COST = "annual_cost"  # a measure of this name takes the place of the equivalent flow
 _ENDINGS = {
     "failure": "by failure",
     "scheduled": "as scheduled",
@@ -42,9 +47,9 @@ _ENDINGS = {
 }
 
 
-def spelt(value: Any, digits: int | None) -> str:
+def spelt(value: Any, digits: int | None, endless: str = "infinite") -> str:
     if digits is None or isinstance(value, int) or not math.isfinite(value):
-        return number(value)
+        return cell(value, endless)
     import mpmath
 
     return str(mpmath.nstr(value, digits))
@@ -59,12 +64,19 @@ def facts_of(result: Result, at: float | None = None, digits: int | None = None)
         facts.append((f"At {decision_text(model, at)}", said))
     if result.kind == Kind.INFEASIBLE:
         facts.insert(0, ("Closest", policy(model, result.decision, result.chosen)))
-    elif (age := age_of(result)) is not None:
-        when = due(result.due_in, model)
-        if result.due_in < math.inf and _needs_an_opportunity(result):
-            when += "; then take the first opportunity"
-        facts.insert(0, (f"A unit aged {units_of(model).time(age)}", when))
+    elif unit := unit_in_service(result):
+        facts.insert(0, unit)
     return [*facts, *_other_facts(result)]
+
+
+def unit_in_service(result: Result) -> Fact | None:
+    """The unit whose age was given, and when it is due."""
+    if (age := age_of(result)) is None:
+        return None
+    when = due(result.due_in, result.model)
+    if result.due_in < math.inf and _needs_an_opportunity(result):
+        when += "; then take the first opportunity"
+    return f"A unit aged {units_of(result.model).time(age)}", when
 
 
 def _money_facts(result: Result, digits: int | None) -> Iterator[Fact]:
@@ -78,18 +90,31 @@ def _money_facts(result: Result, digits: int | None) -> Iterator[Fact]:
     if own := own_objective(model):
         yield _label(own.name), f"{cost}: {own.meaning}"
     elif result.objective == PRESENT_VALUE:
-        flow = Pricing.of(COST_RATE, model).phrase(result.cost_rate)
-        yield "Cost", f"{cost}, the {pricing.meaning} (like {flow})"
+        flow = f" (like {Pricing.of(COST_RATE, model).phrase(result.cost_rate)})"
+        if _OWN_YEARLY_COST in shown_measures(result):
+            flow = ""
+        yield "Cost", f"{cost}, the {pricing.meaning}{flow}"
     else:
         yield "Cost", cost
-    if result.kind != Kind.INFEASIBLE and stated(model, "bounds")[1] == math.inf:
-        yield "Gain" if own and own.maximize else "Saving", _saving(result, digits)
+    if result.kind == Kind.INFEASIBLE:
+        return
+    label = "Gain" if own and own.maximize else "Saving"
+    if alone := against_failures_alone(result):
+        yield label, _saving(result, alone, None)
+        label = "Decision saves"
+    if stated(model, "bounds")[1] < math.inf:
+        return
+    if result.kind != Kind.NEVER:
+        yield label, _saving(result, against_never(result), digits)
+    elif not alone:
+        better = "costs less" if not own and result.goal.is_plain else "does better"
+        yield label, f"none: no finite decision {better}"
 
 
 def _other_facts(result: Result) -> Iterator[Fact]:
     model = result.model
     for name in shown_measures(result):
-        yield _label(name), f"{number(result.measures[name])}: {measures_of(model)[name].meaning}"
+        yield _label(name), f"{cell(result.measures[name])}: {measures_of(model)[name].meaning}"
     if result.kind == Kind.INFEASIBLE:
         return
     if result.goal.requirements:
@@ -106,7 +131,7 @@ def _other_facts(result: Result) -> Iterator[Fact]:
     for name, value in {}.items() if model.slow_details else result.details.items():
         if not math.isnan(value):
             meaning = model.detail_meanings.get(name)
-            yield _label(name), number(value) + (f": {meaning}" if meaning else "")
+            yield _label(name), cell(value) + (f": {meaning}" if meaning else "")
 
 
 def _needs_an_opportunity(result: Result) -> bool:
@@ -121,16 +146,14 @@ def _against_practice(result: Result, cost: float) -> str:
     said = f"{'costs' if ratio else 'gives'} {amount}"
     if math.isnan(saving) or result.kind == Kind.INFEASIBLE:
         return said
+    share = _size(result, cost, saving if abs(saving) > TIE else 0)
     if saving < -TIE and not result.goal.is_plain:
-        return f"{said}; what was asked for {'costs' if ratio else 'loses'} {percent(-saving)} more"
+        return f"{said}; what was asked for {'costs' if ratio else 'loses'} {share} more"
     if saving < -TIE:
         return f"{said}, {'less' if ratio else 'better'} than any decision within the limits"
-    share = percent(saving if saving > TIE else 0)
-    return (
-        f"{said}; the best saves {share} of that"
-        if ratio
-        else f"{said}; the best is {share} better"
-    )
+    if not ratio:
+        return f"{said}; the best is {share} better"
+    return f"{said}; the best saves {share}" + (" of that" if result.cost >= 0 else "")
 
 
 def remarks(result: Result) -> Iterator[str]:
@@ -153,7 +176,10 @@ def remarks(result: Result) -> Iterator[str]:
             end = "least" if kind == Kind.AT_LOWER else "greatest"
             yield f"This is the {end} value allowed for {name}."
     if result.kind != Kind.NEVER and result.goal.is_plain and -CLEAR < result.saving < NEAR:
-        yield f"This saves next to nothing: '{model.decision.never}' is nearly as good."
+        # The further decisions may save much, so only this one is said to save little.
+        helps = has_other_means(type(model))
+        subject = f"The {model.decision.meaning} adds" if helps else "This saves"
+        yield f"{subject} next to nothing: '{against_never(result).name}' is nearly as good."
 
 
 def _text(result: Result, cost: Any) -> str:
@@ -164,27 +190,33 @@ def _label(name: str) -> str:
     return capitalized(name.replace("_", " ").lower())
 
 
-def _saving(result: Result, digits: int | None) -> str:
-    never, ratio = result.model.decision.never, own_objective(result.model) is None
-    if result.kind == Kind.NEVER:
-        better = "costs less" if ratio and result.goal.is_plain else "does better"
-        return f"none: no finite decision {better}"
-    if math.isnan(result.saving):
+def _size(result: Result, baseline: float, share: Any) -> str:
+    pricing = Pricing.of(result.objective, result.model)
+    return share_or_amount(result.model, pricing, float(result.cost), baseline, share)
+
+
+def _saving(result: Result, baseline: Baseline, digits: int | None) -> str:
+    ratio, saving = own_objective(result.model) is None, baseline.saving
+    if math.isnan(saving):
         figure = "cost" if ratio else "value"
-        size = {0: "zero", math.inf: "infinite"}.get(abs(cost_of_never(result)), "not known")
-        return f"not defined, since the {figure} of '{never}' is {size}"
-    verb, anew = "costs" if ratio else "gives", " at best" * bool(result.chosen)
-    rival = f"'{never}', which {verb} {_text(result, cost_of_never(result))}{anew}"
-    if result.saving < -CLEAR:
-        return f"none: {percent(-result.saving)} {'dearer' if ratio else 'worse'} than {rival}"
-    share = percent(result.saving) + (f" ({spelt(result.saving, digits)})" if digits else "")
-    if result.saving == 0 and result.kind == Kind.INTERIOR:
+        size = {0: "zero", math.inf: "infinite"}.get(abs(baseline.cost), "not known")
+        return f"not defined, since the {figure} of '{baseline.name}' is {size}"
+    rival = (
+        f"'{baseline.name}', which {'costs' if ratio else 'gives'} {_text(result, baseline.cost)}"
+    )
+    share = _size(result, baseline.cost, saving)
+    if saving < -CLEAR:
+        return f"none: {share} {'dearer' if ratio else 'worse'} than {rival}"
+    if digits:
+        share += f" ({spelt(saving, digits)})"
+    if saving == 0 and result.kind == Kind.INTERIOR:
         share = "too small for floats to show"
     return f"{share} against {rival}"
 
 
 def _requirements(result: Result) -> str:
-    required, free = ", ".join(map(str, result.goal.requirements)), result.unconstrained
+    required = ", ".join(bound_text(one, result.model) for one in result.goal.requirements)
+    free = result.unconstrained
     if not (loss := result.requirement_cost) > 0:
         return f"{required}, which costs nothing"
     name = result.goal.measure

@@ -1,14 +1,19 @@
 """Making and saving matplotlib figures, without pyplot and so without a display."""
 
 import io
+import itertools
 import os
+import threading
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from replacement_core.errors import InputError, import_extra
 from replacement_core.io.tables.saving import check_writable, replacing, spare_inputs
 from replacement_core.io.tables.text import FilePath, label, printable
+from replacement_core.process import ignoring_warnings
+from replacement_core.report.labels import MissingFontWarning, fit_labels
 from replacement_core.units import NO_UNITS, Units
 
 if TYPE_CHECKING:
@@ -17,18 +22,40 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, ORANGE, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#555555"
-STYLES = [
-    (BLUE, "-"),
-    (VERMILION, "--"),
-    (GREEN, "-."),
-    (ORANGE, ":"),
-    ("#CC79A7", "--"),
-    ("#56B4E9", "-."),
-]
+_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9")
+_FURTHER_COLOURS = ("#332288", "#999933", "#882255", "#44AA99")  # from Paul Tol's muted scheme
+_DASHES = ("--", "-.", ":")
+_LEGEND_INSIDE = 7  # entries; more would cover the curves
+
+drawing = threading.RLock()
+"""matplotlib shares its settings, its fonts and its parser among threads, so they take turns."""
 
 WIDE, NARROW = 7.5, 3.9  # inches: for a page, and for a phone
 
 _SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def line_styles(count: int) -> list[tuple[Any, str]]:
+    """So many colours, all different, each with its dashes. The first line is solid."""
+    colours: list[Any] = [*_COLOURS, *_FURTHER_COLOURS][:count]
+    if count > len(colours):
+        spectrum = import_extra("matplotlib", "plot", "Plotting").colormaps["turbo"]
+        colours = [spectrum(0.05 + 0.9 * number / (count - 1)) for number in range(count)]
+    return list(zip(colours, itertools.chain("-", itertools.cycle(_DASHES)), strict=False))
+
+
+def add_legend(axes: "Axes", **inside: Any) -> None:
+    """A legend with each label once. A long one goes below the axes: see `legend_height`."""
+    named = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+    columns = 1 if is_narrow(axes) else 2
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": columns}
+    place = inside if len(named) <= _LEGEND_INSIDE else below
+    axes.legend(named.values(), named, frameon=False, fontsize=legend_size(axes), **place)
+
+
+def legend_height(entries: int) -> float:
+    """The inches that a figure needs for a legend, beyond those for its axes."""
+    return 0.14 * entries if entries > _LEGEND_INSIDE else 0
 
 
 def literal(text: str) -> str:
@@ -61,7 +88,7 @@ def tidy(axes: "Axes", units: Units = NO_UNITS) -> None:
 
 
 def check_figure_path(path: FilePath) -> None:
-    """Refuse a path that `save_figure` could not write; call it before any long work."""
+    """Refuse a path that `finished` could not write; call it before any long work."""
     check_writable(path, _SUFFIXES)
     # A result does not know which files it came from, but none of them is a picture.
     if (target := Path(os.path.realpath(path))).suffix.lower() not in _SUFFIXES and target.exists():
@@ -69,10 +96,39 @@ def check_figure_path(path: FilePath) -> None:
     import_extra("matplotlib", "plot", "Plotting")
 
 
-def save_figure(figure: "Figure", path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
+def finished(figure: "Figure", path: FilePath | None, inputs: Iterable[FilePath] = ()) -> "Figure":
+    """The figure with its labels fitted, and saved if there is a path."""
+    with drawing:
+        missing = fit_labels(figure)
+    if path is None:
+        return figure
     spare_inputs(path, inputs)
     check_figure_path(path)
-    picture = io.BytesIO()  # the PDF writer cannot report a full disk
-    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=130)
+    kind = Path(path).suffix[1:].lower()
+    if missing and kind != "svg":
+        warnings.warn(
+            f"no installed font has {missing[:12]!r}, so the plot shows boxes there. Install a "
+            "font for that script, or save the plot as .svg",
+            MissingFontWarning,
+            stacklevel=3,
+        )
+    picture = rendered(figure, kind, as_text=bool(missing))  # the PDF writer hides a full disk
     with replacing(path) as draft:
-        draft.write_bytes(picture.getvalue())
+        draft.write_bytes(picture)
+    return figure
+
+
+def rendered(figure: "Figure", kind: str, *, as_text: bool = False, **options: Any) -> bytes:
+    """The content of a file. In SVG `as_text`, the reader's own fonts draw the labels."""
+    settings = import_extra("matplotlib", "plot", "Plotting").rcParams
+    wanted = {"svg.fonttype": "none", "svg.hashsalt": ""} if as_text else {}
+    picture = io.BytesIO()
+    with drawing, ignoring_warnings("Glyph .* missing|Matplotlib currently does not support"):
+        # `rc_context` would also undo whatever another thread sets meanwhile.
+        before = {key: settings[key] for key in wanted}
+        settings.update(wanted)
+        try:
+            figure.savefig(picture, format=kind, dpi=130, **options)
+        finally:
+            settings.update(before)
+    return picture.getvalue()

@@ -14,6 +14,7 @@ from replacement_core.fitting.survival import estimate_cumulative_hazard, estima
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.tables.text import FilePath
 from replacement_core.report import figures
+from replacement_core.report.fit_tables import aicc_text
 from replacement_core.report.paper_plot import draw_paper
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 _MOST_STEPS = 2_000
 _MOST_PANELS = 12
+_MOST_FAMILIES = 6
 
 
 def plot_fit(
@@ -49,7 +51,8 @@ def plot_fit(
         panels = {Path(fit.reading.source).name if fit.reading else "": fit}
     across = 1 if len(panels) <= 3 else 2
     down = -(-len(panels) // across)
-    figure = figures.new_figure(4.6 if down == 1 else 4 * down, 12 * across)
+    legend = max(map(legend_height, panels.values()))
+    figure = figures.new_figure(down * ((4.6 if down == 1 else 4) + legend), 12 * across)
     for side in (1, 2):  # the survival curves come first among the figure's axes
         for place, (title, one) in enumerate(panels.items()):
             axes = figure.add_subplot(down, 2 * across, 2 * place + side)
@@ -57,9 +60,11 @@ def plot_fit(
                 draw_fit(axes, one, title)
             else:
                 draw_paper(axes, one, confidence, age_label(one))
-    if path is not None:
-        figures.save_figure(figure, path, fit.reading.files if fit.reading else ())
-    return figure
+    return figures.finished(figure, path, fit.reading.files if fit.reading else ())
+
+
+def legend_height(fit: Fit) -> float:
+    return figures.legend_height(len(fit.modes) + 2)  # with the whole, and the records
 
 
 def age_label(fit: Fit) -> str:
@@ -74,7 +79,10 @@ def age_label(fit: Fit) -> str:
 def draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
     reading, discrete = fit.reading, fit.lifetime.discrete
     repaired = fit.records.repaired
-    laws = {f"{one.family} (AICc {one.aicc:.1f})": one.lifetime for one in fit.ranking}
+    laws = {
+        f"{one.family} (AICc {aicc_text(one, 1)})": one.lifetime
+        for one in fit.ranking[:_MOST_FAMILIES]
+    }
     observed = [fit.records]
     if fit.is_lower_bound:
         laws = {f"{fit.family}, lower bound": fit.lifetime}
@@ -88,7 +96,9 @@ def draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
     last = 1.05 * max(records.oldest for records in observed)
     ages = np.linspace(first, last, 400)
     ages = np.unique(np.floor(ages)) if discrete else ages
-    for (label, law), (colour, dashes) in zip(laws.items(), figures.STYLES, strict=False):
+    for (label, law), (colour, dashes) in zip(
+        laws.items(), figures.line_styles(len(laws)), strict=True
+    ):
         axes.plot(
             ages,
             law.cumulative_hazard(ages)
@@ -101,12 +111,12 @@ def draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
             markersize=3,
             label=figures.literal(label),
         )
-    for records in observed[: len(figures.STYLES)]:
+    for records in observed:
         if repaired:
             _draw_mean_failures(axes, records)
         else:
             _draw_estimate(axes, records, first)
-    counts = f"{fit.failures:,} failed, {fit.suspensions:,} still running"
+    counts = f"{fit.failures:,} failed, {fit.suspensions:,} had not"
     quantity = f"Survivors (% of those working at age {first:g})" if first else "Survivors (%)"
     if reading and repaired:
         counts, quantity = reading.counts(), "Mean failures of a unit so far"
@@ -117,8 +127,7 @@ def draw_fit(axes: "Axes", fit: Fit, title: str) -> None:
         xlim=(first, last),
     )
     axes.set_ylim(bottom=max(axes.get_ylim()[0], 0 if repaired else -1))
-    named = {str(line.get_label()): line for line in axes.lines}
-    axes.legend(named.values(), named, frameon=False, fontsize=figures.legend_size(axes))
+    figures.add_legend(axes)
     figures.tidy(axes)
 
 

@@ -1,5 +1,6 @@
 """A fit's families, parameters and lives as tables."""
 
+import math
 from collections.abc import Iterator
 
 from replacement_core.fitting import Fit
@@ -13,7 +14,7 @@ def family_table(fit: Fit, confidence: float) -> tuple[list[list[str]], set[int]
     """The header and the rows, for each family or each mode; and which columns hold numbers."""
     header = ["Family", "Log-likelihood", "AICc", "Weight"]
     leads = [
-        (one, [one.family, f"{one.log_likelihood:.3f}", f"{one.aicc:.2f}", f"{weight:.0%}"])
+        (one, [one.family, f"{one.log_likelihood:.3f}", aicc_text(one, 2), f"{weight:.0%}"])
         for one, weight in zip(fit.ranking, fit.weights.values(), strict=True)
     ]
     if fit.modes:
@@ -34,7 +35,7 @@ def lives_table(fit: Fit, lives: Estimates, confidence: float, unit: str | None)
         [title, "At least"] if fit.is_lower_bound else [title, "Estimate", _interval(confidence)]
     )
     rows = (
-        [name.capitalize(), parameter_text(life["estimate"], 4), _span(life["interval"])]
+        [name.capitalize(), _life(life["estimate"]), _span(life["interval"])]
         for name, life in lives.items()
     )
     return [header, *(row[: len(header)] for row in rows)]
@@ -49,9 +50,23 @@ def _parameter_rows(fit: Fit, lead: list[str], confidence: float) -> Iterator[li
         yield [*lead, "", "", "all fixed"]
 
 
+def aicc_text(fit: Fit, decimals: int) -> str:
+    """It is not defined for so few records that the parameters could pass through them all."""
+    return f"{fit.aicc:.{decimals}f}" if math.isfinite(fit.aicc) else "-"
+
+
+def _life(age: float) -> str:
+    return "infinite" if age == math.inf else parameter_text(age, 4)
+
+
 def _interval(confidence: float) -> str:
     return f"{100 * confidence:g}% interval"
 
 
 def _span(ends: tuple[float, float]) -> str:
-    return " to ".join(parameter_text(end, 4) for end in ends)
+    low, high = (parameter_text(end, 4) for end in ends)
+    if ends[0] == -math.inf:
+        return "any" if ends[1] == math.inf else f"{high} or less"
+    if ends[1] == math.inf:
+        return "infinite" if ends[0] == math.inf else f"{low} or more"
+    return f"{low} to {high}"

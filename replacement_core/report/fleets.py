@@ -16,7 +16,9 @@ from replacement_core.report.facts import Fact
 from replacement_core.report.wording import duration
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import objective_sign, own_objective
+from replacement_core.solve.objective import told_saving
 from replacement_core.solve.pricing import Pricing
+from replacement_core.solve.protocol import never_of
 from replacement_core.solve.ties import CLEAR
 from replacement_core.units import Units
 
@@ -36,10 +38,10 @@ def span_of(scenario: Scenario, length: float, periods: int = 1) -> str:
 
 
 def kind_counts(plan: FleetPlan) -> Rows:
-    summary, decision = plan.to_dict(), register_of(plan).scenario.model_class.decision
-    kinds = summary["kinds"]
+    summary, model = plan.to_dict(), register_of(plan).scenario.model_class
+    kinds, decision = summary["kinds"], model.decision
     others = {
-        Kind.NEVER: decision.never,
+        Kind.NEVER: never_of(model),
         Kind.DEGENERATE: "no best policy",
         Kind.FAILED: "not solved",
         Kind.INFEASIBLE: "cannot meet the requirements",
@@ -62,15 +64,17 @@ def pricing_for(plan: FleetPlan, total: FleetTotal) -> Pricing:
 
 def total_rows(plan: FleetPlan, total: FleetTotal) -> Rows:
     model, figure = register_of(plan).scenario.model_class, pricing_for(plan, total).figure
-    own, never = own_objective(model), model.decision.never
+    own, never = own_objective(model), never_of(model)
     rows = [["without a cap" if plan.budget else "this plan", figure(total.cost), ""]]
     if math.isnan(total.baseline_cost):
         return [*rows, [never, "-", "infinite or not known, so no saving is given"]]
     saved = (total.baseline_cost - total.cost) * objective_sign(model)
+    word = "gain" if own and own.maximize else "saving"
+    share = percent(told_saving(model, total.cost, total.saving))
     return [
         *rows,
         [never, figure(total.baseline_cost), ""],
-        ["gain" if own and own.maximize else "saving", figure(saved), percent(total.saving)],
+        [f"{word} without a cap" if plan.budget else word, figure(saved), share],
     ]
 
 
@@ -140,6 +144,8 @@ def capped_table(found: Forecast) -> Rows:
         "within the cap": capped["within_cap"],
         "outside the cap": capped["outside_cap"],
         "on failures": rest,
+        "in all": found.spend,
+        "without the plan": found.baseline_spend,
     }
     periods = [*map(str, range(1, len(found.end) + 1)), "total"]
     return _rows(

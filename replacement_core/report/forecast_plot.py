@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from replacement_core.fleet.forecasts import Forecast
 from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.formatting import counted
-from replacement_core.report.figures import new_figure, save_figure
+from replacement_core.report.figures import finished, new_figure
 from replacement_core.report.fleet_plots import draw_events, draw_spend
 from replacement_core.report.footnotes import add_cautions
 
@@ -32,6 +32,4 @@ def plot_forecast(forecast: Forecast, path: FilePath | None = None) -> "Figure":
     title = f"Forecast for {counted(forecast.assets, 'asset')}"
     figure.suptitle(title + f" ({missing:,} left out)" * bool(missing))
     add_cautions(figure, forecast.cautions)
-    if path is not None:
-        save_figure(figure, path)
-    return figure
+    return finished(figure, path)

@@ -1,6 +1,5 @@
 """The probability plot: failures on the paper on which the fitted family is a straight line."""
 
-import itertools
 from typing import TYPE_CHECKING, Any, Self
 
 import attrs
@@ -60,9 +59,10 @@ def draw_paper(axes: "Axes", fit: Fit, confidence: float, age_label: str) -> Non
     along = np.unique(np.ceil(along)) if fit.lifetime.discrete else along
     labels = list(fit.modes) or [f"{fit.family}{', lower bound' * fit.is_lower_bound}"]
     skipped = bool(fit.modes and not fit.conditions)  # the survival plot gives that to the whole
-    colours = itertools.cycle(colour for colour, _ in figures.STYLES[skipped:])
-    for spread, (ages, levels), label in zip(fit.spreads, points, labels, strict=True):
-        colour = next(colours)
+    colours = [colour for colour, _ in figures.line_styles(len(labels) + skipped)[skipped:]]
+    for spread, (ages, levels), label, colour in zip(
+        fit.spreads, points, labels, colours, strict=True
+    ):
         dots, ink = (ages - paper.start, paper.height(levels)), colour if fit.modes else "black"
         axes.plot(*dots, "o", color=ink, markersize=3.5, alpha=0.75, zorder=3)
         line = along - paper.start, paper.height(spread.lifetime.cumulative_hazard(along))
@@ -85,7 +85,7 @@ def draw_paper(axes: "Axes", fit: Fit, confidence: float, age_label: str) -> Non
         xlabel=age_label + f", less the failure-free {number(paper.start, 4)}" * bool(paper.start),
         ylabel="Mean failures of a unit so far" if repaired else "Failed (%)",
     )
-    axes.legend(frameon=False, loc="upper left")
+    figures.add_legend(axes, loc="upper left")
     figures.tidy(axes)
 
 

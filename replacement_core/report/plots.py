@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from replacement_core.errors import InputError, brief
 from replacement_core.io.tables.text import FilePath
 from replacement_core.report.cost_plot import result_figure
-from replacement_core.report.figures import check_figure_path, save_figure
+from replacement_core.report.figures import check_figure_path, finished
 from replacement_core.report.footnotes import add_cautions
 from replacement_core.report.ranking_plot import comparison_figure
 from replacement_core.report.sweep_plot import sweep_figure
@@ -52,6 +52,4 @@ def plot(
         add_cautions(figure, labelled_cautions(cautions_by_point(subject)))
     else:
         raise InputError(f"plot takes a result, a comparison or a sweep, got {brief(subject)}")
-    if path is not None:
-        save_figure(figure, path)
-    return figure
+    return finished(figure, path)

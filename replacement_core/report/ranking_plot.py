@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from replacement_core.numerics.formatting import number, percent
+from replacement_core.numerics.formatting import cell, percent
 from replacement_core.report.figures import (
     BLUE,
     GREY,
@@ -21,6 +21,7 @@ from replacement_core.report.wording import capitalized, recommendation
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measures_of, own_objective
+from replacement_core.solve.objective import told_saving
 from replacement_core.solve.result import named_figure
 from replacement_core.solve.ties import TIE
 from replacement_core.studies.comparison import Comparison, Ranking
@@ -58,7 +59,10 @@ def _draw_ranking(axes: "Axes", ranking: Ranking) -> None:
     if narrow := is_narrow(axes):
         labels = [textwrap.fill(r.model.name, 14) for r in results]
     costs = [float(named_figure(r, name)) for r in results]
-    savings = [ranking.saving(r) if name == COST else math.nan for r in results]
+    savings = [
+        told_saving(r.model, r.cost, ranking.saving(r)) if name == COST else math.nan
+        for r in results
+    ]
     colours = [
         GREY if r.kind == Kind.INFEASIBLE else BLUE if r is not first else VERMILION
         for r in results
@@ -74,14 +78,14 @@ def _draw_ranking(axes: "Axes", ranking: Ranking) -> None:
     costs = [cost * pricing.factor for cost in costs] if name == COST else costs
     verb = "gains" if own and own.maximize else "saves"
     notes = [
-        (pricing.units.amount(cost) if name == COST else number(cost))
+        (pricing.units.amount(cost) if name == COST and math.isfinite(cost) else cell(cost))
         + (f"  ({verb} {percent(saving)})" if saving > TIE and not narrow else "")
         for cost, saving in zip(costs, savings, strict=True)
     ]
     bars = axes.barh(
         range(len(costs)), np.nan_to_num(costs, posinf=0, neginf=0), color=colours, height=0.6
     )
-    axes.bar_label(bars, [note.replace("inf", "infinite") for note in notes], padding=4, size=9)
+    axes.bar_label(bars, notes, padding=4, size=9)
     axes.set_yticks(range(len(costs)), list(map(literal, labels)), size=8.5)
     axes.invert_yaxis()
     axes.margins(x=0.35)

@@ -2,9 +2,10 @@
 
 import math
 
-from replacement_core.numerics.formatting import number, percent
+from replacement_core.numerics.formatting import cell, percent
 from replacement_core.report.wording import capitalized, recommendation
 from replacement_core.solve.measures import own_objective
+from replacement_core.solve.objective import told_saving
 from replacement_core.solve.pricing import Pricing
 from replacement_core.solve.ties import TIE
 from replacement_core.studies.comparison import Ranking
@@ -26,8 +27,8 @@ def ranking_table(ranking: Ranking) -> list[list[str]]:
         [
             r.model.name,
             pricing.figure(r.cost),
-            percent(ranking.saving(r)),
-            *(number(r.measures[name]) for name in measures),
+            percent(told_saving(r.model, r.cost, ranking.saving(r))),
+            *(cell(r.measures[name]) for name in measures),
             recommendation(r),
         ]
         for r in ranking.results

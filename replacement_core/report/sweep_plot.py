@@ -67,7 +67,7 @@ def sweep_figure(sweep: Sweep) -> "Figure":
     ):
         axes.set_ylabel(literal(f"Best {label}" if label in sweep.chosen else label))
         if np.any(column == math.inf):
-            word = "inf" if label else "never"
+            word = "infinite" if label and label not in sweep.chosen else "never"
             axes.text(-0.012, _NEVER_ROW, word, transform=axes.transAxes, ha="right", va="center")
     meanings = {model.decision.meaning for model in models}
     meaning = meanings.pop() if len(meanings) == 1 else "decision"

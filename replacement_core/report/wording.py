@@ -1,24 +1,42 @@
 """Figures and results in words, the same in tables and in plots."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
-from replacement_core.numerics.formatting import number, percent
+import attrs
+import numpy as np
+
+from replacement_core.numerics.formatting import cell, number, percent
 from replacement_core.parameters import Chosen, chosen_of
 from replacement_core.solve.choosing.axes import value_of
-from replacement_core.solve.goal import Goal
+from replacement_core.solve.goal import COST, Goal, Requirement
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.measures import own_objective
-from replacement_core.solve.objective import share_gained
-from replacement_core.solve.pricing import COST_RATE, Pricing
-from replacement_core.solve.protocol import Model, decides_a_time
-from replacement_core.solve.result import Result, rate_saved
+from replacement_core.solve.measures import measures_of, own_objective
+from replacement_core.solve.objective import rate_per_objective, share_gained, told_saving
+from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
+from replacement_core.solve.protocol import Model, decides_a_time, never_of
+from replacement_core.solve.result import (
+    Result,
+    cost_of_failures_alone,
+    cost_of_never,
+    model_of_never,
+)
 from replacement_core.solve.stated_units import instruction, units_of
 from replacement_core.solve.ties import CLEAR
 from replacement_core.units import DAYS_PER_UNIT, Units
 
 _MOST_CAUTIONS = 5
+_LONGEST_NAME = 160
+
+
+@attrs.frozen
+class Baseline:
+    """A policy against which one asset's optimum is measured."""
+
+    name: str
+    cost: float
+    saving: Any
 
 
 def capitalized(text: str) -> str:
@@ -42,7 +60,7 @@ def recommendation(result: Result, spelt: str | None = None) -> str:
 def policy(model: Model, x: float, chosen: Iterable[str], spelt: str | None = None) -> str:
     """A decision as an instruction, with the model's further decisions and the `chosen` values."""
     words, own = model.decision, chosen_of(type(model))
-    at_an_end = {0: words.zero, math.inf: words.never}.get(float(x))
+    at_an_end = {0: words.zero, math.inf: never_of(model)}.get(float(x))
     clauses = [capitalized(at_an_end) if at_an_end else instruction(model, x, spelt)]
     if x == math.inf and words.repeats:
         return clauses[0]  # nothing is ever done, so there is nothing to count
@@ -64,6 +82,30 @@ def _advice(words: Chosen, value: float) -> str:
     return words.least if value == words.low and words.least else words.advice
 
 
+def against_never(result: Result) -> Baseline:
+    """The decision `inf`, with any further decisions as they are best for that."""
+    name = uncapitalized(policy(model_of_never(result), math.inf, result.chosen))
+    return Baseline(name, float(cost_of_never(result)), result.saving)
+
+
+def against_failures_alone(result: Result) -> Baseline | None:
+    if math.isnan(saving := result.failure_only_saving):
+        return None
+    return Baseline("act only at a failure", float(cost_of_failures_alone(result)), saving)
+
+
+def leading_baseline(result: Result) -> Baseline:
+    """Doing nothing until a failure, if the model states what that costs; or else `inf`."""
+    return against_failures_alone(result) or against_never(result)
+
+
+def share_or_amount(model: Any, pricing: Pricing, cost: float, baseline: float, share: Any) -> str:
+    """The size of a saving or a loss: as an amount, where a share would make no sense."""
+    if math.isnan(told_saving(model, cost, share)):
+        return pricing.text(abs(baseline - cost))
+    return percent(abs(share))
+
+
 def or_more(model: Model) -> str:
     return "or later" if decides_a_time(model) else "or more"
 
@@ -74,31 +116,49 @@ def headline(result: Result, spelt: str | None = None) -> str:
     return recommendation(result, spelt) + (f"; saves {saved}" if saved else "")
 
 
-def purpose(goal: Goal) -> str:
+def purpose(goal: Goal, model: Model) -> str:
     """What was asked for beyond the least cost, as a clause; empty if nothing was."""
-    aims = [f"to meet {' and '.join(map(str, goal.requirements))}"] * bool(goal.requirements)
+    aims = []
     if goal.maximize is not None:
-        aims.insert(
-            0, f"for the {'most' if goal.maximize else 'least'} {goal.measure.replace('_', ' ')}"
+        aims.append(
+            f"for the {'most' if goal.maximize else 'least'} {goal.measure.replace('_', ' ')}"
         )
-    return f", {' and '.join(aims)}" * bool(aims)
+    if goal.requirements:
+        bounds = (bound_text(one, model, explained=True) for one in goal.requirements)
+        aims.append(f"to meet {' and '.join(bounds)}")
+    return f", {' and '.join(aims)}" if aims else ""
+
+
+def bound_text(bound: Requirement, model: Model, *, explained: bool = False) -> str:
+    """A requirement with its unit. That of a measure shows only in what the measure means."""
+    if bound.measure != COST:
+        meaning = measures_of(model)[bound.measure].meaning
+        return f"{bound} ({meaning})" if explained else str(bound)
+    objective = PRESENT_VALUE if np.any(model.force_of_interest) else COST_RATE
+    pricing = Pricing.of(objective, model, yearly=False)
+    unit = [pricing.units.currency, pricing.per] if pricing.units else []
+    return " ".join(filter(None, [str(bound), *unit]))
 
 
 def money_saved(result: Result) -> str | None:
     """Such as "12,400 EUR a year"; None if there is no saving in money to tell of."""
-    if own_objective(result.model) or result.kind == Kind.INFEASIBLE or not result.saving > CLEAR:
+    if own_objective(result.model) or result.kind in (Kind.INFEASIBLE, Kind.DEGENERATE):
         return None
-    return Pricing.of(COST_RATE, result.model).phrase(rate_saved(result), roughly=True)
+    if not (baseline := leading_baseline(result)).saving > CLEAR:
+        return None
+    rate = float(baseline.saving * abs(baseline.cost) * rate_per_objective(result.model))
+    return Pricing.of(COST_RATE, result.model).phrase(rate, roughly=True)
 
 
 def money_sentence(
     pricing: Pricing, model: Any, cost: float, baseline: float, never: str | None = None
 ) -> str:
     """What a policy costs, beside the `baseline` cost of doing nothing. `model` may be a class."""
-    never, amount = never or model.decision.never, pricing.phrase(cost, roughly=True)
+    never, amount = never or never_of(model), pricing.phrase(cost, roughly=True)
     share, own = share_gained(model, cost, baseline), own_objective(model)
     if own:
-        said, change = f"The {own.meaning} is then {amount}", percent(abs(share))
+        said = f"The {own.meaning} is then {amount}"
+        change = share_or_amount(model, pricing, cost, baseline, share)
         change += " better" if share > 0 else " worse"
     else:
         said = (
@@ -106,7 +166,9 @@ def money_sentence(
             if pricing.per
             else f"All future costs come to {amount} in today's money"
         )
-        change = f"{pricing.phrase(abs(baseline - cost), roughly=True)} ({percent(abs(share))})"
+        change = pricing.phrase(abs(baseline - cost), roughly=True)
+        if not math.isnan(told_saving(model, cost, share)):
+            change += f" ({percent(abs(share))})"
         if share > CLEAR:
             return (
                 f"{said}, and saves {change} against '{never}'."
@@ -181,3 +243,14 @@ def with_values(model: Model, names: Iterable[str]) -> str:
     """A clause that gives these parameters of the model; empty if there are none."""
     values = " and ".join(f"{name} = {number(value_of(model, name))}" for name in names)
     return values and f", with {values}"
+
+
+def further_cells(name: str, values: Iterable[float], chosen: Collection[str]) -> list[str]:
+    """A table's column for a measure, or for a chosen parameter, which is `inf` for never."""
+    return [cell(value, "never" if name in chosen else "infinite") for value in values]
+
+
+def shortened(text: str, most: int = _LONGEST_NAME) -> str:
+    """Cut in the middle, with a mark: names that begin alike differ at their ends."""
+    half = (most - 1) // 2
+    return text if len(text) <= most else f"{text[:half]}…{text[-half:]}"

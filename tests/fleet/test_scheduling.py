@@ -6,9 +6,10 @@ import os
 
 import numpy as np
 import pytest
+import scipy.optimize
 from scipy import optimize, sparse
 
-from replacement_core.fleet import integer_program, narrowing, scheduling
+from replacement_core.fleet import narrowing, scheduling
 from replacement_core.fleet.packing import packed
 
 
@@ -133,8 +134,14 @@ def test_oldest_first_takes_those_that_are_due_and_passes_over_what_does_not_fit
     ]
 
 
-def test_nothing_that_highs_prints_gets_out(capfd):
-    with integer_program._muted():
-        os.write(1, b"for developers")
+def test_nothing_that_highs_prints_gets_out_of_a_command(capfd, monkeypatch, cli, examples):
+    def milp(*args, solve=scipy.optimize.milp, **options):
+        calls.append(os.write(1, b"for developers"))
+        return solve(*args, **options)
+
+    calls, files = [], (examples / "fleet" / n for n in ("stations.toml", "simulated-stations.csv"))
+    monkeypatch.setattr(scipy.optimize, "milp", milp)
+    cli("fleet", *files, "--as-of", "2025-12-31", "--budget", 80000, "--periods", 5)
     os.write(1, b"ours")
+    assert calls
     assert capfd.readouterr().out == "ours"

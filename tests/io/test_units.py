@@ -1,5 +1,6 @@
 """Units and money: what is printed, and what is converted or refused."""
 
+import json
 import pickle
 
 import numpy as np
@@ -264,3 +265,40 @@ def test_a_model_that_counts_years_doubts_another_unit():
     for unit, doubted in (("years", False), ("months", True)):
         cautions = rc.load(example | {"time_unit": unit}).optimize().cautions
         assert any("counts years" in one for one in cautions) == doubted
+
+
+YEARLY = {"model": "priority-age", "lifetime": "discrete-weibull(q=0.9995, shape=2.8547)"}
+TEN = {"lifetime": "weibull(shape=2.5, scale=10)"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        (TEN | {"discount_rate": 5, "time_unit": "years"}, "For 5% a year, give 0.05."),
+        (TEN | {"discount_rate": 5}, "5% is 0.05"),
+        ({"discount_rate": 0.05, "time_unit": "km"}, "It counts per km"),
+        ({"discount_rate": 0.05, "time_unit": "years"}, "check that the lifetime is in that unit"),
+        (YEARLY | {"discount_factor": 0.08, "time_unit": "years"}, "For 5% a year, give 0.951."),
+        (YEARLY | {"discount_factor": 0.08}, "5% is 0.95"),
+        (TEN | {"discount_rate": 0.12, "time_unit": "years"}, None),
+        (
+            {"lifetime": "weibull(shape=3, scale=150)", "discount_rate": 0.1, "time_unit": "years"},
+            None,
+        ),
+        (YEARLY | {"discount_factor": 0.6}, None),
+        ({"discount_rate": 0.05 / 20_000, "time_unit": "km"}, None),
+    ],
+)
+def test_a_discount_is_judged_against_the_year_and_the_life(changes, said):
+    cautions = rc.load(PUMP | changes).optimize().cautions
+    assert [said in one for one in cautions] == ([True] if said else [])
+
+
+def test_economic_life_gives_one_yearly_cost_and_doubts_a_rate_for_a_factor(cli, tmp_path):
+    van = rc.describe("economic-life").examples[1] | {"time_unit": "years", "currency": "EUR"}
+    (path := tmp_path / "van.json").write_text(json.dumps(van))
+    said = cli("optimize", path).stdout
+    assert "equivalent annual cost" in said
+    assert "a year" not in said
+    slip = rc.describe("economic-life").examples[0] | {"discount_factor": 0.08}
+    assert any("over 30% a year" in one for one in rc.load(slip).optimize().cautions)

@@ -119,7 +119,10 @@ def test_a_strangers_model_is_reported_in_its_own_words(path, undrawn):
         ),
         ({"require": "cost<=1"}, "The requirement cannot be met. No decision meets cost<=1."),
         ({"require": "failure_share<=0.001"}, "%) more than 'run to failure'."),
-        ({"require": "failure_share<=0.1"}, "years, to meet failure_share<=0.1. In the long run"),
+        (
+            {"require": "failure_share<=0.1"},
+            "years, to meet failure_share<=0.1 (share of units that fail in service). In the",
+        ),
         ({"discount_rate": 0.05}, "in today's money, a saving of"),
     ],
 )
@@ -206,3 +209,70 @@ def test_a_fleet_in_groups_is_told_of_every_groups_fit(examples, path, undrawn):
     )
     assert "estimated from 28 failures" in path.read_text()
     assert said(path, "<dt>(.*?)</dt>")[:2] == ["Site 'North'", "Site 'South'"]
+
+
+def stations(examples, budget):
+    files = (examples / "fleet" / n for n in ("stations.toml", "simulated-stations.csv"))
+    return rc.plan_fleet(*files, as_of="2025-12-31", budget=budget, periods=5)
+
+
+def test_a_capped_plan_leads_with_its_own_saving(examples, path, undrawn):
+    rc.write_report(plan := stations(examples, 80_000), path)
+    coming = rc.forecast(plan)
+    saved = f"{float(f'{coming.baseline_spend.sum() - coming.spend.sum():.3g}'):,.0f} EUR"
+    assert f"This plan saves about {saved} over 5 years against 'run to failure'." in said(path)[0]
+    assert said(path, "<li><b>(.*?)</li>")[0].startswith(f"{saved} saved by this plan")
+    totals = said(path, r"<td>total</td>(.*?)</tr>")[1]
+    assert totals.endswith(f"{coming.spend.sum():,.0f}{coming.baseline_spend.sum():,.0f}")
+    assert "schedule" not in said(path, "How sure is this(.*?)</section>")[0]
+
+
+def test_a_plan_that_replaces_nothing_saves_nothing_on_its_own_units(examples, path, undrawn):
+    scenario = PUMP | UNITS | {"lifetime": rc.Weibull(shape=2.5, scale=100)}
+    rc.write_report(rc.plan_fleet(scenario, {"age": [60, 80]}, budget=1, periods=5), path)
+    assert said(path)[0].startswith("Replace none of the 2 assets")
+    assert "This plan saves nothing over 5 years" in said(path)[0]
+    assert not any("long run" in figure for figure in said(path, "<li><b>(.*?)</li>"))
+
+
+def test_the_table_lists_all_that_is_scheduled_under_names_that_can_be_told_apart(path, undrawn):
+    names = [f"Pump\xa0{n}\u3000A" for n in range(58)] + [f"{'x' * 300} {end}" for end in "AB"]
+    register = {"id": names, "age": [9] * 60}
+    rc.write_report(rc.plan_fleet(PUMP | UNITS, register, budget=30_000, periods=2), path)
+    shown = said(path, r"<tr><td>([Px].*?)</td>")
+    assert sorted(shown)[:58] == sorted(names[:58])
+    assert [(name[-1], "…" in name) for name in sorted(shown)[58:]] == [("A", True), ("B", True)]
+
+
+def test_cents_are_true_or_left_out(path, undrawn):
+    best = rc.load(PUMP | UNITS | {"failure_cost": 500, "preventive_cost": 100}).optimize()
+    rc.write_report(best, path)
+    assert "costs 34.62 EUR a year, and saves 21.73 EUR a year" in said(path)[0]
+
+
+def test_a_lead_holds_what_it_was_asked_about(cli, examples, path, undrawn):
+    records = examples / "records" / "simulated-sites.csv"
+    words = "--failure-cost 5000 --preventive-cost 1000 --time-unit hours --currency EUR --draws 0"
+    site = ("--lifetime.covariate", "Site=coast")
+    asked = ("--age", 100, "--require", "cost<=9", "--report", path)
+    done = cli("optimize", "age", "--records", records, *site, *words.split(), *asked)
+    assert done.exit_code == 0, done.stderr
+    assert said(path)[0].startswith("At Site = coast, replace at")
+    assert "to meet cost<=9 EUR per hour. A unit aged 100 hours is due in" in said(path)[0]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "optimize pump.toml --lifetime.shape [1,2] --age 5",
+        "sweep pump.toml --vary lifetime.shape=1,2",
+        "simulate pump.toml --lifetime.shape [1,2] --cycles 100",
+        "fit TWO --family loglogistic",
+    ],
+)
+def test_no_table_prints_inf(words, cli, examples, tmp_path, monkeypatch):
+    (two := tmp_path / "two.csv").write_text("hours\n1\n900\n")
+    monkeypatch.chdir(examples)
+    done = cli(*words.replace("TWO", str(two)).split())
+    assert re.search("never|infinite|or more", done.stdout)
+    assert not re.search(r"\binf\b", done.stdout)

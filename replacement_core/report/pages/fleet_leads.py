@@ -23,6 +23,7 @@ from replacement_core.report.wording import (
 )
 from replacement_core.solve.choosing.axes import filled
 from replacement_core.solve.measures import own_objective
+from replacement_core.solve.protocol import never_of
 from replacement_core.solve.ties import CLEAR
 
 
@@ -30,7 +31,11 @@ def plan_lead(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> lis
     if not plan.totals:
         return ["No asset has a plan.", "The cautions say why."]
     if plan.budget:
-        return [_schedule(plan, plan.budget, coming), _cost_of_the_cap(plan, plan.budget)]
+        money = [_own_saving(coming)] if coming else []
+        return [
+            _schedule(plan, plan.budget, coming),
+            " ".join([*money, _cost_of_the_cap(plan, plan.budget)]),
+        ]
     return [_advice(plan, horizon), _long_run(plan)]
 
 
@@ -40,7 +45,7 @@ def forecast_lead(coming: Forecast) -> list[str]:
     planned, failures, unplanned = map(
         about, (coming.preventive, coming.failures, coming.baseline_failures)
     )
-    spend, baseline = (units.money(rounded(v.sum())) for v in (coming.spend, coming.baseline_spend))
+    spend, baseline = (units.about(v.sum()) for v in (coming.spend, coming.baseline_spend))
     return [
         f"Over the next {span}, allow {spend} for about {planned} planned replacements and "
         f"{failures} failures.",
@@ -51,28 +56,30 @@ def forecast_lead(coming: Forecast) -> list[str]:
 def key_figures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -> Iterator[Fact]:
     scenario = register_of(plan).scenario
     units, span = scenario.units, span_of(scenario, horizon.length, horizon.periods)
-    never = scenario.model_class.decision.never
-    if plan.budget:
-        yield units.money(rounded(plan.budget.cost_of_cap)), "expected cost of the cap, in all"
-    elif not np.isnan(plan.due_in).all():
+    never = never_of(scenario.model_class)
+    if plan.budget and coming:
+        saved = _saved(coming)
+        verb = "saved" if saved >= 0 else "more is spent"
+        yield units.about(abs(saved)), f"{verb} by this plan over {span}, against '{never}'"
+    elif not plan.budget and not np.isnan(plan.due_in).all():
         yield f"{np.sum(plan.due_in == 0):,} of {len(plan):,}", "due now"
     if coming:
-        ours, theirs = (
-            units.money(rounded(v.sum())) for v in (coming.spend, coming.baseline_spend)
-        )
+        ours, theirs = (units.about(v.sum()) for v in (coming.spend, coming.baseline_spend))
         yield (
             ours,
             f"expected spend over {span}, failures included, against {theirs} without the plan",
         )
         ours, theirs = map(about, (coming.failures, coming.baseline_failures))
         yield f"{ours} failures", f"expected in {span}, against {theirs} without the plan"
+    if plan.budget:  # the long-run saving is that of a plan without the cap
+        yield units.about(plan.budget.cost_of_cap), "expected cost of the cap, in all"
+        return
     for total in plan.totals[:1]:
         pricing = pricing_for(plan, total)
         if total.saving > CLEAR and not own_objective(scenario.model_class):
-            amount = units.money(rounded((total.baseline_cost - total.cost) * pricing.factor))
+            amount = units.about((total.baseline_cost - total.cost) * pricing.factor)
             when = f"{pricing.per} in the long run" if pricing.per else "in present value"
-            uncapped = ", with no cap," * bool(plan.budget)
-            yield amount, f"saved {when}{uncapped} against '{never}'"
+            yield amount, f"saved {when} against '{never}'"
 
 
 def about(expected: Array) -> str:
@@ -98,7 +105,9 @@ def _schedule(plan: FleetPlan, budget: Budget, coming: Forecast | None) -> str:
         within = f"a budget of {money(budget.caps[0])} a {period_name(scenario, length)}"
     fleet, now = counted(len(plan), "asset"), budget.replacements[0]
     if again := spend_on_successors(coming.capped if coming else {}):
-        within += f"; new units that fall due in that time need about {money(rounded(again))} more"
+        within += (
+            f"; new units that fall due in that time need about {scenario.units.about(again)} more"
+        )
     if not count:
         return f"Replace none of the {fleet} over the next {span}, with {within}."
     return (
@@ -108,15 +117,37 @@ def _schedule(plan: FleetPlan, budget: Budget, coming: Forecast | None) -> str:
     )
 
 
+def _saved(coming: Forecast) -> float:
+    """What the plan saves within the forecast's periods, not discounted."""
+    baseline = float(coming.baseline_spend.sum())
+    saved = baseline - float(coming.spend.sum())
+    return saved if abs(saved) > CLEAR * abs(baseline) else 0.0
+
+
+def _own_saving(coming: Forecast) -> str:
+    scenario, saved = scenario_of(coming), _saved(coming)
+    amount, span = (
+        scenario.units.about(abs(saved)),
+        span_of(scenario, float(coming.end[0]), len(coming.end)),
+    )
+    if saved < 0:
+        return (
+            f"Over {span} this plan spends about {amount} more than "
+            f"'{coming.baseline}', since its gains come later."
+        )
+    amount = f"about {amount}" if saved else "nothing"
+    return f"This plan saves {amount} over {span} against '{coming.baseline}'."
+
+
 def _cost_of_the_cap(plan: FleetPlan, budget: Budget) -> str:
-    money = register_of(plan).scenario.units.money
+    money = register_of(plan).scenario.units.about
     if budget.cost_of_cap <= CLEAR * budget.extra_cost:
         return f"The cap costs nothing: {uncapitalized(_long_run(plan))}"
     worse = budget.oldest_first_cost - budget.extra_cost
     rival = "replacing the oldest first comes to the same"
     if worse > CLEAR * budget.extra_cost:
-        rival = f"replacing the oldest first would cost {money(rounded(worse))} more than that"
-    cost = money(rounded(budget.cost_of_cap))
+        rival = f"replacing the oldest first would cost {money(worse)} more than that"
+    cost = money(budget.cost_of_cap)
     return f"The delays that this budget forces are expected to cost {cost}; {rival}."
 
 
@@ -124,7 +155,7 @@ def _advice(plan: FleetPlan, horizon: Horizon) -> str:
     register = register_of(plan)
     acting = np.flatnonzero((plan.decision < math.inf) & has_a_policy(plan))
     if not acting.size:
-        never = register.scenario.model_class.decision.never
+        never = never_of(register.scenario.model_class)
         return f"{capitalized(never)}: no asset does better with a plan."
     middle = acting[np.argsort(plan.decision[acting])[[len(acting) // 2]]]
     chosen = {name: v[middle].item() for name, v in plan.chosen.items() if not np.isnan(v[middle])}
@@ -132,7 +163,7 @@ def _advice(plan: FleetPlan, horizon: Horizon) -> str:
     rule = policy(model, plan.decision[middle].item(), chosen)
     if np.ptp(plan.decision[acting]) or len(acting) < len(plan):
         rule = f"Follow each asset's own rule, typically “{uncapitalized(rule)}”"
-    rule += purpose(register.scenario.goal.checked_for(model))
+    rule += purpose(register.scenario.goal.checked_for(model), model)
     if np.isnan(plan.due_in[acting]).all():
         return f"{rule}."
     now, *later = due_counts(plan, horizon).tolist()

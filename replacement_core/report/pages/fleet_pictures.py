@@ -14,6 +14,7 @@ from replacement_core.report import fleet_plots
 from replacement_core.report.fleets import period_name
 from replacement_core.report.pages.fleet_leads import about, due_counts
 from replacement_core.report.pages.pictures import Picture, panel
+from replacement_core.solve.protocol import never_of
 
 _NOTABLE_RATE = 0.01
 
@@ -31,7 +32,7 @@ def fleet_pictures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -
     if coming:
         ours, theirs = about(coming.failures), about(coming.baseline_failures)
         yield panel(
-            "Failures, against doing nothing",
+            f"Failures, against '{coming.baseline}'",
             f"In all, {ours} are expected with this plan and {theirs} without it.",
             partial(fleet_plots.draw_failures, found=coming),
         )
@@ -42,7 +43,7 @@ def fleet_pictures(plan: FleetPlan, horizon: Horizon, coming: Forecast | None) -
             partial(fleet_plots.draw_due, counts=counts, scenario=scenario, length=horizon.length),
         )
     elif np.isfinite(plan.saving).any():
-        never = scenario.model_class.decision.never
+        never = never_of(scenario.model_class)
         yield panel(
             "What each asset saves",
             "Each is at its own best decision.",

@@ -11,7 +11,7 @@ from replacement_core.fitting.verdicts import WearOut
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.numerics.formatting import counted, listing
 from replacement_core.report.evidence import effect_sentences, findings, other_opinions
-from replacement_core.report.fit_plot import age_label, draw_fit
+from replacement_core.report.fit_plot import age_label, draw_fit, legend_height
 from replacement_core.report.fit_tables import family_table, lives_table
 from replacement_core.report.laws import fit_text
 from replacement_core.report.pages import background
@@ -123,13 +123,13 @@ def _pictures(name: str, fit: Fit, confidence: float) -> list[Picture]:
             _of(name, "The fit beside the records"),
             "The black line is what the records say by themselves.",
             curves,
-            _HEIGHT,
+            _HEIGHT + legend_height(fit),
         ),
         panel(
             _of(name, "The test of a straight line"),
             "Where the fit is right, the points follow its line.",
             paper,
-            _HEIGHT,
+            _HEIGHT + legend_height(fit),
         ),
     ]
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from replacement_core.fleet.budget import Budget
 from replacement_core.fleet.forecasts import TOO_FAST, Forecast, plan_of
 from replacement_core.fleet.periods import Horizon
 from replacement_core.fleet.plan import FleetPlan, register_of, summed_cautions
-from replacement_core.numerics.formatting import counted, percent, rounded
+from replacement_core.numerics.formatting import counted
 from replacement_core.report import fleets
 from replacement_core.report.facts import Fact
 from replacement_core.report.pages import background, fleet_leads
@@ -16,9 +17,10 @@ from replacement_core.report.pages.certainty import certainty, fit_cautions
 from replacement_core.report.pages.fleet_pictures import fleet_pictures
 from replacement_core.report.pages.page import Page, Section, Table
 from replacement_core.report.pages.urgent import urgent_assets
-from replacement_core.report.wording import capitalized
+from replacement_core.report.wording import capitalized, shortened
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.ties import CLEAR
+from replacement_core.units import Units
 
 _ERRORS_SHOWN = 5
 
@@ -42,7 +44,7 @@ def plan_page(
         lead=fleet_leads.plan_lead(plan, horizon, coming),
         key_figures=list(fleet_leads.key_figures(plan, horizon, coming)),
         cautions=[*cautions, *register.warnings, *fit_cautions(scenario)],
-        certainty=certainty(scenario, sentences=_about_the_search(plan)),
+        certainty=certainty(scenario),
         pictures=list(fleet_pictures(plan, horizon, coming)),
         details=[Section("The plan", tables=[*tables, *_totals(plan)])],
         background=[
@@ -96,9 +98,9 @@ def _budget_tables(plan: FleetPlan, coming: Forecast | None) -> Iterator[Table]:
         note = (
             "Less is expected within the cap than is planned, as some units fail before their turn."
         )
-        yield _numeric(
-            "Expected spend, failures included", fleets.capped_table(coming), note, has_total=True
-        )
+        # The table above has the budget, and a phone has no room to repeat it.
+        rows = [[period, *rest] for period, _, *rest in fleets.capped_table(coming)]
+        yield _numeric("Expected spend, failures included", rows, note, has_total=True)
 
 
 def _totals(plan: FleetPlan) -> Iterator[Table]:
@@ -119,7 +121,8 @@ def _about_rows(plan: FleetPlan, coming: Forecast | None) -> Iterator[str]:
     for kind, words in reasons.items():
         if (rows := np.flatnonzero(plan.kind == kind)).size:
             named = "; ".join(
-                register.name(row)[:80] + (f" ({plan.error[row][:200]})" if plan.error[row] else "")
+                shortened(register.name(row))
+                + (f" ({shortened(plan.error[row], 200)})" if plan.error[row] else "")
                 for row in rows[:_ERRORS_SHOWN].tolist()
             )
             more = "; and more" * (len(rows) > _ERRORS_SHOWN)
@@ -135,15 +138,14 @@ def _about_rows(plan: FleetPlan, coming: Forecast | None) -> Iterator[str]:
         )
 
 
-def _about_the_search(plan: FleetPlan) -> Iterator[str]:
-    if budget := plan.budget:
-        gap = budget.extra_cost - budget.lower_bound
-        if gap <= CLEAR * budget.extra_cost:
-            yield "The schedule is proven to be the best within this budget."
-        else:
-            amount = register_of(plan).scenario.units.money(rounded(gap, 2), 2)
-            share = percent(gap / budget.extra_cost)
-            yield f"No schedule within this budget can save more than a further {amount} ({share})."
+def _about_the_search(budget: Budget, units: Units) -> str:
+    gap = budget.extra_cost - budget.lower_bound
+    if gap <= CLEAR * budget.extra_cost:
+        return "For these inputs, the schedule is proven to be the best within the budget."
+    return (
+        "For these inputs, the search proved that no other schedule within the budget is more "
+        f"than {units.about(gap, 2)} cheaper."
+    )
 
 
 def _terms(plan: FleetPlan, horizon: Horizon) -> Iterator[Fact]:
@@ -158,3 +160,4 @@ def _terms(plan: FleetPlan, horizon: Horizon) -> Iterator[Fact]:
             f"{name}, and nothing carries over. After {span} "
             "there is no cap, and what is left is replaced at its best time.",
         )
+        yield "Schedule", _about_the_search(plan.budget, scenario.units)

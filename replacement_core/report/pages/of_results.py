@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from replacement_core.errors import InputError
+from replacement_core.fitting.covariates import conditions_text
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted, percent
 from replacement_core.parameters import member
 from replacement_core.report.cost_plot import result_figure
-from replacement_core.report.facts import Fact, facts_of, near_span, remarks
+from replacement_core.report.facts import Fact, facts_of, near_span, remarks, unit_in_service
 from replacement_core.report.pages import background
 from replacement_core.report.pages.certainty import certainty, fit_cautions
 from replacement_core.report.pages.page import Page, Section, Table
@@ -22,15 +23,17 @@ from replacement_core.report.rankings import pricing_of, ranking_table, ranking_
 from replacement_core.report.wording import (
     capitalized,
     labelled_cautions,
+    leading_baseline,
     money_sentence,
     purpose,
     recommendation,
+    uncapitalized,
 )
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.pricing import Pricing
 from replacement_core.solve.protocol import name_of, stated
-from replacement_core.solve.result import NEAR, Result, cost_of_never, limits_of
+from replacement_core.solve.result import NEAR, Result, limits_of
 from replacement_core.solve.stated_units import decision_text
 from replacement_core.studies.comparison import Comparison
 
@@ -50,8 +53,12 @@ def result_page(
         raise InputError("a report is on one asset, but the scenario holds arrays; use a fleet")
     model, answered = result.model, result.kind not in (Kind.DEGENERATE, Kind.INFEASIBLE)
     pricing = Pricing.of(result.objective, model)
-    never = cost_of_never(result) if result.kind != Kind.DEGENERATE else math.nan
-    money = money_sentence(pricing, model, result.cost, never) if answered else result.explanation
+    advice, money = f"{recommendation(result)}.", result.explanation
+    if answered:
+        baseline = leading_baseline(result)
+        advice = _at_conditions(scenario, recommendation(result) + purpose(result.goal, model))
+        advice += f". {' '.join(unit)}." if (unit := unit_in_service(result)) else "."
+        money = money_sentence(pricing, model, result.cost, baseline.cost, baseline.name)
     cautions = [
         *result.cautions,
         *remarks(result),
@@ -61,7 +68,7 @@ def result_page(
     return Page(
         title="When to replace",
         subject=f"One asset, under the policy '{name_of(model)}'",
-        lead=[f"{recommendation(result)}{purpose(result.goal) * answered}.", money or ""],
+        lead=[advice, money or ""],
         cautions=[one for one in dict.fromkeys(cautions) if one != money],
         certainty=certainty(scenario, result, doubt, sentences=_leeway(result) if answered else ()),
         pictures=_curve(result, at),
@@ -79,7 +86,8 @@ def comparison_page(found: Comparison, scenario: Scenario, command: str | None) 
     if not best.explanation:
         rivals = f"{len(first.results)} comparable policies"
         among = f"the best of {rivals}" if len(first.results) > 1 else "the only policy of its kind"
-        advice = f"{recommendation(best)}{purpose(best.goal)}: '{name_of(best.model)}' is {among}."
+        advice = _at_conditions(scenario, recommendation(best) + purpose(best.goal, best.model))
+        advice += f": '{name_of(best.model)}' is {among}."
         money = money_sentence(
             pricing_of(first), best.model, best.cost, first.baseline_cost, first.baseline
         )
@@ -115,6 +123,12 @@ def comparison_page(found: Comparison, scenario: Scenario, command: str | None) 
         details=[Section("The figures", tables=tables)],
         background=_background(scenario, results, command),
     )
+
+
+def _at_conditions(scenario: Scenario, advice: str) -> str:
+    """The advice, after the values of any covariates for which the lifetimes were fitted."""
+    values = {name: v for fit in scenario.fits.values() for name, v in fit.conditions.items()}
+    return f"At {conditions_text(values)}, {uncapitalized(advice)}" if values else advice
 
 
 def _curve(result: Result, at: float | None) -> list[Picture]:

@@ -1,14 +1,13 @@
 """Figures as text that a page can carry, each drawn once for paper and once for a phone."""
 
 import base64
-import io
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import attrs
 
-from replacement_core.report.figures import NARROW, WIDE, new_figure
+from replacement_core.report.figures import NARROW, WIDE, drawing, new_figure, rendered
+from replacement_core.report.labels import fit_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,19 +39,10 @@ def panel(title: str, caption: str, draw: Callable[["Axes"], None], height: floa
 
 
 def _address(figure: "Figure") -> str:
-    import matplotlib
-
-    # Text stays text, so the reader's own fonts show any script that matplotlib's lack.
-    with (
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        kind, saved = "svg+xml", io.BytesIO()
-        figure.savefig(
-            saved, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type", "Format"))
-        )
-        if saved.tell() > _LARGEST_DRAWING:
-            kind, saved = "png", io.BytesIO()
-            figure.savefig(saved, format="png", dpi=130)
-    return f"data:image/{kind};base64,{base64.b64encode(saved.getvalue()).decode()}"
+    with drawing:
+        missing = fit_labels(figure)
+    blank = dict.fromkeys(("Date", "Creator", "Type", "Format"))
+    kind, saved = "svg+xml", rendered(figure, "svg", as_text=True, metadata=blank)
+    if len(saved) > _LARGEST_DRAWING and not missing:
+        kind, saved = "png", rendered(figure, "png")
+    return f"data:image/{kind};base64,{base64.b64encode(saved).decode()}"

@@ -10,9 +10,10 @@ from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import grouped, percent
 from replacement_core.report.fleets import column_format, period_name
 from replacement_core.report.pages.page import Table
+from replacement_core.report.wording import shortened
+from replacement_core.solve.objective import told_saving
 
-_MOST_ROWS = 50
-_LONGEST_NAME = 80
+_USUAL_ROWS, _MOST_ROWS = 50, 500
 
 
 def urgent_assets(plan: FleetPlan) -> Table:
@@ -21,7 +22,10 @@ def urgent_assets(plan: FleetPlan) -> Table:
     when = timing.time if timing else plan.due_in
     stake = timing.cost_of_waiting if timing else np.nan_to_num(plan.saving)
     rows = np.flatnonzero(has_a_policy(plan))
-    rows, solved = rows[np.lexsort((-stake[rows], when[rows]))][:_MOST_ROWS], len(rows)
+    # The table is a list of work to do, so it holds all that is scheduled or due now, if it can.
+    listed = int(plan.budget.replacements.sum() if plan.budget else np.sum(when[rows] == 0))
+    count = listed if _USUAL_ROWS < listed <= _MOST_ROWS else _USUAL_ROWS
+    rows, solved = rows[np.lexsort((-stake[rows], when[rows]))][:count], len(rows)
 
     def column(values: Array, named: dict[float, str]) -> tuple[Array, Callable[[float], str]]:
         text = column_format(values[rows])
@@ -33,25 +37,30 @@ def urgent_assets(plan: FleetPlan) -> Table:
         period = np.where(np.isnan(plan.period) & ~np.isnan(when), math.inf, plan.period)
         columns[f"Replace in {name}"] = period, lambda n: "later" if n == math.inf else f"{n:.0f}"
     if timing:
-        columns["Cost of waiting"] = column(timing.cost_of_waiting, {})
+        columns["Cost of waiting"] = column(timing.cost_of_waiting, {math.inf: "infinite"})
         columns["Price"] = column(np.where(when < math.inf, timing.price, math.nan), {})
     columns["Due in"] = column(plan.due_in, {0: "now", math.inf: "never"})
     columns["Age"] = column(register.ages, {})
     columns["Best age" if decision.meaning.startswith("age") else "Decision"] = column(
         plan.decision, {math.inf: "never"}
     )
-    columns["Saving"] = plan.saving, percent
+    columns["Saving without a cap" if plan.budget else "Saving"] = (
+        told_saving(register.scenario.model_class, plan.cost, plan.saving),
+        percent,
+    )
     columns = {name: one for name, one in columns.items() if not np.isnan(one[0][rows]).all()}
     keys = [[None, *(values.item(row) for values, _ in columns.values())] for row in rows.tolist()]
     cells = [
-        [register.name(row)[:_LONGEST_NAME]]
+        [shortened(register.name(row))]
         + [
             "" if np.isnan(values[row]) else text(values.item(row))
             for values, text in columns.values()
         ]
         for row in rows.tolist()
     ]
-    notes = [f"These are the first {len(rows)} of {solved:,}."] * (solved > len(rows))
+    notes = [f"These are the first {len(rows)} of {solved:,}; the saved plan has all."] * (
+        solved > len(rows)
+    )
     if timing:
         delay = period_name(register.scenario, timing.horizon.length)
         notes.append(f"The cost of waiting is what a further {delay}'s delay would add.")
