@@ -135,8 +135,8 @@ def forecast_table(found: Forecast) -> Rows:
     return _rows(columns)
 
 
-def capped_table(found: Forecast) -> Rows:
-    """The expected spend, by where it is paid from."""
+def capped_table(found: Forecast, *, brief: bool = False) -> Rows:
+    """The expected spend, by where it is paid from; if `brief`, narrow enough for a phone."""
     scenario, capped = scenario_of(found), found.capped
     rest = np.maximum(found.spend - capped["within_cap"] - capped["outside_cap"], 0)
     amounts = {
@@ -147,6 +147,8 @@ def capped_table(found: Forecast) -> Rows:
         "in all": found.spend,
         "without the plan": found.baseline_spend,
     }
+    if brief:
+        amounts = {name: one for name, one in amounts.items() if name != "budget" and one.any()}
     periods = [*map(str, range(1, len(found.end) + 1)), "total"]
     return _rows(
         {period_name(scenario, found.end[0]): periods}

@@ -133,7 +133,7 @@ def _own_saving(coming: Forecast) -> str:
     if saved < 0:
         return (
             f"Over {span} this plan spends about {amount} more than "
-            f"'{coming.baseline}', since its gains come later."
+            f"'{coming.baseline}'; any gain comes later."
         )
     amount = f"about {amount}" if saved else "nothing"
     return f"This plan saves {amount} over {span} against '{coming.baseline}'."

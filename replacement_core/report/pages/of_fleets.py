@@ -98,8 +98,7 @@ def _budget_tables(plan: FleetPlan, coming: Forecast | None) -> Iterator[Table]:
         note = (
             "Less is expected within the cap than is planned, as some units fail before their turn."
         )
-        # The table above has the budget, and a phone has no room to repeat it.
-        rows = [[period, *rest] for period, _, *rest in fleets.capped_table(coming)]
+        rows = fleets.capped_table(coming, brief=True)
         yield _numeric("Expected spend, failures included", rows, note, has_total=True)
 
 
