@@ -166,6 +166,7 @@ def report(path):
 JOBS = {
     "scalar model": lambda path: Plain().optimize().decision,
     "scipy law": lambda path: rc.load(PUMP | {"lifetime": stats.invgauss(0.3)}).optimize().decision,
+    "renewal table": lambda path: rc.load(PUMP | {"model": "block"}).optimize().decision,
     "checks": lambda path: check_model(Plain, raises=False).failures,
     "report": report,
 }
@@ -182,3 +183,18 @@ def test_work_in_threads_gives_what_it_would_alone_and_changes_no_setting(job, t
         together = list(pool.map(job, [tmp_path / f"{n}.html" for n in range(3)]))
     assert together == [alone] * 3
     assert settings() == before
+
+
+def test_threads_that_first_use_a_derived_family_all_get_its_own_law():
+    class Pair(rc.Exponential):
+        def sf(self, t):
+            return super().sf(t) ** 2
+
+    together = threading.Barrier(6)
+
+    def mean(_):
+        together.wait(10)
+        return Pair(scale=10).mean()
+
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(mean, range(6))) == pytest.approx([5] * 6)

@@ -16,6 +16,7 @@ from replacement_core.lifetimes.base import Lifetime, label_of
 from replacement_core.lifetimes.combined import Competing, Mixture
 from replacement_core.numerics.arrays import Numeric
 from replacement_core.parameters import Number, parameters_of
+from replacement_core.parameters.inheritance import outdated
 
 Change = Callable[[Numeric, Numeric], Numeric]  # of a value, given the factor
 
@@ -26,7 +27,8 @@ _LEVELS = np.array([0.01, 0.3, 1, 3])  # of the cumulative hazard, at which a tr
 
 def stretched(law: Lifetime, factor: Numeric) -> Lifetime:
     """One asset's law with lives `factor` times as long. An array of factors gives assets."""
-    if type(law) is Mixture or type(law) is Competing:  # a subclass may have a scale of its own
+    # A subclass with a formula of its own may have another scale than that of its components.
+    if isinstance(law, Mixture | Competing) and not outdated(law.__class__):
         return attrs.evolve(law, components=[stretched(part, factor) for part in law.components])
     return _changed(law, scaling_of(law), factor)
 
