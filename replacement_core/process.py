@@ -21,6 +21,9 @@ owns_standard_output = contextvars.ContextVar("owns_standard_output", default=Fa
 
 _printing_to_stderr = contextvars.ContextVar("printing_to_stderr", default=False)
 _ignored = contextvars.ContextVar[tuple[str, ...]]("ignored", default=())
+# One for each stream, and never freed: `print` holds no reference of its own to `sys.stdout`, and
+# another thread may be in the middle of a call when the stand-in is taken out.
+_stand_ins: dict[int, "_OutputByThread"] = {}
 
 
 class _SharedChange:
@@ -64,7 +67,9 @@ class _PatternByThread:
 @contextlib.contextmanager
 def _output_by_thread() -> Iterator[None]:
     usual = sys.stdout
-    sys.stdout = stand_in = usual and _OutputByThread(usual)  # there may be no output
+    stand_in = _stand_ins.setdefault(id(usual), _OutputByThread(usual))
+    if usual is not None:  # there may be no output
+        sys.stdout = stand_in
     try:
         yield
     finally:

@@ -136,6 +136,22 @@ def test_only_the_thread_that_runs_a_plugin_prints_to_standard_error(capsys):
     assert capsys.readouterr() == ("caller\n", "plugin\nplugin\n")
 
 
+def test_a_print_outlasts_the_last_thread_that_runs_a_plugin():
+    code = """
+        from replacement_core.process import printing_to_stderr
+        import contextvars
+        plugin, other = printing_to_stderr(), contextvars.Context()
+        other.run(plugin.__enter__)
+        class Midway:
+            def __str__(self):
+                other.run(plugin.__exit__, None, None, None)
+                return "whole"
+        print(Midway(), "line", flush=True)
+    """
+    # The debugging allocator overwrites what is freed, so that any later use of it fails.
+    assert printed_by(code, PYTHONMALLOC="debug") == ["whole", "line"]
+
+
 def test_only_the_thread_that_ignores_warnings_loses_them():
     def warn(text):
         return lambda: warnings.warn(text, stacklevel=1)
