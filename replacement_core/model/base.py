@@ -11,12 +11,12 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, TypeVar
 
-import attrs
 import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError
 from replacement_core.lifetimes import Lifetime, label_of
 from replacement_core.lifetimes.failures import MINIMALLY_REPAIRED
+from replacement_core.model.decision import Decision
 from replacement_core.numerics import discounting, quadrature, xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric
 from replacement_core.opportunities import Opportunity
@@ -28,46 +28,13 @@ from replacement_core.solve.goal import NO_GOAL, Ranges, Required, goal_entries,
 from replacement_core.solve.laws import integration_marks, last_known_age, laws_in, laws_of
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.objective import loss_per_time
-from replacement_core.solve.protocol import RUN_TO_FAILURE, name_of
+from replacement_core.solve.protocol import name_of
 from replacement_core.solve.result import Result
 from replacement_core.solve.stated_units import unit_entries, units_of, with_units
 from replacement_core.solve.ties import TIE
 from replacement_core.units import NO_UNITS
 
 _Method = TypeVar("_Method")
-
-
-@attrs.frozen(kw_only=True)
-class Decision:
-    """What a model decides, in words and in kind. The defaults are those of an age.
-
-    Attributes:
-        meaning: What the decision x is.
-        advice: The instruction, with `{}` for x.
-        never: What the decision `inf` amounts to. In a model with chosen parameters or a
-            `failure_only_cost`, the default gives way to "set no age limit".
-        integer: Whether x is a whole number.
-        time: False for a count or a threshold. The search then takes no scale from the lifetimes,
-            so state `bounds` if x has them, and `age=` is refused. With None, x is a time unless
-            it is whole, in continuous time, and without a `time_step`.
-        repeats: Whether x is the interval between acts within one life, such as inspections. The
-            search then looks for the many dips that come as multiples of x pass a likely age of
-            failure. `due_in` is the time to the next multiple, or to `last_due` if that is sooner.
-        zero: What the decision 0 amounts to, if `advice` would read badly with it.
-
-    Examples:
-        >>> decision = rc.Decision(
-        ...     meaning="time between tests", advice="Test every {}", never="never", repeats=True
-        ... )
-    """
-
-    meaning: str = "age at which to replace"
-    advice: str = "Replace at age {}"
-    never: str = RUN_TO_FAILURE
-    integer: bool = False
-    time: bool | None = None
-    repeats: bool = False
-    zero: str = ""
 
 
 def _without_a_cycle(self: object, x: Numeric) -> tuple[Numeric, Numeric]:

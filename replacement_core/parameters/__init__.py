@@ -10,15 +10,12 @@ from replacement_core.parameters.declarations import (
     Parameter,
     Parameterized,
     check_keywords,
-    chosen,
     chosen_of,
     comparable,
     declare,
     keys_of,
     lacks_decorator,
     left_out,
-    number,
-    numbers,
     parameters_of,
     parts_of,
     transformed,
@@ -32,6 +29,7 @@ from replacement_core.parameters.domains import (
     Transform,
 )
 from replacement_core.parameters.members import member, overrides, remembered
+from replacement_core.parameters.numeric import chosen, number, numbers
 from replacement_core.parameters.parts import Part, Parts
 
 __all__ = [
