@@ -54,7 +54,7 @@ _QUALIFIERS = {"nautical": "nautical", "naut": "nautical", "sea": "nautical"} | 
     word: word
     for word in ("half", "quarter", "man", "person", "ton", "tonne", "passenger", "square")
 }
-_SHOWN_WITH_CENTS = 100  # smaller amounts are
+_LEAST_WITHOUT_CENTS = 100
 LONGEST_NAME = 30
 
 
@@ -144,7 +144,7 @@ class Units:
         size = abs(float(value))
         if not (self.currency and 1 <= size < 1e15):
             return self.figure(value, digits)
-        return f"{float(value):,.{2 * (size < _SHOWN_WITH_CENTS)}f}".removesuffix(".00")
+        return f"{float(value):,.{2 * (size < _LEAST_WITHOUT_CENTS)}f}".removesuffix(".00")
 
     def money(self, value: SupportsFloat, digits: int = 5) -> str:
         """Such as "12,400 EUR"."""
@@ -153,7 +153,7 @@ class Units:
 
     def about(self, value: float, digits: int = 3) -> str:
         """Money to so many digits, unless it is shown with cents: those are then its own."""
-        has_cents = self.currency and 1 <= abs(value) < _SHOWN_WITH_CENTS
+        has_cents = self.currency and 1 <= abs(value) < _LEAST_WITHOUT_CENTS
         return self.money(value if has_cents else rounded(value, digits))
 
     def _use(self, per_year: Any) -> float:

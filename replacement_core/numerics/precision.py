@@ -14,6 +14,7 @@ from typing import Any
 import mpmath
 
 from replacement_core.numerics.arrays import Precise
+from replacement_core.process import setting
 
 NUMBER_TYPES = {mpmath.mpf}
 """Each context has a type of its own for its numbers."""
@@ -43,12 +44,8 @@ def working_at(digits: int, *, shared: bool) -> Iterator[None]:
     """Work to so many digits. Code that calls mpmath itself needs the `shared` context."""
     with _turn:
         context = mpmath.mp if shared else _own_context()
-        token = _working.set(context)
-        try:
-            with context.workdps(digits):
-                yield
-        finally:
-            _working.reset(token)
+        with setting(_working, context), context.workdps(digits):
+            yield
 
 
 def is_working() -> bool:

@@ -62,10 +62,10 @@ def _classes(role: Role) -> dict[str, Any]:
 
 def _get(role: Role, name: object) -> Any:
     catalogue = _catalogue()
-    entries = catalogue.entries[role].copy()
+    entries = catalogue.entries[role]
     if isinstance(name, str) and name in entries:
         return entries[name].cls
-    error = unknown_name(role.noun, name, entries)
+    error = unknown_name(role.noun, name, entries.copy())
     if any(source.problems for source in catalogue.sources):
         raise InputError(f"{error} A plugin has a problem: see `replacement plugins`.")
     raise error

@@ -1,11 +1,13 @@
 """Lifetimes and their parameters as text."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from replacement_core.io.scenarios import format_value
 from replacement_core.lifetimes import Lifetime
 from replacement_core.parameters import parameters_of
+from replacement_core.report.wording import uncapitalized
 
 if TYPE_CHECKING:  # fitting is imported only where records are named
     from replacement_core.fitting import Fit
@@ -29,6 +31,15 @@ def fit_text(fit: "Fit") -> str:
 
     at = f", at {conditions_text(fit.conditions)}" if fit.conditions else ""
     return lifetime_text(fit.lifetime) + at
+
+
+def at_conditions(conditions: Mapping[str, float | str], sentence: str) -> str:
+    """A sentence, after the values of any covariates for which it holds."""
+    if not conditions:
+        return sentence
+    from replacement_core.fitting.covariates import conditions_text
+
+    return f"At {conditions_text(conditions)}, {uncapitalized(sentence)}"
 
 
 def _rounded(value: Any) -> Any:

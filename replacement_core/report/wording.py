@@ -13,7 +13,7 @@ from replacement_core.solve.choosing.axes import value_of
 from replacement_core.solve.goal import COST, Goal, Requirement
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measures_of, own_objective
-from replacement_core.solve.objective import rate_per_objective, share_gained, told_saving
+from replacement_core.solve.objective import rate_saved, share_gained, told_saving
 from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
 from replacement_core.solve.protocol import Model, decides_a_time, never_of
 from replacement_core.solve.result import (
@@ -146,7 +146,7 @@ def money_saved(result: Result) -> str | None:
         return None
     if not (baseline := leading_baseline(result)).saving > CLEAR:
         return None
-    rate = float(baseline.saving * abs(baseline.cost) * rate_per_objective(result.model))
+    rate = rate_saved(result.model, baseline.saving, baseline.cost)
     return Pricing.of(COST_RATE, result.model).phrase(rate, roughly=True)
 
 

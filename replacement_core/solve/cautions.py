@@ -19,7 +19,7 @@ from replacement_core.solve.limits import never_cost
 from replacement_core.solve.objective import objective_of_rate, rate_per_objective, share_saved
 from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import Model, as_decision, never_of, stated
+from replacement_core.solve.protocol import Model, as_decision, never_of
 from replacement_core.solve.restated import optimized
 from replacement_core.solve.stated_units import instruction, likely_slips
 from replacement_core.solve.ties import CLEAR, clearly_below
@@ -129,7 +129,7 @@ def _remote_limits(problem: Problem, best: Array, rate: Array, dip: Array) -> Fo
 
 def _dearer_than_doing_less(problem: Problem, idle: Problem, rate: Array, saving: Array) -> Found:
     """Waiting for failures costs less, or only an upper limit has ruled `inf` out."""
-    waiting = problem.per_asset(stated(problem.model, "failure_only_cost"))
+    waiting = problem.failure_only_cost()
     capped = saving < -CLEAR
     if np.all(np.isnan(waiting)) and not capped.any():
         return

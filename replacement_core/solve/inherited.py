@@ -21,9 +21,9 @@ from replacement_core.solve.ties import CLEAR, tied
 def inherited_figures(problem: Problem, best: Array) -> Iterator[tuple[int, str]]:
     """Where the cycle lasts longer or shorter than the parent's, its events are others."""
     cls = type(problem.model)
-    parents = {name: stated_for(cls, name) for name in ("shares", *measures_of(cls))}
     if problem.scalar or own_objective(cls):
         return
+    parents = {name: stated_for(cls, name) for name in ("shares", *measures_of(cls))}
     for parent in dict.fromkeys(filter(None, parents.values())):
         x = np.where(np.isnan(best), problem.lower, best)
         theirs = parent.cycle(problem.model, x)[1]  # type: ignore[attr-defined]

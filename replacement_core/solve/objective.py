@@ -54,6 +54,13 @@ def share_gained(model: object, value: Numeric, reference: Numeric) -> Figure:
     return figure(share_saved(value, reference) * objective_sign(model))
 
 
+def rate_saved(model: Model, saving: Numeric, baseline_cost: Numeric) -> Figure:
+    """A share of the baseline's cost as an amount per unit of time; NaN where the share is."""
+    baseline = floats(baseline_cost * rate_per_objective(model))
+    with np.errstate(invalid="ignore"):
+        return figure(floats(saving) * abs(baseline))
+
+
 def told_saving(model: object, cost: Numeric, saving: Numeric) -> Figure:
     """A saving for people to read. Where the cost is below zero, no share of it makes sense."""
     earns = (floats(cost) < 0) & (objective_sign(model) > 0)

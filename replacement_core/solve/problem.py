@@ -139,6 +139,11 @@ class Problem:
         """What the model's `limit` says, with the sign of what is minimized."""
         return stated(self.model, "limit") * objective_sign(self.model)
 
+    def failure_only_cost(self) -> Array:
+        """For each asset, B/A if nothing is done until a failure; NaN unless the model says."""
+        with np.errstate(all="ignore"):
+            return floats(self.per_asset(stated(self.model, "failure_only_cost")))
+
     def domain(self) -> tuple[Numeric, Numeric]:
         """The least and greatest decision at which C is defined, whatever is being searched."""
         least, greatest = stated(self.model, "bounds", several=True)

@@ -28,6 +28,7 @@ from replacement_core.solve.near import near_optimal_range
 from replacement_core.solve.objective import (
     objective_of_rate,
     rate_per_objective,
+    rate_saved,
     share_saved,
     undiscounted,
 )
@@ -167,7 +168,7 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def failure_only_saving(self) -> Figure:
-        rate, waiting = self._rates_to_act_on(), _failure_only_rates(self._problem())
+        rate, waiting = self._rates_to_act_on(), self._problem().failure_only_cost()
         with np.errstate(invalid="ignore"):
             saving = np.where(tied(rate, waiting), 0, share_saved(rate, waiting))
         return figure(saving.reshape(np.shape(self.cost)))
@@ -287,7 +288,8 @@ class Result(Tabular, Generic[SomeModel]):
         if units := units_of(self.model):
             data["units"] = units.to_dict()
         if units.year and not own_objective(self.model):
-            rates = {"cost": self.cost_rate, "saving": rate_saved(self)}
+            saved = rate_saved(self.model, self.saving, cost_of_never(self))
+            rates = {"cost": self.cost_rate, "saving": saved}
             data["per_year"] = json_value({name: v * units.year for name, v in rates.items()})
         return data | {"failure_only_saving": json_value(self.failure_only_saving)}
 
@@ -370,13 +372,8 @@ def cost_of_never(result: Result) -> Figure:
 def cost_of_failures_alone(result: Result) -> Figure:
     """The objective if nothing is done until a failure; NaN unless the model states that."""
     problem = result._problem()  # noqa: SLF001
-    cost = objective_of_rate(problem.model, _failure_only_rates(problem))
+    cost = objective_of_rate(problem.model, problem.failure_only_cost())
     return figure(cost.reshape(np.shape(result.cost)))
-
-
-def _failure_only_rates(problem: Problem) -> Array:
-    with np.errstate(all="ignore"):
-        return floats(problem.per_asset(stated(problem.model, "failure_only_cost")))
 
 
 def model_of_never(result: Result) -> Model:
@@ -393,13 +390,6 @@ def limits_of(result: Result) -> tuple[Any, Any]:
 def age_of(result: Result) -> Any:
     """That of the unit in service, or None."""
     return result._age  # noqa: SLF001
-
-
-def rate_saved(result: Result) -> Figure:
-    """How much less than the decision `inf` it costs per unit of time; NaN where `saving` is."""
-    never = floats(cost_of_never(result) * rate_per_objective(result.model))
-    with np.errstate(invalid="ignore"):
-        return figure(floats(result.saving) * abs(never))
 
 
 def rechosen_at(result: Result, x: float) -> Model:

@@ -18,6 +18,7 @@ from replacement_core.errors import ConvergenceError, InputError, PluginError, b
 from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, assets, comparable, member
+from replacement_core.process import setting
 from replacement_core.solve import drawing
 from replacement_core.solve.inherited import inherited_simulation
 from replacement_core.solve.measures import own_objective
@@ -80,8 +81,7 @@ def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> 
     row = assets.flattened(model, shape)
     figures = np.full((3, decisions.size), np.nan)
     warnings = np.full(decisions.size, None, dtype=object)
-    token = drawing.planned_cycles.set(cycles * decisions.size)
-    try:
+    with setting(drawing.planned_cycles, cycles * decisions.size):
         for index, x in enumerate(decisions.ravel().tolist()):
             one = assets.take(row, index)
             batches = _batches(one, x, cycles, seed)
@@ -94,8 +94,6 @@ def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> 
                 if not shape:
                     raise
                 warnings[index] = f"No estimate: {error}."
-    finally:
-        drawing.planned_cycles.reset(token)
     at, cost, spread, length, warning = assets.handed_back(shape, decisions, *figures, warnings)
     return Simulation(
         decision=figure(at if shape else as_decision(model, at)),

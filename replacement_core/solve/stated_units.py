@@ -92,7 +92,7 @@ def _steep_discounts(model: Model) -> Iterator[tuple[Any, str]]:
     steep: Any = np.False_
     if year:
         usual = np.exp(-0.05 / year) if by_factor else 0.05 / year
-        digits = 3 + max(int(np.log10(20 * year)), 0) if by_factor and year > 1 else 3
+        digits = 3 + int(np.log10(20 * year)) if by_factor and year > 1 else 3
         yield (
             steep := np.greater(force * year, _STEEP_DISCOUNT),
             f"{name} counts per {unit}, and so comes to over {_STEEP_DISCOUNT:.0%} a year. "

@@ -58,10 +58,10 @@ def _families(domain: Domain | None) -> Mapping[str, type[Parameterized]]:
 
 def _slots(cls: type, table: Mapping[str, Any], where: str) -> Iterator[tuple[str, Slot]]:
     declared = parameters_of(cls)
+    stepped = issubclass(cls, Discretized) and not np.array_equal(table.get("step", 0), 1)
     for name, parameter in declared.items():
         value = table.get(name, parameter.default)
         for path, slot in _within(parameter.domain, value, join_path(where, name)):
-            stepped = issubclass(cls, Discretized) and not np.array_equal(table.get("step", 0), 1)
             yield path, attrs.evolve(slot, has_own_unit=True) if stepped else slot
     for name, value in table.items():
         if where and name not in declared and type(value) in (int, float):

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from replacement_core.fitting import Fit
-from replacement_core.fitting.covariates import conditions_text
 from replacement_core.fitting.lives import B_LIVES
 from replacement_core.fitting.verdicts import WearOut
 from replacement_core.io.records.groups import GroupFits
@@ -13,7 +12,7 @@ from replacement_core.numerics.formatting import counted, listing
 from replacement_core.report.evidence import effect_sentences, findings, other_opinions
 from replacement_core.report.fit_plot import age_label, draw_fit, legend_height
 from replacement_core.report.fit_tables import family_table, lives_table
-from replacement_core.report.laws import fit_text
+from replacement_core.report.laws import at_conditions, fit_text
 from replacement_core.report.pages import background
 from replacement_core.report.pages.certainty import TITLE
 from replacement_core.report.pages.page import Page, Section, Table
@@ -87,8 +86,7 @@ def _lead(fit: Fit) -> list[str]:
         lives = f"Nothing has failed yet; at worst, {uncapitalized(lives)}"
     elif fit.records.repaired:
         lives = f"Half of all new units need their first repair by an age of {middle}"
-    if fit.conditions:
-        lives = f"At {conditions_text(fit.conditions)}, {uncapitalized(lives)}"
+    lives = at_conditions(fit.conditions, lives)
     money = f"; {_NO_MONEY}" * (fit.wear_out != WearOut.ABSENT)
     return [
         f"{_VERDICTS[fit.wear_out]}.",

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.fitting.covariates import conditions_text
 from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted, percent
 from replacement_core.parameters import member
 from replacement_core.report.cost_plot import result_figure
 from replacement_core.report.facts import Fact, facts_of, near_span, remarks, unit_in_service
+from replacement_core.report.laws import at_conditions
 from replacement_core.report.pages import background
 from replacement_core.report.pages.certainty import certainty, fit_cautions
 from replacement_core.report.pages.page import Page, Section, Table
@@ -27,7 +27,6 @@ from replacement_core.report.wording import (
     money_sentence,
     purpose,
     recommendation,
-    uncapitalized,
 )
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
@@ -56,7 +55,7 @@ def result_page(
     advice, money = f"{recommendation(result)}.", result.explanation
     if answered:
         baseline = leading_baseline(result)
-        advice = _at_conditions(scenario, recommendation(result) + purpose(result.goal, model))
+        advice = _advice(result, scenario)
         advice += f". {' '.join(unit)}." if (unit := unit_in_service(result)) else "."
         money = money_sentence(pricing, model, result.cost, baseline.cost, baseline.name)
     cautions = [
@@ -86,7 +85,7 @@ def comparison_page(found: Comparison, scenario: Scenario, command: str | None) 
     if not best.explanation:
         rivals = f"{len(first.results)} comparable policies"
         among = f"the best of {rivals}" if len(first.results) > 1 else "the only policy of its kind"
-        advice = _at_conditions(scenario, recommendation(best) + purpose(best.goal, best.model))
+        advice = _advice(best, scenario)
         advice += f": '{name_of(best.model)}' is {among}."
         money = money_sentence(
             pricing_of(first), best.model, best.cost, first.baseline_cost, first.baseline
@@ -125,10 +124,10 @@ def comparison_page(found: Comparison, scenario: Scenario, command: str | None) 
     )
 
 
-def _at_conditions(scenario: Scenario, advice: str) -> str:
-    """The advice, after the values of any covariates for which the lifetimes were fitted."""
+def _advice(best: Result, scenario: Scenario) -> str:
+    """What to do, with its purpose and the covariates for which the lifetimes were fitted."""
     values = {name: v for fit in scenario.fits.values() for name, v in fit.conditions.items()}
-    return f"At {conditions_text(values)}, {uncapitalized(advice)}" if values else advice
+    return at_conditions(values, recommendation(best) + purpose(best.goal, best.model))
 
 
 def _curve(result: Result, at: float | None) -> list[Picture]:

@@ -46,7 +46,7 @@ class Page:
     title: str
     subject: str
     lead: Sequence[str]
-    """The recommendation and the money, in two sentences."""
+    """The recommendation, and then the money."""
     key_figures: Sequence[Fact] = ()
     cautions: Sequence[str] = ()
     certainty: Section
