@@ -170,3 +170,19 @@ def test_a_workbook_keeps_the_first_days_of_1900_and_control_characters(tmp_path
     cells = [datetime.date(1900, 1, 1), datetime.date(1900, 2, 28), DAY, "a\x01_x0041_"]
     write_table(path := tmp_path / "plan.xlsx", ["note"], [cells])
     assert list(map(str, read_table(path).columns[0])) == list(map(str, cells))
+
+
+@pytest.mark.parametrize(
+    ("write", "part", "place", "mark"),
+    [
+        (ods, "content.xml", b"<table:table ", b'<table:null-date table:date-value="1904-01-01"/>'),
+        # The book's properties, with their first bit set, go before its list of sheets.
+        (xlsb, "xl/workbook.bin", b"\x8f\x01\x00", b"\x99\x01\x0c\x01" + bytes(11)),
+    ],
+    ids=["ods", "xlsb"],
+)
+def test_the_other_formats_tell_of_1904_too(tmp_path, write, part, place, mark):
+    with zipfile.ZipFile(plain := write(tmp_path / "plain")) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    marked = zipped(tmp_path / "marked", parts | {part: parts[part].replace(place, mark + place)})
+    assert [read_table(path).from_1904 for path in (plain, marked)] == [False, True]
