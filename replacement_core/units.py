@@ -49,10 +49,9 @@ _IN_USE = ("running", "run", "operating", "engine", "flight", "working")  # as i
 _CLOCK = {"seconds": 1 / 86_400, "minutes": 1 / 1_440, "hours": DAYS_PER_UNIT["hours"]}
 _DAYS = _CLOCK | DAYS_PER_UNIT
 _KILOMETRES = {"km": 1, "miles": 1.609344, "nautical miles": 1.852}
-# Words that make another unit of the one that follows them.
+# Words that change the size of the unit that follows them.
 _QUALIFIERS = {"nautical": "nautical", "naut": "nautical", "sea": "nautical"} | {
-    word: word
-    for word in ("half", "quarter", "man", "person", "ton", "tonne", "passenger", "square")
+    word: word for word in ("half", "quarter", "square")
 }
 _LEAST_WITHOUT_CENTS = 100
 LONGEST_NAME = 30

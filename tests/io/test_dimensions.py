@@ -114,6 +114,16 @@ def test_records_in_nautical_miles_are_not_in_miles(header):
     assert found.scale == pytest.approx(1.852 * rc.fit(lives, family="weibull").lifetime.scale)
 
 
+@pytest.mark.parametrize(
+    ("header", "unit"), [("Person years", "years"), ("Man hours", "hours"), ("Tonne km", "km")]
+)
+def test_a_word_that_leaves_a_unit_its_size_changes_nothing(header, unit):
+    lives = [4.0, 6, 7, 9]
+    records = {"records": {header: lives}, "time": header, "family": "weibull"}
+    found = rc.load(PUMP | {"lifetime": records, "time_unit": unit}).lifetime
+    assert found.scale == pytest.approx(rc.fit(lives, family="weibull").lifetime.scale)
+
+
 def test_an_unknown_dimension_is_the_plugins_fault():
     with pytest.raises(rc.PluginError, match="Did you mean 'downtime'"):
         rc.fields.number("", dimension="down-time")
