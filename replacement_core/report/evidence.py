@@ -61,7 +61,9 @@ def findings(fit: Fit) -> Iterator[str]:
     if fit.trend:
         yield f"{_TRENDS[fit.trend.direction]} (Laplace test, {p_text(fit.trend.p_value)})."
     if wearing := [brief(name) for name, one in fit.modes.items() if one.wear_out == WearOut.SHOWN]:
-        yield f"Replacing by age can prevent the failures by {' and '.join(wearing)}."
+        *others, last = wearing
+        modes = f"{', '.join(others)} and {last}" if others else last
+        yield f"Replacing by age can prevent the failures by {modes}."
     if fit.goodness is None:
         if not fit.is_lower_bound:
             yield "The records are too few, or too coarse, to test the goodness of fit."

@@ -114,7 +114,10 @@ def _money_facts(result: Result, digits: int | None) -> Iterator[Fact]:
 def _other_facts(result: Result) -> Iterator[Fact]:
     model = result.model
     for name in shown_measures(result):
-        yield _label(name), f"{cell(result.measures[name])}: {measures_of(model)[name].meaning}"
+        value = result.measures[name]
+        is_money = name == _OWN_YEARLY_COST and math.isfinite(value)
+        figure = units_of(model).money(value) if is_money else cell(value)
+        yield _label(name), f"{figure}: {measures_of(model)[name].meaning}"
     if result.kind == Kind.INFEASIBLE:
         return
     if result.goal.requirements:

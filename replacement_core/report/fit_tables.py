@@ -9,6 +9,9 @@ from replacement_core.parameters.declarations import numbers_of
 from replacement_core.report.evidence import WEARS_OUT
 from replacement_core.report.laws import parameter_text
 
+PARAMETER_COLUMNS = 3
+"""The last columns of `family_table`: a parameter's name, its estimate and its interval."""
+
 
 def family_table(fit: Fit, confidence: float) -> tuple[list[list[str]], set[int]]:
     """The header and the rows, for each family or each mode; and which columns hold numbers."""

@@ -131,7 +131,8 @@ def forecast_table(found: Forecast) -> Rows:
     }
     for name, values in figures:
         if name not in (*found.spares, *found.capped):
-            columns[name.replace("_", " ")] = _aligned(values, scenario.units)
+            is_money = name in ("spend", "baseline_spend")
+            columns[name.replace("_", " ")] = _aligned(values, scenario.units, is_money=is_money)
     return _rows(columns)
 
 
@@ -152,7 +153,7 @@ def capped_table(found: Forecast, *, brief: bool = False) -> Rows:
     periods = [*map(str, range(1, len(found.end) + 1)), "total"]
     return _rows(
         {period_name(scenario, found.end[0]): periods}
-        | {name: _aligned(values, scenario.units) for name, values in amounts.items()}
+        | {name: _aligned(one, scenario.units, is_money=True) for name, one in amounts.items()}
     )
 
 
@@ -196,10 +197,12 @@ def _about_followed(found: Forecast) -> str:
     )
 
 
-def column_format(values: Any) -> Callable[[float], str]:
-    """With the decimals that give the largest entry three figures."""
+def column_format(values: Any, currency: str | None = None) -> Callable[[float], str]:
+    """With the decimals that give the largest entry three figures. Cents are never cut in half."""
     largest = abs(values[np.isfinite(values)]).max(initial=0)
     decimals = int(np.clip(2 - np.floor(np.log10(largest)), 0, 12)) if largest else 0
+    if currency and decimals == 1:
+        decimals = 2
     return f"{{:z.{decimals}f}}".format
 
 
@@ -211,8 +214,8 @@ def _amount(value: float, units: Units) -> str:
     return "none" if value == math.inf else units.amount(value, 4)
 
 
-def _aligned(values: Any, units: Units) -> list[str]:
+def _aligned(values: Any, units: Units, *, is_money: bool) -> list[str]:
     """A column and its total."""
-    text = column_format(values)
+    text = column_format(values, units.currency if is_money else None)
     texts = (text(v) if np.isfinite(v) else "none" for v in (*values, np.nansum(values)))
     return list(map(grouped if units else str, texts))

@@ -298,7 +298,8 @@ def test_economic_life_gives_one_yearly_cost_and_doubts_a_rate_for_a_factor(cli,
     van = rc.describe("economic-life").examples[1] | {"time_unit": "years", "currency": "EUR"}
     (path := tmp_path / "van.json").write_text(json.dumps(van))
     said = cli("optimize", path).stdout
-    assert "equivalent annual cost" in said
+    yearly = rc.load(van).optimize().measures["annual_cost"]
+    assert f"{yearly:,.0f} EUR: equivalent annual cost" in said
     assert "a year" not in said
     slip = rc.describe("economic-life").examples[0] | {"discount_factor": 0.08}
     assert any("over 30% a year" in one for one in rc.load(slip).optimize().cautions)

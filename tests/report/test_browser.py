@@ -89,6 +89,26 @@ def test_it_fits_the_screen_with_pictures_drawn_for_it(opened, width, drawn):
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
+def test_a_phone_shows_a_long_name_whole_and_above_its_figures(opened):
+    page, _ = opened
+    page.set_viewport_size({"width": 360, "height": 800})
+    cells = page.locator("table.sortable tr", has_text="xxxx").locator("td")
+    name, figure = (cells.nth(number).bounding_box() for number in (0, 1))
+    assert 250 < name["width"] <= 360 - name["x"]
+    assert figure["y"] >= name["y"] + name["height"] - 1
+
+
+def test_a_phone_shows_every_estimate_without_scrolling(opened, examples, tmp_path):
+    path = tmp_path / "fit.html"
+    rc.write_report(rc.fit_file(examples / "records" / "simulated-pumps.csv"), path)
+    with opened[0].context.browser.new_page(viewport={"width": 390, "height": 800}) as page:
+        page.goto(path.as_uri())
+        hidden = page.locator(".scrolling").evaluate_all(
+            "tables => tables.map(one => one.scrollWidth - one.clientWidth)"
+        )
+    assert hidden == [0, 0, 0]
+
+
 def test_it_prints_on_a_few_pages_with_no_table_cut_off(opened):
     page, _ = opened
     assert 2 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 5

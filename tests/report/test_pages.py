@@ -250,6 +250,17 @@ def test_cents_are_true_or_left_out(path, undrawn):
     assert "costs 34.62 EUR a year, and saves 21.73 EUR a year" in said(path)[0]
 
 
+def test_a_price_keeps_its_digits_beside_a_larger_one(path, undrawn):
+    register = {"id": ["a", "b"], "age": [9, 30], "preventive_cost": [21.73, 150]}
+    scenario = PUMP | UNITS | {"failure_cost": 300}
+    plan = rc.plan_fleet(scenario, register, budget=200, periods=2)
+    rc.write_report(plan, path)
+    cells = said(path, r"<td.*?>(.*?)</td>")
+    waiting, price = cells[cells.index("a") + 2 :][:2]
+    assert price == "21.73"
+    assert float(waiting) == pytest.approx(plan.cost_of_waiting[0], abs=0.005)
+
+
 def test_a_lead_holds_what_it_was_asked_about(cli, examples, path, undrawn):
     records = examples / "records" / "simulated-sites.csv"
     words = "--failure-cost 5000 --preventive-cost 1000 --time-unit hours --currency EUR --draws 0"

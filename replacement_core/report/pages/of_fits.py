@@ -11,7 +11,7 @@ from replacement_core.io.records.groups import GroupFits
 from replacement_core.numerics.formatting import counted, listing
 from replacement_core.report.evidence import effect_sentences, findings, other_opinions
 from replacement_core.report.fit_plot import age_label, draw_fit, legend_height
-from replacement_core.report.fit_tables import family_table, lives_table
+from replacement_core.report.fit_tables import PARAMETER_COLUMNS, family_table, lives_table
 from replacement_core.report.laws import at_conditions, fit_text
 from replacement_core.report.pages import background
 from replacement_core.report.pages.certainty import TITLE
@@ -143,10 +143,19 @@ def _figures(name: str, fit: Fit, confidence: float, percents: Sequence[float]) 
         note = " ".join(["B10 is the age by which 10% have failed.", *other_opinions(fit, lives)])
         tables.append(Table("Lives", rows, (1, 2), note))
     if not fit.is_lower_bound:
-        tables.append(
-            Table("Failure modes" if fit.modes else "Families", *family_table(fit, confidence))
-        )
+        tables += _family_tables(fit, confidence)
     return Section(name or "The figures", sentences=sentences, tables=tables)
+
+
+def _family_tables(fit: Fit, confidence: float) -> list[Table]:
+    """The parameters have a table of their own, since one for all is too wide for a phone."""
+    rows, numeric = family_table(fit, confidence)
+    overview = [row[:-PARAMETER_COLUMNS] for row in rows if row[0]]
+    parameters = [[row[0], *row[-PARAMETER_COLUMNS:]] for row in rows]
+    return [
+        Table("Failure modes" if fit.modes else "Families", overview, numeric),
+        Table("Parameters", parameters, {2}),
+    ]
 
 
 def _assumptions(fit: Fit) -> Iterator[str]:

@@ -97,6 +97,8 @@ def _budget_tables(plan: FleetPlan, coming: Forecast | None) -> Iterator[Table]:
     if coming and coming.capped:
         note = (
             "Less is expected within the cap than is planned, as some units fail before their turn."
+            if budget and budget.spend[1:].any()
+            else ""
         )
         rows = fleets.capped_table(coming, brief=True)
         yield _numeric("Expected spend, failures included", rows, note, has_total=True)

@@ -16,6 +16,7 @@ from replacement_core.report.wording import capitalized
 # These keep a report small, whatever its inputs hold.
 _LONGEST_TEXT, _LONGEST_LISTED = 1_500, 100_000
 _MOST_LINES = 60
+_LONGEST_SHORT_NAME = 20  # two lines of a first column on a phone
 
 
 @attrs.frozen
@@ -29,6 +30,11 @@ class Table:
     keys: Sequence[Sequence[float | None]] | None = None
     """If it can be sorted, the number behind each cell below the header; None for text."""
     has_total: bool = False
+
+    @property
+    def has_long_names(self) -> bool:
+        """If so, a phone shows each name on a line of its own, above its figures."""
+        return any(len(row[0]) > _LONGEST_SHORT_NAME for row in self.rows[1:])
 
 
 @attrs.frozen

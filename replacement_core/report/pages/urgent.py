@@ -14,6 +14,7 @@ from replacement_core.report.wording import shortened
 from replacement_core.solve.objective import told_saving
 
 _USUAL_ROWS, _MOST_ROWS = 50, 500
+_Column = tuple[Array, Callable[[float], str]]  # every asset's value, and how to write one
 
 
 def urgent_assets(plan: FleetPlan) -> Table:
@@ -27,18 +28,21 @@ def urgent_assets(plan: FleetPlan) -> Table:
     count = listed if _USUAL_ROWS < listed <= _MOST_ROWS else _USUAL_ROWS
     rows, solved = rows[np.lexsort((-stake[rows], when[rows]))][:count], len(rows)
 
-    def column(values: Array, named: dict[float, str]) -> tuple[Array, Callable[[float], str]]:
-        text = column_format(values[rows])
+    def column(values: Array, named: dict[float, str], currency: str | None = None) -> _Column:
+        text = column_format(values[rows], currency)
         return values, lambda value: named.get(value) or grouped(text(value))
 
-    columns: dict[str, tuple[Array, Callable[[float], str]]] = {}
+    columns: dict[str, _Column] = {}
     if timing and plan.period is not None:
         name = period_name(register.scenario, timing.horizon.length)
         period = np.where(np.isnan(plan.period) & ~np.isnan(when), math.inf, plan.period)
         columns[f"Replace in {name}"] = period, lambda n: "later" if n == math.inf else f"{n:.0f}"
     if timing:
-        columns["Cost of waiting"] = column(timing.cost_of_waiting, {math.inf: "infinite"})
-        columns["Price"] = column(np.where(when < math.inf, timing.price, math.nan), {})
+        columns["Cost of waiting"] = column(
+            timing.cost_of_waiting, {math.inf: "infinite"}, units.currency
+        )
+        # A price is the user's own figure, so it keeps its digits beside a far larger one.
+        columns["Price"] = np.where(when < math.inf, timing.price, math.nan), units.amount
     columns["Due in"] = column(plan.due_in, {0: "now", math.inf: "never"})
     columns["Age"] = column(register.ages, {})
     columns["Best age" if decision.meaning.startswith("age") else "Decision"] = column(
