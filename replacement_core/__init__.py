@@ -16,13 +16,11 @@ if TYPE_CHECKING:
         UnsupportedError,
     )
     from replacement_core.fitting import Fit, fit
-    from replacement_core.fleet.budget import Budget
-    from replacement_core.fleet.forecasts import Forecast, forecast
-    from replacement_core.fleet.plan import FleetPlan, FleetTotal, plan_fleet
+    from replacement_core.fleet.budget.capped_plan import Budget
+    from replacement_core.fleet.forecast.forecasting import Forecast, forecast
+    from replacement_core.fleet.plan.planning import FleetPlan, FleetTotal, plan_fleet
     from replacement_core.io.records.fitting import fit_file
     from replacement_core.io.records.groups import GroupFits
-    from replacement_core.io.scenarios import load
-    from replacement_core.io.scenarios.schemas import schema
     from replacement_core.lifetimes import (
         Competing,
         DiscreteWeibull,
@@ -72,6 +70,8 @@ if TYPE_CHECKING:
     from replacement_core.report.forecast_plot import plot_forecast
     from replacement_core.report.pages.writing import write_report
     from replacement_core.report.plots import plot
+    from replacement_core.scenario import load
+    from replacement_core.scenario.schemas import schema
     from replacement_core.solve.kinds import Kind
     from replacement_core.solve.measures import measure, objective
     from replacement_core.solve.result import Result
@@ -86,13 +86,13 @@ _MODULES = {"fields": "fields", "xp": "numerics.xp"}
 _HOMES = {
     "errors": "ConvergenceError InputError PluginError ReplacementError UnsupportedError",
     "fitting": "Fit fit",
-    "fleet.budget": "Budget",
-    "fleet.forecasts": "Forecast forecast",
-    "fleet.plan": "FleetPlan FleetTotal plan_fleet",
+    "fleet.budget.capped_plan": "Budget",
+    "fleet.forecast.forecasting": "Forecast forecast",
+    "fleet.plan.planning": "FleetPlan FleetTotal plan_fleet",
     "io.records.fitting": "fit_file",
     "io.records.groups": "GroupFits",
-    "io.scenarios": "load",
-    "io.scenarios.schemas": "schema",
+    "scenario": "load",
+    "scenario.schemas": "schema",
     "lifetimes": (
         "Competing DiscreteWeibull Discretized Exponential Failures Gamma Geometric Gompertz "
         "Inspections Lifetime LogLogistic LogNormal Mixture NegativeBinomial ScipyLifetime "

@@ -2,17 +2,19 @@
 
 import difflib
 import importlib
-import re
-import reprlib
-import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from types import ModuleType
 
-_FLAG = re.compile(r"(?<![^\s(])--(?:register\.)?([a-z]+(?:-[a-z]+)*)")
+from replacement_core.messages import Message, brief
 
 
 class ReplacementError(Exception):
     """Base of every error that this package raises on purpose."""
+
+    def __str__(self) -> str:
+        if len(self.args) == 1 and isinstance(self.args[0], Message):
+            return self.args[0].with_keywords()
+        return super().__str__()
 
 
 class InputError(ReplacementError, ValueError):
@@ -24,11 +26,17 @@ class InputError(ReplacementError, ValueError):
         *args: The message.
         field: The parameter at fault. In a model's `validate`, a message that begins with the
             parameter's name is enough.
+        option: The option that answers a question about a file.
+        choices: The values to choose from.
 
     Attributes:
         field: The dotted name of the parameter at fault, such as `lifetime.shape`, or of a number
             in the call, such as `digits`. It is the first of several that are missing, and None
             if no one is to blame.
+        option: If a file can be read in several ways, the keyword that says which is meant, such
+            as `failed_code`. Otherwise None.
+        choices: The values of that option that the file allows, such as `["0", "1"]`. It is empty
+            if they cannot be listed, as for a date.
 
     Examples:
         >>> try:
@@ -39,14 +47,18 @@ class InputError(ReplacementError, ValueError):
     """
 
     field: str | None = None
+    option: str | None = None
+    choices: Sequence[str] = ()
 
-    def __init__(self, *args: object, field: str | None = None) -> None:
+    def __init__(
+        self,
+        *args: object,
+        field: str | None = None,
+        option: str | None = None,
+        choices: Iterable[str] = (),
+    ) -> None:
         super().__init__(*args)
-        self.field = field
-        # A note shows in a traceback, and so reaches a Python caller but not the command's user.
-        if flags := dict.fromkeys(_FLAG.findall(str(self))):
-            pairs = ", ".join(f"{name.replace('-', '_')}= for --{name}" for name in flags)
-            self.add_note(f"In Python, a flag is a keyword or a scenario's key: write {pairs}.")
+        self.field, self.option, self.choices = field, option, list(choices)
 
 
 class ConvergenceError(ReplacementError, ArithmeticError):
@@ -67,27 +79,6 @@ class PluginError(ReplacementError):
     """A class or plugin does not meet the registry's contract, or its name is taken."""
 
 
-_BRIEF = reprlib.Repr()
-_BRIEF.maxstring = _BRIEF.maxother = 80
-_ESCAPE = re.compile(r"\\(?:\\|x([0-9a-f]{2})|u([0-9a-f]{4}))")
-_JOINERS = "\u200c\u200d"  # Persian and Indic scripts need them
-
-
-def brief(value: object) -> str:
-    """Quote a user's value for a message: short, and with control characters escaped."""
-    return _ESCAPE.sub(_unescaped, _BRIEF.repr(value))
-
-
-def is_shown(char: str) -> bool:
-    """Whether a character can be printed as it is: any space can, and so can what joins letters."""
-    return char.isprintable() or char in _JOINERS or unicodedata.category(char) == "Zs"
-
-
-def _unescaped(escape: re.Match[str]) -> str:
-    code = escape[1] or escape[2]
-    return char if code and is_shown(char := chr(int(code, 16))) else escape[0]
-
-
 def nearest_name(name: object, known: Iterable[str]) -> str | None:
     """The known name that a misspelt one most resembles, if any does."""
     return next(iter(difflib.get_close_matches(str(name)[:100].lower(), list(known), n=1)), None)
@@ -104,8 +95,14 @@ def unknown_name(what: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def failure(error: Exception) -> str:
-    """Why a computation failed. An error that is not ours is named by its type."""
-    return str(error) if isinstance(error, ReplacementError) else f"{type(error).__name__}: {error}"
+    """Why a computation failed, for an answer or another message to repeat.
+
+    Unlike `str(error)`, it keeps options as data. An error that is not ours is named by its type.
+    """
+    if not isinstance(error, ReplacementError):
+        return f"{type(error).__name__}: {error}"
+    said = error.args[0] if len(error.args) == 1 else None
+    return said if isinstance(said, Message) else str(error)
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

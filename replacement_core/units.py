@@ -8,7 +8,8 @@ from typing import Any, Self, SupportsFloat
 
 import attrs
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import grouped, number, rounded
 
 SPELLINGS = {

@@ -14,7 +14,7 @@ from replacement_core.cli.help import HelpContext
 from replacement_core.cli.output import ARGUMENTS, echo, refusals_as_json
 from replacement_core.cli.progress import progress_bar
 from replacement_core.cli.symbols import spell_out_symbols
-from replacement_core.errors import ConvergenceError, ReplacementError, unknown_name
+from replacement_core.errors import ConvergenceError, ReplacementError, failure, unknown_name
 from replacement_core.process import discard_output, owns_standard_output, setting
 
 TASKS = {
@@ -87,7 +87,7 @@ class _Commands(click.Group):
             with _reporting(ctx), progress_bar("Working"), setting(owns_standard_output, True):
                 return super().invoke(ctx)
         except ReplacementError as error:
-            echo(f"Error: {error}", err=True)
+            echo(f"Error: {failure(error)}", err=True)
             ctx.exit(1 if isinstance(error, ConvergenceError) else 2)
         except KeyboardInterrupt:
             echo("\nAborted!", err=True)

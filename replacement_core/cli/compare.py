@@ -21,12 +21,12 @@ from replacement_core.cli.output import (
     warn,
 )
 from replacement_core.cli.scenario import ScenarioCommand, all_parameters
-from replacement_core.io.scenarios import Scenario
 from replacement_core.report.rankings import ranking_table, ranking_title
 from replacement_core.report.wording import (
     labelled_cautions,
     year_assumed,
 )
+from replacement_core.scenario import Scenario
 from replacement_core.solve.kinds import Kind
 from replacement_core.studies.comparison import Ranking, compare
 

@@ -11,9 +11,9 @@ from replacement_core.cli.goals import goal_flags
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
 from replacement_core.cli.scenario import parameter_help
 from replacement_core.io.records.options import flag
-from replacement_core.io.scenarios import format_value, load
 from replacement_core.registry.reports import FamilyDescription, ModelDescription
 from replacement_core.report.wording import capitalized
+from replacement_core.scenario import format_value, load
 from replacement_core.solve.protocol import never_of
 
 _ABILITIES = {"digits": "more digits"}

@@ -15,17 +15,18 @@ from replacement_core.cli.options import (
 from replacement_core.cli.output import echo, echo_json, echo_table, echo_text, json_option
 from replacement_core.cli.reading import held_values
 from replacement_core.cli.records import confidence_option
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.fitting import Fit
-from replacement_core.fitting.lives import B_LIVES, levels_of
+from replacement_core.fitting.intervals.b_lives import B_LIVES, levels_of
 from replacement_core.io.records.fitting import fit_file
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.records.options import LIST_OPTIONS, OPTIONS, flag
-from replacement_core.io.scenarios.unit_keys import UNIT_HELP
 from replacement_core.io.tables.saving import spare_inputs
+from replacement_core.messages import brief
 from replacement_core.report.evidence import effect_sentences, findings, other_opinions
 from replacement_core.report.fit_tables import family_table, lives_table
 from replacement_core.report.laws import fit_text
+from replacement_core.scenario.unit_keys import UNIT_HELP
 
 
 def _reading_options(function: Callable[..., None]) -> Callable[..., None]:

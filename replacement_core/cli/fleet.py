@@ -26,14 +26,14 @@ from replacement_core.cli.registers import (
     solved,
 )
 from replacement_core.errors import InputError
-from replacement_core.fleet.budget import Request
+from replacement_core.fleet.budget.capped_plan import Request
 from replacement_core.fleet.periods import checked_horizon
-from replacement_core.fleet.plan import FleetPlan, summed_cautions, write_plan
-from replacement_core.io.scenarios import Scenario
+from replacement_core.fleet.plan.planning import FleetPlan, summed_cautions, write_plan
 from replacement_core.io.tables import check_destination
 from replacement_core.numerics.formatting import counted
 from replacement_core.report import fleets
 from replacement_core.report.wording import capitalized, year_assumed
+from replacement_core.scenario import Scenario
 
 
 @click.command("fleet", cls=RegisterCommand)

@@ -33,13 +33,18 @@ from replacement_core.cli.registers import (
     solved,
 )
 from replacement_core.errors import InputError
-from replacement_core.fleet.budget import Request
-from replacement_core.fleet.forecasts import USUAL_LEVEL, Forecast, check_forecast, forecast
-from replacement_core.io.scenarios import Scenario
+from replacement_core.fleet.budget.capped_plan import Request
+from replacement_core.fleet.forecast.forecasting import (
+    USUAL_LEVEL,
+    Forecast,
+    check_forecast,
+    forecast,
+)
 from replacement_core.io.tables import check_destination
 from replacement_core.report import fleets
 from replacement_core.report.forecast_plot import plot_forecast
 from replacement_core.report.wording import year_assumed
+from replacement_core.scenario import Scenario
 
 
 @click.command("forecast", cls=RegisterCommand)

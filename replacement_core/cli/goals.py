@@ -5,9 +5,10 @@ from typing import Any
 
 import attrs
 
-from replacement_core.errors import InputError, brief
-from replacement_core.io.scenarios import Scenario, format_value
-from replacement_core.io.scenarios.goals import goal_keys
+from replacement_core.errors import InputError
+from replacement_core.messages import brief
+from replacement_core.scenario import Scenario, format_value
+from replacement_core.scenario.goals import goal_keys
 from replacement_core.solve.goal import LONG, goal_entries
 
 REPEATABLE_GOALS = {prefix + word for prefix in ("", LONG) for word in ("choose", "require")}

@@ -7,7 +7,7 @@ import click
 
 from replacement_core.cli.output import echo, echo_json, echo_text, held_json
 from replacement_core.errors import InputError
-from replacement_core.io.scenarios import Scenario
+from replacement_core.scenario import Scenario
 
 
 def for_each_group(

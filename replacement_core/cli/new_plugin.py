@@ -13,8 +13,9 @@ import click
 
 from replacement_core import registry
 from replacement_core.cli.output import echo, echo_json, json_option
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.io.tables.saving import replacing
+from replacement_core.messages import brief
 
 _PREFIX = "replacement-"
 _NAME = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")

@@ -26,7 +26,6 @@ from replacement_core.cli.output import (
 )
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
-from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import cell, number, percent
 from replacement_core.report.facts import facts_of, remarks, spelt
 from replacement_core.report.wording import (
@@ -36,13 +35,14 @@ from replacement_core.report.wording import (
     table_units,
     year_assumed,
 )
+from replacement_core.scenario import Scenario
 from replacement_core.solve.choosing.axes import value_of
-from replacement_core.solve.further import Further
+from replacement_core.solve.extra_columns import Further
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.objective import share_gained, told_saving
-from replacement_core.solve.optimum import filled_for
 from replacement_core.solve.protocol import Model
 from replacement_core.solve.result import Result
+from replacement_core.solve.solver import filled_for
 from replacement_core.solve.stated_units import units_of
 from replacement_core.tabular import joined
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from replacement_core.cli.output import ARGUMENTS, echo, warn
-from replacement_core.errors import InputError, brief
-from replacement_core.io.scenarios import parse_value
+from replacement_core.errors import InputError
+from replacement_core.messages import brief
 from replacement_core.report.figures import check_figure_path
+from replacement_core.scenario import parse_value
 
 if TYPE_CHECKING:
     from replacement_core.report.pages.page import Page

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 import click
 
 from replacement_core.cli.progress import cleared
-from replacement_core.errors import ReplacementError
+from replacement_core.errors import ReplacementError, failure
 from replacement_core.io.tables.text import printable
 from replacement_core.numerics.formatting import json_value
 from replacement_core.process import discard_output
@@ -97,7 +97,7 @@ def _refusal(error: ReplacementError | click.ClickException) -> dict[str, str | 
         cls for cls in type(error).__mro__ if cls.__module__ == ReplacementError.__module__
     )
     field = getattr(error, "field", None)
-    return {"error": str(error), "error_type": known.__name__, "field": field}
+    return {"error": failure(error), "error_type": known.__name__, "field": field}
 
 
 def echo_text(text: str, *, indent: int = 0, bold: bool = False) -> None:

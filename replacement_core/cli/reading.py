@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.io.records.options import (
     COVARIATE_OPTIONS,
     FIT_OPTIONS,
@@ -13,8 +13,9 @@ from replacement_core.io.records.options import (
     Options,
     flag,
 )
-from replacement_core.io.scenarios import Scenario, parse_value
-from replacement_core.io.scenarios.paths import join_path
+from replacement_core.messages import brief
+from replacement_core.scenario import Scenario, parse_value
+from replacement_core.scenario.paths import join_path
 
 REPEATABLE = {
     prefix + name for prefix in ("", "lifetime.", "register.") for name in ("fixed", *LIST_OPTIONS)

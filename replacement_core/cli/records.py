@@ -11,9 +11,9 @@ import click
 from replacement_core.cli.output import echo, echo_table, echo_text, warn
 from replacement_core.cli.progress import progress_bar
 from replacement_core.errors import ConvergenceError
-from replacement_core.io.scenarios import Scenario
 from replacement_core.report.certainty import basis_of, rests_on_records, uncertainty_facts
 from replacement_core.report.laws import fit_text
+from replacement_core.scenario import Scenario
 from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:

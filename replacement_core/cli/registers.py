@@ -16,11 +16,11 @@ from replacement_core.cli.reading import option_value, stated_records
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import InputError
 from replacement_core.fleet import execution
-from replacement_core.fleet.budget import Request
-from replacement_core.fleet.plan import FleetPlan, solve_register
+from replacement_core.fleet.budget.capped_plan import Request
+from replacement_core.fleet.plan.planning import FleetPlan, solve_register
+from replacement_core.fleet.register.read_register import Register, read_register
 from replacement_core.io.records.options import OPTIONS, SHARED_OPTIONS, flag
-from replacement_core.io.registers.reading import Register, read_register
-from replacement_core.io.scenarios import Scenario, parse_values
+from replacement_core.scenario import Scenario, parse_values
 from replacement_core.solve.kinds import Kind
 
 _ERRORS_SHOWN = 5

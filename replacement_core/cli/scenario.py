@@ -28,16 +28,17 @@ from replacement_core.cli.output import echo, warn
 from replacement_core.cli.progress import progress_bar
 from replacement_core.cli.reading import SAVE_LIVES, is_repeatable, is_switch, with_record_flags
 from replacement_core.cli.records import report_fits
-from replacement_core.errors import InputError, ReplacementError, brief, unknown_name
+from replacement_core.errors import InputError, ReplacementError, unknown_name
 from replacement_core.io.records.options import OPTIONS, flag, shared_among
-from replacement_core.io.scenarios import Scenario, format_value, parse_value, read_scenario
-from replacement_core.io.scenarios.building import holder_of
-from replacement_core.io.scenarios.goals import goal_keys
-from replacement_core.io.scenarios.paths import split_path
-from replacement_core.io.scenarios.unit_keys import UNIT_HELP, unit_keys
 from replacement_core.io.tables.saving import spare_inputs
+from replacement_core.messages import brief
 from replacement_core.parameters import Parameter, Part, parameters_of
 from replacement_core.report.wording import capitalized
+from replacement_core.scenario import Scenario, format_value, parse_value, read_scenario
+from replacement_core.scenario.building import holder_of
+from replacement_core.scenario.goals import goal_keys
+from replacement_core.scenario.paths import split_path
+from replacement_core.scenario.unit_keys import UNIT_HELP, unit_keys
 from replacement_core.solve.goal import LONG
 from replacement_core.solve.stated_units import LONG_UNITS
 

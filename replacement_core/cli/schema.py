@@ -3,7 +3,7 @@
 import click
 
 from replacement_core.cli.output import echo_json
-from replacement_core.io.scenarios.schemas import schema
+from replacement_core.scenario.schemas import schema
 
 
 @click.command("schema")

@@ -12,15 +12,15 @@ from replacement_core.cli.options import DECISION
 from replacement_core.cli.output import echo_json, echo_table, echo_text, json_option, warn
 from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.errors import ConvergenceError, InputError
-from replacement_core.io.scenarios import Scenario
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import cell, number
 from replacement_core.report.wording import capitalized, policy
+from replacement_core.scenario import Scenario
 from replacement_core.solve.choosing.axes import axes_of, value_of
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.optimum import filled_for
 from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
 from replacement_core.solve.simulation import CYCLES, Simulation
+from replacement_core.solve.solver import filled_for
 
 
 @click.command("simulate", cls=ScenarioCommand)

@@ -16,12 +16,13 @@ from replacement_core.cli.output import (
     printing,
 )
 from replacement_core.cli.scenario import ScenarioCommand
-from replacement_core.errors import InputError, brief
-from replacement_core.io.scenarios import Scenario, format_value
-from replacement_core.io.scenarios.ranges import parse_series
+from replacement_core.errors import InputError
 from replacement_core.io.tables.text import printable
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import cell, percent
 from replacement_core.report.wording import further_cells, labelled_cautions, table_units
+from replacement_core.scenario import Scenario, format_value
+from replacement_core.scenario.ranges import parse_series
 from replacement_core.solve.objective import told_saving
 from replacement_core.studies.sweeps import (
     MAX_POINTS,

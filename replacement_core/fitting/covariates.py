@@ -13,8 +13,9 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.errors import InputError, unknown_name
 from replacement_core.fitting.records import Flags, Floats, Kinds, Records, Values
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import listing, number
 
 MOST_TERMS = 60

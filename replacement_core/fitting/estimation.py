@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from replacement_core.errors import InputError
 from replacement_core.fitting.covariates import Design
 from replacement_core.fitting.families import Family, spaces_for
+from replacement_core.fitting.intervals.parameters import checked_confidence
 from replacement_core.fitting.modes import fit_modes
 from replacement_core.fitting.ranking import best_fit
 from replacement_core.fitting.records import Records, make_records
 from replacement_core.fitting.result import Fit, marked
 from replacement_core.fitting.search import require_finite_estimate
 from replacement_core.fitting.space import Space
-from replacement_core.fitting.spread import checked_confidence
-from replacement_core.fitting.unfailed import lower_bound
+from replacement_core.fitting.zero_failures import lower_bound
 from replacement_core.lifetimes import Mixture
 
 

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from replacement_core import registry
-from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.errors import InputError, unknown_name
 from replacement_core.fitting.mixtures import MixtureSpace
 from replacement_core.fitting.space import Space
 from replacement_core.fitting.threshold import ThresholdSpace
 from replacement_core.lifetimes import FAMILIES, Exponential, Geometric, Lifetime, Weibull
 from replacement_core.lifetimes.continuous import WEIBULL_VARIANTS
+from replacement_core.messages import brief
 from replacement_core.parameters import Number, Parameter, member, parameters_of
 from replacement_core.parameters.blame import blaming
 

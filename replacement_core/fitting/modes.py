@@ -12,19 +12,20 @@ from typing import Self
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, brief
-from replacement_core.fitting import verdicts
+from replacement_core.errors import InputError
 from replacement_core.fitting.covariates import Design
+from replacement_core.fitting.diagnostics import verdicts
+from replacement_core.fitting.diagnostics.goodness import LEVEL, Goodness
+from replacement_core.fitting.diagnostics.verdicts import WearOut
 from replacement_core.fitting.families import ageless_space, weibull_space
-from replacement_core.fitting.goodness import LEVEL, Goodness
+from replacement_core.fitting.intervals.parameters import Interval
 from replacement_core.fitting.ranking import best_fit
 from replacement_core.fitting.records import Kinds, Records
 from replacement_core.fitting.result import Estimates, Fit, hazard_cautions
 from replacement_core.fitting.space import Space
-from replacement_core.fitting.spread import Interval
-from replacement_core.fitting.verdicts import WearOut
 from replacement_core.lifetimes import Competing, Lifetime
 from replacement_core.lifetimes.origins import unmarked
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import counted, listing
 
 MOST_MODES = 20

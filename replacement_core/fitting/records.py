@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
+from replacement_core.messages import brief
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]

@@ -10,17 +10,17 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import ConvergenceError, ReplacementError
-from replacement_core.fitting import verdicts
 from replacement_core.fitting.covariates import Design, checked_stretch
+from replacement_core.fitting.diagnostics import verdicts
+from replacement_core.fitting.diagnostics.goodness import Goodness, goodness_of
+from replacement_core.fitting.diagnostics.trend import Trend, trend_of
+from replacement_core.fitting.diagnostics.verdicts import WearOut
 from replacement_core.fitting.families import is_ageless, weibull_space
-from replacement_core.fitting.goodness import Goodness, goodness_of
-from replacement_core.fitting.lives import B_LIVES, Joint, lives_of
+from replacement_core.fitting.intervals.b_lives import B_LIVES, Joint, lives_of
+from replacement_core.fitting.intervals.parameters import Interval, Spread, normal_quantile
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.search import maximise, require_finite_estimate
 from replacement_core.fitting.space import Space
-from replacement_core.fitting.spread import Interval, Spread, normal_quantile
-from replacement_core.fitting.trend import Trend, trend_of
-from replacement_core.fitting.verdicts import WearOut
 from replacement_core.lifetimes import Lifetime, Mixture, Weibull
 from replacement_core.lifetimes.origins import Origin, mark
 from replacement_core.lifetimes.stretching import stretched

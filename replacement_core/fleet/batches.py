@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replacement_core.errors import InputError, unknown_name
-from replacement_core.io.registers.reading import Floats, Register
-from replacement_core.io.registers.slots import Slot, family_of, slots_of
-from replacement_core.io.scenarios import Scenario
-from replacement_core.io.scenarios.goals import build_model
+from replacement_core.fleet.register.read_register import Floats, Register
+from replacement_core.fleet.register.slots import Slot, family_of, slots_of
 from replacement_core.io.tables.labels import combined
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import REQUIRED, Chosen, Number, Part, chosen_of
+from replacement_core.scenario import Scenario
+from replacement_core.scenario.goals import build_model
 from replacement_core.solve.objective import NO_DISCOUNT
 
 Rows: TypeAlias = NDArray[np.intp]

@@ -13,7 +13,8 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from replacement_core.errors import InputError, ReplacementError, brief, failure, import_extra
+from replacement_core.errors import InputError, ReplacementError, failure, import_extra
+from replacement_core.messages import brief
 
 Progress: TypeAlias = Callable[[int, int], None]
 """Told how many assets are done, and how many there are."""

@@ -3,9 +3,9 @@
 import attrs
 import numpy as np
 
-from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.arrays import Array
 from replacement_core.parameters import Number
+from replacement_core.scenario import Scenario
 
 MAX_PERIODS = 1_000
 USUAL_PERIODS = 10

@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterable
 
 import attrs
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.io.currencies import CURRENCIES
 from replacement_core.io.headers import Column, vocabulary
 from replacement_core.io.tables.numbers import written_units
 from replacement_core.io.tables.table import Table, header_words
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import grouped, number
 from replacement_core.units import ALL_SPELLINGS, SPELLINGS, Units, unit_among
 

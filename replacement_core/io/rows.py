@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.errors import InputError, unknown_name
 from replacement_core.io.headers import Column
 from replacement_core.io.tables.labels import Flags, Labels, label_key
 from replacement_core.io.tables.table import Table
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import counted
 
 _LISTED_VALUES = 20

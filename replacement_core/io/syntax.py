@@ -12,7 +12,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
+from replacement_core.messages import brief
 
 MAX_DEPTH = 20
 MAX_CHARACTERS = 100_000

@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from replacement_core.errors import InputError, PluginError, UnsupportedError, brief
+from replacement_core.errors import InputError, PluginError, UnsupportedError
+from replacement_core.messages import brief
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, floats
 from replacement_core.parameters import assets, member

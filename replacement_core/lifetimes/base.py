@@ -10,12 +10,13 @@ from typing import Any, ClassVar, Self, SupportsIndex
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, UnsupportedError, brief
+from replacement_core.errors import InputError, UnsupportedError
 from replacement_core.lifetimes import fallbacks
 from replacement_core.lifetimes.ages import guard_functions, in_common_arithmetic
 from replacement_core.lifetimes.fallbacks import UNDERFLOWING, discounted_total, has_own_tail
 from replacement_core.lifetimes.origins import mark, origin_of
 from replacement_core.lifetimes.subclasses import DEFINING, check_inherited_sf, drop_outdated
+from replacement_core.messages import brief
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Flags, Numeric
 from replacement_core.numerics.discounting import discount

@@ -4,10 +4,11 @@ from typing import Any, Literal, cast, overload
 
 import numpy as np
 
-from replacement_core.errors import ConvergenceError, InputError, UnsupportedError, brief
+from replacement_core.errors import ConvergenceError, InputError, UnsupportedError
 from replacement_core.lifetimes.base import Lifetime
 from replacement_core.lifetimes.renewal_tables import later_renewals
 from replacement_core.lifetimes.scipy_objects import LIFETIME
+from replacement_core.messages import brief
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric
 

@@ -8,9 +8,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, UnsupportedError, brief, unknown_name
+from replacement_core.errors import InputError, UnsupportedError, unknown_name
 from replacement_core.lifetimes import fallbacks
 from replacement_core.lifetimes.base import Lifetime
+from replacement_core.messages import brief
 from replacement_core.numerics import rules, special, xp
 from replacement_core.numerics.arrays import Array, Function, Numeric, aligned, floats
 from replacement_core.numerics.inversion import first_reaching

@@ -5,9 +5,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.lifetimes.base import Lifetime
 from replacement_core.lifetimes.scipy_law import ScipyLifetime, is_law, scipy_stats, shape_names
+from replacement_core.messages import brief
 from replacement_core.numerics.arrays import Numeric, floats
 from replacement_core.parameters import Part
 

@@ -23,15 +23,15 @@ from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Parameterized, member, parameters_of
 from replacement_core.parameters.inheritance import Shortcuts
 from replacement_core.parameters.precise import holds_precise
-from replacement_core.solve import drawing, optimum, simulation
+from replacement_core.solve import simulate_failures, simulation, solver
 from replacement_core.solve.goal import NO_GOAL, Ranges, Required, goal_entries, goal_of, with_goal
-from replacement_core.solve.laws import integration_marks, last_known_age, laws_in, laws_of
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.objective import loss_per_time
 from replacement_core.solve.protocol import name_of
 from replacement_core.solve.result import Result
 from replacement_core.solve.stated_units import unit_entries, units_of, with_units
 from replacement_core.solve.ties import TIE
+from replacement_core.solve.time_scales import integration_marks, last_known_age, laws_in, laws_of
 from replacement_core.units import NO_UNITS
 
 _Method = TypeVar("_Method")
@@ -370,7 +370,7 @@ class ReplacementModel(Parameterized, abc.ABC):
                 or else replaced.
         """
         worth = member(self, "discount") if self.force_of_interest else None
-        return drawing.draw_failures(lifetime, until, rng, repaired=repaired, worth=worth)
+        return simulate_failures.draw_failures(lifetime, until, rng, repaired=repaired, worth=worth)
 
     # What users call.
 
@@ -387,7 +387,7 @@ class ReplacementModel(Parameterized, abc.ABC):
             >>> rc.load("docs/examples/pump.toml").cost([250, 500, np.inf]).round(5)
             array([0.00453, 0.00346, 0.00564])
         """
-        return optimum.objective_at(self, x)
+        return solver.objective_at(self, x)
 
     def optimize(
         self,
@@ -433,7 +433,7 @@ class ReplacementModel(Parameterized, abc.ABC):
             304.8 at-constraint, due in 204.8
         """
         goal = goal_of(self).updated(choose, maximize, minimize, require)
-        return optimum.optimize(self, lower, upper, digits, age, goal)
+        return solver.optimize(self, lower, upper, digits, age, goal)
 
     def simulate(
         self, decision: Numeric, *, cycles: int = simulation.CYCLES, seed: int | None = None

@@ -7,7 +7,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.errors import InputError, unknown_name
+from replacement_core.messages import brief
 from replacement_core.numerics.arrays import Numeric, floats
 from replacement_core.parameters import (
     Domain,

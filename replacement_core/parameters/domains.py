@@ -8,7 +8,8 @@ from typing import Any, Literal, TypeAlias
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
+from replacement_core.messages import brief
 from replacement_core.numerics import precision, xp
 from replacement_core.numerics.arrays import Array
 from replacement_core.parameters.blame import dotted

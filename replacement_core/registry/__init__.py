@@ -7,8 +7,9 @@ import functools
 import threading
 from typing import Any, TypeAlias, TypeVar
 
-from replacement_core.errors import InputError, PluginError, brief, nearest_name, unknown_name
+from replacement_core.errors import InputError, PluginError, nearest_name, unknown_name
 from replacement_core.lifetimes import Lifetime
+from replacement_core.messages import brief
 from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.opportunities import Opportunity
 from replacement_core.registry.catalogue import Catalogue, Entry, Source

@@ -17,8 +17,9 @@ from typing import Any
 import attrs
 import pluggy
 
-from replacement_core.errors import PluginError, brief, unknown_name
+from replacement_core.errors import PluginError, unknown_name
 from replacement_core.lifetimes import FAMILIES
+from replacement_core.messages import brief
 from replacement_core.opportunities import KINDS
 from replacement_core.process import printing_to_stderr, setting
 from replacement_core.registry import hooks

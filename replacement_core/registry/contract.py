@@ -6,8 +6,9 @@ from collections.abc import Mapping
 
 import attrs
 
-from replacement_core.errors import PluginError, brief
+from replacement_core.errors import PluginError
 from replacement_core.lifetimes import Lifetime
+from replacement_core.messages import brief
 from replacement_core.model import Decision, ReplacementModel
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import MOST_CHOSEN, chosen_of, lacks_decorator, parameters_of

@@ -7,7 +7,8 @@ from typing import Any
 import attrs
 from attrs.validators import instance_of, optional
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
+from replacement_core.messages import brief
 
 
 def printed_value(text: str) -> Decimal:

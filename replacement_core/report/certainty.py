@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted, percent
 from replacement_core.report.facts import Fact, decision_span
 from replacement_core.report.laws import fit_text
+from replacement_core.scenario import Scenario
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.pricing import Pricing
 from replacement_core.solve.protocol import never_of

@@ -34,14 +34,14 @@ from replacement_core.report.wording import (
     share_or_amount,
     with_values,
 )
-from replacement_core.solve.allowed import allowed_stretches
+from replacement_core.solve.constraints.feasible import allowed_stretches
+from replacement_core.solve.constraints.measure_problem import Restated, bounded, values_at
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measures_of, objective_sign, own_objective
 from replacement_core.solve.pricing import Pricing
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import decides_a_time, stated
-from replacement_core.solve.restated import Restated, bounded, values_at
 from replacement_core.solve.result import (
     NEAR,
     Result,

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from replacement_core.errors import brief
 from replacement_core.fitting import Fit
 from replacement_core.fitting.covariates import Amount
-from replacement_core.fitting.goodness import LEVEL
+from replacement_core.fitting.diagnostics.goodness import LEVEL
+from replacement_core.fitting.diagnostics.verdicts import WearOut, p_text
 from replacement_core.fitting.result import Estimates
-from replacement_core.fitting.verdicts import WearOut, p_text
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import number
 
 WEARS_OUT = {

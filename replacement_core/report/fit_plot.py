@@ -9,8 +9,11 @@ import numpy as np
 from replacement_core.errors import InputError
 from replacement_core.fitting import Fit
 from replacement_core.fitting.covariates import conditions_text
+from replacement_core.fitting.diagnostics.survival import (
+    estimate_cumulative_hazard,
+    estimate_survival,
+)
 from replacement_core.fitting.records import Records
-from replacement_core.fitting.survival import estimate_cumulative_hazard, estimate_survival
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.tables.text import FilePath
 from replacement_core.report import figures

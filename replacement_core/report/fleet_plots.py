@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from replacement_core.fleet.budget import Budget
-from replacement_core.fleet.forecasts import Forecast, scenario_of
-from replacement_core.io.scenarios import Scenario
+from replacement_core.fleet.budget.capped_plan import Budget
+from replacement_core.fleet.forecast.forecasting import Forecast, scenario_of
 from replacement_core.report.figures import BLUE, GREY, ORANGE, VERMILION, is_narrow, literal, tidy
 from replacement_core.report.fleets import period_name
 from replacement_core.report.wording import capitalized
+from replacement_core.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from replacement_core.fleet.budget import Budget
-from replacement_core.fleet.forecasts import Forecast, scenario_of
-from replacement_core.fleet.plan import FleetPlan, FleetTotal, register_of
-from replacement_core.fleet.sharing import RELATIVE_ERROR
-from replacement_core.io.scenarios import Scenario
+from replacement_core.fleet.budget.capped_plan import Budget
+from replacement_core.fleet.forecast.forecasting import Forecast, scenario_of
+from replacement_core.fleet.forecast.sampled_forecast import RELATIVE_ERROR
+from replacement_core.fleet.plan.planning import FleetPlan, FleetTotal, register_of
 from replacement_core.numerics.formatting import counted, grouped, percent
 from replacement_core.report.facts import Fact
 from replacement_core.report.wording import duration
+from replacement_core.scenario import Scenario
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import objective_sign, own_objective
 from replacement_core.solve.objective import told_saving

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from replacement_core.fleet.forecasts import Forecast
+from replacement_core.fleet.forecast.forecasting import Forecast
 from replacement_core.io.tables.text import FilePath
 from replacement_core.numerics.formatting import counted
 from replacement_core.report.figures import finished, new_figure

@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from replacement_core.io.scenarios import format_value
 from replacement_core.lifetimes import Lifetime
 from replacement_core.parameters import parameters_of
 from replacement_core.report.wording import uncapitalized
+from replacement_core.scenario import format_value
 
 if TYPE_CHECKING:  # fitting is imported only where records are named
     from replacement_core.fitting import Fit

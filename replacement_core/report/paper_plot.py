@@ -6,10 +6,13 @@ import attrs
 import numpy as np
 
 from replacement_core.fitting import Fit
-from replacement_core.fitting.lives import Joint
+from replacement_core.fitting.diagnostics.survival import (
+    estimate_cumulative_hazard,
+    plotting_positions,
+)
+from replacement_core.fitting.intervals.b_lives import Joint
+from replacement_core.fitting.intervals.parameters import Interval, Spread, normal_quantile
 from replacement_core.fitting.records import Floats
-from replacement_core.fitting.spread import Interval, Spread, normal_quantile
-from replacement_core.fitting.survival import estimate_cumulative_hazard, plotting_positions
 from replacement_core.lifetimes import Lifetime, Mixture, Weibull
 from replacement_core.numerics.formatting import number
 from replacement_core.report import figures

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.io.tables.text import FilePath
+from replacement_core.messages import brief
 from replacement_core.report.cost_plot import result_figure
 from replacement_core.report.figures import check_figure_path, finished
 from replacement_core.report.footnotes import add_cautions

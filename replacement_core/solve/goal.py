@@ -8,7 +8,8 @@ from typing import Any, Self, TypeAlias, TypeVar
 
 import attrs
 
-from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.errors import InputError, unknown_name
+from replacement_core.messages import brief
 from replacement_core.parameters import parameters_of
 from replacement_core.parameters.blame import dotted
 from replacement_core.parameters.declarations import attached

@@ -13,14 +13,14 @@ import numpy as np
 
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric
-from replacement_core.solve import grid
+from replacement_core.solve.constraints.measure_problem import values_at
 from replacement_core.solve.goal import Goal
-from replacement_core.solve.limits import never_cost
-from replacement_core.solve.pieces import between_breakpoints, on_breakpoints
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import decides_a_time
-from replacement_core.solve.restated import values_at
-from replacement_core.solve.survey import survey
+from replacement_core.solve.scalar import grid
+from replacement_core.solve.scalar.bracketing import survey
+from replacement_core.solve.scalar.limits import never_cost
+from replacement_core.solve.scalar.pieces import between_breakpoints, on_breakpoints
 from replacement_core.solve.ties import CLEAR, TIE, clearly_below, gap_between, tied
 
 

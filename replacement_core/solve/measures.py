@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 import attrs
 
-from replacement_core.errors import PluginError, brief
+from replacement_core.errors import PluginError
+from replacement_core.messages import brief
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 _MARK = "replacement_core.measure"

@@ -14,10 +14,10 @@ from replacement_core.numerics.arrays import Array, Numeric, aligned, floats, st
 from replacement_core.numerics.discounting import discount, discount_marks
 from replacement_core.parameters import assets, overrides, precise
 from replacement_core.parameters.inheritance import stated_for
-from replacement_core.solve.laws import scaling_laws, typical_life
 from replacement_core.solve.measures import objective_sign, own_objective
 from replacement_core.solve.protocol import Model, evaluate, stated
 from replacement_core.solve.ties import gap_between, tied
+from replacement_core.solve.time_scales import scaling_laws, typical_life
 
 # Cumulative hazards between where floats stop seeing a dip and where survival underflows.
 _DEEP_TAIL = np.array([90.0, 250.0, 590.0])

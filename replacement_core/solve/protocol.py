@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from replacement_core.errors import PluginError, brief
+from replacement_core.errors import PluginError
+from replacement_core.messages import brief
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Figure, Numeric, floats
 from replacement_core.parameters import assets, chosen_of, member, overrides

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
+from replacement_core.messages import brief
 from replacement_core.numerics.arrays import Array, Numeric
 from replacement_core.parameters import Number
 from replacement_core.solve.protocol import Model, stated

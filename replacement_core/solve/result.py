@@ -13,18 +13,17 @@ from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric, figure, floats
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import assets, comparable, member, overrides
-from replacement_core.solve.cautions import Found, cautions_of, gathered
+from replacement_core.solve.cautions.goal import chosen_limits, infinite_costs, unmet_requirements
+from replacement_core.solve.cautions.inherited import inherited_mpmath
+from replacement_core.solve.cautions.optimum import Found, cautions_of, gathered
 from replacement_core.solve.choosing.axes import Axis, value_of
 from replacement_core.solve.choosing.filling import with_best_values
-from replacement_core.solve.doubling import as_good_as_infinite
+from replacement_core.solve.constraints.measure_problem import Restated, optimized, values_at
 from replacement_core.solve.goal import COST, NO_GOAL, Goal, with_goal
-from replacement_core.solve.goal_cautions import chosen_limits, infinite_costs, unmet_requirements
 from replacement_core.solve.in_service import time_left
-from replacement_core.solve.inherited import inherited_mpmath
 from replacement_core.solve.kinds import KINDS, Kind, place_codes
-from replacement_core.solve.limits import never_cost
 from replacement_core.solve.measures import measures_of, own_objective
-from replacement_core.solve.near import near_optimal_range
+from replacement_core.solve.near_optimal import near_optimal_range
 from replacement_core.solve.objective import (
     objective_of_rate,
     rate_per_objective,
@@ -35,7 +34,8 @@ from replacement_core.solve.objective import (
 from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import Model, as_decision, evaluate, name_of, stated
-from replacement_core.solve.restated import Restated, optimized, values_at
+from replacement_core.solve.scalar.doubling import as_good_as_infinite
+from replacement_core.solve.scalar.limits import never_cost
 from replacement_core.solve.stated_units import units_of
 from replacement_core.solve.ties import CLEAR, tied
 from replacement_core.tabular import Tabular, joined, rows_of

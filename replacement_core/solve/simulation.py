@@ -14,17 +14,18 @@ from typing import Any
 import attrs
 import numpy as np
 
-from replacement_core.errors import ConvergenceError, InputError, PluginError, brief
+from replacement_core.errors import ConvergenceError, InputError, PluginError
+from replacement_core.messages import brief
 from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, assets, comparable, member
 from replacement_core.process import setting
-from replacement_core.solve import drawing
-from replacement_core.solve.inherited import inherited_simulation
+from replacement_core.solve import simulate_failures
+from replacement_core.solve.cautions.inherited import inherited_simulation
 from replacement_core.solve.measures import own_objective
-from replacement_core.solve.optimum import filled_for
 from replacement_core.solve.protocol import Model, as_decision
 from replacement_core.solve.ranges import checked_decisions
+from replacement_core.solve.solver import filled_for
 
 CYCLES = 100_000
 MOST_CYCLES = 10**9
@@ -81,7 +82,7 @@ def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> 
     row = assets.flattened(model, shape)
     figures = np.full((3, decisions.size), np.nan)
     warnings = np.full(decisions.size, None, dtype=object)
-    with setting(drawing.planned_cycles, cycles * decisions.size):
+    with setting(simulate_failures.planned_cycles, cycles * decisions.size):
         for index, x in enumerate(decisions.ravel().tolist()):
             one = assets.take(row, index)
             batches = _batches(one, x, cycles, seed)
@@ -90,7 +91,7 @@ def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> 
                     figures[:, index], warnings[index] = _estimate(batches, cycles)
                     doubt = inherited_simulation(one, x, *figures[:2, index])
                 warnings[index] = doubt or warnings[index]
-            except (drawing.NoEstimateError, ConvergenceError) as error:
+            except (simulate_failures.NoEstimateError, ConvergenceError) as error:
                 if not shape:
                     raise
                 warnings[index] = f"No estimate: {error}."
@@ -146,7 +147,7 @@ def _checked_draws(model: Model, draws: Any, size: int) -> tuple[Array, Array]:
             f"{hook} must return a tuple (costs, lengths) of {size} cycles, got {brief(draws)}"
         )
     costs, lengths = (np.broadcast_to(array, size) for array in arrays)
-    drawing.refuse_endless(lengths)
+    simulate_failures.refuse_endless(lengths)
     if not (np.all(lengths >= 0) and np.all(np.isfinite(costs))):
         raise ConvergenceError(f"{hook} drew a negative length, or a figure that is not finite")
     return costs, lengths
@@ -168,7 +169,7 @@ def _estimate(
         sums += [term.sum() for term in (w, d, squares, d * w, w * w, squares * squares, lengths)]
     total_w, total_d, dd, dw, ww, fourth, total_length = sums.tolist()
     if total_w == 0:
-        raise drawing.NoEstimateError(
+        raise simulate_failures.NoEstimateError(
             "every cycle has length 0 at this decision, so it cannot be simulated"
         )
     shift = total_d / total_w

@@ -9,8 +9,8 @@ from replacement_core.lifetimes import Discretized
 from replacement_core.numerics.formatting import grouped, number
 from replacement_core.parameters import overrides, parameters_of
 from replacement_core.parameters.declarations import UNITS, attached
-from replacement_core.solve.laws import laws_of, typical_life
 from replacement_core.solve.protocol import Model, decides_a_time, stated
+from replacement_core.solve.time_scales import laws_of, typical_life
 from replacement_core.units import ALL_SPELLINGS, NO_UNITS, Units
 
 LONG_UNITS = "scenario_"

@@ -8,14 +8,14 @@ import attrs
 
 from replacement_core import registry
 from replacement_core.errors import InputError, failure, unknown_name
-from replacement_core.io.scenarios import ScenarioLike, read_scenario
-from replacement_core.io.scenarios.building import build_value
-from replacement_core.io.scenarios.goals import built_with_goal, split_goal
-from replacement_core.io.scenarios.unit_keys import split_units
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import chosen_of, member, parameters_of
+from replacement_core.scenario import ScenarioLike, read_scenario
+from replacement_core.scenario.building import build_value
+from replacement_core.scenario.goals import built_with_goal, split_goal
+from replacement_core.scenario.unit_keys import split_units
 from replacement_core.solve.goal import COST, Goal
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import Measure, measures_of, own_objective

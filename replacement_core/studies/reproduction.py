@@ -8,11 +8,12 @@ from typing import Any
 import attrs
 
 from replacement_core import registry
-from replacement_core.errors import InputError, brief, failure, unknown_name
-from replacement_core.io.scenarios import load
+from replacement_core.errors import InputError, failure, unknown_name
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import json_value
 from replacement_core.registry import PublishedCase
 from replacement_core.registry.published import printed_value
+from replacement_core.scenario import load
 from replacement_core.solve.result import Result
 
 # In units of the last printed digit. Papers truncate as well as round, and sum truncated series.

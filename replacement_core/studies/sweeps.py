@@ -11,14 +11,15 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import InputError, ReplacementError, brief
-from replacement_core.io.scenarios import Scenario, ScenarioLike, format_value, read_scenario
-from replacement_core.io.scenarios.paths import split_path
+from replacement_core.errors import InputError, ReplacementError
 from replacement_core.lifetimes import as_lifetime
+from replacement_core.messages import brief
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
-from replacement_core.solve.cautions import no_cautions
-from replacement_core.solve.further import Further, WithFurther
+from replacement_core.scenario import Scenario, ScenarioLike, format_value, read_scenario
+from replacement_core.scenario.paths import split_path
+from replacement_core.solve.cautions.optimum import no_cautions
+from replacement_core.solve.extra_columns import Further, WithFurther
 from replacement_core.solve.kinds import Kind
 from replacement_core.tabular import Tabular, joined
 

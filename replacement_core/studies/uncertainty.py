@@ -13,27 +13,28 @@ from typing import Any
 import attrs
 import numpy as np
 
-from replacement_core.errors import ConvergenceError, InputError, brief
+from replacement_core.errors import ConvergenceError, InputError
 from replacement_core.fitting import Fit
+from replacement_core.fitting.diagnostics.verdicts import WearOut
 from replacement_core.fitting.families import is_ageless
+from replacement_core.fitting.intervals.parameters import checked_confidence
 from replacement_core.fitting.records import Floats
 from replacement_core.fitting.result import (
     DRAWS,
     SEED,
     selects_unimodal_hazard,
 )
-from replacement_core.fitting.spread import checked_confidence
-from replacement_core.fitting.verdicts import WearOut
-from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
 from replacement_core.lifetimes import Competing, Lifetime
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import json_value
+from replacement_core.scenario import Scenario, ScenarioLike, read_scenario
 from replacement_core.solve.choosing.axes import filled
+from replacement_core.solve.constraints.measure_problem import meets
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import objective_sign
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import decides_a_time, stated
 from replacement_core.solve.ranges import search_range
-from replacement_core.solve.restated import meets
 from replacement_core.solve.result import Result
 
 _QUICK_DRAWS, _SCANNED_DRAWS = 1000, 200

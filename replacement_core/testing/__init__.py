@@ -7,8 +7,9 @@ such as `cycle` with `simulate_cycles`, or `optimize` with brute force.
 from typing import Any
 
 from replacement_core import registry
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.lifetimes import Lifetime
+from replacement_core.messages import brief
 from replacement_core.model import ReplacementModel
 from replacement_core.testing.reports import Check, ConformanceError, Outcome, Report
 from replacement_core.testing.suites import Examples, checks_of

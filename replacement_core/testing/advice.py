@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from replacement_core.errors import brief
+from replacement_core.messages import brief
 from replacement_core.numerics.arrays import Numeric
 from replacement_core.parameters import member
 from replacement_core.solve.protocol import as_decision

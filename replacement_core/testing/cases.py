@@ -17,10 +17,10 @@ from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric, floats
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import member, overrides
-from replacement_core.solve.laws import scaling_laws
 from replacement_core.solve.measures import Measure, measures_of, objective_sign, own_objective
 from replacement_core.solve.protocol import evaluate, stated
 from replacement_core.solve.result import Result
+from replacement_core.solve.time_scales import scaling_laws
 from replacement_core.testing.questions import Question
 from replacement_core.testing.trends import Trend
 

@@ -12,7 +12,7 @@ from replacement_core.errors import InputError
 from replacement_core.numerics.arrays import Array
 from replacement_core.parameters import chosen_of
 from replacement_core.solve.choosing.axes import Axis
-from replacement_core.solve.laws import typical_life
+from replacement_core.solve.time_scales import typical_life
 from replacement_core.testing.cases import ModelCase
 from replacement_core.testing.common import expect_array_of_two
 from replacement_core.testing.comparing import expect_all

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from replacement_core.errors import InputError, brief
-from replacement_core.io.scenarios.building import build
+from replacement_core.errors import InputError
 from replacement_core.lifetimes import Exponential, Geometric, Lifetime, label_of
+from replacement_core.messages import brief
 from replacement_core.numerics.arrays import Numeric
 from replacement_core.parameters import Chosen, Number
+from replacement_core.scenario.building import build
 from replacement_core.solve.ties import TIE
 from replacement_core.testing.cases import Case, ModelCase
 from replacement_core.testing.comparing import (

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from replacement_core.solve.constraints.measure_problem import Restated
 from replacement_core.solve.goal import COST, NO_GOAL
 from replacement_core.solve.kinds import Kind
-from replacement_core.solve.limits import never_cost
 from replacement_core.solve.measures import measures_of
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.restated import Restated
+from replacement_core.solve.scalar.limits import never_cost
 from replacement_core.testing.brute_force import Readings, beside, expect_unbeaten
 from replacement_core.testing.cases import ModelCase
 from replacement_core.testing.comparing import INDEPENDENT, expect_all

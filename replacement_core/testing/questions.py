@@ -13,8 +13,8 @@ from replacement_core.errors import InputError
 from replacement_core.model import ReplacementModel
 from replacement_core.solve.choosing.axes import Axis, axes_of, filled
 from replacement_core.solve.goal import NO_GOAL, goal_of, with_goal
-from replacement_core.solve.laws import typical_life
 from replacement_core.solve.result import Result
+from replacement_core.solve.time_scales import typical_life
 from replacement_core.testing.reports import ConformanceError
 
 _VALUES_EACH = {1: 48, 2: 9, 3: 4}  # by the number of parameters that are chosen together

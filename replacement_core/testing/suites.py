@@ -9,15 +9,16 @@ from typing import Any
 
 import attrs
 
-from replacement_core.errors import InputError, brief
-from replacement_core.io.scenarios.building import build
-from replacement_core.io.scenarios.goals import build_model
-from replacement_core.io.scenarios.scenario import normalized
+from replacement_core.errors import InputError
 from replacement_core.lifetimes import Lifetime
+from replacement_core.messages import brief
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import chosen_of, parameters_of
 from replacement_core.registry.contract import LIFETIME, MODEL, checked_name
-from replacement_core.solve.laws import typical_life
+from replacement_core.scenario.building import build
+from replacement_core.scenario.goals import build_model
+from replacement_core.scenario.scenario import normalized
+from replacement_core.solve.time_scales import typical_life
 from replacement_core.testing import advice, common, formulas, goals, lifetimes, searches
 from replacement_core.testing.cases import Case, LifetimeCase, ModelCase
 from replacement_core.testing.chosen import chosen

@@ -1,7 +1,7 @@
 import pytest
 
 import replacement_core as rc
-from replacement_core.io.scenarios import parse_value
+from replacement_core.scenario import parse_value
 
 COSTS = ("--failure-cost", 5, "--preventive-cost", 1)
 

@@ -7,7 +7,7 @@ import sys
 STALLED = """
 import sys
 from replacement_core.cli import main, progress
-from replacement_core.solve import optimum
+from replacement_core.solve import solver
 
 def stalled(*arguments):
     with progress.progress_bar("Halfway") as advance:
@@ -16,7 +16,7 @@ def stalled(*arguments):
     input()
     return solve(*arguments)
 
-solve, optimum.optimize, progress.PATIENCE = optimum.optimize, stalled, 0.1
+solve, solver.optimize, progress.PATIENCE = solver.optimize, stalled, 0.1
 main(["optimize", "age", "--lifetime", "weibull(shape=2.5, scale=1000)",
       "--failure-cost", "5", "--preventive-cost", "1"])
 """

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from replacement_core.fitting.diagnostics.survival import estimate_survival
 from replacement_core.fitting.records import make_records
-from replacement_core.fitting.survival import estimate_survival
 
 
 def test_kaplan_meier_agrees_with_scipy():

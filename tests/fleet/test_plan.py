@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import replacement_core as rc
-from replacement_core.fleet.plan import solve_register
-from replacement_core.io.registers.reading import read_register
-from replacement_core.io.registers.slots import slots_of
-from replacement_core.io.scenarios import read_scenario
+from replacement_core.fleet.plan.planning import solve_register
+from replacement_core.fleet.register.read_register import read_register
+from replacement_core.fleet.register.slots import slots_of
+from replacement_core.scenario import read_scenario
 
 WEAR = {"family": "weibull", "shape": 2.5, "scale": 40}
 AGE = {"model": "age", "lifetime": WEAR, "failure_cost": 5, "preventive_cost": 1}

@@ -9,8 +9,8 @@ import pytest
 import scipy.optimize
 from scipy import optimize, sparse
 
-from replacement_core.fleet import narrowing, scheduling
-from replacement_core.fleet.packing import packed
+from replacement_core.fleet.budget import reduced_milp, scheduling
+from replacement_core.fleet.budget.packing import packed
 
 
 def fleet(rng, size, periods, prices=None):
@@ -69,7 +69,7 @@ def test_the_quick_search_alone_finds_the_best_plan_of_a_small_fleet():
 
 
 def test_the_bound_holds_when_most_options_are_left_out_of_the_integer_program(monkeypatch):
-    monkeypatch.setattr(narrowing, "_MOST_VARIABLES", 2)
+    monkeypatch.setattr(reduced_milp, "_MOST_VARIABLES", 2)
     for seed in range(10):
         losses, prices = fleet(np.random.default_rng(seed), 8, 3)
         found, loss = solve(losses, prices, [9, 7, 8])

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import replacement_core as rc
-from replacement_core.fleet import sharing
-from replacement_core.fleet.picking import Lineup, variance_of_sum
+from replacement_core.fleet.forecast import sampled_forecast
+from replacement_core.fleet.forecast.stratified_sample import Lineup, variance_of_sum
 
-SIZE = sharing.FOLLOWED_IN_FULL + 1_000
+SIZE = sampled_forecast.FOLLOWED_IN_FULL + 1_000
 AGE = {"model": "age", "lifetime": "weibull", "failure_cost": 5, "preventive_cost": 1}
 PER_ASSET = 6e-5
 
@@ -53,15 +53,15 @@ def test_odd_assets_are_not_lost_among_many(monkeypatch, budget):
     periods = 3 if budget else 12
     plan = rc.plan_fleet(AGE, register, budget=budget, periods=budget and periods, period_length=2)
     found = rc.forecast(plan, periods, 2)
-    monkeypatch.setattr(sharing, "FOLLOWED_IN_FULL", math.inf)
-    monkeypatch.setattr(sharing, "chunk_length", lambda rows: rows)
+    monkeypatch.setattr(sampled_forecast, "FOLLOWED_IN_FULL", math.inf)
+    monkeypatch.setattr(sampled_forecast, "chunk_length", lambda rows: rows)
     full = rc.forecast(plan, periods, 2)
     assert (found.followed < SIZE, full.followed) == (True, None)
     assert (found.assets, found.left_out) == (full.assets, full.left_out)
     assert found.assets == SIZE - (budget is None)
     for name, column in full.columns().items():
         if "spend" in name or "cap" in name:
-            allowed = 3 * sharing.RELATIVE_ERROR * column.max()
+            allowed = 3 * sampled_forecast.RELATIVE_ERROR * column.max()
         else:
             allowed = PER_ASSET * SIZE + (name in full.spares)
         assert found.columns()[name] == pytest.approx(column, abs=allowed), name

@@ -4,8 +4,8 @@ import attrs
 import pytest
 
 import replacement_core as rc
-from replacement_core.io.registers.reading import read_register
-from replacement_core.io.scenarios import read_scenario
+from replacement_core.fleet.register.read_register import read_register
+from replacement_core.scenario import read_scenario
 
 PUMP = {
     "model": "age",

@@ -11,7 +11,7 @@ import pytest
 import python_calamine
 
 import replacement_core as rc
-from replacement_core.io.records.reading import read_records
+from replacement_core.io.records.read_records import read_records
 
 AGE = {"model": "age", "lifetime": rc.Weibull(shape=3, scale=40)}
 AGE |= {"failure_cost": 5, "preventive_cost": 1}

@@ -10,8 +10,8 @@ import xlsxwriter
 from scipy.optimize import brentq
 
 import replacement_core as rc
-from replacement_core.io.records.reading import read_records
-from replacement_core.io.registers.reading import read_register
+from replacement_core.fleet.register.read_register import read_register
+from replacement_core.io.records.read_records import read_records
 
 EVENTS = ["Corrective", "Preventive", "In service"]
 

@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from replacement_core.errors import InputError
-from replacement_core.io.records.reading import read_records
+from replacement_core.io.records.read_records import read_records
 
 FAILED_THEN_RUNNING = [(5, 5, 0, 1), (7, inf, 0, 1)]
 

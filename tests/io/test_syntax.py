@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from replacement_core import InputError
-from replacement_core.io.scenarios import format_value, parse_value, parse_values
-from replacement_core.io.scenarios.ranges import parse_series
+from replacement_core.scenario import format_value, parse_value, parse_values
+from replacement_core.scenario.ranges import parse_series
 
 quick = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import replacement_core as rc
-from replacement_core.io.scenarios import read_scenario
+from replacement_core.scenario import read_scenario
 
 LIFE = {"family": "weibull", "shape": 2, "scale": 9}
 PERIODS = {"family": "geometric", "p": 0.1}

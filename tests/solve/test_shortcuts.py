@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import replacement_core as rc
-from replacement_core.solve import neighbours, search
+from replacement_core.solve.scalar import search, warm_start
 
 Age = rc.get_model("age")
 COUNT = 40
@@ -99,7 +99,7 @@ def test_a_guess_from_the_neighbours_leaves_every_answer_exact(monkeypatch):
     guesses = []
 
     def guessed(*arguments):
-        guesses.append(neighbours.guessed(*arguments))
+        guesses.append(warm_start.guessed(*arguments))
         return guesses[-1]
 
     monkeypatch.setattr(search, "guessed", guessed)

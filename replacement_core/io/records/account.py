@@ -5,10 +5,10 @@ from typing import Any, Self
 
 import attrs
 
-from replacement_core.errors import brief
 from replacement_core.fitting.records import Records
-from replacement_core.io.records.links import Renewals
+from replacement_core.io.records.logs.links import Renewals
 from replacement_core.io.tables.text import FilePath
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import counted, listing
 
 

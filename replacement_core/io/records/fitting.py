@@ -9,13 +9,13 @@ from replacement_core.errors import InputError, ReplacementError
 from replacement_core.fitting import Fit
 from replacement_core.fitting.estimation import estimate
 from replacement_core.fitting.families import Family, spaces_for
+from replacement_core.fitting.intervals.parameters import checked_confidence
 from replacement_core.fitting.result import marked
 from replacement_core.fitting.space import Space
-from replacement_core.fitting.spread import checked_confidence
 from replacement_core.io.records.account import Reading
 from replacement_core.io.records.groups import GroupFits
-from replacement_core.io.records.reading import read_records
-from replacement_core.io.tables.reading import Source
+from replacement_core.io.records.read_records import read_records
+from replacement_core.io.tables.formats import Source
 from replacement_core.units import Units
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import attrs
 
-from replacement_core.errors import brief
 from replacement_core.fitting import Fit
-from replacement_core.fitting.lives import B_LIVES
+from replacement_core.fitting.intervals.b_lives import B_LIVES
 from replacement_core.io.records.account import Reading
 from replacement_core.io.tables.table import cell_text
+from replacement_core.messages import brief
 from replacement_core.tabular import Tabular, joined, with_every_key
 
 

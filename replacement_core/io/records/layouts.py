@@ -10,7 +10,7 @@ from replacement_core.io import times
 from replacement_core.io.headers import Column
 from replacement_core.io.records.lives import Lives, whole_periods
 from replacement_core.io.records.options import Options
-from replacement_core.io.records.status import Outcome, Outcomes, legend, read_status
+from replacement_core.io.records.roles.status import Outcome, Outcomes, legend, read_status
 from replacement_core.io.rows import Sieve
 from replacement_core.io.tables.dates import given_date, parse_dates
 from replacement_core.io.tables.labels import Codes

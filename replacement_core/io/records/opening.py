@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from replacement_core.errors import InputError
 from replacement_core.io.headers import Header
-from replacement_core.io.records.clues import is_known
 from replacement_core.io.records.options import Options, flag
+from replacement_core.io.records.roles.evidence import is_known
 from replacement_core.io.tables import Table, read_table
-from replacement_core.io.tables.reading import Source
+from replacement_core.io.tables.formats import Source
 
 
 def open_table(

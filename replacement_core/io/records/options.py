@@ -6,8 +6,9 @@ from typing import Any, Self
 
 import attrs
 
-from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.errors import InputError, unknown_name
 from replacement_core.io.tables.table import cell_text
+from replacement_core.messages import brief
 
 ROLES = {
     "time": "age at failure, at suspension or at the one inspection",

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from replacement_core.io.tables.dates import parse_dates
+    from replacement_core.io.tables.formats import read_table
     from replacement_core.io.tables.numbers import parse_numbers
-    from replacement_core.io.tables.reading import read_table
     from replacement_core.io.tables.table import Cell, Table, cell_text, header_words
     from replacement_core.io.tables.writing import check_destination, write_table
 
@@ -34,7 +34,7 @@ __all__ = [
 
 def __getattr__(name: str) -> object:
     if name in __all__:
-        for module in ("table", "reading", "numbers", "dates", "writing"):
+        for module in ("table", "formats", "numbers", "dates", "writing"):
             members = vars(importlib.import_module(f"{__name__}.{module}"))
             if name in members:
                 return members[name]

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import InputError, brief, unknown_name
+from replacement_core.errors import InputError, unknown_name
 from replacement_core.io.tables.table import (
     NO_VALUE,
     Cell,
@@ -20,6 +20,7 @@ from replacement_core.io.tables.table import (
     distinct_cells,
     faults_by_row,
 )
+from replacement_core.messages import brief
 from replacement_core.units import DAYS_PER_UNIT
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")

@@ -6,7 +6,6 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import brief
 from replacement_core.io.tables.table import (
     NO_VALUE,
     Cell,
@@ -16,6 +15,7 @@ from replacement_core.io.tables.table import (
     distinct_cells,
     faults_by_row,
 )
+from replacement_core.messages import brief
 
 _DURATION = re.compile(
     r"(?:(\d{1,9}) days?,? )?(\d{1,3}(?:[, ]\d{3})+|\d{1,12}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from replacement_core.errors import InputError, brief, import_extra
+from replacement_core.errors import InputError, import_extra
 from replacement_core.io.syntax import format_value
 from replacement_core.io.tables.heading import LIMIT_COLUMNS
 from replacement_core.io.tables.table import Cell, Table
+from replacement_core.messages import brief
 
 LIMIT_CELLS = 200_000_000  # of a Parquet file, whose size on disk says little
 

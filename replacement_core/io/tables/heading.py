@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.io.tables.numbers import UNIT
 from replacement_core.io.tables.table import Cell, Row, cell_text
+from replacement_core.messages import brief
 
 LIMIT_COLUMNS = 1_000
 HEAD_ROWS = 60  # the header is looked for among this many filled rows

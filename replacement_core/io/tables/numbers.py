@@ -11,10 +11,10 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import brief
 from replacement_core.io.tables.digits import read_decimals
 from replacement_core.io.tables.packed import GAP, Packed, joined_texts
 from replacement_core.io.tables.table import Cell, Faults, Percent, Table, cell_text
+from replacement_core.messages import brief
 
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}

@@ -13,8 +13,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.io.tables.packed import Packed
+from replacement_core.messages import brief
 
 # A text file has only strings. An empty cell is "", or NaN in a frame's array of numbers.
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta

@@ -8,7 +8,8 @@ import stat
 import sys
 from pathlib import Path
 
-from replacement_core.errors import InputError, UnsupportedError, brief, import_extra, is_shown
+from replacement_core.errors import InputError, UnsupportedError, import_extra
+from replacement_core.messages import brief, is_shown
 
 FilePath = str | os.PathLike[str]
 STANDARD_INPUT = "-"

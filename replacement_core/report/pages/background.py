@@ -12,8 +12,6 @@ import numpy as np
 
 from replacement_core import registry
 from replacement_core.errors import UnsupportedError
-from replacement_core.io.scenarios import Scenario, format_value
-from replacement_core.io.scenarios.scenario import VERSION
 from replacement_core.io.tables.text import STANDARD_INPUT, FilePath
 from replacement_core.lifetimes import Lifetime, as_lifetime
 from replacement_core.model import ReplacementModel
@@ -24,6 +22,8 @@ from replacement_core.report.facts import Fact
 from replacement_core.report.laws import lifetime_text
 from replacement_core.report.pages.page import Section
 from replacement_core.report.wording import capitalized
+from replacement_core.scenario import Scenario, format_value
+from replacement_core.scenario.scenario import VERSION
 from replacement_core.solve.protocol import name_of
 from replacement_core.units import Units
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted
 from replacement_core.report.certainty import uncertainty_facts
 from replacement_core.report.facts import Fact
 from replacement_core.report.laws import fit_text
 from replacement_core.report.pages.page import Section
 from replacement_core.report.wording import year_assumed
+from replacement_core.scenario import Scenario
 from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from replacement_core.fleet.batches import batches_of
-from replacement_core.fleet.budget import Budget
-from replacement_core.fleet.forecasts import Forecast, scenario_of, spend_on_successors
+from replacement_core.fleet.budget.capped_plan import Budget
+from replacement_core.fleet.forecast.forecasting import Forecast, scenario_of, spend_on_successors
 from replacement_core.fleet.periods import Horizon
-from replacement_core.fleet.plan import FleetPlan, has_a_policy, register_of
+from replacement_core.fleet.plan.planning import FleetPlan, has_a_policy, register_of
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import counted, grouped, number, rounded
 from replacement_core.report.facts import Fact

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from replacement_core.fleet.budget import Budget
-from replacement_core.fleet.forecasts import Forecast
+from replacement_core.fleet.budget.capped_plan import Budget
+from replacement_core.fleet.forecast.forecasting import Forecast
 from replacement_core.fleet.periods import Horizon
-from replacement_core.fleet.plan import FleetPlan, register_of
-from replacement_core.io.scenarios import Scenario
+from replacement_core.fleet.plan.planning import FleetPlan, register_of
 from replacement_core.report import fleet_plots
 from replacement_core.report.fleets import period_name
 from replacement_core.report.pages.fleet_leads import about, due_counts
 from replacement_core.report.pages.pictures import Picture, panel
+from replacement_core.scenario import Scenario
 from replacement_core.solve.protocol import never_of
 
 _NOTABLE_RATE = 0.01

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from replacement_core.fitting import Fit
-from replacement_core.fitting.lives import B_LIVES
-from replacement_core.fitting.verdicts import WearOut
+from replacement_core.fitting.diagnostics.verdicts import WearOut
+from replacement_core.fitting.intervals.b_lives import B_LIVES
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.numerics.formatting import counted, listing
 from replacement_core.report.evidence import effect_sentences, findings, other_opinions

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from replacement_core.fleet.budget import Budget
-from replacement_core.fleet.forecasts import TOO_FAST, Forecast, plan_of
+from replacement_core.fleet.budget.capped_plan import Budget
+from replacement_core.fleet.forecast.forecasting import TOO_FAST, Forecast, plan_of
 from replacement_core.fleet.periods import Horizon
-from replacement_core.fleet.plan import FleetPlan, register_of, summed_cautions
+from replacement_core.fleet.plan.planning import FleetPlan, register_of, summed_cautions
 from replacement_core.numerics.formatting import counted
 from replacement_core.report import fleets
 from replacement_core.report.facts import Fact

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.io.scenarios import Scenario
 from replacement_core.numerics.formatting import counted, percent
 from replacement_core.parameters import member
 from replacement_core.report.cost_plot import result_figure
@@ -28,6 +27,7 @@ from replacement_core.report.wording import (
     purpose,
     recommendation,
 )
+from replacement_core.scenario import Scenario
 from replacement_core.solve.goal import COST
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.pricing import Pricing

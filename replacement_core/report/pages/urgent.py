@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from replacement_core.fleet.plan import FleetPlan, has_a_policy, register_of, timing_in
+from replacement_core.fleet.plan.planning import FleetPlan, has_a_policy, register_of, timing_in
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import grouped, percent
 from replacement_core.report.fleets import column_format, period_name

@@ -6,22 +6,23 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from replacement_core.errors import ConvergenceError, InputError, brief
+from replacement_core.errors import ConvergenceError, InputError
 from replacement_core.fitting import Fit
-from replacement_core.fleet.forecasts import Forecast, forecast, plan_of
+from replacement_core.fleet.forecast.forecasting import Forecast, forecast, plan_of
 from replacement_core.fleet.outlooks import offers_outlook
 from replacement_core.fleet.periods import Horizon, checked_horizon, year_long
-from replacement_core.fleet.plan import FleetPlan, register_of, timing_in
+from replacement_core.fleet.plan.planning import FleetPlan, register_of, timing_in
 from replacement_core.io.records.groups import GroupFits
-from replacement_core.io.scenarios import Scenario, ScenarioLike, read_scenario
 from replacement_core.io.tables.saving import spare_inputs
 from replacement_core.io.tables.text import FilePath
+from replacement_core.messages import brief
 from replacement_core.numerics.formatting import rounded
 from replacement_core.report.certainty import rests_on_records
 from replacement_core.report.pages.of_fits import fit_page
 from replacement_core.report.pages.of_fleets import forecast_page, plan_page
 from replacement_core.report.pages.of_results import comparison_page, result_page
 from replacement_core.report.pages.page import Page, check_report_path, save_page
+from replacement_core.scenario import Scenario, ScenarioLike, read_scenario
 from replacement_core.solve.result import Result, limits_of
 from replacement_core.studies.comparison import Comparison
 from replacement_core.studies.uncertainty import uncertainty

@@ -10,10 +10,10 @@ import numpy as np
 
 from replacement_core.errors import InputError, PluginError
 from replacement_core.numerics.arrays import Array, Numeric
-from replacement_core.solve.attaining import attain
 from replacement_core.solve.choosing.axes import Axis, filled, value_of
 from replacement_core.solve.choosing.search import best_values
 from replacement_core.solve.choosing.trials import Trials, beats, untried
+from replacement_core.solve.constraints.constrained import attain
 from replacement_core.solve.goal import NO_GOAL, Goal
 from replacement_core.solve.objective import rate_per_objective
 from replacement_core.solve.problem import Problem

@@ -13,7 +13,7 @@ import numpy as np
 
 from replacement_core.numerics.arrays import Array
 from replacement_core.solve.choosing.axes import Axis
-from replacement_core.solve.choosing.ladders import ladder
+from replacement_core.solve.choosing.initial_grid import ladder
 from replacement_core.solve.choosing.refining import Dips, bottoms
 from replacement_core.solve.choosing.trials import Trials, Trying, among_the_best, beats, untried
 from replacement_core.solve.problem import Problem

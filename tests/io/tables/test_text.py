@@ -4,9 +4,10 @@ import threading
 
 import pytest
 
-from replacement_core.errors import InputError, brief
+from replacement_core.errors import InputError
 from replacement_core.io.tables import read_table
 from replacement_core.io.tables.text import printable, read_text
+from replacement_core.messages import brief
 
 TEXT = "âge,état\n12,défaillance\n"
 

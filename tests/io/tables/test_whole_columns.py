@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from replacement_core.errors import InputError
-from replacement_core.io.tables import parse_numbers, reading
+from replacement_core.io.tables import parse_numbers, read_table
 from replacement_core.io.tables.delimited import lines_of, safe_texts
 from replacement_core.io.tables.digits import read_decimals, write_decimals
 from replacement_core.io.tables.packed import Packed
@@ -48,7 +48,7 @@ def test_a_file_reads_the_same_at_once_and_row_by_row(table_of, monkeypatch):
     cases = [(untidy_text(rng), rng.random() < 0.8) for _ in range(200)]
     at_once = [outcome(*case) for case in cases]
     assert sum(packed) > 100
-    monkeypatch.setattr(reading, "split", lambda text, delimiter: None)
+    monkeypatch.setattr(read_table, "split", lambda text, delimiter: None)
     assert at_once == [outcome(*case) for case in cases]
 
 

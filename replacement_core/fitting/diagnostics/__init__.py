@@ -1,0 +1,1 @@
+"""Tests of whether a fitted lifetime suits its records."""

@@ -1,0 +1,1 @@
+"""Confidence intervals and draws from the profile likelihood."""

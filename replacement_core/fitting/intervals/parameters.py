@@ -1,0 +1,128 @@
+"""What the records leave open about one family's fit: intervals, and plausible lifetimes."""
+
+import functools
+
+import attrs
+import numpy as np
+from scipy.special import ndtri
+
+from replacement_core.errors import InputError
+from replacement_core.fitting.covariates import Design
+from replacement_core.fitting.intervals.profiles import Profile, Ridge
+from replacement_core.fitting.intervals.quantities import Summit
+from replacement_core.fitting.likelihood import Sample
+from replacement_core.fitting.newton import Peak, standard_axes
+from replacement_core.fitting.objectives import Mapped
+from replacement_core.fitting.records import Floats, Records
+from replacement_core.fitting.regression import Regression, adjusted, logarithmic, thinned
+from replacement_core.fitting.search import settle
+from replacement_core.fitting.space import Space, Surface
+from replacement_core.lifetimes import Lifetime
+from replacement_core.parameters import Number
+
+CONFIDENCE = Number(low=0.5, high=0.999)
+
+Interval = tuple[float, float]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Spread:
+    """The likelihood around the estimate. Its axes are the space's, and then the slopes."""
+
+    records: Records
+    space: Space
+    design: Design
+    lifetime: Lifetime
+    slopes: Floats
+
+    @functools.cached_property
+    def point(self) -> Floats:
+        return np.append(self.space.point(self.lifetime), self.slopes)
+
+    @functools.cached_property
+    def baseline_records(self) -> Records:
+        """As if every unit had served under the conditions that the lifetime is for."""
+        return adjusted(self.records, self.design, self.slopes)
+
+    @functools.cached_property
+    def sample(self) -> Sample:
+        """Those records, condensed."""
+        whole = Sample.of(self.baseline_records, discrete=self.lifetime.discrete)
+        return whole.condensed(fine_start=not self.space.is_plain)
+
+    @functools.cached_property
+    def summit(self) -> Summit:
+        """Large records give way to a few thousand terms, moved to have the true peak."""
+        axes, few = logarithmic(self.space, self.design), self.records
+        surface: Surface
+        if self.design.covariates:
+            few = thinned(self.records, self.design)
+            surface = Regression.of(few, self.space, self.design)
+        else:
+            surface = Surface(self.sample, self.space)
+        peak = settle(surface, Peak(point=self.point, value=0), self.space, self.design)
+        if peak.covariance is None:
+            # Without a peak, only the whole range can be vouched for.
+            return Summit(surface, attrs.evolve(peak, point=self.point), axes)
+        # On a bounded axis the peak may be anywhere on a level stretch, so no shift is due.
+        point, level = self.point.copy(), np.flatnonzero(self.space.bounded)
+        point[level] = peak.point[level]
+        matrix, covariance = np.eye(len(point)), peak.covariance
+        if few is not self.records and not len(level):
+            covariance = self._true_covariance(covariance)
+            matrix = np.linalg.cholesky(peak.covariance) @ np.linalg.inv(
+                np.linalg.cholesky(covariance)
+            )
+        moved = Mapped(surface, peak.point - matrix @ point, matrix)
+        return Summit(moved, Peak(point=point, value=peak.value, covariance=covariance), axes)
+
+    def intervals(self, quantile: float) -> dict[str, Interval]:
+        found = {}
+        for axis, name in enumerate(self.space.free):
+            ends = np.tile(self.point, (2, 1))
+            ends[:, axis] = self.along(axis, quantile)
+            low, high = self.space.values(ends)[name]
+            found[name] = (float(low), float(high))
+        return found
+
+    def along(self, axis: int, quantile: float) -> Interval:
+        """The interval of one coordinate."""
+        summit = self.summit
+        if self.design.covariates or not self.space.is_plain:
+            return summit.bounds(lambda points: points[:, axis], quantile)
+        profile = Profile(summit.objective, summit.peak, summit.logarithmic, axis)
+        return profile.end(-1, quantile), profile.end(1, quantile)
+
+    def draw(self, size: int, rng: np.random.Generator) -> Lifetime:
+        shares = evenly_drawn(size, len(self.point), rng)
+        return self.space.lifetime(self._ridge.draw(ndtri(shares)))
+
+    def on_ridge(self, deviates: Floats) -> Floats:
+        """The points that are drawn for these deviates along the first axis, and none across."""
+        return self._ridge.draw(np.outer(deviates, np.eye(len(self.point))[0]))
+
+    @functools.cached_property
+    def _ridge(self) -> Ridge:
+        return Ridge.trace(self.summit.objective, self.summit.peak, self.summit.logarithmic)
+
+    def _true_covariance(self, rough: Floats) -> Floats:
+        axes = standard_axes(rough, logarithmic(self.space, self.design))
+        bend = Regression.of(self.records, self.space, self.design).derivatives(self.point, axes)[1]
+        return np.asarray(axes @ np.linalg.solve(-bend, axes.T))
+
+
+def evenly_drawn(size: int, axes: int, rng: np.random.Generator) -> Floats:
+    """Uniform draws, one from each of `size` equal slices of every axis, which halves the noise."""
+    slices = np.array([rng.permutation(size) for _ in range(axes)]).T
+    return np.asarray((slices + rng.random(slices.shape)) / size)
+
+
+def checked_confidence(confidence: float) -> float:
+    if np.ndim(confidence):
+        raise InputError("confidence must be one number")
+    return float(CONFIDENCE.convert("confidence", confidence))
+
+
+def normal_quantile(confidence: float) -> float:
+    """Half the width of the central interval of a standard normal law."""
+    return float(ndtri((1 + checked_confidence(confidence)) / 2))

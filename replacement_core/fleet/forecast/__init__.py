@@ -1,0 +1,1 @@
+"""A fleet's expected replacements, failures and spend, period by period."""

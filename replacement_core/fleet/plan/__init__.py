@@ -1,0 +1,1 @@
+"""The optimum of every asset of a register."""

@@ -1,0 +1,1 @@
+"""Logs with a row for each event, and the lives that they amount to."""

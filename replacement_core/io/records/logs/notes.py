@@ -1,0 +1,151 @@
+"""What to tell of a log: which lives were built, what was left out, and what looks wrong."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from replacement_core.io.headers import Column
+from replacement_core.io.records.lives import NO_ROW
+from replacement_core.io.records.logs.lives import Log, Spells
+from replacement_core.io.records.roles import words as w
+from replacement_core.io.records.roles.status import Outcome
+from replacement_core.io.tables.dates import date_text
+from replacement_core.io.tables.table import cell_text
+from replacement_core.messages import brief
+from replacement_core.numerics.formatting import counted
+
+_SILENCE = 2  # times the longest life between two events
+_FEWEST_LIVES = 5
+
+
+def notes(log: Log, spells: Spells, *, discrete: bool) -> Iterator[str]:
+    events, kept, lives = log.events, log.sieve.kept, spells.lasting
+    if log.repaired:
+        yield f"no event renews a unit; each is watched from new up to {_until(log)}"
+    else:
+        assets = counted(len(np.unique(events.assets[kept])), "asset")
+        built = "1 life" if len(lives.end) == 1 else f"{len(lives.end):,} lives"
+        yield (
+            f"built {built} from events of {assets}: {lives.failed.sum():,} "
+            f"failed, {np.sum(lives.closed & ~lives.failed):,} taken out unfailed, and "
+            f"{np.sum(~lives.closed):,} running up to {_until(log)}"
+        )
+    renewing = np.flatnonzero(kept & (events.outcomes != Outcome.RUNNING))
+    series = events.assets * len(log.groups.names) + log.groups.of_rows
+    repeats = len(renewing) - len(np.unique(series[renewing] + 1j * events.moments[renewing]))
+    unborn = np.isnan(spells.start)
+    for count, noun, text in (
+        (
+            np.sum(lives.row == NO_ROW),
+            "asset",
+            "counted {} of the register with no event as running",
+        ),
+        (repeats * (not log.repaired), "event", "merged {} with another at the same moment"),
+        (repeats * log.repaired, "event", "counted {} at the same moment as another"),
+        (
+            np.sum(unborn & ~(spells.closed & log.repaired)),
+            "asset",
+            f"left out the {'history' if log.repaired else 'first life'} of {{}}, since neither "
+            "--start nor --assets says when it began",
+        ),
+        (np.sum(np.isnan(spells.end) & ~unborn), "asset", "left out {} with no reading"),
+        (np.sum(spells.failed & (spells.end <= spells.start)), "failure", "left out {} at age 0"),
+        (
+            _passed_over(log),
+            "asset",
+            "left out {} with only other events; --assets would count such",
+        ),
+    ):
+        if count:
+            yield text.format(counted(int(count), noun))
+    if events.clock.dated:
+        yield f"ages are in {events.clock.unit}" + ", as whole periods" * discrete
+
+
+def cautions(log: Log, spells: Spells) -> Iterator[str]:
+    lives = spells.lasting
+    yield from log.events.cautions
+    for pair in filter(None, (key.labels.lookalikes() for key in log.keys)):
+        names = " and ".join(map(brief, pair))
+        yield f"{names} count as two assets. If they are one, spell them alike."
+    strangers = spells.row[spells.listed < 0]
+    if log.roster and len(strangers) and len(idle := lives.listed[lives.row == NO_ROW]):
+        yield (
+            f"The register lacks {brief(cell_text(log.keys[0].cells[strangers[0]]))}, and the log "
+            f"lacks {brief(log.roster.names[idle[0]])}. If the two spell an asset differently, it "
+            "counts as a survivor that never failed."
+        )
+    if log.repaired:
+        # Each history's failures are followed by the end of its watch.
+        cut_short = lives.failed[:-1] & ~lives.closed[1:] & (np.diff(lives.end) == 0)
+        if 1 < np.sum(~lives.closed) < 2 * cut_short.sum():
+            yield (
+                "Most histories end at a failure, which overstates the failure rate if the units "
+                "ran on. Give --as-of, or close each history with a row whose status is running."
+            )
+        return
+    if log.sieve.skipped:
+        yield (
+            "Where a skipped row was a replacement, the lives before and after it count as one, "
+            "so the life comes out too long."
+        )
+    if log.events.clock.dated:
+        yield from _about_silences(log, lives)
+    elif lives.closed.all() and len(np.unique(log.events.assets[lives.row])) > 1:
+        yield (
+            "No unit is seen to run on after its last event, so the life may come out too short. "
+            "Add each asset's present reading, as a row that says running or in --assets."
+        )
+
+
+def about_split_events(log: Log, status: Column) -> Iterator[str]:
+    """A replacement that is left out, or put in another group, no longer ends a life."""
+    names = status.labels.among(~log.sieve.kept)
+    if log.groups.column == status.name or any(n.lower() in w.FAILED | w.PREVENTIVE for n in names):
+        yield (
+            f"Choosing rows by {status} joins the lives on either side of each replacement that "
+            "is passed over, so the life comes out too long."
+        )
+
+
+def _until(log: Log) -> str:
+    events = log.events
+    if events.as_of is not None:
+        return date_text(events.as_of) if events.clock.dated else f"{events.as_of:.12g}"
+    if log.repaired:
+        return "its last row"
+    if events.clock.dated:
+        last = date_text(np.nanmax(events.last_seen))
+        return f"the log's last date, {last} (--as-of gives another)"
+    return "each asset's last reading"
+
+
+def _passed_over(log: Log) -> int:
+    """Assets that some group lacks, where groups are kinds of event and not kinds of asset."""
+    assets, absent = log.events.assets, 0
+    for group in range(len(log.groups.names)) if "start" in log.options and not log.roster else ():
+        own = log.sieve.kept & (log.groups.of_rows == group)
+        inside, outside = (
+            np.bincount(assets, rows) > 0 for rows in (own, log.events.witnesses & ~own)
+        )
+        absent += int(np.sum(outside & ~inside) * np.any(inside & outside))
+    return absent
+
+
+def _about_silences(log: Log, lives: Spells) -> Iterator[str]:
+    """A time without events that is far longer than any life between two of them."""
+    between = (lives.end - lives.start)[lives.closed & ~lives.first]
+    if len(between) < _FEWEST_LIVES:
+        return
+    limit, begins = _SILENCE * between.max(), np.min(log.events.moments[log.events.witnesses])
+    if count := np.sum(begins - lives.start[lives.first] > limit):
+        yield (
+            f"Long before the log begins, {count:,} of the assets were already in service. If they "
+            "were renewed in that time, their first lives are too long: leave out their install "
+            "dates."
+        )
+    if count := np.sum(~lives.closed & (lives.end - np.maximum(lives.start, begins) > limit)):
+        yield (
+            f"No event for over twice the longest life is logged for {count:,} of the assets, "
+            "which count as running. If they were retired, give the dates in --assets."
+        )

@@ -1,0 +1,1 @@
+"""Which column of a file of records holds what."""

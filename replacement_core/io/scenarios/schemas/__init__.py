@@ -1,5 +1,0 @@
-"""JSON Schema for scenarios, generated from the declared fields."""
-
-from replacement_core.io.scenarios.schemas.scenarios import schema
-
-__all__ = ["schema"]

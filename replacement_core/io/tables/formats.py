@@ -1,0 +1,300 @@
+"""From a file or a frame to a table: finding the format, the delimiter and the sheet."""
+
+import bisect
+import contextlib
+import csv
+import functools
+import itertools
+import math
+import os
+import re
+import statistics
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias, cast
+
+import attrs
+import numpy as np
+
+from replacement_core.errors import InputError, unknown_name
+from replacement_core.io.tables.frames import frame_table, is_parquet, parquet_table
+from replacement_core.io.tables.heading import (
+    HEAD_ROWS,
+    Heading,
+    Known,
+    count_names,
+    count_values,
+    find_header,
+    read_heading,
+    width,
+)
+from replacement_core.io.tables.splitting import Grid, split
+from replacement_core.io.tables.table import Cell, Faults, Row, Table, cell_text
+from replacement_core.io.tables.text import decode, label, read_bytes
+from replacement_core.io.tables.workbooks import Workbook, is_workbook
+from replacement_core.io.tables.workbooks.survey import Merged
+from replacement_core.messages import brief
+
+Source: TypeAlias = Any
+"""A path, "-" for standard input, a dict of columns, or a pandas, polars or Arrow frame."""
+
+LIMIT_BYTES = 500_000_000
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+SPLIT_NUMBER = re.compile(r"(?:^|(?<=,))[-$€£¥₹ ]*[1-9]\d{0,2},\d{3}(?:\.\d+)?(?=,|$)")
+QUOTES_NEEDED = "a cell that holds the delimiter needs quotes"
+
+_DELIMITERS = "\t;|, "  # in a tie the earlier wins: commas also occur inside numbers
+_ONE_COLUMN = "\x1f"
+_QUOTED_CELL_OR_FENCE = re.compile(rf'(?<![^\n{_DELIMITERS}])("(?:[^"]++|"")*+")|^```\w*$', re.M)
+
+
+def is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def read_table(
+    source: Source,
+    *,
+    known: Known = lambda name: False,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    lenient: bool = False,
+    frame_name: str = "the frame",
+    sheet_flag: str = "--sheet",
+) -> Table:
+    """Read delimited text, a workbook or Parquet; the content decides which, not the name.
+
+    `known` says whether a text is a column name that the caller expects, which tells the header
+    from a title and the sheet of data from others. `decimal` is "point" or "comma". If `lenient`,
+    a row with too many cells is among the table's `faults`, and no reason to refuse the file.
+    """
+    mark = DECIMAL_MARKS.get(decimal or "", decimal)
+    if mark not in (None, *DECIMAL_MARKS.values()):
+        raise unknown_name("decimal mark", decimal, DECIMAL_MARKS)
+    if not is_path(source):
+        return attrs.evolve(frame_table(source, frame_name), decimal=mark or ".")
+    name, known = label(source), functools.cache(known)
+    data = read_bytes(source, limit_bytes=LIMIT_BYTES)
+    notes: list[str] = []
+    if book := Workbook(data, name) if is_workbook(data) else None:
+        delimiter, rows, grid = None, _sheet_rows(book, sheet, sheet_flag, known, notes), None
+    elif sheet is not None:
+        raise InputError(f"{name} is no workbook, so it has no sheet {brief(sheet)}")
+    elif is_parquet(data):
+        return attrs.evolve(parquet_table(data, name), decimal=mark or ".")
+    else:
+        text, guess = decode(data, name, encoding)
+        if guess:
+            notes.append(f"not Unicode, so read as {guess} (--encoding names another)")
+        delimiter, rows, grid = _delimited(text, name, known)
+    table = _collect(rows, grid, name, known, delimiter, lenient=lenient)
+    _fill_merged(table, book.merged if book else ())
+    table = _without_empty_columns(table)
+    from_1904 = bool(book and book.from_1904)
+    return attrs.evolve(table, decimal=mark, notes=[*notes, *table.notes], from_1904=from_1904)
+
+
+def _delimited(text: str, source: str, known: Known) -> tuple[str, Iterator[Row], Grid | None]:
+    """The delimiter, the rows one by one and, for most texts, the same rows all at once."""
+    if not re.search(r"[^\s,;|]", text):
+        raise InputError(f"{source} is empty")
+    if text[:200].lstrip().startswith(("<", "{", "%PDF")):
+        raise InputError(f"{source} is not a table; save it as CSV or as an Excel workbook")
+    if "```" in text:  # the fence round a table that was copied from Markdown
+        text = _QUOTED_CELL_OR_FENCE.sub(r"\1", text)
+    if declared := re.match(r'"?sep=(.)"?(?=\n)', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _find_delimiter(text[:200_000], known)
+    text = _closed_up(text, delimiter)
+    rows, grid = _text_rows(text, delimiter, source), split(text, delimiter)
+    return "," if delimiter == _ONE_COLUMN else delimiter, rows, grid
+
+
+def _closed_up(text: str, delimiter: str) -> str:
+    """The text without spaces after the quotation marks that end cells."""
+    if '" ' in text and delimiter != " ":
+        return re.sub(rf'"(?<!"") +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
+    return text
+
+
+def _text_rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    lines = (found[0] for found in re.finditer(r".*\n|.+", text))
+    # Strict quoting matters because an unclosed quote swallows the rows after it.
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            if "".join(cells).strip():
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"{source}, line {line}: a quotation mark is unmatched or a cell is too long ({error})"
+        ) from error
+
+
+def _find_delimiter(text: str, known: Known) -> str:
+    """The delimiter under which the rows best fit the header."""
+    best, best_score = _ONE_COLUMN, (0, 0.0)
+    for delimiter in _DELIMITERS:
+        head: list[Row] = []
+        with contextlib.suppress(InputError):
+            rows = _text_rows(_closed_up(text, delimiter), delimiter, "")
+            head.extend(itertools.islice(rows, HEAD_ROWS))
+        if not head:
+            continue
+        header, *body = (cells for _, cells in head[find_header(head, known) :])
+        fitting = [width(cells) <= len(header) <= len(cells) for cells in body] or [True]
+        share = statistics.fmean(fitting)
+        if len(header) < 2 or (delimiter == " " and (best != _ONE_COLUMN or share < 0.9)):
+            continue
+        # Under a one-word header, "1,5" is one number and not two.
+        if (
+            count_values(header) == len(header)
+            and not count_values(head[0][1])
+            and len(head[0][1]) == 1
+        ):
+            continue
+        parted = any(len(cells) > 1 for cells in body) or not body
+        score = (1 + any(map(known, map(cell_text, header))), share)
+        if parted and score > best_score:
+            best, best_score = delimiter, score
+    return best
+
+
+def _sheet_rows(
+    book: Workbook, sheet: str | None, flag: str, known: Known, notes: list[str]
+) -> Iterator[Row]:
+    if sheet is not None:
+        if sheet not in book.sheets:
+            raise unknown_name("sheet", sheet, book.sheets)
+        return book.rows(sheet)
+    if len(book.visible) == 1:
+        return book.rows(book.visible[0])
+    heads = {name: list(itertools.islice(book.rows(name), HEAD_ROWS)) for name in book.visible}
+    filled = [name for name, head in heads.items() if head]
+    likely = [
+        name for name in filled if any(count_names(cells, known) for _, cells in heads[name][:-1])
+    ]
+    choices = likely or filled
+    if len(choices) > 1:
+        raise InputError(
+            f"{book.source} has several sheets ({', '.join(map(brief, choices))}); "
+            f"choose one with {flag}"
+        )
+    if len(filled) > 1:
+        notes.append(f"read sheet {brief(choices[0])} ({flag} names another)")
+    return book.rows(choices[0]) if choices else iter(())
+
+
+def _collect(
+    rows: Iterator[Row],
+    grid: Grid | None,
+    source: str,
+    known: Known,
+    delimiter: str | None,
+    *,
+    lenient: bool,
+) -> Table:
+    head = list(itertools.islice(rows, HEAD_ROWS))
+    if not head:
+        raise InputError(f"{source} is empty")
+    heading = read_heading(head, source, known)
+    below = head[heading.rows :]
+    usual = max(len(heading.names), statistics.mode(len(cells) for _, cells in below or head))
+    body = _Body(source, heading, usual if delimiter == "," else math.inf, lenient)
+    if grid is None:
+        columns, lines = body.row_by_row(itertools.chain(below, rows))
+    else:
+        columns, lines = body.at_once(grid.take(grid.lines > head[heading.rows - 1][0]))
+    return Table(
+        source=source,
+        header=tuple(heading.names),
+        columns=columns,
+        lines=lines,
+        delimiter=delimiter,
+        decimal=None,
+        notes=heading.notes,
+        units={at: unit for at, unit in enumerate(heading.units) if unit},
+        faults={bisect.bisect_left(lines, line): why for line, why in body.faults.items()},
+    )
+
+
+@attrs.frozen
+class _Body:
+    """The rows under a heading, as columns and line numbers. The `faults` are by line."""
+
+    source: str
+    heading: Heading
+    usual: float
+    """In a row with more cells than this, a number's comma may have made one of them."""
+    lenient: bool
+    faults: Faults = attrs.field(factory=dict)
+
+    def row_by_row(self, rows: Iterable[Row]) -> tuple[tuple[Sequence[Cell], ...], Sequence[int]]:
+        size = len(self.heading.names)
+        # One flat list, sliced afterwards: a list per row would cost thrice the time and memory.
+        flat: list[Cell] = []
+        lines = array("q")
+        for line, cells in rows:
+            if self._admits(line, cells):
+                flat.extend(cells if len(cells) == size else [*cells, *[""] * size][:size])
+                lines.append(line)
+        return tuple(flat[at::size] for at in range(size)), lines
+
+    def at_once(self, grid: Grid) -> tuple[tuple[Sequence[Cell], ...], Sequence[int]]:
+        """Only the rows that may be out of the ordinary are looked at one by one."""
+        size = len(self.heading.names)
+        odd = grid.maybe_blank() | grid.filled_beyond(size) | (grid.counts > self.usual)
+        odd[grid.beginning_with(self.heading.names)] = True
+        kept = ~odd
+        for at in np.flatnonzero(odd).tolist():
+            cells = grid.row(at)
+            kept[at] = bool(width(cells)) and self._admits(grid.lines.item(at), cells)
+        grid = grid.take(kept)
+        lines = array("q", grid.lines.astype(np.int64).tobytes())
+        return tuple(map(grid.column, range(size))), lines
+
+    def _admits(self, line: int, cells: Sequence[Cell]) -> bool:
+        heading, size = self.heading, len(self.heading.names)
+        if cells == heading.names and size > 1:
+            heading.notes.append(f"skipped line {line}, which repeats the header")
+            return False
+        if len(cells) > size:
+            # A row that a number's comma has shifted may end in an empty cell.
+            shifted = len(cells) > self.usual and _has_split_number(cells)
+            if (found := len(cells) if shifted else width(cells)) > size:
+                reason = f"{found} cells, but the header on line {heading.line} has {size}"
+                self.faults[line] = f"{reason}; {QUOTES_NEEDED}"
+                if not (self.lenient or width(cells) <= size):
+                    raise InputError(f"{self.source}, line {line}: {self.faults[line]}")
+        return True
+
+
+def _fill_merged(table: Table, merged: Iterable[Merged]) -> None:
+    """A cell that is merged over several rows holds its value for each of them."""
+    for first, last, column in merged:
+        top, end = bisect.bisect_left(table.lines, first), bisect.bisect(table.lines, last)
+        if end - top > 1 and table.lines[top] == first and column < len(table.columns):
+            cells = cast(list[Cell], table.columns[column])
+            cells[top:end] = [cells[top]] * (end - top)
+
+
+def _without_empty_columns(table: Table) -> Table:
+    kept = [
+        at
+        for at, name in enumerate(table.header)
+        if name.strip() or any(cell_text(cell).strip() for cell in table.columns[at])
+    ]
+    return attrs.evolve(
+        table,
+        header=tuple(table.header[at] for at in kept),
+        columns=tuple(table.columns[at] for at in kept),
+        units={new: table.units[at] for new, at in enumerate(kept) if at in table.units},
+    )
+
+
+def _has_split_number(cells: Sequence[Cell]) -> bool:
+    return bool(SPLIT_NUMBER.search(",".join(cell_text(cell).replace(",", " ") for cell in cells)))

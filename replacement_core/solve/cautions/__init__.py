@@ -1,0 +1,1 @@
+"""What is known against an optimum that someone could act on wrongly."""

@@ -1,0 +1,1 @@
+"""The best decision among those that meet the requirements on a model's measures."""

@@ -1,0 +1,108 @@
+"""The stretches of decisions on which a measure stays within its bound.
+
+The measure is read on a grid. A stretch narrower than the grid lies round the bottom of a dip, and
+a gap that narrow round the top of a peak, so those are found and added. Each edge then lies between
+two neighbours of which one is allowed.
+"""
+
+import math
+
+import attrs
+import numpy as np
+
+from replacement_core.numerics.arrays import Array
+from replacement_core.solve.constraints.measure_problem import Restated, values_at
+from replacement_core.solve.scalar import grid
+from replacement_core.solve.scalar.bisection import last_inside
+from replacement_core.solve.scalar.bracketing import dips_among
+from replacement_core.solve.scalar.limits import finite_cost, never_cost
+from replacement_core.solve.scalar.pieces import in_every_piece
+from replacement_core.solve.scalar.refine_minimum import zoom
+from replacement_core.solve.ties import latest
+
+_WIDTH = 1e-13  # of the decision, so that the cost at an edge has all its trusted digits
+_FAR_OUT = 2.0 ** (2.0 ** np.arange(10))[:, None]
+_LARGEST_WHOLE, _LARGEST = 2.0**53, 1e300
+_ALL_BUT_ZERO = 1e-9  # of the problem's scale
+
+
+def allowed_stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, Array]:
+    """The asset, first decision and last decision of each stretch where C is at most `ceiling`."""
+    lower = measure.per_asset(measure.lower)
+    pinned = lower == measure.upper
+    row = np.flatnonzero(values_at(measure, np.where(pinned, lower, math.nan)) <= ceiling)
+    found = [(row, lower[row], lower[row])]
+    if (wide := np.flatnonzero(~pinned)).size:
+        measure = measure.take(wide)
+        for rows, chunk in measure.chunks(grid.chunk_size(measure)):
+            row, first, last = _stretches(chunk, ceiling)
+            found.append((wide[rows][row], first, last))
+    row, first, last = map(np.concatenate, zip(*found, strict=True))
+    return row, first, last
+
+
+def _stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, Array]:
+    points, values = _readings(measure, ceiling)
+    allowed = np.pad(values <= ceiling, ((1, 1), (0, 0)))
+    beside = np.pad(points, ((1, 1), (0, 0)), constant_values=math.nan)
+    # By asset first, so that the starts and the ends pair off.
+    row, place = np.nonzero((allowed[1:] != allowed[:-1]).T)
+    before, after = beside[place, row], beside[place + 1, row]
+    starts = np.arange(len(row)) % 2 == 0
+    inside, outside = np.where(starts, after, before), np.where(starts, before, after)
+    edges = measure.take(row)
+    found = last_inside(
+        edges, lambda x: ~(finite_cost(edges, x) <= ceiling), inside, outside, _WIDTH
+    )
+    if row.size and not measure.integer:
+        # A bound that only the limit at 0 meets is also met, by rounding, just beside it.
+        tiny = found < _ALL_BUT_ZERO * edges.typical()
+        found = np.where(tiny & (points[0, row] == 0) & (values[0, row] == ceiling), 0, found)
+    return row[::2], found[::2], found[1::2]
+
+
+def _readings(measure: Restated, ceiling: float) -> tuple[Array, Array]:
+    """Rising decisions between which C crosses the ceiling at most once, and C at each."""
+    points = np.vstack([grid.decisions(measure) + np.zeros(measure.size), in_every_piece(measure)])
+    points, values = _in_order(points, finite_cost(measure, points))
+    parts = [
+        (points, values),
+        *(_turns(measure, side, points, values, ceiling) for side in (1, -1)),
+    ]
+    if np.any(endless := measure.upper == math.inf):
+        limit = np.where(endless, never_cost(measure), values[-1])
+        parts.append((np.where(endless, math.inf, points[-1]), limit))
+        crosses_later = ((limit <= ceiling) != (values[-1] <= ceiling)) & ~np.isnan(limit)
+        if crosses_later.any() and not measure.scalar:
+            far = np.minimum(points[-1] * _FAR_OUT, _LARGEST_WHOLE if measure.integer else _LARGEST)
+            far = np.where(crosses_later, far, points[-1])
+            parts.append((far, finite_cost(measure, far)))
+    return _in_order(*map(np.vstack, zip(*parts, strict=True)))
+
+
+def _in_order(points: Array, values: Array) -> tuple[Array, Array]:
+    """Sorted by decision. Where the value is unknown, the nearest known reading is repeated."""
+    order = np.argsort(points, axis=0, kind="stable")
+    known = ~np.isnan(np.take_along_axis(values, order, axis=0))
+    kept = np.maximum(latest(known), np.argmax(known, axis=0))
+    order = np.take_along_axis(order, kept, axis=0)
+    return np.take_along_axis(points, order, axis=0), np.take_along_axis(values, order, axis=0)
+
+
+def _turns(
+    measure: Restated, side: int, points: Array, values: Array, ceiling: float
+) -> tuple[Array, Array]:
+    """The bottoms of the dips that seem too high (`side` 1), or the tops of the low peaks (−1)."""
+    brackets = dips_among(side * values)
+    row, first, last = brackets[:, (values[brackets[2] - 1, brackets[0]] <= ceiling) == (side < 0)]
+    order = np.argsort(row, kind="stable")
+    row, first, last = row[order], first[order], last[order]
+    place = np.arange(len(row)) - np.searchsorted(row, row)
+    shape = (place.max(initial=0) + 1, measure.size)
+    where, found = np.broadcast_to(points[0], shape).copy(), np.full(shape, math.nan)
+    if row.size:
+        turns = measure.take(row)
+        facing = attrs.evolve(turns, sign=side * measure.sign)
+        x = np.fmax(zoom(facing, points[first, row], points[last, row]), points[first, row])
+        where[place, row], found[place, row] = x, finite_cost(turns, x)
+    return where, found

@@ -1,0 +1,216 @@
+"""One pass over a grid: bracket every dip of C, and find its bottom."""
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.solve.problem import Problem
+from replacement_core.solve.scalar import grid, interval_minima, precise
+from replacement_core.solve.scalar.candidates import Candidates, snapped
+from replacement_core.solve.scalar.crossing import between, find_crossing
+from replacement_core.solve.scalar.grid_pruning import sampled
+from replacement_core.solve.scalar.limits import finite_cost, usual_cost
+from replacement_core.solve.scalar.refine_minimum import zoom
+from replacement_core.solve.ties import (
+    CLEAR,
+    TIE,
+    at_first,
+    at_last,
+    clearly_below,
+    gap_between,
+    latest,
+)
+
+_MOST_ROUNDS = 200
+# Code that is not written on the core's integrals has errors of its own, within these bounds.
+_SCALAR_TIES = 1e-9, 1e-5
+_ROUGH_COST = 1e-5  # of the usual B: below it, the rounding of 1 − S exceeds a tenth of a tie
+_WELL_WITHIN = 1e-3  # a margin that such rounding does not fill
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Survey:
+    """C at rising `points`, with a column for each asset, and the decisions that may be best."""
+
+    points: Array
+    costs: Array
+    failed: Array
+    """Where the model could not compute C."""
+    signs: Array
+    """−1 where C falls, 1 where it rises, and 0 where floats cannot tell."""
+    tie: Array
+    grid: Array
+    slopes: Array | None
+    """U, if it is known, on the whole `grid`, of which `points` may pass over some."""
+    ends: Candidates
+    dips: Candidates
+
+
+def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
+    """Look over each asset's range, given its cost at infinity."""
+    every_point, slopes = grid.decisions(problem, lives), None
+    if problem.has_marginal:
+        slopes = np.broadcast_to(problem.marginal(every_point), (len(every_point), problem.size))
+    points, spent, length, marginal = sampled(problem, every_point, slopes)
+    rippling = interval_minima.may_arise(problem)
+    if rippling and len(more := interval_minima.across_the_finest(problem, points, spent / length)):
+        points, spent, length, marginal = _with_more(problem, more, points, spent, length, marginal)
+        every_point, slopes = points, marginal
+    costs, tie = _sound_costs(problem, points, spent, length, slopes), _tie(problem, spent, length)
+    gaps = steps = _steps(costs)
+    if marginal is not None:
+        gaps = np.where((costs == math.inf) & (points > 0), 1, gap_between(marginal, costs))
+    signs = _signs(gaps, tie)
+    points = np.broadcast_to(points, costs.shape)
+
+    # A slope that may be rounding can suggest a dip, but cannot rule out an end.
+    ends = _ends(problem, _signs(gaps, np.maximum(tie, CLEAR)), never)
+    if np.any(undefined := (points[0] == 0) & np.isnan(costs[0])):
+        tie = np.fmax(tie, np.where(undefined, _error_at_zero(ends.cost[: problem.size], costs), 0))
+    brackets = _brackets(signs, by_marginal=problem.has_marginal)
+    if rippling:
+        brackets = interval_minima.contenders(problem, points, brackets)
+    dips = _bottoms(problem, points, brackets, by_marginal=problem.has_marginal)
+    # U shows neither a jump nor the edge of what is allowed.
+    if problem.has_marginal and (unseen := _apart_from(brackets, steps)).size:
+        dips += _bottoms(problem, points, unseen)
+    # A very gentle slope shows only in a point that is cheaper than all that was found.
+    lowest = np.fmin.reduce(costs, axis=0)
+    for by_steps in (True, False):
+        least = np.fmin(ends.least_costs(problem.size), dips.least_costs(problem.size))
+        if not (missed := clearly_below(lowest, least, tie)).any():
+            break
+        around = _signs(steps, tie) if by_steps else _dip_at_lowest(costs)
+        dips += _bottoms(problem, points, _brackets(around * missed))
+    return Survey(
+        points=points,
+        costs=costs,
+        failed=np.isnan(spent / length),
+        signs=signs,
+        tie=tie,
+        grid=every_point,
+        slopes=slopes,
+        ends=ends,
+        dips=dips,
+    )
+
+
+def _with_more(problem: Problem, more: Array, *known: Array | None) -> list[Any]:
+    """The `known` points, B, A and U, with those of `more` decisions in their places."""
+    added = more, *problem.cycle(more), problem.marginal(more) if problem.has_marginal else None
+    joined = [
+        np.vstack([part + np.zeros(problem.size) for part in (old, new)])
+        for old, new in zip(known, added, strict=True)
+        if old is not None and new is not None
+    ]
+    order = np.argsort(joined[0], axis=0)
+    return [*(np.take_along_axis(table, order, axis=0) for table in joined), None][:4]
+
+
+def dips_among(costs: Array) -> Array:
+    """The row, and the first and last place, of each clear dip in these readings."""
+    return _brackets(_signs(_steps(costs), TIE))
+
+
+def _steps(costs: Array) -> Array:
+    """The relative change in C from each point to the next; −1 where an infinite one ends."""
+    steps = np.zeros_like(costs)
+    steps[:-1] = np.diff(costs, axis=0) / abs(costs[:-1])
+    steps[:-1][(costs[:-1] == math.inf) & (costs[1:] < math.inf)] = -1
+    return steps
+
+
+def _signs(changes: Array, noise: Numeric) -> Array:
+    return np.where(abs(changes) > noise, np.sign(changes), 0)
+
+
+def _sound_costs(
+    problem: Problem, points: Array, spent: Array, length: Array, slopes: Array | None
+) -> Array:
+    """C, but NaN just after a free replacement at 0, where 1 − S is mere rounding."""
+    costs: Array = spent / length
+    if not (free := (spent[0] == 0) & (length[0] == 0)).any():
+        return costs
+    suspect = free & (abs(spent) < _ROUGH_COST * usual_cost(problem, points, spent, length))
+    if slopes is not None:  # C is then the mean of U so far, and sound if well within its range
+        least, most = np.fmin.accumulate(slopes), np.fmax.accumulate(slopes)
+        sound = clearly_below(least, costs, _WELL_WITHIN) & clearly_below(costs, most, _WELL_WITHIN)
+        suspect &= ~sound
+    return np.where(suspect, np.nan, costs)
+
+
+def _tie(problem: Problem, spent: Array, length: Array) -> Array:
+    if not problem.scalar:
+        return problem.per_asset(TIE)
+    # A longer decision cannot shorten the cycle, so any drop in A shows the size of its error.
+    length = np.where(np.isinf(spent), np.nan, length)
+    drop = np.fmax.reduce(1 - length / np.fmax.accumulate(length, axis=0), axis=0, initial=0)
+    return np.asarray(np.clip(4 * drop, *_SCALAR_TIES))
+
+
+def _error_at_zero(limit: Array, costs: Array) -> Array:
+    """C at 0 is extrapolated. If it all but meets the first sound cost, the miss is its error."""
+    miss = abs(gap_between(limit, at_first(~np.isnan(costs), costs)))
+    return np.where(miss < _ROUGH_COST, 4 * miss, 0)
+
+
+def _ends(problem: Problem, signs: Array, never: Array) -> Candidates:
+    rows = np.arange(problem.size)
+    lower, upper = problem.per_asset(problem.lower), problem.per_asset(problem.upper)
+    top = never
+    if np.any(closed := upper < math.inf):
+        top = np.where(closed, finite_cost(problem, np.where(closed, upper, lower)), never)
+    first, last = at_first(signs != 0, signs), at_last(signs != 0, signs)
+    return Candidates(
+        row=np.append(rows, rows),
+        decision=np.append(lower, upper),
+        cost=np.append(problem.per_asset(finite_cost(problem, problem.lower)), top),
+        beaten=np.append(first < 0, last > 0),
+    )
+
+
+def _dip_at_lowest(costs: Array) -> Array:
+    """The signs that bracket the least cost in each column."""
+    place = np.argmin(np.where(np.isnan(costs), math.inf, costs), axis=0)
+    offsets = np.arange(len(costs))[:, None] - np.clip(place, 1, len(costs) - 1)
+    return np.asarray((offsets == 0) * 1.0 - (offsets == -1))
+
+
+def _brackets(signs: Array, *, by_marginal: bool = False) -> Array:
+    """The row, and the first and last place, of every stretch where C falls and next rises."""
+    before = latest(signs != 0)[:-1]
+    place, row = np.nonzero((signs[1:] > 0) & (np.take_along_axis(signs, before, axis=0) < 0))
+    last = np.minimum(place + (1 if by_marginal else 2), len(signs) - 1)
+    return np.array([row, before[place, row], last])
+
+
+def _apart_from(known: Array, steps: Array) -> Array:
+    """The brackets of the clear dips in C in which none of those `known` ends."""
+    brackets, count = _brackets(_signs(steps, CLEAR)), len(steps)
+    ends = np.sort(known[0] * count + known[2])
+    first, last = np.searchsorted(ends, brackets[0] * count + brackets[1:], side="right")
+    return brackets[:, first == last]
+
+
+def _bottoms(
+    problem: Problem, points: Array, brackets: Array, *, by_marginal: bool = False
+) -> Candidates:
+    row = brackets[0]
+    decision, cost = np.full((2, len(row)), np.nan)
+    if row.size:
+        dips, (low, high) = problem.take(row), points[brackets[1:], row]
+        if by_marginal:
+            start = between(dips, low, high)
+            decision = find_crossing(dips, start, low, high, _MOST_ROUNDS).decision
+            if problem.integer:
+                decision = precise.checked_integers(dips, decision)[0]
+        if (rest := np.flatnonzero(np.isnan(decision))).size:
+            decision[rest] = zoom(dips.take(rest), low[rest], high[rest])
+        cost = dips.cost(np.where(np.isnan(decision), high, decision))
+        decision = np.where(np.isnan(cost), np.nan, decision)
+        bounds = [np.array([dips.lower]), np.array([dips.upper])]
+        decision = snapped(dips, decision, cost, [*dips.kinks(), *bounds])
+    return Candidates(row=row, decision=decision, cost=cost, beaten=np.zeros(len(row), dtype=bool))
