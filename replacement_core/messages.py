@@ -83,6 +83,10 @@ class Message(str):
         return _spelt(self.parts, Mention.as_keyword)
 
 
+class Detail(Message):
+    """A note that the user need not check: only a verbose account shows it."""
+
+
 def _spelt(parts: Iterable[str | Mention], spelling: Callable[[Mention], str]) -> str:
     return "".join(spelling(part) if isinstance(part, Mention) else part for part in parts)
 

@@ -1,19 +1,27 @@
-"""Finding models, lifetime families, opportunity kinds and published cases.
+"""Finding models, lifetime families, opportunity kinds, commands, readers and published cases.
 
 Plugins are loaded at the first question, never on import, so a plugin may import the package.
 """
 
 import functools
 import threading
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from replacement_core.errors import InputError, PluginError, nearest_name, unknown_name
 from replacement_core.lifetimes import Lifetime
 from replacement_core.messages import brief
 from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.opportunities import Opportunity
-from replacement_core.registry.catalogue import Catalogue, Entry, Source
-from replacement_core.registry.contract import LIFETIME, MODEL, OPPORTUNITY, Role, role_of
+from replacement_core.registry.catalogue import Catalogue, Entry, Source, Supplied
+from replacement_core.registry.contract import (
+    COMMAND,
+    LIFETIME,
+    MODEL,
+    OPPORTUNITY,
+    READER,
+    Role,
+    role_of,
+)
 from replacement_core.registry.hooks import hookimpl
 from replacement_core.registry.published import PublishedCase
 from replacement_core.registry.reports import (
@@ -23,10 +31,14 @@ from replacement_core.registry.reports import (
     model_description,
 )
 
+if TYPE_CHECKING:
+    import click
+
 __all__ = [
     "ModelDescription",
     "PluginReport",
     "PublishedCase",
+    "commands",
     "describe",
     "get_lifetime",
     "get_model",
@@ -37,6 +49,7 @@ __all__ = [
     "opportunity_kinds",
     "plugins",
     "published_cases",
+    "readers",
     "register",
     "unregister",
 ]
@@ -201,9 +214,20 @@ def unregister(cls: type) -> None:
     del entries[name]
 
 
+def commands() -> dict[str, "click.Command"]:
+    """The commands that plugins add, by name."""
+    return {name: one.item for name, one in _catalogue().supplied(COMMAND).items()}
+
+
+def readers() -> dict[str, Supplied]:
+    """The functions with which plugins read files, by suffix, each with its plugin."""
+    return _catalogue().supplied(READER)
+
+
 def plugins() -> list[PluginReport]:
     """A report on every installed plugin, broken ones included."""
     catalogue = _catalogue()
+    commands, readers = catalogue.supplied(COMMAND), catalogue.supplied(READER)
 
     def names(role: Role, source: Source) -> tuple[str, ...]:
         entries = catalogue.entries[role].copy()  # another thread may register meanwhile
@@ -220,6 +244,8 @@ def plugins() -> list[PluginReport]:
             opportunities=names(OPPORTUNITY, source),
             published_cases=len(source.cases()),  # may add to the problems, so it comes first
             problems=tuple(source.problems),
+            commands=tuple(name for name, one in commands.items() if one.source is source),
+            readers=tuple(suffix for suffix, one in readers.items() if one.source is source),
         )
         for source in catalogue.sources
     ]

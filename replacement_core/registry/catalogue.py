@@ -12,7 +12,7 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import pluggy
@@ -23,12 +23,20 @@ from replacement_core.messages import brief
 from replacement_core.opportunities import KINDS
 from replacement_core.process import printing_to_stderr, setting
 from replacement_core.registry import hooks
-from replacement_core.registry.contract import LIFETIME, OPPORTUNITY, ROLES, Role, checked_name
+from replacement_core.registry.contract import (
+    EXTENSIONS,
+    LIFETIME,
+    OPPORTUNITY,
+    ROLES,
+    Extension,
+    Role,
+    checked_name,
+)
 from replacement_core.registry.published import PublishedCase
 
 _HOST = "replacement-core"
 _CASES_HOOK = "register_published_cases"
-_HOOKS = (*(role.hook for role in ROLES), _CASES_HOOK)
+_HOOKS = (*(role.hook for role in ROLES), _CASES_HOOK, *(kind.hook for kind in EXTENSIONS))
 _discovering = contextvars.ContextVar[object]("discovering", default=None)
 _calling_hooks = threading.RLock()
 
@@ -46,6 +54,10 @@ class Source:
     def distribution(self) -> str:
         dist = self.entry_point.dist
         return (dist and dist.metadata["Name"]) or "an unnamed distribution"
+
+    @property
+    def title(self) -> str:
+        return f"plugin {self.entry_point.name!r} of {self.distribution}"
 
     @contextlib.contextmanager
     def guard(self, doing: str) -> Iterator[None]:
@@ -106,8 +118,15 @@ class Entry:
     @property
     def owner(self) -> str:
         if self.source is not None:
-            return f"plugin {self.source.entry_point.name!r} of {self.source.distribution}"
+            return self.source.title
         return f"{self.cls.__module__}.{self.cls.__qualname__}" if self.direct else _HOST
+
+
+class Supplied(NamedTuple):
+    """A command or a reader, and the plugin that it came from."""
+
+    item: Any
+    source: Source
 
 
 class Catalogue:
@@ -120,6 +139,8 @@ class Catalogue:
         found = entry_points(group=hooks.GROUP) if points is None else points
         self.sources = sorted(map(Source, found), key=_precedence)
         self._waiting = list(self.sources)
+        self._supplied: dict[Extension, dict[str, Supplied]] = {kind: {} for kind in EXTENSIONS}
+        self._asked: set[tuple[Extension, Source]] = set()
 
     def discover(self) -> None:
         """Load the plugins that are not loaded yet, or wait for the thread that is loading them.
@@ -142,6 +163,25 @@ class Catalogue:
         if not (holder.direct and entry.direct and holder.owner == entry.owner):
             raise PluginError(f"the {role.noun} name {name!r} is already taken by {holder.owner}")
         self.entries[role][name] = entry
+
+    def supplied(self, kind: Extension) -> dict[str, Supplied]:
+        """The commands or readers of the loaded plugins, by name. Each hook is called once."""
+        with _calling_hooks:
+            for source in self.sources:
+                if source not in self._waiting and (kind, source) not in self._asked:
+                    self._asked.add((kind, source))
+                    for item in source.call(kind.hook):
+                        with source.guard(kind.hook):
+                            self._supply(kind, item, source)
+            return self._supplied[kind].copy()
+
+    def _supply(self, kind: Extension, item: object, source: Source) -> None:
+        name, item = kind.checked(item)
+        holder = self._supplied[kind].get(name)
+        if holder or name in kind.built_in:
+            owner = holder.source.title if holder else _HOST
+            raise PluginError(f"the {kind.noun} {name!r} is already taken by {owner}")
+        self._supplied[kind][name] = Supplied(item, source)
 
     def _load(self, source: Source) -> None:
         # The import holds no lock of ours: it may wait for a thread whose plugin looks up a model.

@@ -1,8 +1,9 @@
-"""What a class must be like to be registered."""
+"""What a class, a command or a reader must be like to be registered."""
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import attrs
 
@@ -11,6 +12,7 @@ from replacement_core.lifetimes import Lifetime
 from replacement_core.messages import brief
 from replacement_core.model import Decision, ReplacementModel
 from replacement_core.opportunities import Opportunity
+from replacement_core.options import COMMANDS
 from replacement_core.parameters import MOST_CHOSEN, chosen_of, lacks_decorator, parameters_of
 from replacement_core.solve.measures import measures_of
 
@@ -24,6 +26,7 @@ RESERVED = frozenset(
 """Names that the product uses beside a model's parameters."""
 
 _NAME = re.compile(r"[a-z][a-z0-9_-]{0,63}")
+_SUFFIX = re.compile(r"(?:\.[a-z0-9_-]+)+")
 
 
 @attrs.frozen
@@ -114,3 +117,46 @@ def _model_fault(cls: type[ReplacementModel]) -> str | None:
     if (count := len(chosen_of(cls))) > MOST_CHOSEN:
         return f"has {count} chosen parameters, and {MOST_CHOSEN} can be searched at most"
     return None
+
+
+def checked_command(command: object) -> tuple[str, Any]:
+    """A command with its name, or a `PluginError` that says what is amiss."""
+    import click  # here, so that programs without plugin commands never load it
+
+    if not isinstance(command, click.Command):
+        raise PluginError(f"expected a click command, got {brief(command)}")
+    if not (isinstance(command.name, str) and _NAME.fullmatch(command.name)):
+        raise PluginError(
+            f"a command needs a lower-case name such as 'my-command', got {brief(command.name)}"
+        )
+    return command.name, command
+
+
+def checked_reader(pair: object) -> tuple[str, Any]:
+    """A file suffix with its reader, or a `PluginError` that says what is amiss."""
+    if not (isinstance(pair, tuple | list) and len(pair) == 2 and callable(pair[1])):
+        raise PluginError(f"expected a pair of a file suffix and a function, got {brief(pair)}")
+    suffix, read = pair
+    if not (isinstance(suffix, str) and _SUFFIX.fullmatch(suffix)):
+        raise PluginError(f"expected a lower-case suffix such as '.jsonl', got {brief(suffix)}")
+    return suffix, read
+
+
+@attrs.frozen
+class Extension:
+    """Commands or readers: named items, which a plugin is asked for only when they are needed."""
+
+    noun: str
+    hook: str
+    checked: Callable[[object], tuple[str, Any]]
+    built_in: tuple[str, ...]
+
+
+COMMAND = Extension("command", "register_commands", checked_command, COMMANDS)
+READER = Extension(
+    "suffix",
+    "register_readers",
+    checked_reader,
+    (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"),
+)
+EXTENSIONS = (COMMAND, READER)

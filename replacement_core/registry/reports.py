@@ -115,6 +115,8 @@ class PluginReport:
         opportunities: The names of its opportunity kinds.
         published_cases: How many printed figures it ships.
         problems: A sentence for each fault; empty if it is sound.
+        commands: The names of its commands.
+        readers: The suffixes of the files that it reads.
     """
 
     name: str
@@ -126,6 +128,8 @@ class PluginReport:
     opportunities: tuple[str, ...]
     published_cases: int
     problems: tuple[str, ...]
+    commands: tuple[str, ...] = ()
+    readers: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The report as data that JSON can hold."""

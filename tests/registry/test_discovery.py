@@ -1,12 +1,14 @@
 """Plugins as pip leaves them: a module and a dist-info folder on the import path."""
 
 import importlib
+import subprocess
 import sys
 import textwrap
 
 import pytest
 
 import replacement_core as rc
+from replacement_core import registry
 
 MODEL = """
 import attrs
@@ -76,6 +78,10 @@ def returning(value, hook="register_models"):
     return f"{MODEL}\n@rc.hookimpl\ndef {hook}():\n    return {value}\n"
 
 
+def supplying(value, hook):
+    return "import click\n" + returning(value, f"register_{hook}")
+
+
 BROKEN = {
     "raises": ("raise RuntimeError('no licence')", "loading: RuntimeError: no licence"),
     "exits": ("import sys; sys.exit(3)", "SystemExit: 3"),
@@ -95,6 +101,15 @@ BROKEN = {
     "cases": (returning("[1]", "register_published_cases"), "expected a PublishedCase, got 1"),
     "taken": (MODEL.replace("mine", "age") + HOOK, "taken by plugin 'classic' of replacement-core"),
     "examples": (MODEL.replace("    price:", "    examples = 3\n    price:") + HOOK, "examples"),
+    "commands raise": (supplying("1 / 0", "commands"), "register_commands: ZeroDivisionError"),
+    "no command": (supplying("[print]", "commands"), "expected a click command"),
+    "nameless": (supplying("[click.Command(None)]", "commands"), "needs a lower-case name"),
+    "built in": (supplying("[click.Command('fit')]", "commands"), "taken by replacement-core"),
+    "readers raise": (supplying("1 / 0", "readers"), "register_readers: ZeroDivisionError"),
+    "no pair": (supplying("[print]", "readers"), "expected a pair of a file suffix and a function"),
+    "no function": (supplying("[('.db', 3)]", "readers"), "expected a pair"),
+    "no dot": (supplying("[('db', print)]", "readers"), "expected a lower-case suffix"),
+    "core suffix": (supplying("[('.csv', print)]", "readers"), "taken by replacement-core"),
 }
 
 
@@ -190,3 +205,39 @@ def test_a_plugin_adds_families_to_scenarios(install):
     model = rc.load({"model": "opportunistic-age", "failure_cost": 5, **scenario})
     assert model.lifetime.sf(1.0) == 1 / 8
     assert model.opportunity.wait.mean() == 7
+
+
+def test_the_first_plugin_keeps_a_command_and_the_second_its_others(install):
+    install("second", supplying("[click.Command('audit'), 3, click.Command('tidy')]", "commands"))
+    install("first", supplying("[click.Command('audit', help='first')]", "commands"))
+    assert list(registry.commands()) == ["audit", "tidy"]
+    assert registry.commands()["audit"].help == "first"
+    assert (report("first").commands, report("second").commands) == (("audit",), ("tidy",))
+    taken, _ = report("second").problems
+    assert "the command 'audit' is already taken by plugin 'extra' of first" in taken
+
+
+def test_the_first_plugin_keeps_a_suffix_and_the_second_its_others(install):
+    install("second", supplying("[('.db', repr), ('.csv.gz', repr)]", "readers"))
+    install("first", supplying("[('.db', str)]", "readers"))
+    assert registry.readers()[".db"].item is str
+    assert "the suffix '.db' is already taken by" in report("second").problems[0]
+    assert list(report("second").to_dict().items())[-2:] == [
+        ("commands", []),
+        ("readers", [".csv.gz"]),
+    ]
+
+
+@pytest.mark.parametrize("hook", ["commands", "readers"])
+def test_commands_and_readers_are_asked_for_once_and_only_when_wanted(hook, install):
+    install("lazy", "CALLS = []\n" + supplying("CALLS.append(1) or []", hook))
+    rc.models()
+    assert sys.modules["lazy"].CALLS == []
+    getattr(registry, hook)()
+    rc.plugins()
+    assert sys.modules["lazy"].CALLS == [1]
+
+
+def test_the_registry_does_not_import_click():
+    code = "import sys, replacement_core as rc; rc.plugins(); assert 'click' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)
