@@ -18,6 +18,7 @@ from replacement_core.io.tables.dates import (
 from replacement_core.io.tables.durations import parse_hours
 from replacement_core.io.tables.numbers import beyond_blanks
 from replacement_core.io.tables.table import MISSING, Faults
+from replacement_core.messages import Detail
 from replacement_core.units import DAYS_PER_UNIT, SPELLINGS, unit_among
 
 Floats = NDArray[np.float64]
@@ -76,6 +77,11 @@ def unit_of_dates(dates: Dates, given: str | None, notes: list[str]) -> str:
         notes.append("a year or a month alone is taken as its middle")
     yearly = len(spans) and np.all(spans == DAYS_PER_UNIT["years"])
     return calendar_unit(given or ("years" if yearly else "days"))
+
+
+def unit_note(unit: str | None, *, discrete: bool) -> str:
+    """The note on ages that come from dates. Rounding them is more than a detail."""
+    return f"ages are in {unit}, as whole periods" if discrete else Detail(f"ages are in {unit}")
 
 
 def time_between(start: Floats | float, end: Floats | float, unit: str) -> Floats:

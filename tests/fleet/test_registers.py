@@ -279,3 +279,27 @@ def test_replacements_and_retirements_in_the_register(saved):
     register = read_register(AGE, path, as_of="2020-01-31", unit="days")
     assert (register.ages[[0, 3]].tolist(), sorted(register.faults)) == ([10, 30], [1, 2])
     assert "line 3, 4: out of service" in read_register({**AGE, "age": 1}, path).warnings[0]
+
+
+def test_the_short_summary_keeps_guesses_and_losses_and_drops_details():
+    lives = {
+        "Installed": ["2020-01-01"] * 4,
+        "Removed": ["2021-01-01", "2022-01-01", "2023-01-01", "2019-01-01"],
+        "Status": ["failed", "failed", "suspended", "failed"],
+        "Remarks": ["a", "b", "c", "d"],
+    }
+    fit = rc.fit_file(lives, installed="Installed", skip_bad_rows=True, family="exponential")
+    assert fit.reading.summary(verbose=False) == [
+        "Read 4 rows of the records: 2 failures, 1 suspension; ages in days",
+        "  columns guessed: status = 'Status', removed = 'Removed'",
+        "  status: 'failed' = failed; 'suspended' = not failed",
+        "  skipped row 4, column 'Removed': this is before the installation",
+    ]
+    assert "columns ignored: 'Remarks'" in fit.account
+    assert "ages are in days" in fit.account
+
+    scenario = {"model": "age", "lifetime": fit.lifetime, "preventive_cost": 1, "failure_cost": 9}
+    register = read_register(scenario, {"Tag": ["a"], "age": [1], "Failure cost": [5]})
+    short = ["Read 1 row of the register", "  columns used: 'age', 'Failure cost'"]
+    assert register.summary(verbose=False) == short
+    assert "is read as failure_cost" in register.account

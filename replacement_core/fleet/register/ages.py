@@ -22,6 +22,7 @@ from replacement_core.io.tables.dates import (
 )
 from replacement_core.io.tables.table import Faults
 from replacement_core.io.times import Floats
+from replacement_core.messages import Detail
 from replacement_core.scenario import Scenario
 from replacement_core.units import DAYS_PER_UNIT
 
@@ -90,10 +91,10 @@ def from_dates(
         table.notes.append(f"column {other} is read as the date of the last replacement")
     ages = times.time_between(np.fmax(dates.days, renewed), as_of[0], unit)
     ages[list(faults)] = np.nan
-    table.notes.append(f"ages are the {unit} from column {column} to {dating.as_of}")
+    table.notes.append(Detail(f"ages are the {unit} from column {column} to {dating.as_of}"))
     ages = _counted(ages, column, unit, scenario, dated=True)
     if count := np.sum(renewed > np.nan_to_num(dates.days, nan=-np.inf)):
-        table.notes.append(f"{count:,} of them count from the asset's last replacement")
+        table.notes.append(Detail(f"{count:,} of them count from the asset's last replacement"))
     return ages, {row: f"{column.name}: {reason}" for row, reason in faults.items()}
 
 

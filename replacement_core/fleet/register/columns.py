@@ -16,7 +16,7 @@ from replacement_core.io.tables.numbers import written_unit
 from replacement_core.io.tables.packed import Packed
 from replacement_core.io.tables.table import Cell, Percent, Table, cell_text
 from replacement_core.io.times import holds_durations
-from replacement_core.messages import brief
+from replacement_core.messages import Detail, brief
 from replacement_core.parameters import Number
 from replacement_core.scenario import Scenario
 from replacement_core.units import Units
@@ -56,7 +56,7 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
     match.propose(score)
     for name in dict.fromkeys(name for scores in match.scores.values() for name in scores):
         match.take(name)
-    notes, warnings, factors = [], list[str](), {}
+    notes, warnings, factors = list[str](), list[str](), {}
     for name, column in match.chosen.items():
         if "%" in column.text and not any(map(_is_share, column.contents.cells)):
             raise column.refusal(
@@ -76,7 +76,7 @@ def match_columns(scenario: Scenario, match: Matcher) -> Match:
         ):
             warnings.append(f"{reading}, unconverted: its unit{stated} must be the scenario's")
         elif column.text != name:
-            notes.append(reading)
+            notes.append(Detail(reading))
     for column in match.unused:
         if near := near_miss(column, list(roles.values())):
             warnings.append(f"column {column} is not used. Did you mean {near!r}?")

@@ -34,6 +34,7 @@ from replacement_core.io.tables.saving import anchored, is_among
 from replacement_core.io.tables.text import STANDARD_INPUT, FilePath, label
 from replacement_core.io.times import Floats as Floats
 from replacement_core.io.times import holds_durations
+from replacement_core.messages import Detail
 from replacement_core.numerics.formatting import counted, listing
 from replacement_core.parameters import Number, Part
 from replacement_core.scenario import Scenario, ScenarioLike, read_scenario
@@ -74,16 +75,19 @@ class Register:
 
     @property
     def account(self) -> str:
-        """What was read, for the user to check."""
+        """The full summary, as one text."""
+        return "\n".join(self.summary())
+
+    def summary(self, *, verbose: bool = True) -> list[str]:
+        """What was read, as lines. Unless `verbose`, only what was guessed, changed or left out."""
         table = self.table
-        others = [at for at in range(len(table.header)) if at not in self.used]
-        lines = [
-            f"columns {words}: {listing(list(map(table.name, columns)))}"
-            for words, columns in (("used", self.used), ("not used", others))
-        ]
-        return "\n  ".join(
-            [f"Read {counted(len(table), 'row')} of {table.source}", *lines, *self.notes]
-        )
+        lines = [f"columns used: {listing(list(map(table.name, self.used)))}"]
+        if verbose:
+            others = [table.name(at) for at in range(len(table.header)) if at not in self.used]
+            lines.append(f"columns not used: {listing(others)}")
+        lines += [note for note in self.notes if verbose or not isinstance(note, Detail)]
+        title = f"Read {counted(len(table), 'row')} of {table.source}"
+        return [title, *("  " + line for line in lines)]
 
     def name(self, row: int) -> str:
         """What the row's asset is called: its tag or number, or else its place in the file."""

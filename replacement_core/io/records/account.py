@@ -8,7 +8,7 @@ import attrs
 from replacement_core.fitting.records import Records
 from replacement_core.io.records.logs.links import Renewals
 from replacement_core.io.tables.text import FilePath
-from replacement_core.messages import brief
+from replacement_core.messages import Detail, brief
 from replacement_core.numerics.formatting import counted, listing
 
 
@@ -21,6 +21,7 @@ class Reading:
     files: tuple[FilePath, ...]
     rows: int
     columns: Mapping[str, str]  # role: header
+    guessed: tuple[str, ...]  # the roles whose columns the user did not name
     ignored: tuple[str, ...]
     unit: str | None
     dated: bool
@@ -54,16 +55,22 @@ class Reading:
             + (f"; {counted(late, 'unit')} entered late" if late else "")
         )
 
-    def summary(self) -> list[str]:
-        """What was read, as lines for the user to check."""
-        used = ", ".join(f"{role} = {brief(name)}" for role, name in self.columns.items())
-        return [
-            f"Read {counted(self.rows, 'row')} of {self.source}: {self.counts()}",
-            f"  columns used: {used}",
-            f"  columns ignored: {listing(list(map(brief, self.ignored)))}",
-            *(f"  {note}" for note in self.notes),
-            *(f"  skipped {row}" for row in self.skipped),
-        ]
+    def summary(self, *, verbose: bool = True) -> list[str]:
+        """What was read, as lines. Unless `verbose`, only what was guessed, changed or left out."""
+        title = f"Read {counted(self.rows, 'row')} of {self.source}: {self.counts()}"
+        roles = {role: f"{role} = {brief(name)}" for role, name in self.columns.items()}
+        lines: list[str] = []
+        if verbose:
+            lines.append(f"columns used: {', '.join(roles.values())}")
+            lines.append(f"columns ignored: {listing(list(map(brief, self.ignored)))}")
+        else:
+            if self.dated:
+                title += f"; ages in {self.unit}"
+            if self.guessed:
+                lines.append(f"columns guessed: {', '.join(roles[role] for role in self.guessed)}")
+        lines += [note for note in self.notes if verbose or not isinstance(note, Detail)]
+        lines += ["skipped " + row for row in self.skipped]
+        return [title, *("  " + line for line in lines)]
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -20,7 +20,6 @@ Roles = Mapping[str, Column]
 Arrays = dict[str, Floats]
 
 _AGES = ("time", "lower", "upper", "entry")
-_UNFAILED = dict.fromkeys((Outcome.UNFAILED, Outcome.PREVENTIVE), Outcome.RUNNING)
 
 
 def lives_of(
@@ -68,7 +67,7 @@ def _outcomes(
         return None
     column = roles["status"]
     outcomes, meanings = read_status(sieve, roles, options, log=False, in_service=in_service)
-    sieve.table.notes.append(legend(meanings, _UNFAILED))
+    sieve.table.notes.append(legend(meanings))
     if "upper" not in roles:
         reason = "an interval needs two ages; name their columns with --lower and --upper"
         sieve.insist(column, outcomes != Outcome.FAILED_BETWEEN, reason)
@@ -194,5 +193,5 @@ def _from_dates(
     if discrete:
         upper, entry = whole_periods(upper, failed), np.floor(entry)
     arrays = {"time": np.where(before, entry, upper), "upper": upper, "entry": entry}
-    notes.append(f"ages are in {unit}" + (", as whole periods" if discrete else ""))
+    notes.append(times.unit_note(unit, discrete=discrete))
     return arrays | {"failed": failed.astype(float)}, unit

@@ -45,6 +45,7 @@ from replacement_core.io.tables.formats import Source, is_path
 from replacement_core.io.tables.labels import Codes
 from replacement_core.io.tables.saving import anchored, spare_inputs
 from replacement_core.io.tables.text import FilePath
+from replacement_core.messages import Detail, Message
 from replacement_core.numerics.formatting import counted
 from replacement_core.units import NO_UNITS, Units
 
@@ -78,6 +79,7 @@ def read_records(
     table = match.table
     sieve = Sieve(table, skipping="skip_bad_rows" in options)
     covariates = set_aside(match, options)
+    named = set(match.chosen.values())
     splitting = splitting_columns(match, options)
     build = _from_log if options.is_log else _from_lives
     # Lives that may be converted become whole periods only after that.
@@ -115,6 +117,7 @@ def read_records(
         columns=_names(match.chosen)
         | _numbered("covariate", traits.covariates)
         | ({"by": groups.column} if groups.column else {}),
+        guessed=tuple(role for role in _names(match.chosen) if match.chosen[role] not in named),
         ignored=tuple(column.name for column in match.columns if column not in used),
         unit=lives.unit,
         dated=lives.dated,
@@ -229,8 +232,10 @@ def _of_roster(roster: Roster | None) -> tuple[list[str], list[str]]:
         return [], []
     table = roster.sieve.table
     used = ", ".join(f"{role} = {column}" for role, column in roster.match.chosen.items())
-    notes = [f"read {counted(len(table), 'asset')}" + f", with {used}" * bool(used), *table.notes]
+    title = f"read {counted(len(table), 'asset')}"
+    notes = [f"{title}, with {used}" if used else title, *table.notes]
     skips = [roster.sieve.skipped[row] for row in sorted(roster.sieve.skipped)]
-    return [f"{table.source}: {note}" for note in notes], [
-        f"{table.source}, {row}" for row in skips
-    ]
+    return (
+        [(Detail if isinstance(n, Detail) else Message)(table.source, ": ", n) for n in notes],
+        [Message(table.source, ", ", row) for row in skips],
+    )

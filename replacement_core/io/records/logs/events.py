@@ -199,12 +199,14 @@ def _outcomes(
     last = _last_moments(assets, moments, sieve.kept)
     unsaid = sieve.kept & (outcomes == Outcome.UNFAILED)
     closing = np.all(moments[unsaid] == last[assets[unsaid]])
-    alike = {Outcome.UNFAILED: Outcome.RUNNING if closing else Outcome.PREVENTIVE}
-    if "repaired" in options:
-        alike = dict.fromkeys((Outcome.UNFAILED, Outcome.PREVENTIVE), Outcome.RUNNING)
-    for outcome, other in alike.items():
+    if "repaired" in options:  # a preventive job renews nothing
+        read_as = {Outcome.PREVENTIVE: Outcome.UNFAILED}
+    else:
+        read_as = {} if closing else {Outcome.UNFAILED: Outcome.PREVENTIVE}
+    for outcome, other in read_as.items():
         outcomes[outcomes == outcome] = other
-    sieve.table.notes.append(legend(meanings, alike))
+    outcomes[outcomes == Outcome.UNFAILED] = Outcome.RUNNING
+    sieve.table.notes.append(legend({c: read_as.get(one, one) for c, one in meanings.items()}))
     return outcomes
 
 

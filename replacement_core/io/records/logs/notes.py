@@ -11,7 +11,8 @@ from replacement_core.io.records.roles import words as w
 from replacement_core.io.records.roles.status import Outcome
 from replacement_core.io.tables.dates import date_text
 from replacement_core.io.tables.table import cell_text
-from replacement_core.messages import brief
+from replacement_core.io.times import unit_note
+from replacement_core.messages import Detail, brief, message
 from replacement_core.numerics.formatting import counted
 
 _SILENCE = 2  # times the longest life between two events
@@ -21,45 +22,42 @@ _FEWEST_LIVES = 5
 def notes(log: Log, spells: Spells, *, discrete: bool) -> Iterator[str]:
     events, kept, lives = log.events, log.sieve.kept, spells.lasting
     if log.repaired:
-        yield f"no event renews a unit; each is watched from new up to {_until(log)}"
+        yield "no event renews a unit; each is watched from new up to " + _until(log)
     else:
         assets = counted(len(np.unique(events.assets[kept])), "asset")
         built = "1 life" if len(lives.end) == 1 else f"{len(lives.end):,} lives"
-        yield (
+        tally = (
             f"built {built} from events of {assets}: {lives.failed.sum():,} "
             f"failed, {np.sum(lives.closed & ~lives.failed):,} taken out unfailed, and "
-            f"{np.sum(~lives.closed):,} running up to {_until(log)}"
-        )
+            f"{np.sum(~lives.closed):,} running up to "
+        ) + _until(log)
+        yield tally if events.as_of is None else Detail(tally)  # else the end is assumed
+    if count := int(np.sum(lives.row == NO_ROW)):
+        yield Detail(f"counted {counted(count, 'asset')} of the register with no event as running")
     renewing = np.flatnonzero(kept & (events.outcomes != Outcome.RUNNING))
     series = events.assets * len(log.groups.names) + log.groups.of_rows
-    repeats = len(renewing) - len(np.unique(series[renewing] + 1j * events.moments[renewing]))
-    unborn = np.isnan(spells.start)
-    for count, noun, text in (
-        (
-            np.sum(lives.row == NO_ROW),
-            "asset",
-            "counted {} of the register with no event as running",
-        ),
-        (repeats * (not log.repaired), "event", "merged {} with another at the same moment"),
-        (repeats * log.repaired, "event", "counted {} at the same moment as another"),
-        (
-            np.sum(unborn & ~(spells.closed & log.repaired)),
-            "asset",
-            f"left out the {'history' if log.repaired else 'first life'} of {{}}, since neither "
-            "--start nor --assets says when it began",
-        ),
-        (np.sum(np.isnan(spells.end) & ~unborn), "asset", "left out {} with no reading"),
-        (np.sum(spells.failed & (spells.end <= spells.start)), "failure", "left out {} at age 0"),
-        (
-            _passed_over(log),
-            "asset",
-            "left out {} with only other events; --assets would count such",
-        ),
-    ):
-        if count:
-            yield text.format(counted(int(count), noun))
+    if count := len(renewing) - len(np.unique(series[renewing] + 1j * events.moments[renewing])):
+        if log.repaired:
+            yield f"counted {counted(count, 'event')} at the same moment as another"
+        else:
+            yield f"merged {counted(count, 'event')} with another at the same moment"
+    no_start = np.isnan(spells.start)
+    if count := int(np.sum(no_start & ~spells.closed if log.repaired else no_start)):
+        yield message(
+            "left out the {} of {}, since neither {start} nor {assets} says when it began",
+            "history" if log.repaired else "first life",
+            counted(count, "asset"),
+        )
+    if count := int(np.sum(np.isnan(spells.end) & ~no_start)):
+        yield f"left out {counted(count, 'asset')} with no reading"
+    if count := int(np.sum(spells.failed & (spells.end <= spells.start))):
+        yield f"left out {counted(count, 'failure')} at age 0"
+    if count := _passed_over(log):
+        yield message(
+            "left out {} with only other events; {assets} would count such", counted(count, "asset")
+        )
     if events.clock.dated:
-        yield f"ages are in {events.clock.unit}" + ", as whole periods" * discrete
+        yield unit_note(events.clock.unit, discrete=discrete)
 
 
 def cautions(log: Log, spells: Spells) -> Iterator[str]:

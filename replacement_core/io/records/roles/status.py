@@ -67,6 +67,7 @@ _WORDS = {
     Outcome.PREVENTIVE: "replaced before failing",
     Outcome.NEW: "new",
     Outcome.RETIRED: "retired",
+    Outcome.UNFAILED: "not failed",
     Outcome.RUNNING: "still running",
 }
 _UNFAILED = w.PREVENTIVE | w.SUSPENDED | w.RUNNING
@@ -168,12 +169,12 @@ def read_status(
     return outcomes, {code: meanings[code] for code in +tally if code in meanings}
 
 
-def legend(meanings: Mapping[str, Outcome], alike: Mapping[Outcome, Outcome]) -> str:
-    """The codes' meanings in words, where some outcomes are treated `alike` others."""
+def legend(meanings: Mapping[str, Outcome]) -> str:
+    """The note that says what each code was taken to mean."""
     parts = [
         f"{', '.join(map(brief, found[:6]))} = {words}"
         for outcome, words in _WORDS.items()
-        if (found := sorted(c for c, one in meanings.items() if alike.get(one, one) == outcome))
+        if (found := sorted(code for code, one in meanings.items() if one == outcome))
     ]
     return f"status: {'; '.join(parts)}"
 
