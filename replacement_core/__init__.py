@@ -4,7 +4,9 @@ These are the public names, and all that a plugin imports.
 """
 
 import importlib
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from replacement_core import injected
 
 if TYPE_CHECKING:
     from replacement_core import fields
@@ -200,6 +202,16 @@ __all__ = [
     "write_report",
     "xp",
 ]
+
+
+def _build_part(domain: Any, value: Any, name: str) -> Any:
+    from replacement_core.scenario.building import build_value
+    from replacement_core.scenario.scenario import normalized
+
+    return build_value(domain, normalized(value, depth=1), name)
+
+
+injected.build_part = _build_part
 
 if not TYPE_CHECKING:
 

@@ -69,16 +69,23 @@ def probabilities(meaning: str) -> Any:
 
 
 def lifetime(meaning: str = "the law of a unit's age at failure") -> Any:
-    """A `Lifetime`, or a frozen `scipy.stats` law. A scenario may fit it to records.
+    """A `Lifetime`, a frozen `scipy.stats` law, or the text or dict that a scenario would hold.
+
+    Your code always reads a `Lifetime`. Only a scenario may fit it to records.
 
     Args:
         meaning: What it is, in words that help and reports show.
+
+    Examples:
+        >>> Age = rc.get_model("age")
+        >>> Age(lifetime="weibull(shape=2, scale=9)", failure_cost=5, preventive_cost=1).lifetime
+        Weibull(shape=2.0, scale=9.0, location=0.0)
     """
     return declare(meaning, LIFETIME)
 
 
 def opportunity(meaning: str = "how opportunities for a cheaper replacement arrive") -> Any:
-    """An `Opportunity`.
+    """An `Opportunity`, or its text or dict, such as `"poisson(rate=0.25)"`.
 
     Args:
         meaning: What it is, in words that help and reports show.

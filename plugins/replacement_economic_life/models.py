@@ -49,7 +49,8 @@ class EconomicLife(rc.ReplacementModel):
         if (given := np.shape(self.resale_values)[-1]) != self._years:
             raise rc.InputError(
                 f"resale_values must have an entry for each of the {self._years} years of "
-                f"running_costs, got {given}"
+                f"running_costs, got {given}",
+                field="resale_values",
             )
 
     def bounds(self) -> tuple[Numeric, Numeric]:

@@ -33,7 +33,8 @@ class _Combination(Lifetime):
     def validate(self) -> None:
         if any(part.discrete != self.discrete for part in self.components):
             listed = ", ".join(label_of(part) for part in self.components)
-            raise InputError(f"components must be all discrete or all continuous, got {listed}")
+            message = f"components must be all discrete or all continuous, got {listed}"
+            raise InputError(message, field="components")
 
     def decreasing_hazard(self) -> Flags:
         return _all(part.decreasing_hazard() for part in self.components)
@@ -62,7 +63,8 @@ class Mixture(_Combination):
         if np.shape(self.weights)[-1] != len(self.components):
             raise InputError(
                 f"weights must have one entry for each of the {len(self.components)} components, "
-                f"got {np.shape(self.weights)[-1]}"
+                f"got {np.shape(self.weights)[-1]}",
+                field="weights",
             )
 
     def sf(self, t: Numeric) -> Numeric:

@@ -226,7 +226,8 @@ class Discretized(Lifetime):
 
     def validate(self) -> None:
         if self.lifetime.discrete:
-            raise InputError(f"lifetime must be continuous, got {label_of(self.lifetime)}")
+            message = f"lifetime must be continuous, got {label_of(self.lifetime)}"
+            raise InputError(message, field="lifetime")
 
     def sf(self, t: Numeric) -> Numeric:
         return self.lifetime.sf(t * self.step)

@@ -130,7 +130,8 @@ class ScipyLifetime(Lifetime):
         if np.isnan(self._call("support")[0]).any():
             raise InputError(f"keywords must be valid for {self._law.name}, got {given}")
         if self.discrete and np.any(self.keywords.get("loc", 0) % 1):
-            raise InputError(f"loc must be a whole number for a discrete law, got {given}")
+            message = f"loc must be a whole number for a discrete law, got {given}"
+            raise InputError(message, field="loc")
         if np.any(self._call("cdf", 0.0) > 0):
             remedy = "Shift it with `loc`" + (
                 " (loc = 1 for a count from 0)."

@@ -1,10 +1,10 @@
-"""Telling which parameter a refusal is about, for `InputError.field`."""
+"""Setting `InputError.field`, the dotted name of the parameter at fault."""
 
 import contextlib
 import re
 from collections.abc import Collection, Iterator
 
-from replacement_core.errors import InputError
+from replacement_core.errors import InputError, failure
 
 # A law may have a parameter `a`, and a message may begin with the article.
 _SUBJECT = re.compile(r"[`']?(?!a (?!must ))(\w+)(?:\.\w+)*")
@@ -20,8 +20,17 @@ def field_within(part: str, error: InputError) -> str:
     return f"{dotted(part)}.{error.field}" if error.field else dotted(part)
 
 
+def prefixed(prefix: str, error: InputError, field: str | None = None) -> InputError:
+    """The same error with words in front, which keeps its options and its choices."""
+    said = prefix + failure(error)
+    return InputError(said, field=field or error.field, option=error.option, choices=error.choices)
+
+
 def blame_subject(error: InputError, names: Collection[str]) -> None:
-    """Give an error without a field the parameter that its message begins with."""
+    """Give an error without a field the parameter that its message begins with.
+
+    This is promised to a plugin's `validate`. The core passes `field=`.
+    """
     subject = _SUBJECT.match(str(error))
     if error.field is None and subject and subject[1] in names:
         error.field = subject[0].lstrip("`'")

@@ -5,7 +5,8 @@ from typing import Any
 
 import attrs
 
-from replacement_core.parameters.blame import inside
+from replacement_core import injected
+from replacement_core.parameters.blame import dotted, inside
 from replacement_core.parameters.declarations import transformed
 from replacement_core.parameters.domains import Domain, Transform
 from replacement_core.parameters.schemas import Definitions, Schema
@@ -13,21 +14,20 @@ from replacement_core.parameters.schemas import Definitions, Schema
 
 @attrs.frozen
 class Part(Domain):
-    """One such object. `adapt` turns a foreign spelling of one, such as SciPy's, into one."""
+    """One such object, or its text or dict. `adapt` converts a foreign one, such as SciPy's."""
 
     cls: type[Any]
     type_name: str
     adapt: Callable[[Any], Any] = lambda value: value
 
     def convert(self, name: str, value: Any) -> Any:
-        is_table = isinstance(value, Mapping)
+        if isinstance(value, str | Mapping):
+            value = injected.build_part(self, value, dotted(name))
         with inside(name):
-            part = self.cls(**value) if is_table and attrs.has(self.cls) else self.adapt(value)
+            part = self.adapt(value)
         if not isinstance(part, self.cls):
-            remedy = ". Give an object here, or hand the whole scenario to `load`." * is_table
-            if isinstance(getattr(value, self.type_name, None), self.cls):
-                remedy = f". Give its `.{self.type_name}`."
-            raise self.refuse(name, value, remedy)
+            holds_one = isinstance(getattr(value, self.type_name, None), self.cls)
+            raise self.refuse(name, value, f". Give its `.{self.type_name}`." if holds_one else "")
         return part
 
     def describe(self) -> str:

@@ -22,7 +22,7 @@ from replacement_core.parameters import (
     keys_of,
     parameters_of,
 )
-from replacement_core.parameters.blame import blame_subject, blaming, field_within
+from replacement_core.parameters.blame import blame_subject, blaming, field_within, prefixed
 from replacement_core.parameters.declarations import ORIGIN
 from replacement_core.scenario.paths import join_path
 from replacement_core.units import UNIT_KEYS
@@ -47,7 +47,7 @@ def build(cls: type[_Built], table: Mapping[str, Any], where: str = "") -> _Buil
         check_keywords(cls, keywords)
         return cls(**keywords)
     except InputError as error:
-        blame_subject(error, keys_of(cls))  # a class may refuse outside `validate` too
+        blame_subject(error, keys_of(cls))  # a plugin may refuse outside `validate` too
         if not where:
             for key in table:
                 if key not in parameters and (whole := holder_of(key)) in parameters:
@@ -55,9 +55,10 @@ def build(cls: type[_Built], table: Mapping[str, Any], where: str = "") -> _Buil
                     raise InputError(message, field=key) from None
             raise
         refuse_stray_keys(table.keys() - parameters.keys(), where)
-        about_parameter = str(error).partition(" must ")[0] in table
-        message = f"{where}{'.' if about_parameter else ': '}{error}"
-        raise InputError(message, field=field_within(where, error)) from None
+        # "shape must be" reads on from the path, as in "lifetime.shape must be".
+        reads_on = error.field in table and str(error).startswith(f"{error.field} must ")
+        prefix = f"{where}." if reads_on else f"{where}: "
+        raise prefixed(prefix, error, field_within(where, error)) from None
 
 
 def refuse_stray_keys(keys: Iterable[str], where: str) -> None:
@@ -105,6 +106,11 @@ def build_value(domain: Domain, value: Any, where: str) -> Any:
     table = {"family": value} if isinstance(value, str) else value
     if not isinstance(table, Mapping):
         return value
+    if "records" in table:  # a scenario has fitted its records before it builds
+        message = (
+            f"{where}: a constructor reads no records. Fit them with `fit_file`, or use `load`"
+        )
+        raise InputError(message, field=join_path(where, "records"))
     rest = {key: item for key, item in table.items() if key not in ("family", ORIGIN)}
     built = build(_family(domain, table, where), rest, where)
     return mark(built, origin) if isinstance(origin := table.get(ORIGIN), Origin) else built
@@ -123,4 +129,4 @@ def _family(domain: Part, table: Mapping[str, Any], where: str) -> type[Paramete
     try:
         return registry.get_lifetime(family) if is_lifetime else registry.get_opportunity(family)
     except InputError as error:
-        raise InputError(f"{where}: {error}", field=field) from None
+        raise prefixed(f"{where}: ", error, field) from None

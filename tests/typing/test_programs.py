@@ -27,6 +27,8 @@ best = model.optimize()
 RIGHT = [
     "rc.Weibull(shape=[[1], [2.5]], scale=np.ones(3))",
     "rc.Mixture(components=[life, life], weights=(0.5, 0.5))",
+    'rc.get_model("age")(lifetime="weibull(shape=2, scale=9)", failure_cost=5).optimize()',
+    'rc.get_model("opportunistic-age")(lifetime=life.to_dict(), opportunity="poisson(rate=1)")',
     "hours: float = 24 * best.decision + 1",
     "print(round(best.cost, 1), best.cost.round(1), best.cost[0], math.log(best.saving))",
     "print(model.cost([1, 2]).max(), model.cost(best.decision) == 3, life.sf([1, 2]) * 2)",
