@@ -101,6 +101,7 @@ class OpportunisticAge(rc.ReplacementModel):
         meaning="age from which an opportunity is taken",
         advice="Replace at the first opportunity after age {}",
         zero="replace at every opportunity",
+        age=True,
     )
     supports_mpmath = True
     examples = (

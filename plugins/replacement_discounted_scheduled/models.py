@@ -41,6 +41,7 @@ class DiscountedScheduled(rc.ReplacementModel):
     decision = rc.Decision(
         meaning="number of periods after which to replace",
         advice="Replace at the end of period {}",
+        unit="periods",
         integer=True,
     )
     supports_mpmath = True

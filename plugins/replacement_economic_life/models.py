@@ -34,6 +34,7 @@ class EconomicLife(rc.ReplacementModel):
     decision = rc.Decision(
         meaning="years for which a unit is kept",
         advice="Replace at the end of year {}",
+        unit="years",
         never="keep it for ever",
         integer=True,
     )

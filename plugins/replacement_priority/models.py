@@ -46,7 +46,7 @@ class PriorityAge(rc.ReplacementModel):
 
     name = "priority-age"
     citation = _CITATION
-    decision = rc.Decision(meaning="age, in periods, at which to replace", integer=True)
+    decision = rc.Decision(meaning="age, in periods, at which to replace", integer=True, age=True)
     discrete = supports_mpmath = True
     examples = (
         {"lifetime": _SWITCHES, "failure_cost": 5, "preventive_cost": 1},
@@ -124,6 +124,7 @@ class PriorityOpportunistic(rc.ReplacementModel):
         meaning="age, in periods, after which an opportunity is taken",
         advice="Replace at the first opportunity after age {}",
         zero="replace at every opportunity",
+        age=True,
         integer=True,
     )
     discrete = supports_mpmath = True

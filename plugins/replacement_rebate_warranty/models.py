@@ -40,7 +40,7 @@ class WarrantyAge(rc.ReplacementModel):
         'Chiang and Chien, "The Effects of a Pro Rata Rebate Warranty on the Discrete Age '
         'Replacement Policy with Salvage Value Consideration" (2018)'
     )
-    decision = rc.Decision(meaning="age, in periods, at which to replace", integer=True)
+    decision = rc.Decision(meaning="age, in periods, at which to replace", integer=True, age=True)
     discrete = supports_mpmath = True
     examples = (_EXAMPLE, {**_EXAMPLE, "warranty_period": 20})
     degenerate_reason = (

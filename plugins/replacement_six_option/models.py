@@ -60,6 +60,7 @@ class SixOption(rc.ReplacementModel):
         meaning="age, in periods, at which to replace if no opportunity has come",
         advice="Replace at age {} if no opportunity has been taken",
         never="replace at failures and opportunities only",
+        age=True,
         integer=True,
     )
     discrete = supports_mpmath = slow_details = True

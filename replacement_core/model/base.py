@@ -16,18 +16,17 @@ import numpy as np
 from replacement_core.errors import InputError, UnsupportedError
 from replacement_core.lifetimes import Lifetime, label_of
 from replacement_core.lifetimes.failures import MINIMALLY_REPAIRED
-from replacement_core.model.decision import Decision
 from replacement_core.numerics import discounting, quadrature, xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Parameterized, member, parameters_of
 from replacement_core.parameters.inheritance import Shortcuts
 from replacement_core.parameters.precise import holds_precise
-from replacement_core.solve import simulate_failures, simulation, solver
+from replacement_core.solve import simulation, solver
 from replacement_core.solve.goal import NO_GOAL, Ranges, Required, goal_entries, goal_of, with_goal
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.objective import loss_per_time
-from replacement_core.solve.protocol import name_of
+from replacement_core.solve.protocol import Decision, name_of
 from replacement_core.solve.result import Result
 from replacement_core.solve.stated_units import unit_entries, units_of, with_units
 from replacement_core.solve.ties import TIE
@@ -370,7 +369,7 @@ class ReplacementModel(Parameterized, abc.ABC):
                 or else replaced.
         """
         worth = member(self, "discount") if self.force_of_interest else None
-        return simulate_failures.draw_failures(lifetime, until, rng, repaired=repaired, worth=worth)
+        return simulation.draw_failures(lifetime, until, rng, repaired=repaired, worth=worth)
 
     # What users call.
 

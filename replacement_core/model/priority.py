@@ -104,9 +104,8 @@ class Priority(Parameterized):
         weights = np.moveaxis(np.asarray(self.weights), -1, 0)
         # Differences keep the answer exact when every order has the same winner.
         pairs = zip(weights[1:], winners[1:], strict=True)
-        return winners[0] + sum(weight * (winner - winners[0]) for weight, winner in pairs) / sum(
-            weights
-        )
+        excess = sum(weight * (winner - winners[0]) for weight, winner in pairs)
+        return winners[0] + excess / sum(weights)
 
     def draw_ending(
         self, rng: np.random.Generator, **events: tuple[Numeric, Numeric]

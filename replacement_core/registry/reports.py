@@ -63,8 +63,9 @@ class ModelDescription:
         """The description as data that JSON can hold."""
         data = _plain(self)
         time = data.pop("decides_a_time")
+        decision = attrs.asdict(self.decision, filter=attrs.filters.exclude("age", "unit"))
         return data | {
-            "decision": attrs.asdict(self.decision) | {"time": time},
+            "decision": decision | {"time": time},
             "measures": [_some(one, "name", "meaning", "listed") for one in self.measures],
             "objective": self.objective and _some(self.objective, "name", "meaning", "maximize"),
         }

@@ -1,6 +1,6 @@
-"""The global minimum of a ratio C = B/A over whole or real decisions, and what is said of it.
+"""The global minimum of C(x) = B(x)/A(x), and what is said of it.
 
-`optimum` takes a user's call to `search`, which chooses the method: `crossing` alone where the
-marginal cost U is known to cross C once, and otherwise `scan`, which finds every dip. `precise`
-settles what floats cannot. A model is seen only as `protocol.Model`.
+By the renewal-reward theorem, C is the long-run cost rate of a cycle with the expected cost B and
+length A. U = dB/dA is the marginal cost: C falls where U < C. A "dip" is a local minimum of C, and
+"never" is the decision `inf`. `solver.optimize` is the way in; docs/numerics.md has the methods.
 """

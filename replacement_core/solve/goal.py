@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias, TypeVar
 
 import attrs
 
-from replacement_core.errors import InputError, unknown_name
+from replacement_core.errors import InputError, failure, unknown_name
 from replacement_core.messages import brief
 from replacement_core.parameters import parameters_of
 from replacement_core.parameters.blame import dotted
@@ -18,7 +18,7 @@ from replacement_core.solve.protocol import name_of
 
 COST = "cost"
 KEYWORDS = ("choose", "maximize", "minimize", "require")
-LONG = "search_"
+LONG = "search_"  # the prefix of such a key in a scenario, if a parameter has the plain name
 
 Ranges: TypeAlias = Mapping[str, Any]
 Required: TypeAlias = str | Sequence[str]
@@ -101,7 +101,7 @@ class Goal:
         def known(name: str, keyword: str = "require") -> str:
             if name not in aliases and name not in measures_of(model):
                 error = unknown_name("measure", name, [*aliases, *measures_of(model)])
-                raise InputError(f"{name_of(model)!r}: {error}", field=keyword)
+                raise InputError(f"{name_of(model)!r}: " + failure(error), field=keyword)
             return COST if name in aliases else name
 
         measure = known(self.measure, "maximize" if self.maximize else "minimize")
@@ -133,9 +133,9 @@ NO_GOAL = Goal()
 
 
 def goal_entries(model: object) -> dict[str, Any]:
-    """A model's goal as a scenario spells it: a parameter keeps its name."""
+    """A model's goal as the keys of a scenario, with `LONG` before any that a parameter has."""
     taken, entries = parameters_of(type(model)), goal_of(model).to_dict().items()
-    return {LONG * (word in taken) + word: value for word, value in entries}
+    return {LONG + word if word in taken else word: value for word, value in entries}
 
 
 def goal_of(model: object) -> Goal:
@@ -214,8 +214,9 @@ def _parsed(text: object) -> Iterator[Requirement]:
 
 def _unreadable(text: object) -> InputError:
     unquoted = isinstance(text, str) and _NAME.fullmatch(text)
+    hint = ". In a shell, put it in quotes" if unquoted else ""
     return InputError(
         f"require must be a measure, >= or <=, and a number, as in 'availability>=0.97'; "
-        f"got {brief(text)}" + ". In a shell, put it in quotes" * bool(unquoted),
+        f"got {brief(text)}{hint}",
         field="require",
     )

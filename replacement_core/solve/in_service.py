@@ -18,7 +18,7 @@ from replacement_core.solve.goal import Goal
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import decides_a_time
 from replacement_core.solve.scalar import grid
-from replacement_core.solve.scalar.bracketing import survey
+from replacement_core.solve.scalar.bracketing import scan_grid
 from replacement_core.solve.scalar.limits import never_cost
 from replacement_core.solve.scalar.pieces import between_breakpoints, on_breakpoints
 from replacement_core.solve.ties import CLEAR, TIE, clearly_below, gap_between, tied
@@ -47,8 +47,10 @@ def time_left(
             overdue &= ~problem.single_crossing()[assets]  # there, g only rises after T*
         if (units := np.flatnonzero(overdue)).size:
             rows, which = np.unique(assets[units], return_inverse=True)
-            excess = _Excess.after(problem.take(rows), best[rows], rate[rows])
-            due[units] = np.fmax(due[units], _worth_waiting_for(excess, which, now[units]))
+            some = attrs.evolve(problem.take(rows), lower=best[rows])
+            size = 2 * abs(some.cycle(best[rows])[0])
+            excess = _Excess(**some.in_floats(), rate=rate[rows], size_of_terms=size)
+            due[units] = np.fmax(due[units], _later_optimum(excess, which, now[units]))
         return np.where(due == math.inf, due, np.maximum(due * step - ages, 0))
 
 
@@ -62,26 +64,11 @@ def _until_the_next(interval: Array, last: Array, ages: Array) -> Array:
 
 @attrs.frozen(kw_only=True, eq=False)
 class _Excess(Problem):
-    """g from T* on, as a cost with a cycle of length 1, so that a survey finds its dips."""
+    """g from T* on, as a cost with a cycle of length 1, so that the grid scan finds its minima."""
 
     rate: Array
     size_of_terms: Array
     """Added to g, so that a tie is measured against what cancels in it."""
-
-    @classmethod
-    def after(cls, problem: Problem, best: Array, rate: Array) -> Self:
-        return cls(
-            model=problem.model,
-            size=problem.size,
-            lower=best,
-            upper=problem.upper,
-            rate=rate,
-            size_of_terms=2 * abs(problem.cycle(best)[0]),
-        )
-
-    @property
-    def supports_mpmath(self) -> bool:
-        return False
 
     def take(self, rows: slice | list[int] | Array) -> Self:
         some = super().take(rows)
@@ -106,7 +93,7 @@ class _Excess(Problem):
         return np.array(math.nan) if unstated else self.cost(math.inf)
 
 
-def _worth_waiting_for(excess: _Excess, assets: Array, now: Array) -> Array:
+def _later_optimum(excess: _Excess, assets: Array, now: Array) -> Array:
     """For each unit, the later decision that beats replacing it `now`; NaN if there is none."""
     decisions, costs = (table[:, assets] for table in _dips(excess))
     units, tie = excess.take(assets), CLEAR if excess.scalar else TIE
@@ -130,7 +117,7 @@ def _dips(excess: _Excess) -> Array:
     pieces, owner = between_breakpoints(excess)
     never, found = excess.per_asset(never_cost(excess))[owner], on_breakpoints(excess)
     for rows, chunk in pieces.chunks(grid.chunk_size(pieces)):
-        seen = survey(chunk, never[rows])
+        seen = scan_grid(chunk, never[rows])
         ends = attrs.evolve(seen.ends, cost=np.where(seen.ends.beaten, np.nan, seen.ends.cost))
         some = ends + seen.dips
         found += attrs.evolve(some, row=owner[rows][some.row])

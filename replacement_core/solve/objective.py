@@ -1,7 +1,7 @@
-"""From the ratio B/A to what a user is told: a cost rate or a present value, and a saving."""
+"""From the ratio B/A to the reported objective, a cost rate or a present value, and the saving."""
 
 import math
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 import numpy as np
@@ -9,16 +9,14 @@ import numpy as np
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Figure, Numeric, figure, floats
 from replacement_core.solve.measures import objective_sign, own_objective
-from replacement_core.solve.protocol import Model
+from replacement_core.solve.protocol import AnyModel, Model
 
 NO_DISCOUNT = {"discount_rate": 0.0, "discount_factor": 1.0}
 """The parameters that discount, each with the value at which it does not."""
 
-_Model = TypeVar("_Model", bound=Model)
-
 
 def rate_per_objective(model: Model) -> Numeric:
-    """What the search minimizes, divided by what the user is told."""
+    """B/A divided by the objective: the discount's loss per time, or an own objective's sign."""
     own = own_objective(model)
     return own.sign if own else loss_per_time(model)
 
@@ -37,7 +35,7 @@ def objective_of_rate(model: Model, rate: Numeric) -> Any:
     return rate / rate_per_objective(model)
 
 
-def undiscounted(model: _Model) -> _Model:
+def undiscounted(model: AnyModel) -> AnyModel:
     changes = {name: value for name, value in NO_DISCOUNT.items() if hasattr(model, name)}
     return attrs.evolve(model, **changes) if np.any(model.force_of_interest) else model  # type: ignore[misc]
 
@@ -62,6 +60,6 @@ def rate_saved(model: Model, saving: Numeric, baseline_cost: Numeric) -> Figure:
 
 
 def told_saving(model: object, cost: Numeric, saving: Numeric) -> Figure:
-    """A saving for people to read. Where the cost is below zero, no share of it makes sense."""
+    """The saving to print: NaN where the cost is below zero, since no share of it makes sense."""
     earns = (floats(cost) < 0) & (objective_sign(model) > 0)
     return figure(np.where(earns, math.nan, floats(saving)))

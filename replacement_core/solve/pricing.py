@@ -1,4 +1,4 @@
-"""The figures of an objective as people read them: a cost rate is told by the year."""
+"""The figures of an objective as people read them: a cost rate is given per year."""
 
 import math
 from typing import Any, Self
@@ -30,7 +30,7 @@ class Pricing:
         """For a model or, with its `units`, for its class."""
         units = units_of(model) if units is None else units
         if own := own_objective(model):  # which need not be money
-            timed = f", with times in {units.time_unit}" * bool(units.time_unit)
+            timed = f", with times in {units.time_unit}" if units.time_unit else ""
             return cls(units=attrs.evolve(units, currency=None), meaning=own.meaning + timed)
         if objective == PRESENT_VALUE:
             return cls(units=units, meaning="present value of all future costs")

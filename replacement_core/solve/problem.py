@@ -21,13 +21,13 @@ from replacement_core.solve.time_scales import scaling_laws, typical_life
 
 # Cumulative hazards between where floats stop seeing a dip and where survival underflows.
 _DEEP_TAIL = np.array([90.0, 250.0, 590.0])
-# A model's own test for a breakpoint may be out by some roundings, but no cost moves over this.
+# The relative step off a breakpoint: wider than rounding, and too narrow to change a cost.
 _BESIDE = 1e-12
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Problem:
-    """Decisions broadcast against it, with the assets on the last axis.
+    """The arrays that it takes and gives have the assets on their last axis.
 
     A formula gives arrays for arrays, and mpmath numbers for mpmath numbers.
     """
@@ -37,7 +37,7 @@ class Problem:
     lower: Array
     upper: Array
     floats_only: bool = False
-    """Whether ties are left to floats, as they are among the candidates of a wider search."""
+    """Whether ties are left to floats, as for a measure, or a trial of chosen values."""
 
     @classmethod
     def of(cls, model: Model, shape: tuple[int, ...], lower: Numeric, upper: Numeric) -> Self:
@@ -81,6 +81,11 @@ class Problem:
         lower, upper = (bound[rows] if bound.ndim else bound for bound in (self.lower, self.upper))
         model = assets.take(self.model, rows)
         return attrs.evolve(self, model=model, size=size, lower=lower, upper=upper)
+
+    def in_floats(self) -> dict[str, Any]:
+        """The fields from which to build a derived problem, which does not use mpmath."""
+        fields = {name: getattr(self, name) for name in attrs.fields_dict(Problem)}
+        return fields | {"floats_only": True}
 
     def chunks(self, size: int) -> Iterator[tuple[slice, Self]]:
         """The assets a few at a time, so that working memory does not grow with the fleet."""
@@ -164,7 +169,7 @@ class Problem:
             return np.ones(np.shape(x))
         chance = floats(self.measure("outlasting", x))
         if stated_for(type(self.model), sources[0]) and np.any(chance == 0):
-            # A parent's word is taken only where this class's own cycle has stopped changing.
+            # An inherited chance of 0 holds only where this class's cycle has stopped changing.
             pairs = zip(self.cycle(x), self.cycle(2 * x), strict=True)
             settled = np.logical_and(*(tied(here, later) for here, later in pairs))
             chance = np.where((chance == 0) & ~settled, 1.0, chance)
@@ -181,7 +186,7 @@ class Problem:
         return typical_life(self.model) / self.time_step if scaling_laws(self.model) else math.nan
 
     def landmarks(self) -> list[Array]:
-        """Lists of decisions, along the first axis, between which C holds no surprise."""
+        """Lists of decisions at the laws' quantiles and the discount's time scales, for a grid."""
         found = []
         for law, counts_age in scaling_laws(self.model):
             ages = [fallbacks.landmarks_of(law), fallbacks.ages_at(law, _DEEP_TAIL)]

@@ -1,8 +1,10 @@
-"""All that this part knows of a model, and the way to call its formulas."""
+"""What the solver knows of a model, and the way to call its formulas."""
 
 import math
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol, TypeVar
+
+import attrs
 
 from replacement_core.errors import PluginError
 from replacement_core.messages import brief
@@ -13,44 +15,62 @@ from replacement_core.parameters.inheritance import owners
 from replacement_core.process import ignoring_warnings
 
 RUN_TO_FAILURE = "run to failure"
+_DEFAULT_MEANING = "age at which to replace"
 
 
-class DecisionKind(Protocol):
-    @property
-    def meaning(self) -> str: ...
-    @property
-    def advice(self) -> str: ...
-    @property
-    def never(self) -> str: ...
-    @property
-    def integer(self) -> bool: ...
-    @property
-    def time(self) -> bool | None: ...
-    @property
-    def repeats(self) -> bool: ...
-    @property
-    def zero(self) -> str: ...
+@attrs.frozen(kw_only=True)
+class Decision:
+    """What a model decides, in words and in kind. The defaults are those of an age.
+
+    Attributes:
+        meaning: What the decision x is.
+        advice: The instruction, with `{}` for x. If the scenario has a time unit, x comes with
+            it, and "at age {}" reads "at 500 hours".
+        never: What the decision `inf` amounts to. In a model with chosen parameters or a
+            `failure_only_cost`, the default gives way to "set no age limit" or, unless x is an
+            `age`, to "set no limit on the" and the `meaning`.
+        integer: Whether x is a whole number.
+        time: False for a count or a threshold. The search then takes no scale from the lifetimes,
+            so state `bounds` if x has them, and `age=` is refused. With None, x is a time unless
+            it is whole, in continuous time, and without a `time_step`.
+        repeats: Whether x is the interval between acts within one life, such as inspections. The
+            search then looks for the many dips that come as multiples of x pass a likely age of
+            failure. `due_in` is the time to the next multiple, or to `last_due` if that is sooner.
+        zero: What the decision 0 amounts to, if `advice` would read badly with it.
+        age: Whether answers may call x an age. With None, they do only under the default `meaning`.
+        unit: The time unit that `advice` itself names, such as `"years"` for "at the end of year
+            {}", or `""` if it names none. With None, a whole number that is no age is left bare,
+            and the scenario's unit follows the advice in brackets.
+
+    Examples:
+        >>> decision = rc.Decision(
+        ...     meaning="time between tests", advice="Test every {}", never="never", repeats=True
+        ... )
+    """
+
+    meaning: str = _DEFAULT_MEANING
+    advice: str = "Replace at age {}"
+    never: str = RUN_TO_FAILURE
+    integer: bool = False
+    time: bool | None = None
+    repeats: bool = False
+    zero: str = ""
+    age: bool | None = None
+    unit: str | None = None
 
 
 class Model(Protocol):
     """A `ReplacementModel`. Its optional methods are reached by `evaluate` and `stated`."""
 
-    @property
-    def name(self) -> str: ...
-    @property
-    def citation(self) -> str: ...
-    @property
-    def decision(self) -> DecisionKind: ...
-    @property
-    def discrete(self) -> bool: ...
-    @property
-    def scalar(self) -> bool: ...
-    @property
-    def degenerate_reason(self) -> str: ...
-    @property
-    def detail_meanings(self) -> Mapping[str, str]: ...
-    @property
-    def slow_details(self) -> bool: ...
+    name: ClassVar[str]
+    citation: ClassVar[str]
+    decision: ClassVar[Decision]
+    discrete: ClassVar[bool]
+    scalar: ClassVar[bool]
+    degenerate_reason: ClassVar[str]
+    detail_meanings: ClassVar[Mapping[str, str]]
+    slow_details: ClassVar[bool]
+
     @property
     def asset_shape(self) -> tuple[int, ...]: ...
     @property
@@ -58,6 +78,9 @@ class Model(Protocol):
     def cycle(self, x: Numeric, /) -> tuple[Numeric, Numeric]: ...
     def cost(self, x: Numeric, /) -> Figure: ...
     def to_dict(self) -> dict[str, Any]: ...
+
+
+AnyModel = TypeVar("AnyModel", bound=Model)
 
 
 def name_of(model: object) -> str:
@@ -73,17 +96,21 @@ def decides_a_time(model: Model) -> bool:
     return not model.decision.integer or model.discrete or overrides(model, "time_step")
 
 
+def decides_an_age(model: Model | type[Model]) -> bool:
+    """Whether the decision is known to be an age, so that an answer may call it one."""
+    decision = model.decision
+    return decision.meaning == _DEFAULT_MEANING if decision.age is None else decision.age
+
+
 def never_of(model: Any) -> str:
     """What the decision `inf` amounts to, for a model or its class.
 
-    A model with further decisions may still replace preventively then. So the default wording,
-    that it runs to failure, is not used for it.
+    A model that may still replace preventively then is not said to "run to failure".
     """
     cls, words = model if isinstance(model, type) else type(model), model.decision
     if words.never != RUN_TO_FAILURE or not has_other_means(cls):
         return str(words.never)
-    is_age = words.meaning.startswith("age")
-    return "set no age limit" if is_age else f"set no limit on the {words.meaning}"
+    return "set no age limit" if decides_an_age(model) else f"set no limit on the {words.meaning}"
 
 
 def has_other_means(cls: type) -> bool:

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic
 
 import attrs
@@ -13,31 +12,29 @@ from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric, figure, floats
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import assets, comparable, member, overrides
-from replacement_core.solve.cautions.goal import chosen_limits, infinite_costs, unmet_requirements
-from replacement_core.solve.cautions.inherited import inherited_mpmath
-from replacement_core.solve.cautions.optimum import Found, cautions_of, gathered
+from replacement_core.solve.cautions.optimum import cautions_of
 from replacement_core.solve.choosing.axes import Axis, value_of
-from replacement_core.solve.choosing.filling import with_best_values
+from replacement_core.solve.choosing.best_values import with_best_values
+from replacement_core.solve.constraints.feasible import near_optimal_range
 from replacement_core.solve.constraints.measure_problem import Restated, optimized, values_at
+from replacement_core.solve.cycle_statistics import ending_shares, mean_length
 from replacement_core.solve.goal import COST, NO_GOAL, Goal, with_goal
 from replacement_core.solve.in_service import time_left
 from replacement_core.solve.kinds import KINDS, Kind, place_codes
 from replacement_core.solve.measures import measures_of, own_objective
-from replacement_core.solve.near_optimal import near_optimal_range
 from replacement_core.solve.objective import (
     objective_of_rate,
     rate_per_objective,
     rate_saved,
     share_saved,
-    undiscounted,
 )
 from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import Model, as_decision, evaluate, name_of, stated
-from replacement_core.solve.scalar.doubling import as_good_as_infinite
+from replacement_core.solve.protocol import Model, as_decision, name_of
 from replacement_core.solve.scalar.limits import never_cost
+from replacement_core.solve.search_record import SearchRecord
 from replacement_core.solve.stated_units import units_of
-from replacement_core.solve.ties import CLEAR, tied
+from replacement_core.solve.ties import tied
 from replacement_core.tabular import Tabular, joined, rows_of
 
 if TYPE_CHECKING:
@@ -52,7 +49,8 @@ else:
 NEAR = 0.01
 """A decision is near-optimal if it costs at most this share more than the best."""
 
-_COMPUTED = "objective cost_rate cycle_length shares near_optimal explanation details cautions"
+_COMPUTED = """objective cost_rate cycle_length shares near_optimal explanation details cautions
+    due_in chosen chosen_kinds measures requirement_cost"""
 
 
 @attrs.frozen(kw_only=True)
@@ -107,18 +105,8 @@ class Result(Tabular, Generic[SomeModel]):
     kind: Any = attrs.field(eq=comparable)
     saving: Figure = attrs.field(eq=comparable)
     model: SomeModel = attrs.field(repr=False, eq=lambda model: with_goal(model, NO_GOAL))
-    _lower: Numeric = attrs.field(repr=False, eq=comparable)
-    _upper: Numeric = attrs.field(repr=False, eq=comparable)
-    _digits: int | None = attrs.field(repr=False, default=None)
-    _age: Numeric | None = attrs.field(repr=False, eq=comparable, default=None)
-    _dip: Numeric = attrs.field(repr=False, eq=False, default=math.nan)
-    goal: Goal = attrs.field(repr=False, default=NO_GOAL)
-    _axes: tuple[Axis, ...] = attrs.field(repr=False, default=())
-    _unsure: Numeric = attrs.field(repr=False, eq=False, default=False)
-    _idle: Problem | None = attrs.field(repr=False, eq=False, default=None)
-    _relaxed: "Callable[[], Result[SomeModel]] | None" = attrs.field(
-        repr=False, eq=False, default=None
-    )
+    goal: Goal = attrs.field(repr=False)
+    _search: SearchRecord = attrs.field(repr=False)
 
     @property
     def objective(self) -> Any:
@@ -139,24 +127,24 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def chosen(self) -> dict[str, Figure]:
-        return {axis.name: self._chosen(axis) for axis in self._axes}
+        return {axis.name: self._chosen(axis) for axis in self._search.axes}
 
     @functools.cached_property
     def chosen_kinds(self) -> dict[str, Any]:
-        rows = (place_codes(_row(self.chosen[a.name]), a.low, a.high) for a in self._axes)
+        rows = (place_codes(_row(self.chosen[a.name]), a.low, a.high) for a in self._search.axes)
         kinds = assets.handed_back(np.shape(self.cost), *(KINDS[codes] for codes in rows))
         return dict(zip(self.chosen, kinds, strict=True))
 
     @functools.cached_property
     def measures(self) -> dict[str, Figure]:
         return {
-            name: self._value(Restated.on(self._problem(), name))
-            for name in measures_of(self.model)
+            name: self._value(Restated.on(_problem(self), name)) for name in measures_of(self.model)
         }
 
     @functools.cached_property
     def unconstrained(self) -> "Result[SomeModel]":
-        return self._relaxed() if self._relaxed else self
+        solve = self._search.unconstrained
+        return solve() if solve else self
 
     @functools.cached_property
     def requirement_cost(self) -> Figure:
@@ -168,48 +156,33 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def failure_only_saving(self) -> Figure:
-        rate, waiting = self._rates_to_act_on(), self._problem().failure_only_cost()
+        rate, waiting = _feasible_rates(self), _problem(self).failure_only_cost()
         with np.errstate(invalid="ignore"):
             saving = np.where(tied(rate, waiting), 0, share_saved(rate, waiting))
-        return figure(saving.reshape(np.shape(self.cost)))
+        return _shaped(self, saving)
 
     @functools.cached_property
     def cost_rate(self) -> Figure:
-        return figure(self._rate * (math.nan if own_objective(self.model) else 1))
-
-    @functools.cached_property
-    def _rate(self) -> Array:
-        """The cost as the searches see it."""
-        return floats(floats(self.cost) * rate_per_objective(self.model))
+        return figure(_rate(self) * (math.nan if own_objective(self.model) else 1))
 
     @functools.cached_property
     def cycle_length(self) -> Figure:
-        plain = undiscounted(self.model)
-        with np.errstate(all="ignore"):
-            return self._where_solved(evaluate(plain, "cycle", self._evaluable())[1])
+        return self._where_solved(mean_length(self.model, self._solved(), *limits_of(self)))
 
     @functools.cached_property
     def shares(self) -> dict[str, Figure]:
         if not overrides(self.model, "shares"):
             return {}
-        with np.errstate(all="ignore"):
-            found = _shares_at(self.model, self._evaluable())
+        found = ending_shares(self.model, self._solved(), *limits_of(self))
         endless = floats(self.cycle_length) == math.inf
-        return {
-            name: self._where_solved(np.where(endless, 0, _chance(share)))
-            for name, share in found.items()
-        }
+        return {name: self._where_solved(np.where(endless, 0, p)) for name, p in found.items()}
 
     @functools.cached_property
     def near_optimal(self) -> tuple[Figure, Figure]:
-        shape, problem = np.shape(self.cost), self._problem()
-        score = (
-            self._rate if self.goal.maximize is None else self._value(optimized(problem, self.goal))
-        )
+        shape, problem, goal = np.shape(self.cost), _problem(self), self.goal
+        score = _rate(self) if goal.maximize is None else self._value(optimized(problem, goal))
         score = _row(np.where(self.kind == Kind.INFEASIBLE, math.nan, score))
-        ends = near_optimal_range(
-            problem, self.goal, _row(self.decision), score + NEAR * abs(score)
-        )
+        ends = near_optimal_range(problem, goal, _row(self.decision), score + NEAR * abs(score))
         low, high = (
             figure(end.reshape(shape) if shape else as_decision(self.model, end.item()))
             for end in ends
@@ -223,31 +196,15 @@ class Result(Tabular, Generic[SomeModel]):
 
     @functools.cached_property
     def cautions(self) -> Any:
-        problem = self._problem()
-        best, rate, saving = map(_row, (self.decision, self._rate, self.saving))
-        infeasible = self._is_infeasible()
-        found = gathered(
-            problem.size,
-            unmet_requirements(problem, self.goal, best, infeasible),
-            cautions_of(
-                problem,
-                self._idle or problem,
-                self.goal,
-                best,
-                self._rates_to_act_on(),
-                saving,
-                problem.per_asset(self._dip),
-            ),
-            infinite_costs(self.goal, np.where(infeasible, math.nan, rate)),
-            chosen_limits(problem, self._axes, ~np.isnan(rate), problem.per_asset(self._unsure)),
-            self._doubted_digits(),
-        )
+        figures = [_row(value) for value in (self.decision, _rate(self), self.saving)]
+        found = cautions_of(_problem(self), self.goal, self._search, figures, _is_infeasible(self))
         return assets.handed_back(np.shape(self.cost), found)[0]
 
     @functools.cached_property
     def due_in(self) -> Figure:
         rows = np.arange(np.size(self.cost)).reshape(np.shape(self.cost))
-        rows, ages = np.broadcast_arrays(rows, math.nan if self._age is None else self._age)
+        age = self._search.age
+        rows, ages = np.broadcast_arrays(rows, math.nan if age is None else age)
         return figure(due_at_ages(self, rows.ravel(), _row(ages)).reshape(rows.shape))
 
     def rows(self) -> list[dict[str, Any]]:
@@ -263,7 +220,7 @@ class Result(Tabular, Generic[SomeModel]):
             "objective": np.broadcast_to(self.objective, shape),
             "cautions": list(map(" ".join, cautions)),
         }
-        if self._age is not None and np.shape(self.due_in) == shape:
+        if self._search.age is not None and np.shape(self.due_in) == shape:
             columns["due_in"] = floats(self.due_in)
         further = self.chosen | self.measures
         if self.goal.requirements:
@@ -280,11 +237,11 @@ class Result(Tabular, Generic[SomeModel]):
         data: dict[str, Any] = {"model": name_of(self.model)}
         for name in ("decision", "cost", "kind", "saving"):
             data[name] = self._spelt(json_value(getattr(self, name)))
-        names = _COMPUTED.split() + ["due_in"] * (self._age is not None)
-        names += ["chosen", "chosen_kinds", "measures"]
-        names += ["requirement_cost"] * bool(self.goal.requirements)
+        asked = {"due_in": age_of(self) is not None, "requirement_cost": self.goal.requirements}
+        names = [name for name in _COMPUTED.split() if asked.get(name, True)]
         data |= {name: json_value(getattr(self, name)) for name in names}
-        data |= {"goal": self.goal.to_dict()} if self.goal else {}
+        if self.goal:
+            data["goal"] = self.goal.to_dict()
         if units := units_of(self.model):
             data["units"] = units.to_dict()
         if units.year and not own_objective(self.model):
@@ -295,47 +252,23 @@ class Result(Tabular, Generic[SomeModel]):
 
     def _chosen(self, axis: Axis) -> Figure:
         value = self._where_solved(value_of(self.model, axis.name))
-        return (
-            figure(int(value))
-            if axis.integer and np.ndim(value) == 0 and value < math.inf
-            else value
-        )
+        is_one_count = axis.integer and np.ndim(value) == 0 and value < math.inf
+        return figure(int(value)) if is_one_count else value
 
     def _value(self, problem: Problem) -> Figure:
         """The cost of a problem like this result's, at the decision."""
         with np.errstate(all="ignore"):
-            found = values_at(problem, _row(self._where_solved(floats(self.decision))))
-        return figure(found.reshape(np.shape(self.cost)))
-
-    def _doubted_digits(self) -> Found:
-        if self._digits and (doubt := inherited_mpmath(self.model)):
-            text = f"{doubt}. If they use floats, the later digits are wrong; if not, set it again."
-            yield from ((row, text) for row in range(np.size(self.cost)))
-
-    def _is_infeasible(self) -> Array:
-        if not self.goal.requirements:
-            return np.zeros(np.size(self.cost), dtype=bool)
-        return np.ravel(self.kind == Kind.INFEASIBLE)
-
-    def _rates_to_act_on(self) -> Array:
-        return np.where(self._is_infeasible(), math.nan, _row(self._rate))
-
-    def _problem(self) -> Problem:
-        return Problem.of(self.model, np.shape(self.cost), self._lower, self._upper)
+            found = values_at(problem, _row(self._solved()))
+        return _shaped(self, found)
 
     def _spelt(self, value: Any) -> Any:
         if isinstance(value, list):
             return [self._spelt(item) for item in value]
-        return mpmath.nstr(value, self._digits) if xp.is_precise(value) else value
+        return mpmath.nstr(value, self._search.digits) if xp.is_precise(value) else value
 
-    def _evaluable(self) -> Any:
-        """The decisions, with a harmless stand-in where there is none."""
-        decision = np.where(np.isnan(floats(self.cost)), self._lower, floats(self.decision))
-        if self.model.scalar and np.any(decision == math.inf):
-            problem = Problem.of(undiscounted(self.model), decision.shape, self._lower, self._upper)
-            remote = as_good_as_infinite(problem).reshape(decision.shape)
-            decision = np.where(decision == math.inf, remote, decision)
-        return decision[()]
+    def _solved(self) -> Figure:
+        """The decisions; NaN where there is no cost."""
+        return self._where_solved(floats(self.decision))
 
     def _where_solved(self, value: Numeric) -> Figure:
         return figure(np.where(np.isnan(floats(self.cost)), np.nan, value))
@@ -352,73 +285,82 @@ def shown_measures(result: Result) -> list[str]:
     return [name for name, one in measures_of(result.model).items() if one.listed or name in named]
 
 
-# Functions in place of methods, so that `Result` gains no public names.
-
-
-def due_at_ages(result: Result, rows: Array, ages: Array) -> Array:
-    """The time until units of these ages are due, each being the asset in that row."""
-    problem, rate = result._problem(), result._rates_to_act_on()  # noqa: SLF001
-    return time_left(problem, result.goal, _row(result.decision), rate, rows, ages)
-
-
-def cost_of_never(result: Result) -> Figure:
-    """The objective at the decision `inf`; NaN if the model has no such decision."""
-    problem = result._idle or result._problem()  # noqa: SLF001
-    with np.errstate(all="ignore"):
-        cost = problem.per_asset(objective_of_rate(problem.model, never_cost(problem)))
-    return figure(cost.reshape(np.shape(result.cost)))
-
-
-def cost_of_failures_alone(result: Result) -> Figure:
-    """The objective if nothing is done until a failure; NaN unless the model states that."""
-    problem = result._problem()  # noqa: SLF001
-    cost = objective_of_rate(problem.model, problem.failure_only_cost())
-    return figure(cost.reshape(np.shape(result.cost)))
-
-
-def model_of_never(result: Result) -> Model:
-    """For one asset, the model with its chosen values at their best for the decision `inf`."""
-    idle = result._idle  # noqa: SLF001
-    return assets.take(idle.model, 0) if idle else result.model
+def search_of(result: Result) -> SearchRecord:
+    """The record of a result's search, which is for this package and not for its users."""
+    return result._search  # noqa: SLF001
 
 
 def limits_of(result: Result) -> tuple[Any, Any]:
     """The least and the greatest decision that was searched."""
-    return result._lower, result._upper  # noqa: SLF001
+    return search_of(result).lower, search_of(result).upper
 
 
 def age_of(result: Result) -> Any:
     """That of the unit in service, or None."""
-    return result._age  # noqa: SLF001
+    return search_of(result).age
+
+
+def due_at_ages(result: Result, rows: Array, ages: Array) -> Array:
+    """The time until units of these ages are due, each being the asset in that row."""
+    best, rate = _row(result.decision), _feasible_rates(result)
+    return time_left(_problem(result), result.goal, best, rate, rows, ages)
+
+
+def cost_of_never(result: Result) -> Figure:
+    """The objective at the decision `inf`; NaN if the model has no such decision."""
+    problem = search_of(result).baseline or _problem(result)
+    with np.errstate(all="ignore"):
+        cost = problem.per_asset(objective_of_rate(problem.model, never_cost(problem)))
+    return _shaped(result, cost)
+
+
+def cost_of_failures_alone(result: Result) -> Figure:
+    """The objective if nothing is done until a failure; NaN unless the model states that."""
+    problem = _problem(result)
+    return _shaped(result, objective_of_rate(problem.model, problem.failure_only_cost()))
+
+
+def model_of_never(result: Result) -> Model:
+    """For one asset, the model with its chosen values at their best for the decision `inf`."""
+    baseline = search_of(result).baseline
+    return assets.take(baseline.model, 0) if baseline else result.model
 
 
 def rechosen_at(result: Result, x: float) -> Model:
     """The result's model, with the chosen values that are best for another decision."""
-    axes = result._axes  # noqa: SLF001
+    axes = search_of(result).axes
     return with_best_values(result.model, axes, NO_GOAL, x, x)[0] if axes else result.model
 
 
 def practical_optimum(result: Result) -> float:
-    """For one asset, the dip that a caution sets against `inf`; NaN if there is none."""
+    """For one asset, the local minimum that a caution offers in place of `inf`; NaN if none."""
     if result.decision < math.inf or not result.cautions:
         return math.nan
-    return float(_row(result._dip).item())  # noqa: SLF001
+    return float(_row(search_of(result).dip).item())
+
+
+def _problem(result: Result) -> Problem:
+    return Problem.of(result.model, np.shape(result.cost), *limits_of(result))
+
+
+def _rate(result: Result) -> Array:
+    """The cost as the search sees it, which is B/A."""
+    return floats(floats(result.cost) * rate_per_objective(result.model))
+
+
+def _is_infeasible(result: Result) -> Array:
+    if not result.goal.requirements:  # spares a slow comparison of objects
+        return np.zeros(np.size(result.cost), dtype=bool)
+    return np.ravel(result.kind == Kind.INFEASIBLE)
+
+
+def _feasible_rates(result: Result) -> Array:
+    return np.where(_is_infeasible(result), math.nan, _row(_rate(result)))
+
+
+def _shaped(result: Result, row: Array) -> Figure:
+    return figure(row.reshape(np.shape(result.cost)))
 
 
 def _row(values: Numeric) -> Array:
     return floats(values).ravel()
-
-
-def _shares_at(model: Model, x: Numeric) -> dict[str, Numeric]:
-    if not model.scalar:
-        return dict(member(model, "shares")(x))
-    first = assets.take(assets.flattened(model, model.asset_shape or (1,)), 0)
-    names = list(member(first, "shares")(stated(first, "bounds")[0]))
-    columns = assets.looped(model, lambda one, x: list(member(one, "shares")(x).values()), x)
-    return dict(zip(names, columns, strict=False))
-
-
-def _chance(share: Numeric) -> Array:
-    """Rounding may carry a chance just past 0 or 1; one that is further out is unknown."""
-    inside = np.clip(floats(share), 0, 1)
-    return np.where(abs(inside - share) < CLEAR, inside, math.nan)

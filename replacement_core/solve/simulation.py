@@ -6,22 +6,29 @@ error is that of the mean of K − R W, divided by the mean of W. For a model wi
 its own, K is what that is the mean of, and W is 1.
 """
 
+import contextvars
 import math
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
-from replacement_core.errors import ConvergenceError, InputError, PluginError
-from replacement_core.messages import brief
-from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
+from replacement_core.errors import (
+    ConvergenceError,
+    InputError,
+    PluginError,
+    UnsupportedError,
+    failure,
+)
+from replacement_core.lifetimes import Lifetime
+from replacement_core.messages import brief, message
+from replacement_core.numerics.arrays import Array, Figure, Function, Numeric, figure, floats
 from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import Number, assets, comparable, member
 from replacement_core.process import setting
-from replacement_core.solve import simulate_failures
-from replacement_core.solve.cautions.inherited import inherited_simulation
+from replacement_core.solve.cautions.model import inherited_simulation
 from replacement_core.solve.measures import own_objective
 from replacement_core.solve.protocol import Model, as_decision
 from replacement_core.solve.ranges import checked_decisions
@@ -30,7 +37,7 @@ from replacement_core.solve.solver import filled_for
 CYCLES = 100_000
 MOST_CYCLES = 10**9
 _BATCH = 2**16
-_FEWEST_TELLING = 20  # cycles, of equal weight, that a standard error must rest on
+_FEWEST_EFFECTIVE = 20  # cycles, of equal weight, that a standard error must rest on
 _ROUNDING = 1e-13  # a smaller spread, as a share of the mean cost, is that of the arithmetic
 
 _ALIKE = (
@@ -41,6 +48,11 @@ _DOMINATED = (
     "A few cycles account for most of the spread, so the error may be far larger than the "
     "standard error says. More cycles help, unless a tail is too heavy to have a variance."
 )
+MOST_FAILURES = 10**9
+_BLOCK = 2**19  # failures held in memory at once
+
+_planned_cycles = contextvars.ContextVar("_planned_cycles", default=0)
+"""The cycles of the whole run, so that its first batch can refuse a run that is too long."""
 
 
 @attrs.frozen(kw_only=True)
@@ -82,7 +94,7 @@ def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> 
     row = assets.flattened(model, shape)
     figures = np.full((3, decisions.size), np.nan)
     warnings = np.full(decisions.size, None, dtype=object)
-    with setting(simulate_failures.planned_cycles, cycles * decisions.size):
+    with setting(_planned_cycles, cycles * decisions.size):
         for index, x in enumerate(decisions.ravel().tolist()):
             one = assets.take(row, index)
             batches = _batches(one, x, cycles, seed)
@@ -91,10 +103,10 @@ def simulate(model: Model, decision: Numeric, cycles: int, seed: int | None) -> 
                     figures[:, index], warnings[index] = _estimate(batches, cycles)
                     doubt = inherited_simulation(one, x, *figures[:2, index])
                 warnings[index] = doubt or warnings[index]
-            except (simulate_failures.NoEstimateError, ConvergenceError) as error:
+            except (NoEstimateError, ConvergenceError) as error:
                 if not shape:
                     raise
-                warnings[index] = f"No estimate: {error}."
+                warnings[index] = message("No estimate: {}.", failure(error))
     at, cost, spread, length, warning = assets.handed_back(shape, decisions, *figures, warnings)
     return Simulation(
         decision=figure(at if shape else as_decision(model, at)),
@@ -147,7 +159,7 @@ def _checked_draws(model: Model, draws: Any, size: int) -> tuple[Array, Array]:
             f"{hook} must return a tuple (costs, lengths) of {size} cycles, got {brief(draws)}"
         )
     costs, lengths = (np.broadcast_to(array, size) for array in arrays)
-    simulate_failures.refuse_endless(lengths)
+    _refuse_endless(lengths)
     if not (np.all(lengths >= 0) and np.all(np.isfinite(costs))):
         raise ConvergenceError(f"{hook} drew a negative length, or a figure that is not finite")
     return costs, lengths
@@ -169,14 +181,86 @@ def _estimate(
         sums += [term.sum() for term in (w, d, squares, d * w, w * w, squares * squares, lengths)]
     total_w, total_d, dd, dw, ww, fourth, total_length = sums.tolist()
     if total_w == 0:
-        raise simulate_failures.NoEstimateError(
+        raise NoEstimateError(
             "every cycle has length 0 at this decision, so it cannot be simulated"
         )
     shift = total_d / total_w
     variance = max(dd - 2 * shift * dw + shift * shift * ww, 0) / (cycles - 1)
     error = math.sqrt(variance * cycles) / total_w
-    warning = _DOMINATED if dd * dd < _FEWEST_TELLING * fourth else None
+    warning = _DOMINATED if dd * dd < _FEWEST_EFFECTIVE * fourth else None
     if variance <= _ROUNDING**2:
         error, warning = 0.0, _ALIKE
     unit = money / time
     return ((guess + shift) * unit, error * unit, total_length / cycles), warning
+
+
+class NoEstimateError(InputError):
+    """The cycles at this decision give no ratio, however many are drawn."""
+
+
+def _refuse_endless(lengths: Numeric) -> None:
+    if np.any(lengths == math.inf):
+        raise NoEstimateError(
+            "a cycle never ends at this decision, so it cannot be simulated; "
+            "a large finite decision comes close"
+        )
+
+
+def draw_failures(
+    lifetime: Lifetime,
+    until: Numeric,
+    rng: np.random.Generator,
+    *,
+    repaired: bool,
+    worth: Function | None,
+) -> Array:
+    """For each cycle, the `worth` of its failures in (0, until], or else their number."""
+    until = np.asarray(until, dtype=float)
+    if until.ndim != 1 or not np.all(until >= 0):
+        raise InputError("until must be an array with one time >= 0 for each cycle")
+    _refuse_endless(until)
+    if not repaired:
+        typical = until.mean()
+        expected = typical / lifetime.restricted_mean(typical) if typical > 0 else 0.0
+        return _count_arrivals(lambda size: lifetime.sample(rng, size), until, expected, worth)
+    if lifetime.discrete:
+        raise UnsupportedError("minimal repairs can be drawn only in continuous time")
+    # On the clock of cumulative hazard, repaired failures come at random at rate 1.
+    clock = floats(lifetime.cumulative_hazard(until))
+    if not np.all(clock < math.inf):
+        raise NoEstimateError(
+            "a cycle outlasts the longest life, so its repairs have no end and cannot be simulated"
+        )
+    on_clock = None if worth is None else lambda level: worth(lifetime.age_at(level))
+    return _count_arrivals(rng.standard_exponential, clock, clock.mean(), on_clock)
+
+
+def _count_arrivals(
+    draw_gaps: Callable[[int], Any],
+    ends: Array,
+    expected: float,
+    worth: Function | None,
+) -> Array:
+    cycles = max(_planned_cycles.get(), len(ends))
+    if not expected * cycles <= MOST_FAILURES:
+        raise InputError(
+            f"a simulation draws {MOST_FAILURES:,} failures at most, and {cycles:,} cycles would "
+            f"hold about {expected:.2g} each; ask for fewer cycles or an earlier decision"
+        )
+    totals, reached = np.zeros((2, len(ends)))
+    running = np.flatnonzero(ends > 0)
+    wanted = 1 + expected / 2
+    while running.size:
+        depth = max(1, int(min(wanted, _BLOCK / running.size)))
+        gaps = draw_gaps(depth * running.size).reshape(depth, -1)
+        arrivals = reached[running] + np.cumsum(gaps, axis=0)
+        inside = arrivals <= ends[running]
+        values = inside.astype(float)
+        if worth is not None and inside.any():
+            values[inside] = worth(arrivals[inside])
+        totals[running] += values.sum(axis=0)
+        reached[running] = arrivals[-1]
+        # Once the rows are few, deeper blocks keep the rare long cycle from taking many rounds.
+        wanted = 2 * depth if running.size < 1000 else wanted
+        running = running[inside[-1]]
+    return totals

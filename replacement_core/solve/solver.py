@@ -1,10 +1,9 @@
-"""From a user's call to the search and back: checks, shapes, and the kind of the answer."""
+"""The way from a user's call to a `Result`: checks, shapes, the search, and the kind of answer."""
 
-import contextlib
 import functools
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -14,16 +13,23 @@ from replacement_core.numerics import precision, xp
 from replacement_core.numerics.arrays import Array, Figure, Numeric, figure
 from replacement_core.parameters import Number, assets, overrides
 from replacement_core.parameters.precise import float_only_part
-from replacement_core.solve.cautions.inherited import inherited_mpmath
+from replacement_core.solve.cautions.model import inherited_mpmath
 from replacement_core.solve.choosing.axes import Axis, axes_of, filled
-from replacement_core.solve.choosing.filling import with_best_values, with_values_for_never
-from replacement_core.solve.constraints.constrained import Attained, attain, unattained
+from replacement_core.solve.choosing.best_values import with_best_values, with_values_for_never
+from replacement_core.solve.constraints.constrained import Optima, constrained_optima, unsolved
 from replacement_core.solve.constraints.measure_problem import values_at
 from replacement_core.solve.goal import NO_GOAL, Goal, goal_of
 from replacement_core.solve.kinds import CODES, KINDS, Kind, place_codes
 from replacement_core.solve.objective import objective_of_rate, rate_per_objective
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import Model, decides_a_time, evaluate, name_of, stated
+from replacement_core.solve.protocol import (
+    AnyModel,
+    Model,
+    decides_a_time,
+    evaluate,
+    name_of,
+    stated,
+)
 from replacement_core.solve.ranges import (
     AGES,
     as_floats,
@@ -35,9 +41,8 @@ from replacement_core.solve.ranges import (
 from replacement_core.solve.result import Result
 from replacement_core.solve.scalar import precise
 from replacement_core.solve.scalar.limits import cost_at, never_cost
+from replacement_core.solve.search_record import SearchRecord
 from replacement_core.solve.time_scales import last_known_age
-
-_Model = TypeVar("_Model", bound=Model)
 
 _DIGITS = Number(low=1, high=1000, integer=True)
 _WITHIN_PERIODS = np.array([0.25, 0.75, 1.25, 1.75])[:, None]
@@ -70,7 +75,7 @@ def objective_at(model: Model, x: Numeric) -> Figure:
     return costs
 
 
-def filled_for(model: _Model, x: Numeric) -> _Model:
+def filled_for(model: AnyModel, x: Numeric) -> AnyModel:
     """The model with whatever is to be chosen at its best for these decisions."""
     if not (axes := axes_of(model, goal_of(model))):
         return model
@@ -80,13 +85,13 @@ def filled_for(model: _Model, x: Numeric) -> _Model:
 
 
 def optimize(
-    model: _Model,
+    model: AnyModel,
     lower: Numeric | None,
     upper: Numeric | None,
     digits: int | None,
     age: Numeric | None,
     goal: Goal,
-) -> Result[_Model]:
+) -> Result[AnyModel]:
     goal = goal.checked_for(model)
     axes, unsure, asked = axes_of(model, goal), np.array(False), model
     if digits is not None:
@@ -97,7 +102,11 @@ def optimize(
                 "digits cannot be had with maximize, minimize or require, nor where a real "
                 "parameter is chosen: those searches work in floats"
             )
-    age = None if age is None else checked_age(model, age)
+    if age is not None and not decides_a_time(model):
+        raise UnsupportedError(
+            f"an age tells nothing to {name_of(model)!r}, whose decision is not a time"
+        )
+    age = None if age is None else AGES.convert("age", age)
     if axes:
         model, unsure = with_best_values(model, axes, goal, *checked_limits(model, lower, upper))
     low, high = search_range(model, lower, upper)
@@ -113,45 +122,36 @@ def optimize(
         if not shape and codes[0] == CODES[Kind.FAILED]:
             raise _failure(problem, goal, found["score"][0])
         decision, rate, never = _figures(problem, goal, found, codes)
-        idle, never = _baseline(problem, axes, decision, never) if axes else (problem, never)
+        baseline, never = _baseline(problem, axes, decision, never) if axes else (problem, never)
         if digits is None:
             cost = objective_of_rate(problem.model, rate)
             saving = _saving(rate, never, (problem.upper == math.inf) & goal.is_plain)
         else:
-            with _blaming_inherited_mpmath(model):
-                decision, cost, saving = _in_digits(problem, idle, decision, rate, digits)
+            try:
+                decision, cost, saving = _in_digits(problem, baseline, decision, rate, digits)
+            except TypeError as error:  # as NumPy raises for an mpmath number
+                if doubt := inherited_mpmath(model):
+                    raise UnsupportedError(f"{doubt}, and those work only in floats") from error
+                raise
     best, cost, kind, saving = assets.handed_back(shape, decision, cost, KINDS[codes], saving)
     if not shape and model.decision.integer and best < math.inf:
         best = int(best)
-    relaxed = attrs.evolve(goal, requirements=()) if goal.requirements else None
-    return Result(
-        decision=best,
-        cost=cost,
-        kind=kind,
-        saving=saving,
-        model=model,
+    relaxed = attrs.evolve(goal, requirements=())
+    unconstrained = functools.partial(optimize, asked, lower, upper, None, None, relaxed)
+    search = SearchRecord(
         lower=low,
         upper=high,
         digits=digits,
         age=age,
-        dip=found["dip"],
-        goal=goal,
         axes=axes,
+        dip=found["dip"],
         unsure=unsure,
-        idle=None if idle is problem else idle,
-        relaxed=None
-        if relaxed is None
-        else functools.partial(optimize, asked, lower, upper, None, None, relaxed),
+        baseline=None if baseline is problem else baseline,
+        unconstrained=unconstrained if goal.requirements else None,
     )
-
-
-def checked_age(model: Model, age: Numeric) -> Numeric:
-    if not decides_a_time(model):
-        raise UnsupportedError(
-            f"an age tells nothing to {name_of(model)!r}, whose decision is not a time"
-        )
-    checked: Numeric = AGES.convert("age", age)
-    return checked
+    return Result(
+        decision=best, cost=cost, kind=kind, saving=saving, model=model, goal=goal, search=search
+    )
 
 
 def _refuse_fractional_periods(problem: Problem) -> None:
@@ -178,17 +178,17 @@ def _moves_in_steps(problem: Problem) -> bool:
     )
 
 
-def _solve(problem: Problem, goal: Goal, skipped: Array) -> Attained:
+def _solve(problem: Problem, goal: Goal, skipped: Array) -> Optima:
     if not skipped.any():
-        return attain(problem, goal)
-    found = unattained(problem.size)
+        return constrained_optima(problem, goal)
+    found = unsolved(problem.size)
     found["decision"] = 0
     if (rows := np.flatnonzero(~skipped)).size:
-        found[rows] = attain(problem.take(rows), goal)
+        found[rows] = constrained_optima(problem.take(rows), goal)
     return found
 
 
-def _kinds(problem: Problem, found: Attained, degenerate: Array) -> Array:
+def _kinds(problem: Problem, found: Optima, degenerate: Array) -> Array:
     decision = found["decision"]
     codes = place_codes(decision, problem.lower, problem.upper)
     codes[found["at_edge"] & (decision < math.inf)] = CODES[Kind.AT_CONSTRAINT]
@@ -198,7 +198,7 @@ def _kinds(problem: Problem, found: Attained, degenerate: Array) -> Array:
     return codes
 
 
-def _figures(problem: Problem, goal: Goal, found: Attained, codes: Array) -> tuple[Array, ...]:
+def _figures(problem: Problem, goal: Goal, found: Optima, codes: Array) -> tuple[Array, ...]:
     """The decision, B/A there, and the B/A at `inf` against which it saves."""
     failed = codes == CODES[Kind.FAILED]
     decision = np.where(failed, math.nan, found["decision"])
@@ -212,23 +212,21 @@ def _figures(problem: Problem, goal: Goal, found: Attained, codes: Array) -> tup
 def _baseline(
     problem: Problem, axes: Sequence[Axis], decision: Array, never: Array
 ) -> tuple[Problem, Array]:
-    """The problem with its values chosen anew for `inf`, and `never` as that one prices it."""
+    """The problem with its values chosen anew for `inf`, and its B/A there."""
     rows = ~np.isnan(never) & (decision < math.inf)
-    idle = with_values_for_never(problem, axes, rows)
-    if idle is problem:
+    baseline = with_values_for_never(problem, axes, rows)
+    if baseline is problem:
         return problem, never
-    worth = rate_per_objective(problem.model) / rate_per_objective(idle.model)
-    return idle, np.where(rows, never_cost(idle) * worth, never)
+    worth = rate_per_objective(problem.model) / rate_per_objective(baseline.model)
+    return baseline, np.where(rows, never_cost(baseline) * worth, never)
 
 
 def _failure(problem: Problem, goal: Goal, score: float) -> Exception:
     model, name = problem.model, repr(name_of(problem.model))
     if score == math.inf:
         least, greatest = problem.domain()
-        limited = bool(problem.lower > least or problem.upper < greatest)
-        return InputError(
-            f"the cost of {name} is infinite at every decision{' within the limits' * limited}"
-        )
+        within = " within the limits" if problem.lower > least or problem.upper < greatest else ""
+        return InputError(f"the cost of {name} is infinite at every decision{within}")
     if score == -math.inf and goal.maximize is not None:
         return InputError(f"{goal.measure} has no finite optimum; give limits or a requirement")
     x = np.clip(np.ceil(np.nan_to_num(problem.typical(), nan=1)), problem.lower, problem.upper)
@@ -251,31 +249,23 @@ def _saving(rate: Any, never: Any, unlimited: Numeric) -> Any:
     return xp.where(abs(saving) == math.inf, math.nan, saving)
 
 
-def _in_digits(problem: Problem, idle: Problem, decision: Array, rate: Array, digits: int) -> Array:
+def _in_digits(
+    problem: Problem, baseline: Problem, decision: Array, rate: Array, digits: int
+) -> Array:
     found = np.empty((3, problem.size), dtype=object)
     for row in range(problem.size):
         figures = decision[row], math.nan, math.nan
         if not math.isnan(rate[row]):
             one = problem.take([row])
             best, exact_rate, never = precise.in_digits(one, decision[row], rate[row], digits)
-            if idle is not problem and best < math.inf:
-                with idle.take([row]).at_digits(digits + precise.GUARD_DIGITS) as exact:
+            if baseline is not problem and best < math.inf:
+                with baseline.take([row]).at_digits(digits + precise.GUARD_DIGITS) as exact:
                     never = never_cost(exact)
             with one.at_digits(digits + precise.GUARD_DIGITS) as exact:
                 saving = _saving(exact_rate, never, bool(np.all(one.upper == math.inf)))
                 figures = best, objective_of_rate(exact.model, exact_rate), saving
         found[:, row] = [precision.for_caller(value, digits) for value in figures]
     return found
-
-
-@contextlib.contextmanager
-def _blaming_inherited_mpmath(model: Model) -> Iterator[None]:
-    try:
-        yield
-    except TypeError as error:  # as NumPy raises for an mpmath number
-        if doubt := inherited_mpmath(model):
-            raise UnsupportedError(f"{doubt}, and those work only in floats") from error
-        raise
 
 
 def _require_mpmath(model: Model) -> None:

@@ -37,7 +37,7 @@ def laws_of(model: Model) -> list[tuple[Lifetime, bool]]:
 
 
 def scaling_laws(model: Model) -> list[tuple[Lifetime, bool]]:
-    """Those that tell the decision's scale, as none does for a count or a threshold."""
+    """The laws that set the scale of the decision; none does for a count or a threshold."""
     return [] if model.decision.time is False else laws_of(model)
 
 

@@ -8,6 +8,8 @@ import pytest
 from scipy import special, stats
 
 import replacement_core as rc
+from replacement_core.solve.stated_units import instruction, with_units
+from replacement_core.units import Units
 
 PUMP = {"lifetime": rc.Weibull(shape=2.5, scale=1000), "failure_cost": 5, "preventive_cost": 1}
 
@@ -106,3 +108,41 @@ def test_no_share_is_given_of_a_cost_below_zero(cli, scratch_registry):
         ("sweep", *flags, 1, "--vary", "failure_cost=5,6"),
     ):
         assert "%" not in cli(words[0], "earning", *words[1:]).stdout
+
+
+@pytest.mark.parametrize(
+    ("declared", "never"),
+    [
+        ({"meaning": "agent dose"}, "set no limit on the agent dose"),
+        ({"meaning": "age in service"}, "set no limit on the age in service"),
+        ({"meaning": "time in service", "age": True}, "set no age limit"),
+        ({"age": False}, "set no limit on the age at which to replace"),
+    ],
+)
+def test_a_decision_is_called_an_age_only_if_it_is_declared_one(declared, never, scratch_registry):
+    @attrs.frozen(kw_only=True)
+    class Worded(Damage):
+        """The same in other words."""
+
+        name, decision = "worded", rc.Decision(**declared)
+
+    rc.register(Worded)
+    assert rc.compare({"model": "worded", "damage": 6}).rankings[0].baseline == never
+
+
+@pytest.mark.parametrize(
+    ("declared", "said"),
+    [
+        ({}, "Replace at 7 months"),
+        ({"advice": "Replace at usage {}"}, "Replace at usage 7 months"),
+        ({"advice": "Sell in year {}", "integer": True, "unit": "years"}, "Sell in year 7"),
+        ({"advice": "Sell after {}", "integer": True, "unit": ""}, "Sell after 7 months"),
+        ({"advice": "Sell in year {}", "integer": True}, "Sell in year 7 (time in months)"),
+    ],
+)
+def test_advice_takes_the_time_unit_as_the_decision_declares(declared, said):
+    @attrs.frozen(kw_only=True)
+    class Worded(Damage):
+        decision = rc.Decision(meaning="time in service", time=True, **declared)
+
+    assert instruction(with_units(Worded(), Units(time_unit="months")), 7) == said

@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import replacement_core as rc
-from replacement_core.solve.scalar import search, warm_start
+from replacement_core.solve.scalar import search
 
 Age = rc.get_model("age")
 COUNT = 40
@@ -96,13 +96,13 @@ def test_a_guess_from_the_neighbours_leaves_every_answer_exact(monkeypatch):
     shape, scale, cost = rng.uniform([2, 20, 8], [5, 60, 30], (size, 3)).T
     # Some are unlike the rest, and some have no dip at all.
     shape[:4], scale[:4], cost[:4] = [40, 1.3, 3, 0.7], [30, 30, 1e6, 30], [10, 3, 1e5, 10]
-    guesses = []
+    guesses, warm_start = [], search.initial_guesses
 
     def guessed(*arguments):
-        guesses.append(warm_start.guessed(*arguments))
+        guesses.append(warm_start(*arguments))
         return guesses[-1]
 
-    monkeypatch.setattr(search, "guessed", guessed)
+    monkeypatch.setattr(search, "initial_guesses", guessed)
     model = Age(lifetime=rc.Weibull(shape=shape, scale=scale), failure_cost=cost, preventive_cost=1)
     best = model.optimize().decision
     assert np.median(abs(guesses[0][0] / np.delete(best, 3) - 1)) < 0.02
@@ -110,7 +110,7 @@ def test_a_guess_from_the_neighbours_leaves_every_answer_exact(monkeypatch):
     for row in (0, 1, 2, 4, 5, 6):
         law = stats.weibull_min(shape[row], scale=scale[row])
         assert best[row] == pytest.approx(best_age(law, cost[row]), rel=1e-7)
-    monkeypatch.setattr(search, "guessed", lambda *arguments: None)
+    monkeypatch.setattr(search, "initial_guesses", lambda *arguments: None)
     assert best == pytest.approx(model.optimize().decision, rel=1e-9)
 
 

@@ -1,1 +1,1 @@
-"""What is known against an optimum that someone could act on wrongly."""
+"""Sentences to read before acting on an optimum. `optimum.cautions_of` gathers them all."""

@@ -41,8 +41,8 @@ class Axis:
 
     @property
     def least_step(self) -> float:
-        """A change that counts as one."""
-        return 2 * _beside(self.domain, self.low, self.high) - self.integer
+        """The smallest change that the search resolves."""
+        return 1 if self.integer else 2 * _beside(self.domain, self.low, self.high)
 
     @property
     def takes_inf(self) -> bool:
@@ -73,8 +73,8 @@ def _axis_within(name: str, domain: Number, low: float, high: float) -> Axis:
     step = _beside(domain, least, most)
     if domain.integer:
         least, most = math.ceil(least), math.floor(most) if most < math.inf else most
-    least += step * (domain.low_open and least == domain.low)
-    most -= step * (domain.high_open and most == domain.high)
+    least += step if domain.low_open and least == domain.low else 0
+    most -= step if domain.high_open and most == domain.high else 0
     if least > most or not domain.contains(least):
         raise InputError(
             f"cannot choose {name} from {low:g} to {high:g}: it must be {domain.describe()}"

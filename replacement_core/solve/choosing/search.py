@@ -1,4 +1,4 @@
-"""The global search over chosen parameters: a grid shows the dips, and their bottoms compete.
+"""The global search over chosen parameters: a grid, and a pattern search from each of its dips.
 
 Whole parameters are searched with the real ones at their best, since one step of a whole number
 may need a large move in the others.
@@ -13,17 +13,25 @@ import numpy as np
 
 from replacement_core.numerics.arrays import Array
 from replacement_core.solve.choosing.axes import Axis
-from replacement_core.solve.choosing.initial_grid import ladder
-from replacement_core.solve.choosing.refining import Dips, bottoms
-from replacement_core.solve.choosing.trials import Trials, Trying, among_the_best, beats, untried
+from replacement_core.solve.choosing.pattern_search import Dips, pattern_search
+from replacement_core.solve.choosing.trials import Evaluator, Trials, among_the_best, beats, untried
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.ties import TIE
+from replacement_core.solve.time_scales import typical_life
 
 _MOST_DIPS = 12
-_SMALL_COUNT, _SOARED = 200, 10
+_SMALL_COUNT, _HOPELESS = 200, 10
+# The more parameters are chosen, the fewer values each can have.
+_GRID_POINTS = {1: 24, 2: 10, 3: 5}
+_EVERY_VALUE = {1: 200, 2: 32, 3: 12}
+_WHOLE_REACH = 2.0**12, 2.0**22  # of an endless range: at first, and if the cost still falls there
+_PLAIN_CODE_REACH = 2.0**6, 2.0**12  # such code loops up to the value, one candidate at a time
+_SMALLEST, _NEAR_REAL, _FAR_REAL = 1e-6, 1e6, 1e15
+_LEAST_SHARE = 1e-4  # of a closed range
+_LIVES = 4
 
 
-def best_values(axes: Sequence[Axis], problem: Problem, trying: Trying) -> Trials:
+def best_values(axes: Sequence[Axis], problem: Problem, evaluate: Evaluator) -> Trials:
     """The best trial of each asset. In a tie `inf` wins, and then the least value."""
     whole, real = (
         _Search(axes, [i for i, axis in enumerate(axes) if axis.integer == integer], problem)
@@ -31,7 +39,7 @@ def best_values(axes: Sequence[Axis], problem: Problem, trying: Trying) -> Trial
     )
 
     def with_best_reals(assets: Array, values: Array) -> Trials:
-        found = real.run(trying, assets.ravel(), values.reshape(-1, len(axes)))
+        found = real.run(evaluate, assets.ravel(), values.reshape(-1, len(axes)))
         return found.reshape(assets.shape)
 
     return whole.run(with_best_reals, np.arange(problem.size), np.zeros((problem.size, len(axes))))
@@ -45,23 +53,23 @@ class _Search:
     moving: list[int]
     problem: Problem
 
-    def run(self, trying: Trying, assets: Array, held: Array, *, far: bool = False) -> Trials:
+    def run(self, evaluate: Evaluator, assets: Array, held: Array, *, far: bool = False) -> Trials:
         """The best trial for each of these assets, with the other axes as they are in `held`."""
         if not self.moving:
-            return trying(assets, held)
+            return evaluate(assets, held)
         axes = [self.axes[i] for i in self.moving]
-        ladders = [ladder(a, len(self.axes), self.problem, far=far)[:, assets] for a in axes]
-        values = np.broadcast_to(held, (*map(len, ladders), *held.shape)).copy()
-        for number, rungs in enumerate(ladders):
-            others = [other for other in range(len(ladders)) if other != number]
-            values[..., self.moving[number]] = np.expand_dims(rungs, others)
-        grid = self._on_grid(trying, np.broadcast_to(assets, values.shape[:-1]), values)
+        grids = [_initial_grid(a, len(self.axes), self.problem, far=far)[:, assets] for a in axes]
+        values = np.broadcast_to(held, (*map(len, grids), *held.shape)).copy()
+        for number, points in enumerate(grids):
+            others = [other for other in range(len(grids)) if other != number]
+            values[..., self.moving[number]] = np.expand_dims(points, others)
+        grid = self._on_grid(evaluate, np.broadcast_to(assets, values.shape[:-1]), values)
         column, rank, trials = _dips_in(grid, self.moving)
 
         here = trials["values"][:, self.moving]
-        tops = np.array([np.max(r, axis=0, initial=-math.inf, where=r < math.inf) for r in ladders])
+        tops = np.array([np.max(r, axis=0, initial=-math.inf, where=r < math.inf) for r in grids])
         tops = tops.T[column]
-        gaps = np.array([_gap(rungs[:, column], here[:, i]) for i, rungs in enumerate(ladders)]).T
+        gaps = np.array([_gap(points[:, column], here[:, i]) for i, points in enumerate(grids)]).T
         endless = np.array([axis.high == math.inf for axis in axes])
         still_falling = (endless & (here == tops)).any(axis=1)
         further = np.unique(column[still_falling & (not far)])
@@ -71,28 +79,28 @@ class _Search:
         dips = Dips(assets=assets[column], trials=trials, gaps=gaps, lows=lows, highs=tops)
 
         table = untried(np.broadcast_to(values[(0,) * len(axes)], (_MOST_DIPS, *held.shape)))
-        table[rank, column] = bottoms(dips, self.moving, trying, integer=axes[0].integer)
+        table[rank, column] = pattern_search(dips, self.moving, evaluate, integer=axes[0].integer)
         best = _winners(table)
         if further.size:
-            best[further] = self.run(trying, assets[further], held[further], far=True)
+            best[further] = self.run(evaluate, assets[further], held[further], far=True)
         return best
 
-    def _on_grid(self, trying: Trying, assets: Array, values: Array) -> Trials:
-        """Large counts make long sums: they go apart, and not at all once the cost has soared."""
+    def _on_grid(self, evaluate: Evaluator, assets: Array, values: Array) -> Trials:
+        """Evaluate the grid. Large counts make long sums, so they are skipped if hopeless."""
         endless = [i for i in self.moving if self.axes[i].integer and self.axes[i].high == math.inf]
         counts = np.nan_to_num(values[..., endless], posinf=0).max(axis=-1, initial=0)
         small, grid = counts <= _SMALL_COUNT, untried(values)
         if small.all() or not (last := small & (counts > _SMALL_COUNT / 3)).any():
-            return trying(assets, values)
-        grid[small] = trying(assets[small], values[small])
+            return evaluate(assets, values)
+        grid[small] = evaluate(assets[small], values[small])
         scores = np.where(grid["unmet"] > 0, math.nan, grid["score"])
         scores[grid["score"] == math.inf] = math.inf
         by_asset = tuple(range(grid.ndim - 1))
         least = np.fmin.reduce(scores, axis=by_asset)
         edge = np.min(scores, axis=by_asset, initial=math.inf, where=last)
-        soared = (least > 0) & (edge > _SOARED * least) & last.any(axis=by_asset)
-        if (wanted := ~small & ~soared).any():
-            grid[wanted] = trying(assets[wanted], values[wanted])
+        hopeless = (least > 0) & (edge > _HOPELESS * least) & last.any(axis=by_asset)
+        if (wanted := ~small & ~hopeless).any():
+            grid[wanted] = evaluate(assets[wanted], values[wanted])
         return grid
 
 
@@ -122,10 +130,10 @@ def _dips_in(grid: Trials, moving: list[int]) -> tuple[Array, Array, Trials]:
     return column[kept], rank[kept], trials[kept]
 
 
-def _gap(rungs: Array, value: Array) -> Array:
-    """The distance to the further of the two neighbouring rungs; 0 at `inf`."""
-    above = np.min(rungs, axis=0, initial=math.inf, where=rungs > value)
-    below = np.max(rungs, axis=0, initial=-math.inf, where=rungs < value)
+def _gap(points: Array, value: Array) -> Array:
+    """The distance to the further of the two neighbouring points; 0 at `inf`."""
+    above = np.min(points, axis=0, initial=math.inf, where=points > value)
+    below = np.max(points, axis=0, initial=-math.inf, where=points < value)
     return np.asarray(np.nan_to_num([above - value, value - below], posinf=0).max(axis=0))
 
 
@@ -134,3 +142,40 @@ def _winners(table: Trials) -> Trials:
     keys = np.where(values == math.inf, -math.inf, values)[::-1]
     first = np.lexsort((*keys, ~among_the_best(table, TIE)), axis=0)[0]
     return np.asarray(table[first, np.arange(table.shape[1])])
+
+
+def _initial_grid(axis: Axis, count: int, problem: Problem, *, far: bool) -> Array:
+    """Rising values in a column for each asset, when `count` parameters are chosen together.
+
+    An endless range is followed to where few optima lie beyond, or with `far` to where it stops.
+    """
+    points, width = _GRID_POINTS[count], axis.high - axis.low
+    near, furthest = _PLAIN_CODE_REACH if problem.scalar else _WHOLE_REACH
+    if not axis.integer and width < math.inf:
+        shares = np.linspace(0, 1, 4 * points // 3 + 1)
+        small = np.geomspace(_LEAST_SHARE, shares[1], points // 3, endpoint=False)
+        steps = width * np.append(shares, small)
+    elif not axis.integer:
+        steps = np.append(0, np.geomspace(_SMALLEST, _NEAR_REAL, points + 1))
+    elif width <= _EVERY_VALUE[count]:
+        steps = np.arange(width + 1)
+    else:
+        near = width if width < math.inf else near
+        steps = np.append(np.arange(points), np.geomspace(points, near, max(2 * points // 3, 6)))
+        steps = np.append(steps, np.linspace(0, near, points) if width < math.inf else [])
+    if far and width == math.inf:
+        reach = furthest if axis.integer else _FAR_REAL
+        steps = np.append(steps, np.geomspace(steps.max(), reach, points // 2 + 1))
+    columns = steps[:, None] + np.zeros(problem.size)
+    life = problem.per_asset(np.nan_to_num(typical_life(problem.model), posinf=0))
+    may_be_an_age = problem.model.discrete if axis.integer else True
+    if may_be_an_age and width > _LIVES * life.min() and (len(steps) < width or not axis.integer):
+        ages = life * np.linspace(0, _LIVES, points + 1)[1:, None] ** 2 / _LIVES
+        columns = np.vstack([columns, ages])
+    values = np.minimum(axis.low + (np.rint(columns) if axis.integer else columns), axis.high)
+    if axis.takes_inf and not problem.scalar:
+        values = np.vstack([values, problem.per_asset(math.inf)])
+    elif width < math.inf:
+        values = np.where(columns >= width, axis.high, values)  # to the last bit
+    values = np.sort(values, axis=0)
+    return np.asarray(values[np.append(True, (values[1:] != values[:-1]).any(axis=1))])

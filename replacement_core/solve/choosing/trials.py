@@ -17,7 +17,7 @@ Fewer unmet requirements are better, and then a lower score. Values without an a
 unmet, and the score NaN if that is because it could not be computed.
 """
 
-Trying: TypeAlias = Callable[[Array, Array], Trials]
+Evaluator: TypeAlias = Callable[[Array, Array], Trials]
 """Takes assets and, on one more axis, values for each; gives their trials in the assets' shape."""
 
 

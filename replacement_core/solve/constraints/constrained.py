@@ -21,22 +21,22 @@ from replacement_core.solve.scalar.limits import never_cost
 from replacement_core.solve.scalar.search import minimize
 from replacement_core.solve.ties import TIE
 
-Attained: TypeAlias = NDArray[np.void]
+Optima: TypeAlias = NDArray[np.void]
 
-_ATTAINED = np.dtype(
+_OPTIMUM = np.dtype(
     [(name, float) for name in ("decision", "score", "never", "dip", "unmet")] + [("at_edge", bool)]
 )
 """`score` is what was minimized and `never` the same at `inf`. `unmet` counts the first requirement
 that cannot be met and those after it; `score` then measures that one."""
 
 
-def unattained(size: int) -> Attained:
-    return np.full(size, np.array((*[math.nan] * 4, 0, False), dtype=_ATTAINED))
+def unsolved(size: int) -> Optima:
+    return np.full(size, np.array((*[math.nan] * 4, 0, False), dtype=_OPTIMUM))
 
 
-def attain(problem: Problem, goal: Goal) -> Attained:
+def constrained_optima(problem: Problem, goal: Goal) -> Optima:
     """A record for each asset. Its decision is NaN where no trustworthy answer was found."""
-    found = unattained(problem.size)
+    found = unsolved(problem.size)
     least = _least(optimized(problem, goal))
     found["decision"], found["score"], found["never"], found["dip"] = least
     if goal.requirements:
@@ -57,13 +57,13 @@ def _least(problem: Problem) -> Array:
     some = problem.take(np.flatnonzero(pinned))
     found[0, pinned] = x = some.per_asset(some.lower)
     found[1, pinned] = values_at(some, x)
-    if not problem.floats_only:  # a mere candidate needs no saving
+    if not problem.floats_only:  # a measure or a trial has no saving
         found[2, pinned] = never_cost(some)
     return found
 
 
-def _within_bounds(problem: Problem, goal: Goal) -> Attained:
-    found = unattained(problem.size)
+def _within_bounds(problem: Problem, goal: Goal) -> Optima:
+    found = unsolved(problem.size)
     stretches, owner = problem, np.arange(problem.size)
     for number, requirement in enumerate(goal.requirements):
         measure, ceiling = bounded(stretches, requirement)
@@ -77,15 +77,16 @@ def _within_bounds(problem: Problem, goal: Goal) -> Attained:
         if not row.size:
             return found
     _store(found, problem, optimized(stretches, goal), owner, 0)
-    # What only an infinite cost can buy cannot be had.
+    # A requirement that is met only at an infinite cost counts as unmet.
     found["unmet"][(found["score"] == math.inf) & (found["unmet"] == 0)] = 1
-    unsure = (found["unmet"] == 0) & ~_is_known(problem, goal, found["decision"])
+    values = [values_at(bounded(problem, one)[0], found["decision"]) for one in goal.requirements]
+    unsure = (found["unmet"] == 0) & np.isnan(values).any(axis=0)  # a measure is not known there
     found["decision"][unsure] = math.nan
     return found
 
 
-def _store(found: Attained, problem: Problem, stretches: Problem, owner: Array, unmet: int) -> None:
-    """Record for each owner the best of its stretches."""
+def _store(found: Optima, problem: Problem, stretches: Problem, owner: Array, unmet: int) -> None:
+    """Record for each asset the best of the intervals of which it is the `owner`."""
     decision, score = _least(stretches)[:2]
     at_edge = (decision == stretches.lower) & (decision > problem.per_asset(problem.lower)[owner])
     at_edge |= (decision == stretches.upper) & (decision < problem.per_asset(problem.upper)[owner])
@@ -95,9 +96,3 @@ def _store(found: Attained, problem: Problem, stretches: Problem, owner: Array, 
     found["decision"][owner], found["score"][owner] = best[owner], least[owner]
     found["unmet"][owner] = unmet
     found["at_edge"][owner[at_edge & (decision == best[owner])]] = True
-
-
-def _is_known(problem: Problem, goal: Goal, x: Array) -> Array:
-    """Whether every bounded measure can be computed there."""
-    values = [values_at(bounded(problem, one)[0], x) for one in goal.requirements]
-    return np.asarray(~np.isnan(values).any(axis=0))

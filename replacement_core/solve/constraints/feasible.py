@@ -1,4 +1,4 @@
-"""The stretches of decisions on which a measure stays within its bound.
+"""Sublevel sets: the decisions at which a measure meets its bound, or the cost is near its best.
 
 The measure is read on a grid. A stretch narrower than the grid lies round the bottom of a dip, and
 a gap that narrow round the top of a peak, so those are found and added. Each edge then lies between
@@ -11,19 +11,21 @@ import attrs
 import numpy as np
 
 from replacement_core.numerics.arrays import Array
-from replacement_core.solve.constraints.measure_problem import Restated, values_at
+from replacement_core.solve.constraints.measure_problem import Restated, meets, optimized, values_at
+from replacement_core.solve.goal import Goal
+from replacement_core.solve.problem import Problem
 from replacement_core.solve.scalar import grid
-from replacement_core.solve.scalar.bisection import last_inside
 from replacement_core.solve.scalar.bracketing import dips_among
 from replacement_core.solve.scalar.limits import finite_cost, never_cost
 from replacement_core.solve.scalar.pieces import in_every_piece
-from replacement_core.solve.scalar.refine_minimum import zoom
+from replacement_core.solve.scalar.subdivision import last_inside, refine_minimum
 from replacement_core.solve.ties import latest
 
 _WIDTH = 1e-13  # of the decision, so that the cost at an edge has all its trusted digits
 _FAR_OUT = 2.0 ** (2.0 ** np.arange(10))[:, None]
 _LARGEST_WHOLE, _LARGEST = 2.0**53, 1e300
 _ALL_BUT_ZERO = 1e-9  # of the problem's scale
+_NEAR_WIDTH = 1e-9  # of the decision: far finer than anyone reads the range
 
 
 def allowed_stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, Array]:
@@ -42,7 +44,7 @@ def allowed_stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, 
 
 
 def _stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, Array]:
-    points, values = _readings(measure, ceiling)
+    points, values = _monotone_points(measure, ceiling)
     allowed = np.pad(values <= ceiling, ((1, 1), (0, 0)))
     beside = np.pad(points, ((1, 1), (0, 0)), constant_values=math.nan)
     # By asset first, so that the starts and the ends pair off.
@@ -61,13 +63,13 @@ def _stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, Array]:
     return row[::2], found[::2], found[1::2]
 
 
-def _readings(measure: Restated, ceiling: float) -> tuple[Array, Array]:
+def _monotone_points(measure: Restated, ceiling: float) -> tuple[Array, Array]:
     """Rising decisions between which C crosses the ceiling at most once, and C at each."""
     points = np.vstack([grid.decisions(measure) + np.zeros(measure.size), in_every_piece(measure)])
     points, values = _in_order(points, finite_cost(measure, points))
     parts = [
         (points, values),
-        *(_turns(measure, side, points, values, ceiling) for side in (1, -1)),
+        *(_extrema(measure, side, points, values, ceiling) for side in (1, -1)),
     ]
     if np.any(endless := measure.upper == math.inf):
         limit = np.where(endless, never_cost(measure), values[-1])
@@ -89,10 +91,10 @@ def _in_order(points: Array, values: Array) -> tuple[Array, Array]:
     return np.take_along_axis(points, order, axis=0), np.take_along_axis(values, order, axis=0)
 
 
-def _turns(
+def _extrema(
     measure: Restated, side: int, points: Array, values: Array, ceiling: float
 ) -> tuple[Array, Array]:
-    """The bottoms of the dips that seem too high (`side` 1), or the tops of the low peaks (−1)."""
+    """The minima that seem to be above the ceiling (`side` 1), or the maxima below it (−1)."""
     brackets = dips_among(side * values)
     row, first, last = brackets[:, (values[brackets[2] - 1, brackets[0]] <= ceiling) == (side < 0)]
     order = np.argsort(row, kind="stable")
@@ -103,6 +105,44 @@ def _turns(
     if row.size:
         turns = measure.take(row)
         facing = attrs.evolve(turns, sign=side * measure.sign)
-        x = np.fmax(zoom(facing, points[first, row], points[last, row]), points[first, row])
+        x = np.fmax(
+            refine_minimum(facing, points[first, row], points[last, row]), points[first, row]
+        )
         where[place, row], found[place, row] = x, finite_cost(turns, x)
     return where, found
+
+
+def near_optimal_range(problem: Problem, goal: Goal, best: Array, ceiling: Array) -> Array:
+    """The ends of the unbroken range round `best` in which C stays at or below `ceiling`."""
+    pinned = problem.lower == problem.upper  # perhaps at `inf`, where no grid can start
+    found = np.where(np.isfinite(ceiling) & pinned, [best, best], np.nan)
+    solved = np.flatnonzero(np.isfinite(ceiling) & ~pinned)
+    if solved.size:
+        problem = optimized(problem.take(solved), goal)
+        with np.errstate(all="ignore"):
+            for some, chunk in problem.chunks(grid.chunk_size(problem)):
+                rows = solved[some]
+                found[:, rows] = _near_ends(chunk, goal, best[rows], ceiling[rows])
+    return found
+
+
+def _near_ends(problem: Problem, goal: Goal, best: Array, ceiling: Array) -> tuple[Array, Array]:
+    def is_outside(x: Array) -> Array:
+        return np.asarray(
+            (finite_cost(problem, x) > ceiling) | ~meets(problem, goal.requirements, x)
+        )
+
+    points = grid.decisions(problem)
+    if len(problem.breakpoints()):
+        points = np.vstack([points + np.zeros(problem.size), in_every_piece(problem)])
+    dear = is_outside(points)
+    left = np.where(dear & (points < best), points, -math.inf).max(axis=0)
+    right = np.where(dear & (points > best), points, math.inf).min(axis=0)
+    inside_left = np.minimum(np.where(points > left, points, math.inf).min(axis=0), best)
+    inside_right = np.maximum(np.where(points < right, points, -math.inf).max(axis=0), best)
+    low = last_inside(problem, is_outside, inside_left, left, _NEAR_WIDTH)
+    high = last_inside(problem, is_outside, inside_right, right, _NEAR_WIDTH)
+    return (
+        np.where(left > -math.inf, low, problem.lower),
+        np.where(right < math.inf, high, problem.upper),
+    )

@@ -26,34 +26,26 @@ class Restated(Problem):
 
     @classmethod
     def on(cls, problem: Problem, name: str, sign: int = 1, *, forbids: bool = False) -> Self:
-        return cls(**_as_stated(problem), name=name, sign=sign, forbids=forbids)
+        return cls(**problem.in_floats(), name=name, sign=sign, forbids=forbids)
 
     @property
     def is_ratio(self) -> bool:
         return False
 
-    @property
-    def supports_mpmath(self) -> bool:
-        return False
-
     def own_limit(self) -> Any:
         if self.name != COST:
             return math.nan
-        return self.sign * objective_of_rate(self.model, Problem(**_as_stated(self)).stated_limit())
+        return self.sign * objective_of_rate(self.model, Problem(**self.in_floats()).stated_limit())
 
     def cycle(self, x: Numeric) -> tuple[Any, Any]:
         rate = np.divide(*super().cycle(x)) if self.forbids or self.name == COST else 0.0
-        value = (
-            objective_of_rate(self.model, rate) if self.name == COST else self.measure(self.name, x)
-        )
-        value = self.sign * value
+        if self.name == COST:
+            value = self.sign * objective_of_rate(self.model, rate)
+        else:
+            value = self.sign * self.measure(self.name, x)
         if self.forbids:
             value = np.where((rate == math.inf) & (x > 0) & (x < math.inf), math.inf, value)
         return value, np.ones_like(value)
-
-
-def _as_stated(problem: Problem) -> dict[str, Any]:
-    return {field.name: getattr(problem, field.name) for field in attrs.fields(Problem)}
 
 
 def optimized(problem: Problem, goal: Goal) -> Problem:
@@ -66,7 +58,7 @@ def optimized(problem: Problem, goal: Goal) -> Problem:
 def bounded(problem: Problem, requirement: Requirement) -> tuple[Restated, float]:
     """The problem whose cost a requirement bounds from above, and the most that it allows."""
     ceiling = requirement.sign * requirement.bound
-    margin = _ROUNDING * abs(ceiling) * problem.integer
+    margin = _ROUNDING * abs(ceiling) if problem.integer else 0
     strict = not requirement.comparison.endswith("=")
     ceiling = math.nextafter(ceiling - margin, -math.inf) if strict else ceiling + margin
     return Restated.on(problem, requirement.measure, requirement.sign), ceiling

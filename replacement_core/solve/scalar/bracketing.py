@@ -1,4 +1,4 @@
-"""One pass over a grid: bracket every dip of C, and find its bottom."""
+"""One pass over a grid: bracket every local minimum of C, and refine each."""
 
 import math
 from typing import Any
@@ -11,9 +11,8 @@ from replacement_core.solve.problem import Problem
 from replacement_core.solve.scalar import grid, interval_minima, precise
 from replacement_core.solve.scalar.candidates import Candidates, snapped
 from replacement_core.solve.scalar.crossing import between, find_crossing
-from replacement_core.solve.scalar.grid_pruning import sampled
 from replacement_core.solve.scalar.limits import finite_cost, usual_cost
-from replacement_core.solve.scalar.refine_minimum import zoom
+from replacement_core.solve.scalar.subdivision import refine_minimum
 from replacement_core.solve.ties import (
     CLEAR,
     TIE,
@@ -29,10 +28,13 @@ _MOST_ROUNDS = 200
 _SCALAR_TIES = 1e-9, 1e-5
 _ROUGH_COST = 1e-5  # of the usual B: below it, the rounding of 1 − S exceeds a tenth of a tie
 _WELL_WITHIN = 1e-3  # a margin that such rounding does not fill
+_STRIDE = 8  # of the points at which B and A are always computed
+# For fewer assets, a second call of `cycle` takes longer than the points that it saves.
+_FEWEST_ASSETS = 16
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Survey:
+class GridScan:
     """C at rising `points`, with a column for each asset, and the decisions that may be best."""
 
     points: Array
@@ -49,17 +51,20 @@ class Survey:
     dips: Candidates
 
 
-def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
-    """Look over each asset's range, given its cost at infinity."""
+def scan_grid(problem: Problem, never: Array, lives: float = grid.LIVES) -> GridScan:
+    """Evaluate C over each asset's range and refine its dips; `never` is C at infinity."""
     every_point, slopes = grid.decisions(problem, lives), None
     if problem.has_marginal:
         slopes = np.broadcast_to(problem.marginal(every_point), (len(every_point), problem.size))
-    points, spent, length, marginal = sampled(problem, every_point, slopes)
+    points, spent, length, marginal = _pruned_grid(problem, every_point, slopes)
     rippling = interval_minima.may_arise(problem)
-    if rippling and len(more := interval_minima.across_the_finest(problem, points, spent / length)):
+    if rippling and len(more := interval_minima.fine_points(problem, points, spent / length)):
         points, spent, length, marginal = _with_more(problem, more, points, spent, length, marginal)
         every_point, slopes = points, marginal
-    costs, tie = _sound_costs(problem, points, spent, length, slopes), _tie(problem, spent, length)
+    costs, tie = (
+        _reliable_costs(problem, points, spent, length, slopes),
+        _tie(problem, spent, length),
+    )
     gaps = steps = _steps(costs)
     if marginal is not None:
         gaps = np.where((costs == math.inf) & (points > 0), 1, gap_between(marginal, costs))
@@ -73,10 +78,10 @@ def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
     brackets = _brackets(signs, by_marginal=problem.has_marginal)
     if rippling:
         brackets = interval_minima.contenders(problem, points, brackets)
-    dips = _bottoms(problem, points, brackets, by_marginal=problem.has_marginal)
+    dips = _local_minima(problem, points, brackets, by_marginal=problem.has_marginal)
     # U shows neither a jump nor the edge of what is allowed.
     if problem.has_marginal and (unseen := _apart_from(brackets, steps)).size:
-        dips += _bottoms(problem, points, unseen)
+        dips += _local_minima(problem, points, unseen)
     # A very gentle slope shows only in a point that is cheaper than all that was found.
     lowest = np.fmin.reduce(costs, axis=0)
     for by_steps in (True, False):
@@ -84,8 +89,8 @@ def survey(problem: Problem, never: Array, lives: float = grid.LIVES) -> Survey:
         if not (missed := clearly_below(lowest, least, tie)).any():
             break
         around = _signs(steps, tie) if by_steps else _dip_at_lowest(costs)
-        dips += _bottoms(problem, points, _brackets(around * missed))
-    return Survey(
+        dips += _local_minima(problem, points, _brackets(around * missed))
+    return GridScan(
         points=points,
         costs=costs,
         failed=np.isnan(spent / length),
@@ -127,7 +132,7 @@ def _signs(changes: Array, noise: Numeric) -> Array:
     return np.where(abs(changes) > noise, np.sign(changes), 0)
 
 
-def _sound_costs(
+def _reliable_costs(
     problem: Problem, points: Array, spent: Array, length: Array, slopes: Array | None
 ) -> Array:
     """C, but NaN just after a free replacement at 0, where 1 − S is mere rounding."""
@@ -143,6 +148,7 @@ def _sound_costs(
 
 
 def _tie(problem: Problem, spent: Array, length: Array) -> Array:
+    """For each asset, the relative difference below which two costs count as equal."""
     if not problem.scalar:
         return problem.per_asset(TIE)
     # A longer decision cannot shorten the cycle, so any drop in A shows the size of its error.
@@ -176,7 +182,7 @@ def _dip_at_lowest(costs: Array) -> Array:
     """The signs that bracket the least cost in each column."""
     place = np.argmin(np.where(np.isnan(costs), math.inf, costs), axis=0)
     offsets = np.arange(len(costs))[:, None] - np.clip(place, 1, len(costs) - 1)
-    return np.asarray((offsets == 0) * 1.0 - (offsets == -1))
+    return np.select([offsets == 0, offsets == -1], [1.0, -1.0])
 
 
 def _brackets(signs: Array, *, by_marginal: bool = False) -> Array:
@@ -188,14 +194,14 @@ def _brackets(signs: Array, *, by_marginal: bool = False) -> Array:
 
 
 def _apart_from(known: Array, steps: Array) -> Array:
-    """The brackets of the clear dips in C in which none of those `known` ends."""
+    """The brackets of the clear dips in C that hold the end of no `known` bracket."""
     brackets, count = _brackets(_signs(steps, CLEAR)), len(steps)
     ends = np.sort(known[0] * count + known[2])
     first, last = np.searchsorted(ends, brackets[0] * count + brackets[1:], side="right")
     return brackets[:, first == last]
 
 
-def _bottoms(
+def _local_minima(
     problem: Problem, points: Array, brackets: Array, *, by_marginal: bool = False
 ) -> Candidates:
     row = brackets[0]
@@ -208,9 +214,52 @@ def _bottoms(
             if problem.integer:
                 decision = precise.checked_integers(dips, decision)[0]
         if (rest := np.flatnonzero(np.isnan(decision))).size:
-            decision[rest] = zoom(dips.take(rest), low[rest], high[rest])
+            decision[rest] = refine_minimum(dips.take(rest), low[rest], high[rest])
         cost = dips.cost(np.where(np.isnan(decision), high, decision))
         decision = np.where(np.isnan(cost), np.nan, decision)
         bounds = [np.array([dips.lower]), np.array([dips.upper])]
         decision = snapped(dips, decision, cost, [*dips.kinks(), *bounds])
     return Candidates(row=row, decision=decision, cost=cost, beaten=np.zeros(len(row), dtype=bool))
+
+
+def _pruned_grid(problem: Problem, points: Array, marginal: Array | None) -> tuple[Any, ...]:
+    """The points, and B, A and U (if known) there. A point that is skipped repeats the last.
+
+    C(b) is a weighted mean of any earlier C and of U in between. So C is monotone over a stretch in
+    which U stays on one side of C(b), and B and A need not be computed inside it.
+    """
+    shape = (len(points), problem.size)
+    if marginal is None or problem.scalar or problem.size < _FEWEST_ASSETS or shape[0] < _STRIDE:
+        return points, *(np.broadcast_to(part, shape) for part in problem.cycle(points)), marginal
+
+    rows = np.arange(len(points))
+    ends = np.union1d(rows[::_STRIDE], rows[-1])
+    spent, length = np.empty((2, *shape))
+    spent[ends], length[ends] = problem.cycle(points[ends])
+    plain = _without_a_dip(spent[ends], length[ends], marginal, ends)
+    plain |= points[ends[1:]] == points[ends[:-1]]
+    if points.shape[1] == 1:  # assets that share their points may share their integrals
+        plain = np.all(plain, axis=1, keepdims=True)
+    wanted = ~plain[np.minimum(rows // _STRIDE, len(plain) - 1)]
+    wanted[ends] = False
+    if wanted.any():
+        chosen = np.argsort(~wanted, axis=0, kind="stable")[: wanted.sum(axis=0).max()]
+        found = problem.cycle(np.take_along_axis(points, chosen, axis=0))
+        for table, values in zip((spent, length), found, strict=True):
+            np.put_along_axis(table, chosen, values, axis=0)
+    wanted[ends] = True
+    kept = latest(wanted)
+    return tuple(np.take_along_axis(t, kept, axis=0) for t in (points, spent, length, marginal))
+
+
+def _without_a_dip(spent: Array, length: Array, marginal: Array, ends: Array) -> Array:
+    """For each stretch between `ends`, whether C clearly runs one way."""
+    least = np.minimum(np.minimum.reduceat(marginal, ends[:-1]), marginal[ends[1:]])
+    most = np.maximum(np.maximum.reduceat(marginal, ends[:-1]), marginal[ends[1:]])
+    cost = spent[1:] / length[1:]
+    one_way = (gap_between(least, cost) > CLEAR) | (gap_between(most, cost) < -CLEAR)
+    # A jump in B, or a wrong U, shows as a rise in B that U cannot account for.
+    more, longer = np.diff(spent, axis=0), np.diff(length, axis=0)
+    rounding = TIE * (abs(spent[1:]) + np.maximum(abs(least), abs(most)) * length[1:])
+    accounted = (more >= least * longer - rounding) & (more <= most * longer + rounding)
+    return np.asarray(one_way & accounted)

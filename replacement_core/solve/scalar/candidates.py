@@ -21,7 +21,7 @@ class Candidates:
     decision: Array
     cost: Array
     beaten: Array
-    """Whether a better decision is likely beside it, so that it must not win a mere tie."""
+    """Whether C falls beside it, or may, so that it loses a tie."""
 
     def __add__(self, other: "Candidates") -> "Candidates":
         names = attrs.fields_dict(Candidates)

@@ -1,4 +1,4 @@
-"""Where the marginal cost U crosses the cost C from below.
+"""The root of the first-order condition U = C, by a safeguarded secant method.
 
 U A − B rises with U, and is 0 at the crossing. Its rise from the least decision is nearly a power
 of x for most models, so the secant method is run on logarithms, where that is a straight line at
@@ -13,9 +13,7 @@ import numpy as np
 
 from replacement_core.numerics.arrays import Array, floats
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.ties import (
-    gap_between,
-)
+from replacement_core.solve.ties import gap_between
 
 # The error left after a secant step is at most about the product of that step and the one before.
 _LAST_STEP, _ERROR_LEFT = 1e-6, 5e-10
@@ -54,7 +52,7 @@ def find_crossing(
     previous = level_before = last_step = step_before = floats(np.nan)
     pending = np.ones(problem.size, dtype=bool)
     for number in range(rounds):
-        cost, level, unit, rising = _look(problem, x - shift, shortfall)
+        cost, level, unit, rising = _residual(problem, x - shift, shortfall)
         low = np.where(rising, low, np.maximum(low, x))
         high = np.where(rising, np.minimum(high, x), high)
         slope = (level - level_before) / np.log(x / previous)
@@ -114,8 +112,8 @@ def _kept(rows: Array, *values: Any) -> list[Any]:
     return [value[rows] if np.size(value) > 1 else value for value in values]
 
 
-def _look(problem: Problem, x: Array, shortfall: Array | None) -> tuple[Any, ...]:
-    """C; a level with the sign of U − C; its worth in log(U/C) near 0; and whether C rises."""
+def _residual(problem: Problem, x: Array, shortfall: Array | None) -> tuple[Any, ...]:
+    """C; a residual with the sign of U − C; its factor to log(U/C) near 0; whether C rises."""
     (spent, length), marginal = problem.cycle(x), problem.marginal(x)
     cost = spent / length
     if shortfall is None:

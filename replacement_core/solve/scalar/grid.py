@@ -9,7 +9,7 @@ import numpy as np
 from replacement_core.numerics.arrays import Array, aligned, floats
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.scalar import interval_minima
-from replacement_core.solve.scalar.doubling import double_until_plain, first_decision
+from replacement_core.solve.scalar.limits import first_decision, limit_by_doubling
 
 LIVES = 4.8
 _POINTS_AT_ONCE = 100_000
@@ -20,7 +20,7 @@ _TAIL = 2.0 ** np.array([0.2, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25,
 _STEPS_IN_A_LIFE = 10
 _NEAR_AN_END = np.array([0, 1e-6, 1e-3])  # shows which way C leaves an end
 _ACROSS = np.linspace(0, 1, 12)  # a narrow range may hold no other point
-_BLIND_STEPS, _MOST_WHOLE_STEPS = 200, 1000
+_EVEN_STEPS, _MOST_WHOLE_STEPS = 200, 1000
 _AT_A_KINK = 1e-5  # so close to a kink, ages differ by little more than their rounding
 _EARLY_PERIODS = np.arange(49.0)
 
@@ -29,7 +29,7 @@ def chunk_size(problem: Problem, lives: float = LIVES) -> int:
     """As many assets as keep their grid at a modest size."""
     landmarks = sum(map(len, problem.take(slice(1)).landmarks())) if problem.size else 0
     points = 100 + _STEPS_IN_A_LIFE * lives + _STEPS_BETWEEN_LANDMARKS * landmarks
-    points += interval_minima.USUAL_POINTS * interval_minima.may_arise(problem)
+    points += interval_minima.USUAL_POINTS if interval_minima.may_arise(problem) else 0
     return max(1, int(_POINTS_AT_ONCE / points))
 
 
@@ -42,13 +42,13 @@ def decisions(problem: Problem, lives: float = LIVES) -> Array:
     kinks = [np.nan_to_num(aligned(listed, 1), posinf=0) for listed in problem.kinks()]
     sweep, end = _sweep(problem, marks)
     if interval_minima.may_arise(problem):
-        sweep.append(interval_minima.across_the_widest(problem))
+        sweep.append(interval_minima.coarse_points(problem))
     points = np.nan_to_num(_joined([*map(_subdivided, marks), *kinks, *sweep]), posinf=1e300)
     if not problem.integer:
         for kink in itertools.chain(*kinks):
             points = np.where(abs(points - kink) < _AT_A_KINK * kink, kink, points)
     points = np.clip(_joined([points, *_beside_the_ends(problem, lives)]), problem.lower, end)
-    points = _alive(problem, _distinct(np.ceil(points) if problem.integer else points))
+    points = _up_to_last_reached(problem, _distinct(np.ceil(points) if problem.integer else points))
     top = np.where(problem.upper < math.inf, problem.upper, points[-1:])
     return _distinct(_joined([points, top]))
 
@@ -56,47 +56,40 @@ def decisions(problem: Problem, lives: float = LIVES) -> Array:
 def _sweep(problem: Problem, marks: list[Array]) -> tuple[list[Array], Array]:
     """Points from far below the landmarks to far above them, and the last one worth a look."""
     lower, end = problem.lower, problem.upper
-    if (
-        (problem.has_marginal or interval_minima.may_arise(problem))
-        and marks
-        and not problem.scalar
-    ):
+    by_landmarks = problem.has_marginal or interval_minima.may_arise(problem)
+    if by_landmarks and marks and not problem.scalar:
         every = _joined(marks)
         first = np.where(every > 0, every, math.inf).min(axis=0)
         last = np.maximum(every.max(axis=0), lower)
-        parts = [_geometric(first, last, 24), last * _column(_TAIL)]
+        parts = [_geometric(first, last, 24), last * _TAIL[:, None]]
     else:
         if np.all(problem.domain()[1] == math.inf):
-            end = np.clip(double_until_plain(problem)[0], lower, end)
+            end = np.clip(limit_by_doubling(problem)[0], lower, end)
         first = np.clip(first_decision(problem), lower, end)
         octaves = np.max(np.log2(end / first), initial=1, where=end > 0)
         parts = [_geometric(first, end, int(min(5 * octaves + 2, 600)))]
     if np.any(closed := problem.upper < math.inf):
         width = np.where(closed, end - lower, 0)
-        parts.append(lower + width * _column(_ACROSS if marks else _blindly_across(problem, width)))
-    return parts if problem.integer else [*parts, first * _column(_HEAD)], end
+        parts.append(lower + width * (_ACROSS if marks else _even_steps(problem, width))[:, None])
+    return parts if problem.integer else [*parts, first * _HEAD[:, None]], end
 
 
-def _blindly_across(problem: Problem, width: Array) -> Array:
+def _even_steps(problem: Problem, width: Array) -> Array:
     """With no law to show where C may turn: even steps, or every one of a few whole decisions."""
-    steps = min(np.max(width), _MOST_WHOLE_STEPS) if problem.integer else _BLIND_STEPS
-    short = problem.integer / (2 * _MOST_WHOLE_STEPS)  # so that rounding up skips none
+    steps = min(np.max(width), _MOST_WHOLE_STEPS) if problem.integer else _EVEN_STEPS
+    short = 1 / (2 * _MOST_WHOLE_STEPS) if problem.integer else 0  # so that rounding up skips none
     return np.linspace(0, 1 - short, int(steps) + 1)
 
 
 def _beside_the_ends(problem: Problem, lives: float) -> Iterator[Array]:
     """Each end of the range, and steps inward from it."""
     passed = np.arange(1, round(lives * _STEPS_IN_A_LIFE) + 1) / _STEPS_IN_A_LIFE
-    even = np.nan_to_num(problem.typical()) * _column(passed)
+    even = np.nan_to_num(problem.typical()) * passed[:, None]
     for end, inward in ((problem.lower, 1), (problem.upper, -1)):
         if np.any(end < math.inf):
-            close = _column(_EARLY_PERIODS) if problem.integer else end * _column(_NEAR_AN_END)
+            close = _EARLY_PERIODS[:, None] if problem.integer else end * _NEAR_AN_END[:, None]
             for steps in (close, even):
                 yield np.where(end < math.inf, end + inward * steps, 0)
-
-
-def _column(values: Array) -> Array:
-    return np.reshape(values, (-1, 1))
 
 
 def _joined(parts: list[Array]) -> Array:
@@ -110,7 +103,7 @@ def _finite(marks: Array) -> Array:
 
 
 def _geometric(first: Array, last: Array, count: int) -> Array:
-    fractions = _column(np.linspace(0, 1, count))
+    fractions = np.linspace(0, 1, count)[:, None]
     return floats(first ** (1 - fractions) * last**fractions)
 
 
@@ -129,7 +122,7 @@ def _distinct(points: Array) -> Array:
     return floats(points[np.append(True, (points[1:] != points[:-1]).any(axis=1))])
 
 
-def _alive(problem: Problem, points: Array) -> Array:
+def _up_to_last_reached(problem: Problem, points: Array) -> Array:
     """Stop at the first decision that no cycle outlasts."""
     dead = problem.outlasting(points) == 0
     return floats(np.minimum(points, np.where(dead, points, math.inf).min(axis=0)))

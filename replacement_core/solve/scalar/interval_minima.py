@@ -1,8 +1,8 @@
-"""The many dips of a cost whose decision T is an interval, as that between inspections is.
+"""The many local minima of a cost whose decision T is an interval, as between inspections.
 
-If a law changes within a share g of some age a, C swings each time that a multiple kT passes a.
-These ripples are 1/k apart in log T, and have died out by k = 3/g; those of a kink never do. The
-widest go on the grid. Finer ones are looked at only where C is within their depth of its least.
+If a law changes within a relative width g round the age a, C oscillates as each multiple kT passes
+a. These ripples are 1/k apart in log T, and have died out by k = 3/g; those of a kink never do. The
+widest go on the grid. Finer ones are sampled only where C is within their depth of its minimum.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 from replacement_core.numerics.arrays import Array, aligned
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.scalar.refine_minimum import spread
+from replacement_core.solve.scalar.subdivision import subdivide
 from replacement_core.solve.ties import TIE
 
 USUAL_POINTS = 200
@@ -23,7 +23,7 @@ _PROBE = np.linspace(-1, 1, 4 * _STEPS_IN_A_RIPPLE + 1)[:, None]
 _COARSE = np.linspace(0, 1, 64)[:, None]  # narrows a window before it is filled in
 _RESOLVED = 0.25  # of a ripple: a step of the grid that is short enough to show it
 _MOST_FINE_POINTS = 20_000
-_SIFTINGS, _FEW = 6, 2
+_PRUNING_ROUNDS, _FEW = 6, 2
 
 
 def may_arise(problem: Problem) -> bool:
@@ -32,8 +32,8 @@ def may_arise(problem: Problem) -> bool:
     return repeats and not np.any(np.isnan(problem.typical()))
 
 
-def across_the_widest(problem: Problem) -> Array:
-    """Decisions in even steps of log T, as close in each octave as its ripples ask."""
+def coarse_points(problem: Problem) -> Array:
+    """Decisions in even steps of log T, close enough in each octave to show its ripples."""
     ages, shares = _changes(problem)
     starts = problem.typical() * 2.0 ** _OCTAVES[:, None, None]
     # A narrow change gives a wide ripple a steep side, beside which the dip is narrow.
@@ -46,7 +46,7 @@ def across_the_widest(problem: Problem) -> Array:
     return np.asarray(problem.typical() * 2.0 ** np.concatenate(powers)[:, None])
 
 
-def across_the_finest(problem: Problem, points: Array, costs: Array) -> Array:
+def fine_points(problem: Problem, points: Array, costs: Array) -> Array:
     """More decisions, wherever a ripple too fine for these `points` may hold the least cost."""
     points, costs = np.broadcast_arrays(points, np.fmin(costs, math.inf))
     least, before, resolved = costs.min(axis=0), math.inf, _RESOLVED
@@ -59,7 +59,7 @@ def across_the_finest(problem: Problem, points: Array, costs: Array) -> Array:
         costs = np.fmin(problem.cost(points), math.inf) + np.zeros(problem.size)
         # These points are not kept, so no step between them counts as seen.
         least, resolved = np.minimum(least, costs.min(axis=0)), 0.0
-    count = count and min(count + 2, _MOST_FINE_POINTS)
+    count = min(count + 2, _MOST_FINE_POINTS) if count else 0
     return _allowed(problem, 1 / np.linspace(1 / high, 1 / low, int(count)), low, high)
 
 
@@ -88,11 +88,11 @@ def contenders(problem: Problem, grid: Array, brackets: Array) -> Array:
     """Those brackets, each a row and two places on the grid, that may hold a row's deepest dip."""
     row, (low, high) = brackets[0], grid[brackets[1:], brackets[0]]
     kept = np.arange(len(row))
-    for _ in range(_SIFTINGS):
+    for _ in range(_PRUNING_ROUNDS):
         if not kept.size or np.bincount(row[kept]).max() <= _FEW:
             break
         dips, columns = problem.take(row[kept]), np.arange(len(kept))
-        points = spread(dips, low, high)
+        points = subdivide(dips, low, high)
         costs = dips.cost(points)
         place = np.argmin(costs, axis=0)
         beside = np.clip(place + np.array([[-1], [1]]), 0, len(points) - 1)

@@ -10,7 +10,7 @@ from replacement_core.numerics.arrays import Array
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.scalar.candidates import Candidates
 from replacement_core.solve.scalar.limits import finite_cost
-from replacement_core.solve.scalar.refine_minimum import spread
+from replacement_core.solve.scalar.subdivision import subdivide
 
 _Problem = TypeVar("_Problem", bound=Problem)
 
@@ -44,5 +44,5 @@ def in_every_piece(problem: Problem) -> Array:
         return marks
     marks = np.where(marks < math.inf, marks, problem.lower)
     points = np.vstack([*problem.beside(marks), np.ceil(marks) if problem.integer else marks])
-    inner = spread(problem, marks[:-1].ravel(), marks[1:].ravel()).reshape(-1, problem.size)
+    inner = subdivide(problem, marks[:-1].ravel(), marks[1:].ravel()).reshape(-1, problem.size)
     return np.asarray(np.clip(np.vstack([points, inner]), problem.lower, problem.upper))

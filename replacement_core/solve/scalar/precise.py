@@ -13,13 +13,7 @@ from replacement_core.numerics.precision import mp
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.protocol import name_of
 from replacement_core.solve.scalar.limits import cost_at
-from replacement_core.solve.ties import (
-    CLEAR,
-    TIE,
-    clearly_below,
-    gap_between,
-    tied,
-)
+from replacement_core.solve.ties import CLEAR, TIE, clearly_below, gap_between, tied
 
 _FIRST_DIGITS, _TIE_DIGITS = 4, 25
 GUARD_DIGITS = 15
@@ -27,7 +21,7 @@ _MOST_EXTRA_DIGITS = 330
 # Integrals to more digits take minutes, to choose between savings of under 1e-30.
 _MOST_INTEGRATED_DIGITS = 30
 # How deep a flat tail is searched when there is no marginal cost to show its slope.
-_BLIND_DIGITS = 50
+_TAIL_DIGITS = 50
 _LAST_STEP = 1e-6  # over a longer step, a small secant correction proves nothing
 _PROBES = np.array([1.2, 1.5, 2, 3, 4.5])
 
@@ -40,19 +34,19 @@ def cheapest(problem: Problem, decisions: list[float]) -> int:
     hidden = _hidden_digits(problem, second_last)
     if hidden > _MOST_INTEGRATED_DIGITS and not problem.model.discrete:
         return 0
-    # Where the tie is only that so few units get this far, the first digits that differ settle it.
-    few = [_FIRST_DIGITS] * (hidden > _FIRST_DIGITS)
+    # If they tie only because few units live so long, a few more digits settle it.
+    stages = (_FIRST_DIGITS, _TIE_DIGITS) if hidden > _FIRST_DIGITS else (_TIE_DIGITS,)
     # If mpmath cannot do better, the floats' verdict stands: the decisions are as good as equal.
     best = [0]
     with contextlib.suppress(ConvergenceError):
-        for digits in (*few, _TIE_DIGITS):
-            best = _level_with_the_least(problem, decisions, hidden + digits) or best
+        for digits in stages:
+            best = _tied_for_least(problem, decisions, hidden + digits) or best
             if len({decisions[index] for index in best}) == 1:
                 break
     return best[0]
 
 
-def _level_with_the_least(problem: Problem, decisions: list[float], digits: int) -> list[int]:
+def _tied_for_least(problem: Problem, decisions: list[float], digits: int) -> list[int]:
     with problem.at_digits(digits + GUARD_DIGITS) as exact:
         costs = [cost_at(exact, xp.to_precise(decision)) for decision in decisions]
         if any(map(mp.isnan, costs)):
@@ -62,7 +56,7 @@ def _level_with_the_least(problem: Problem, decisions: list[float], digits: int)
 
 
 def checked_integers(problem: Problem, decision: Array) -> tuple[Array, Array]:
-    """Integer crossings and their costs, placed in mpmath where a neighbour ties in floats."""
+    """Integer crossings and their costs, checked in mpmath where a neighbour ties in floats."""
     known = np.where(np.isnan(decision), problem.lower, decision)
     costs, gaps = problem.cost_and_gap(np.array([np.maximum(known - 1, problem.lower), known]))
     doubtful = (abs(gaps) <= TIE).any(axis=0) & (decision < 2**53) & problem.supports_mpmath
@@ -89,7 +83,7 @@ def checked_without_marginal(
         around = np.clip(decision + np.arange(-1.0, 2)[:, None], problem.lower, problem.upper)
         costs = problem.cost(around)
         if np.any(tied(costs, costs[1]) & (around != decision)):
-            return _first_not_falling(problem, decision, _BLIND_DIGITS)
+            return _first_not_falling(problem, decision, _TAIL_DIGITS)
     return decision
 
 
@@ -98,15 +92,15 @@ def _dip_in_flat_tail(problem: Problem, falling: float, never: Array) -> float:
     probes = [math.ceil(x) if problem.integer else x for x in falling * _PROBES]
     if np.all(clearly_below(never, problem.cost(np.array(probes, dtype=float)[:, None]))):
         return math.inf
-    with problem.at_digits(_BLIND_DIGITS + GUARD_DIGITS) as exact:
+    with problem.at_digits(_TAIL_DIGITS + GUARD_DIGITS) as exact:
         limit = cost_at(exact, mp.inf)
-        level = limit - abs(limit) * mp.mpf(10) ** -_BLIND_DIGITS
+        level = limit - abs(limit) * mp.mpf(10) ** -_TAIL_DIGITS
         below = next((x for x in probes if cost_at(exact, xp.to_precise(x)) < level), None)
     if below is None:
         return math.inf
     if problem.integer:
-        return _first_not_falling(problem, below, _BLIND_DIGITS)
-    with problem.at_digits(2 * _BLIND_DIGITS) as exact:
+        return _first_not_falling(problem, below, _TAIL_DIGITS)
+    with problem.at_digits(2 * _TAIL_DIGITS) as exact:
         return float(_root(exact, below, 12))
 
 

@@ -1,4 +1,4 @@
-"""The bottom of a dip in up to three parameters, by a pattern search that needs no slope.
+"""A local minimum in up to three parameters, by a pattern search that needs no derivative.
 
 A stencil of points is tried round the best so far. It moves to a better one, grows while it has to
 keep moving, and shrinks once the best lies inside it. Strides along its recent path, after Hooke
@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from replacement_core.numerics.arrays import Array
-from replacement_core.solve.choosing.trials import Trials, Trying, among_the_best
+from replacement_core.solve.choosing.trials import Evaluator, Trials, among_the_best
 
 _REACH = {1: 4, 2: 2, 3: 1}  # points on each side of the centre, by the number of parameters
 _STRIDES = np.array([0.5, 1, 2, 4, 8, 16])[:, None, None]
@@ -36,7 +36,7 @@ class Dips:
     """Like `gaps`, these have a row for each dip and a column for each parameter that moves."""
 
 
-def bottoms(dips: Dips, moving: list[int], trying: Trying, *, integer: bool) -> Trials:
+def pattern_search(dips: Dips, moving: list[int], evaluate: Evaluator, *, integer: bool) -> Trials:
     """The best trial in each dip. One that cannot win for its asset is left rough."""
     reach = _REACH[len(moving)]
     offsets = np.array(list(itertools.product(range(-reach, reach + 1), repeat=len(moving))))
@@ -47,7 +47,7 @@ def bottoms(dips: Dips, moving: list[int], trying: Trying, *, integer: bool) -> 
     steps = np.ceil(dips.gaps / (reach + 1)) if integer else dips.gaps / (reach + 1)
     path = np.repeat(best["values"][None][..., moving], _REMEMBERED_MOVES, axis=0)
     was_moving = np.zeros(len(best), dtype=bool)
-    rows = np.flatnonzero((dips.gaps > integer).any(axis=1))
+    rows = np.flatnonzero((dips.gaps > (1 if integer else 0)).any(axis=1))
     for _ in range(_MOST_ROUNDS):
         if not rows.size:
             break
@@ -59,7 +59,7 @@ def bottoms(dips: Dips, moving: list[int], trying: Trying, *, integer: bool) -> 
         values = np.repeat(best["values"][None, rows], len(points), axis=0)
         inside = np.clip(points, dips.lows[rows], dips.highs[rows])
         values[..., moving] = np.where(centre == math.inf, centre, inside)
-        tried = trying(np.broadcast_to(dips.assets[rows], values.shape[:-1]), values)
+        tried = evaluate(np.broadcast_to(dips.assets[rows], values.shape[:-1]), values)
         tried = np.insert(tried, centre_place, best[rows], axis=0)
         level = among_the_best(tried, 0 if integer else _ROUNDING)
         winner = tried[np.argmax(level, axis=0), np.arange(len(rows))]

@@ -1,9 +1,8 @@
-"""Each asset's best values for the chosen parameters, from the optima of its candidates."""
+"""The best values of the chosen parameters, with the decision optimized for each trial."""
 
 import functools
 import math
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -13,21 +12,20 @@ from replacement_core.numerics.arrays import Array, Numeric
 from replacement_core.solve.choosing.axes import Axis, filled, value_of
 from replacement_core.solve.choosing.search import best_values
 from replacement_core.solve.choosing.trials import Trials, beats, untried
-from replacement_core.solve.constraints.constrained import attain
+from replacement_core.solve.constraints.constrained import constrained_optima
 from replacement_core.solve.goal import NO_GOAL, Goal
 from replacement_core.solve.objective import rate_per_objective
 from replacement_core.solve.problem import Problem
-from replacement_core.solve.protocol import Model, name_of, stated
+from replacement_core.solve.protocol import AnyModel, name_of, stated
 from replacement_core.solve.ranges import common_shape, within_bounds
 from replacement_core.solve.ties import TIE
 
-_Model = TypeVar("_Model", bound=Model)
 _ASSETS_AT_ONCE = {1: 512, 2: 64, 3: 16}
 
 
 def with_best_values(
-    model: _Model, axes: Sequence[Axis], goal: Goal, lower: Numeric, upper: Numeric
-) -> tuple[_Model, Array]:
+    model: AnyModel, axes: Sequence[Axis], goal: Goal, lower: Numeric, upper: Numeric
+) -> tuple[AnyModel, Array]:
     """The model with its parameters chosen, and for each asset whether the search is unsure."""
     shape = common_shape(model, lower, upper)
     found = _best_trials(Problem.of(model, shape, lower, upper), axes, goal)
@@ -46,7 +44,7 @@ def with_values_for_never(problem: Problem, axes: Sequence[Axis], wanted: Array)
     values = np.column_stack([problem.per_asset(value_of(problem.model, a.name)) for a in axes])
     endless = np.full(rows.size, math.inf)
     never = attrs.evolve(problem.take(rows), lower=endless, upper=endless)
-    held = _tried(never, axes, NO_GOAL, np.arange(rows.size), values[rows])
+    held = _evaluated(never, axes, NO_GOAL, np.arange(rows.size), values[rows])
     found = _best_trials(never, axes, NO_GOAL)
     if not (better := beats(found, held, TIE)).any():
         return problem
@@ -58,7 +56,7 @@ def _best_trials(problem: Problem, axes: Sequence[Axis], goal: Goal) -> Trials:
     found = untried(np.zeros((problem.size, len(axes))))
     with np.errstate(all="ignore"):
         for rows, chunk in problem.chunks(_ASSETS_AT_ONCE[len(axes)]):
-            found[rows] = best_values(axes, chunk, functools.partial(_tried, chunk, axes, goal))
+            found[rows] = best_values(axes, chunk, functools.partial(_evaluated, chunk, axes, goal))
     return found
 
 
@@ -67,9 +65,10 @@ def _with_columns(problem: Problem, axes: Sequence[Axis], values: Array) -> Prob
     return attrs.evolve(problem, model=filled(problem.model, columns))
 
 
-def _tried(
+def _evaluated(
     problem: Problem, axes: Sequence[Axis], goal: Goal, rows: Array, values: Array
 ) -> Trials:
+    """The optimum of the assets in `rows` with these `values`, as trials."""
     trials = untried(values.reshape(-1, len(axes)))
     whole = problem.take(rows.ravel())
 
@@ -111,7 +110,7 @@ def _outcomes(candidates: Problem, goal: Goal) -> Array:
     rows = np.flatnonzero(candidates.per_asset((low <= high) & ~senseless))
     if rows.size:
         problem = attrs.evolve(candidates, lower=low, upper=high, floats_only=True).take(rows)
-        best = attain(problem, goal)
+        best = constrained_optima(problem, goal)
         score = np.where(np.isnan(best["decision"]), math.nan, best["score"])
         if goal.maximize is None:  # a chosen discount changes what a rate is worth
             score = np.where(best["unmet"], score, score / abs(rate_per_objective(problem.model)))
