@@ -1,11 +1,10 @@
-"""Columns, their headers, and the words by which a header names a role."""
+"""A table's columns, and their headers as words."""
 
 import collections
 import functools
 import re
-from collections.abc import Sequence
+from typing import Any
 
-import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +13,7 @@ from replacement_core.io.tables.contents import Contents
 from replacement_core.io.tables.labels import Labels
 from replacement_core.io.tables.numbers import parse_numbers
 from replacement_core.io.tables.table import LONGEST_HEADER, Faults, Table, folded, header_words
+from replacement_core.messages import message
 
 _INDEX = re.compile(r"\[(\d+)\]")
 _UNIT = re.compile(r"\(.*?\)|\[(?!\d+\]).*?\]")
@@ -22,6 +22,11 @@ _UNIT = re.compile(r"\(.*?\)|\[(?!\d+\]).*?\]")
 def vocabulary(*lines: str) -> frozenset[str]:
     """A set of words; a hyphen joins the words of a phrase."""
     return frozenset(folded(word).replace("-", " ") for line in lines for word in line.split())
+
+
+@functools.lru_cache(maxsize=4)
+def _counts(headers: tuple[str, ...]) -> collections.Counter[str]:
+    return collections.Counter(header.strip() for header in headers)
 
 
 class Header:
@@ -63,37 +68,30 @@ class Column(Header):
 
     @functools.cached_property
     def amounts(self) -> tuple[NDArray[np.float64], Faults]:
-        """The cells as numbers that are no shares, and the faults of those that are none."""
+        """The cells as numbers (a percentage is not one), and why any could not be read."""
         return parse_numbers(self.table, self.position, shares=False)
+
+    @functools.cached_property
+    def numbers(self) -> tuple[NDArray[np.float64], Faults]:
+        """As `amounts`, but 70% is 0.7."""
+        return parse_numbers(self.table, self.position, shares=True)
+
+    @property
+    def key(self) -> str:
+        """The value by which an option names it: its header, or its position if that is unclear."""
+        return self.text if _counts(self.table.header)[self.name] == 1 else str(self.position + 1)
 
     def refusal(self, predicate: str) -> InputError:
         """The error for the column as a whole."""
-        return InputError(f"{self.table.source}: column {self} {predicate}")
+        return InputError(message("{}: column {} {}", self.table.source, self, predicate))
 
+    def question(
+        self, option: str, template: str, *texts: object, choices: Any = None, **values: object
+    ) -> InputError:
+        """A refusal that the `option` answers; by default, by naming this column.
 
-@attrs.frozen
-class Role:
-    """What a column can stand for, and the headers that say so.
-
-    A header fits if it has one of the `keys` and no other words than `fillers`. A role without
-    keys must be spelt out: its name's words, in order.
-    """
-
-    name: str
-    keys: frozenset[str] = frozenset()
-    fillers: frozenset[str] = frozenset()
-    numeric: bool = True
-
-    @functools.cached_property
-    def path(self) -> tuple[str, ...]:
-        return header_words(self.name)
-
-    def fits(self, header: Header) -> bool:
-        if self.keys:
-            return bool(header.words & self.keys) and header.words - self.keys <= self.fillers
-        return header.path == self.path
-
-
-def role_of(header: Header, roles: Sequence[Role]) -> Role | None:
-    """The role that the header fits; of several, the last."""
-    return next((role for role in reversed(roles) if role.fits(header)), None)
+        The `template`, `texts` and `values` are those of `message`.
+        """
+        error = self.refusal(message(template, *texts, **values))
+        error.option, error.choices = option, [self.key] if choices is None else list(choices)
+        return error

@@ -6,23 +6,21 @@ A reader scores each column for each role, from its header and its contents toge
 """
 
 import collections
-import difflib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import attrs
 
-from replacement_core.errors import InputError, unknown_name
-from replacement_core.io.headers import Column, Header, Role
+from replacement_core.errors import InputError, failure, unknown_name
+from replacement_core.io.headers import Column, Header
 from replacement_core.io.tables.contents import Holds
-from replacement_core.io.tables.table import Table, header_words
+from replacement_core.io.tables.table import Table
 from replacement_core.io.tables.text import printable
+from replacement_core.messages import Message, option
 
 Scores = Mapping[str, int]
 
-DOUBT, ENOUGH, SURE = 2, 3, 6
+WEAK, ENOUGH, SURE = 2, 3, 6  # points at which a column is asked about, taken, or beyond doubt
 CLEAR = 2
-
-_LIKENESS = 0.8  # takes "lifetime.shpe" for "lifetime.shape", but not "stage" for "age"
 
 
 @attrs.frozen
@@ -65,11 +63,11 @@ def scored(clues: Iterable[Clue], words: frozenset[str], holds: Holds) -> dict[s
 class Matcher:
     """The columns of one table, and the roles that they have been given so far.
 
-    `remedy` ends the message about rival columns, and may hold "{role}".
+    `options` gives the option that names the column of a role, where there is one.
     """
 
-    def __init__(self, table: Table, *, remedy: str) -> None:
-        self.table, self.remedy = table, remedy
+    def __init__(self, table: Table, options: Mapping[str, str] | None = None) -> None:
+        self.table, self.options = table, options or {}
         self.columns = [Column(table, at) for at in range(len(table.header))]
         self.free = list(self.columns)  # those that the user neither named nor ignored
         self.scores: dict[Column, Scores] = {}
@@ -87,9 +85,6 @@ class Matcher:
         if twice := [column for column in self.chosen.values() if taken.count(column) > 1]:
             raise InputError(f"column {twice[0]} is named by two options")
         self.free = [column for column in self.free if column not in taken]
-
-    def after(self, column: Column) -> Column | None:
-        return next(iter(self.columns[column.position + 1 :]), None)
 
     def propose(self, score: Callable[[Column], Scores]) -> None:
         self.scores = {column: score(column) for column in self.free}
@@ -114,23 +109,35 @@ class Matcher:
 
     def settle(self, role: str, candidates: Sequence[Column]) -> None:
         """Give the role to the only candidate, or ask which of them is meant."""
-        self.chosen[role] = self._only(candidates, role, self.remedy.format(role=role))
+        if len(candidates) > 1:
+            name = self.options.get(role)
+            remedy = "choose one with " + option(name) if name else "rename or remove one"
+            raise self._ambiguity(candidates, role, remedy)
+        self.chosen[role] = candidates[0]
 
-    def doubts(self, role: str) -> list[Column]:
+    def candidates(self, role: str) -> list[Column]:
         """The columns left over that could have the role, the likeliest first."""
         points = {column: self.scores[column].get(role, 0) for column in self.unused}
-        return sorted((one for one in points if points[one] >= DOUBT), key=lambda c: -points[c])
+        return sorted((one for one in points if points[one] >= WEAK), key=lambda c: -points[c])
 
     def ask(self, role: str, *others: str) -> None:
         """Refuse to leave the role empty while a column could have it, or one of the `others`."""
-        for column in self.doubts(role) if role not in self.chosen else ():
-            flags = ", ".join(f"--{name}" for name in (role, *others))
-            roles = " or ".join((role, *others))
-            raise column.refusal(f"may be the {roles} column; name it with {flags} or --ignore")
+        if role not in self.chosen and (found := self.candidates(role)):
+            raise found[0].question(
+                role,
+                "may be the {} column; name it with {} or {ignore}",
+                " or ".join((role, *others)),
+                Message(", ").join(map(option, (role, *others))),
+                choices=[column.key for column in found],
+            )
 
-    def missing(self, what: str, advice: str) -> InputError:
+    def missing(self, what: str, advice: str = "", role: str | None = None) -> InputError:
+        """The error for lack of a column of `what`. The default `advice` is to name the role's."""
         names = ", ".join(map(str, self.columns[:30]))
-        return InputError(f"{self.table.source}: found no column of {what} among {names}; {advice}")
+        advice = advice or "name it with " + option(self.options[str(role)])
+        text = f"{self.table.source}: found no column of {what} among {names}; " + advice
+        candidates = (one for one in self.unused if Holds.TEXT not in one.contents.holds)
+        return self.question(text, role, candidates)
 
     def lookup(self, name: str, role: str) -> Column | None:
         """The column with this header, loosely if need be."""
@@ -140,9 +147,11 @@ class Matcher:
             [column for column in self.columns if column.full and column.full == wanted.full],
             [column for column in self.columns if column.bare and column.bare == wanted.bare],
         ):
-            if found:
+            if len(found) > 1:
                 positions = ", ".join(str(column.position + 1) for column in found)
-                return self._only(found, role, f"give the position of one ({positions})")
+                raise self._ambiguity(found, role, f"give the position of one ({positions})")
+            if found:
+                return found[0]
         return None
 
     def find(self, name: str, role: str) -> Column:
@@ -150,7 +159,15 @@ class Matcher:
         placed = (column for column in self.columns if str(column.position + 1) == name)
         if found := self.lookup(name, role) or next(placed, None):
             return found
-        raise unknown_name("column", name, [printable(one.text[:40]) for one in self.columns])
+        error = unknown_name("column", name, [printable(one.text[:40]) for one in self.columns])
+        raise self.question(failure(error), role, self.columns)
+
+    def question(self, text: str, role: str | None, candidates: Iterable[Column]) -> InputError:
+        """An error that naming one of the `candidates` settles, if the role has an option."""
+        if role is None or role not in self.options:
+            return InputError(text)
+        keyword = self.options[role].removeprefix("register.")
+        return InputError(text, option=keyword, choices=[column.key for column in candidates])
 
     def _rivals(self, role: str) -> dict[Column, int]:
         """The columns left over with points for the role, and not clearly more for another."""
@@ -160,32 +177,7 @@ class Matcher:
             if (scores := self.scores[column]).get(role, 0) > max([CLEAR, *scores.values()]) - CLEAR
         }
 
-    def _only(self, found: Sequence[Column], role: str, remedy: str) -> Column:
-        if len(found) > 1:
-            raise InputError(
-                f"{self.table.source}: columns {' and '.join(map(str, found[:8]))} could each be "
-                f"the {role} column; {remedy}"
-            )
-        return found[0]
-
-
-def near_miss(column: Column, roles: Sequence[Role]) -> str | None:
-    """The role whose name a header misspells, holds among other words, or ends like."""
-    spellings = {"".join(role.path): role for role in roles}
-    for role in roles:
-        if role.numeric:
-            spellings.setdefault("".join(header_words(_last_part(role))), role)
-    close = difflib.get_close_matches("".join(column.path), spellings, n=1, cutoff=_LIKENESS)
-    held = [role for role in roles if set(role.path) <= set(column.full)]
-    held = held or [r for r in roles if "." in r.name and _last_part(r) in column.full]
-    # "Family" is a common header for a kind of equipment.
-    held = [role for role in held if not role.name.endswith(".family")]
-    near = spellings[close[0]] if close else max(held, key=lambda r: len(r.name), default=None)
-    # A column "location" of place names was never meant for the Weibull's location.
-    if near is None or (near.numeric and Holds.TEXT in column.contents.holds):
-        return None
-    return near.name
-
-
-def _last_part(role: Role) -> str:
-    return role.name.rpartition(".")[2]
+    def _ambiguity(self, found: Sequence[Column], role: str, remedy: str) -> InputError:
+        names = " and ".join(map(str, found[:8]))
+        text = f"{self.table.source}: columns {names} could each be the {role} column; " + remedy
+        return self.question(text, role, found)

@@ -1,4 +1,4 @@
-"""Rows that are not what they seem: totals, remarks, and rows that a comma has shifted."""
+"""Finding rows that are not data: totals, remarks, and rows that a stray comma has shifted."""
 
 import itertools
 import re
@@ -134,7 +134,7 @@ def shifted_rows(table: Table, numbers: Numbers) -> Faults:
 
 
 def _may_be_tails(cells: Sequence[Cell]) -> bool:
-    """A quick first sifting: a tail is like 000, or stands in a column that has no numbers."""
+    """A fast test for the ends of split numbers: 000, or three digits in a column of text."""
     joined = GAP + joined_texts(cells)
     if GAP + "000" in joined:
         return True
@@ -149,7 +149,7 @@ def _is_text(cell: Cell) -> bool:
 
 
 def _maybe_summaries(cells: Sequence[Cell], first: int) -> list[int]:
-    """A quick first sifting, since most columns have no such word at all."""
+    """The rows from `first` on that have a word like "total". Most columns have none."""
     if isinstance(cells, np.ndarray):
         return []
     joined = joined_texts(cells[first:]).lower()

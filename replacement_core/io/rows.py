@@ -1,15 +1,16 @@
-"""Which rows of a table count: those that the user selects, less the bad ones if they may go."""
+"""Which rows of a table are used: those that the user selects, less any bad ones skipped."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, unknown_name
+from replacement_core.errors import InputError, failure, unknown_name
 from replacement_core.io.headers import Column
 from replacement_core.io.tables.labels import Flags, Labels, label_key
 from replacement_core.io.tables.table import Table
-from replacement_core.messages import brief
+from replacement_core.messages import brief, message
 from replacement_core.numerics.formatting import counted
 
 _LISTED_VALUES = 20
@@ -25,19 +26,10 @@ class Condition:
 
     def __str__(self) -> str:
         listed = " or ".join(map(brief, self.values))
-        return f"{brief(self.column)} is {'not ' * self.negated}{listed}"
+        return f"{brief(self.column)} is {'not ' if self.negated else ''}{listed}"
 
     def met_by(self, labels: Labels) -> Flags:
         return np.asarray((labels.within(self.values) >= 0) != self.negated)
-
-    def check(self, source: str, names: Sequence[str]) -> None:
-        """Refuse a value that the column never has, since it is probably misspelt."""
-        keys = set(map(label_key, names))
-        for value in (value for value in self.values if label_key(value) not in keys):
-            if len(names) > _LISTED_VALUES:
-                raise InputError(f"{source}: no row has {brief(value)} in {brief(self.column)}")
-            error = unknown_name(f"value of {brief(self.column)}:", value, filter(None, names))
-            raise InputError(f"{source}: {error}")
 
 
 def conditions(texts: Sequence[str]) -> list[Condition]:
@@ -46,56 +38,85 @@ def conditions(texts: Sequence[str]) -> list[Condition]:
     for text in texts:
         column, equals, value = text.partition("=")
         if not (equals and column.strip(" !")) or column.endswith(("<", ">")):
-            raise InputError(f"--where takes COLUMN=VALUE or COLUMN!=VALUE, got {brief(text)}")
+            raise InputError(
+                message("{where} needs COLUMN=VALUE or COLUMN!=VALUE, got {}", brief(text))
+            )
         key = column.removesuffix("!").strip(), column.endswith("!")
         values[key] = (*values.get(key, ()), value.removeprefix("=").strip())
     return [Condition(column, found, negated) for (column, negated), found in values.items()]
 
 
-class Sieve:
-    """The rows that are still `kept`. A bad one is refused or, if `skipping`, listed and let go."""
+class RowFilter:
+    """The rows of a table that are still `kept`.
+
+    `reject` and `require` are for bad rows, which are an error unless `skipping`. `refuse` and
+    `insist` are for faults that skipping would only hide, and always raise.
+    """
 
     def __init__(self, table: Table, *, skipping: bool = False) -> None:
         self.table, self.skipping = table, skipping
         self.kept: Flags = np.ones(len(table), dtype=bool)
         self.skipped: dict[int, str] = {}
 
-    def select(self, condition: Condition, met: Flags) -> None:
+    def select(self, condition: Condition, labels: Labels, also: Sequence[str] = ()) -> None:
+        """Keep the rows that meet it. A value in neither `labels` nor `also` is refused."""
+        source, names, met = self.table.source, [*labels.names, *also], condition.met_by(labels)
+        keys = set(map(label_key, names))
+        for value in (value for value in condition.values if label_key(value) not in keys):
+            if len(names) > _LISTED_VALUES:
+                raise InputError(
+                    f"{source}: no row has {brief(value)} in {brief(condition.column)}"
+                )
+            error = unknown_name(f"value of {brief(condition.column)}:", value, filter(None, names))
+            raise InputError(f"{source}: " + failure(error))
         if not (met & self.kept).any():
-            raise InputError(f"{self.table.source}: no row is left where {condition}")
+            raise InputError(f"{source}: no row is left where {condition}")
         self.kept &= met
         self.table.notes.append(f"kept {counted(int(self.kept.sum()), 'row')} where {condition}")
 
-    def reject(self, column: Column | None, faults: Mapping[int, str]) -> None:
+    def reject(self, column: Column | None, faults: Mapping[int, str], **question: Any) -> None:
         if not self.skipping:
-            self.refuse(column, faults)
-        position = column.position if column else None
+            self.refuse(column, faults, **question)
         for row in filter(self.kept.item, faults):
-            self.skipped[row] = self.table.located(row, position, faults[row])
+            self.skipped[row] = self._place(row, column) + faults[row]
             self.kept[row] = False
-        # So many are no slips, and what is left of the file is no fair sample.
+        # With so many gone, what is left of the file is no fair sample.
         if len(self.skipped) > self.kept.sum():
-            first = self.skipped[min(self.skipped)]
-            raise InputError(f"{self.table.source}: most rows are bad; the first is {first}")
+            text = f"{self.table.source}: most rows are bad; the first is "
+            raise InputError(text + self.reasons()[0], **question)
 
-    def require(self, column: Column | None, good: Flags, reason: str) -> None:
-        self.reject(column, self._failing(good, reason))
+    def require(self, column: Column | None, good: Flags, reason: str, **question: Any) -> None:
+        self.reject(column, self._failing(good, reason), **question)
 
-    def refuse(self, column: Column | None, faults: Mapping[int, str]) -> None:
-        """Raise for faults that the user must settle, and that skipping would only hide."""
+    def refuse(
+        self,
+        column: Column | None,
+        faults: Mapping[int, str],
+        option: str | None = None,
+        choices: Iterable[str] = (),
+    ) -> None:
+        """Raise for the first kept row with a fault. `option` and `choices` go to the error."""
         if rows := sorted(filter(self.kept.item, faults)):
-            position = column.position if column else None
-            raise self.table.error(rows[0], position, faults[rows[0]], also=rows[1:])
+            text = f"{self.table.source}, {self._place(rows[0], column)}" + faults[rows[0]]
+            if others := rows[1:]:
+                text += f" (see also {self.table.place(others)})"
+            raise InputError(text, option=option, choices=choices)
 
-    def insist(self, column: Column | None, good: Flags, reason: str) -> None:
-        self.refuse(column, self._failing(good, reason))
+    def insist(self, column: Column | None, good: Flags, reason: str, **question: Any) -> None:
+        self.refuse(column, self._failing(good, reason), **question)
+
+    def reasons(self) -> list[str]:
+        """Where each skipped row is and what is wrong with it, in the order of the file."""
+        return [self.skipped[row] for row in sorted(self.skipped)]
 
     def note(self, which: Flags, text: str) -> None:
-        """Tell of the kept rows among these, if there are any; `text` follows their number."""
+        """Add the note "3 rows <text> (line 4, 9, 12)", if any of these rows are kept."""
         if rows := np.flatnonzero(which & self.kept).tolist():
-            self.table.notes.append(
-                f"{counted(len(rows), 'row')} {text} ({self.table.place(rows)})"
-            )
+            count, place = counted(len(rows), "row"), self.table.place(rows)
+            self.table.notes.append(message("{} {} ({})", count, text, place))
+
+    def _place(self, row: int, column: Column | None) -> str:
+        return self.table.located(row, column.position if column else None, "")
 
     def _failing(self, good: Flags, reason: str) -> dict[int, str]:
         return dict.fromkeys(np.flatnonzero(self.kept & ~good).tolist(), reason)

@@ -1,4 +1,4 @@
-"""Values as flags spell them: `2.5`, `[1, 2]`, `weibull(shape=2.5, scale=1000)`.
+"""Values written as text: `2.5`, `[1, 2]`, `weibull(shape=2.5, scale=1000)`.
 
 The text is parsed by the grammar below and never evaluated.
 
@@ -141,7 +141,8 @@ class _Parser:
     def skip(self, mark: str) -> bool:
         self.take(_SPACE)
         found = self.text.startswith(mark, self.at)
-        self.at += found
+        if found:
+            self.at += len(mark)
         return found
 
     def finish(self) -> None:

@@ -107,5 +107,5 @@ def is_endless(dates: Dates) -> NDArray[np.bool_]:
 
 
 def tomorrow() -> Moment:
-    """The last day that can have come anywhere on earth."""
+    """The latest date that is not in the future in some time zone."""
     return day_number(datetime.date.today()) + 1, 0

@@ -252,10 +252,10 @@ def test_ages_from_install_dates(saved):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (DATED, {"as_of": "2024-12-31"}, "say with --unit"),
+        (DATED, {"as_of": "2024-12-31"}, "say with unit="),
         (CLEAN, {"as_of": "2024-12-31"}, "'age' gives the ages"),
         ("id,Last service\na,2020-01-01", {"as_of": "2024-12-31"}, "no column of install dates"),
-        ("id,age\na,30:15\n", {}, "holds durations; say with --unit"),
+        ("id,age\na,30:15\n", {}, "holds durations; say with unit="),
     ],
 )
 def test_ages_are_never_counted_in_a_guessed_unit(saved, text, options, message):

@@ -1,13 +1,10 @@
 import pytest
 
 from replacement_core.errors import InputError
-from replacement_core.io.headers import Header, Role, role_of, vocabulary
+from replacement_core.io.headers import Header, vocabulary
 from replacement_core.io.matching import Clue, Matcher, scored
 from replacement_core.io.tables import Table
 from replacement_core.io.tables.contents import Holds
-
-TIME = Role("time", vocabulary("time hours"), vocabulary("to failure"))
-COST = Role("repairs.0.cost")
 
 
 def matcher(*header):
@@ -15,35 +12,33 @@ def matcher(*header):
     table = Table(
         source="t", header=header, columns=cells, lines=[2], delimiter=",", decimal=None, notes=[]
     )
-    return Matcher(table, remedy="choose the {role}")
+    return Matcher(table, {"y": "y", "time": "time"})
 
 
 @pytest.mark.parametrize(
-    ("header", "role"),
+    ("header", "path"),
     [
-        ("TimeToFailure (h)", TIME),
-        ("Hours [1]", TIME),
-        ("to failure", None),
-        ("repair time", None),
-        ("Repairs 0 Cost [EUR]", COST),
-        ("repairs[1].cost", None),
-        ("cost 0 repairs", None),
+        ("TimeToFailure (h)", ("time", "to", "failure")),
+        ("Repairs[0].cost", ("repairs", "0", "cost")),
+        ("Repairs 0 Cost [EUR]", ("repairs", "0", "cost")),
+        ("repairs[1].cost", ("repairs", "1", "cost")),
+        ("cost 0 repairs", ("cost", "0", "repairs")),
     ],
 )
-def test_a_role_fits_by_its_keys_or_by_its_name(header, role):
-    assert role_of(Header(header), [TIME, COST]) is role
+def test_a_path_keeps_order_and_indices_and_drops_units(header, path):
+    assert Header(header).path == path
 
 
 def test_a_role_goes_only_to_a_column_that_is_clearly_best():
     match = matcher("a", "b", "c", "d")
     points = {"a": {"x": 6, "y": 6}, "b": {"x": 4}, "c": {"y": 5, "z": 3}, "d": {"z": 2}}
     match.propose(lambda column: points[column.text])
-    with pytest.raises(InputError, match=r"'a' and 'c' could each be the y column; choose the y"):
+    with pytest.raises(InputError, match=r"'a' and 'c' could each be the y column; .* with y="):
         match.take("y")
     assert match.take("x")
     assert match.chosen["x"].text == "a"
     assert not match.take("z")  # c is clearly more of a y, and d is only a doubt
-    with pytest.raises(InputError, match="'c' may be the z column; name it with --z or --ignore"):
+    with pytest.raises(InputError, match="'c' may be the z column; name it with z= or ignore="):
         match.ask("z")
 
 
@@ -74,6 +69,6 @@ def test_a_repeated_header_needs_a_position():
 def test_an_ignored_column_is_no_candidate():
     match = matcher("time", "hours", "id")
     match.assign({}, ignore=["time"])
-    match.propose(lambda column: {"time": 6 * TIME.fits(column)})
+    match.propose(lambda column: {"time": 0 if column.text == "id" else 6})
     assert match.take("time")
     assert [column.text for column in (match.chosen["time"], *match.unused)] == ["hours", "id"]

@@ -104,8 +104,8 @@ def test_installations_and_retirements_bound_the_time_in_service():
         "Pump,Date,Type/ a,2020-01-01,installed/ a,2020-01-05,failure/ a,2020-01-09,installed/ "
         "a,2020-01-12,scrapped/ b,2020-01-20,failure"
     )
-    roster = table("Pump,Commissioned,Retired/ b,2020-01-10,/ c,2020-01-01,2020-01-07")
-    reading = read_records(log, when="Date", assets=roster, as_of="2020-01-31")
+    register = table("Pump,Commissioned,Retired/ b,2020-01-10,/ c,2020-01-01,2020-01-07")
+    reading = read_records(log, when="Date", assets=register, as_of="2020-01-31")
     assert lives(reading.records) == [(3, False), (4, True), (6, False), (10, True), (11, False)]
 
 
@@ -143,16 +143,16 @@ def test_a_meter_that_runs_backwards_is_reported_with_its_row(readings, row):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("km,Part/ 1,pads/ 2,belt/ 3,pads", {}, "several parts.* --by 'Part'"),
+        ("km,Part/ 1,pads/ 2,belt/ 3,pads", {}, "several parts.* by='Part'"),
         ("km,Kennung/ 1,K1/ 2,K2/ 3,K3/ 4,K1/ 5,K4/ 6,K5", {}, "'Kennung' may be the asset"),
         ("km,Type/ 1,Z1/ 2,Z2/ 3,Z3", {}, "'Type' may be the status"),
-        ("km,Event/ 1,failure/ 2,painting", {}, "row 2, .* --preventive-code"),
-        ("km,Progress/ 1,Closed/ 2,Cancelled/ 3,Open", {}, "--where 'Progress!=Cancelled'"),
+        ("km,Event/ 1,failure/ 2,painting", {}, "row 2, .* preventive_code="),
+        ("km,Progress/ 1,Closed/ 2,Cancelled/ 3,Open", {}, "where='Progress!=Cancelled'"),
         ("km/ 100/ 999999/ 300", {}, "row 2, .* placeholder"),
         ("km/ 1/ 9", {"start": 5}, "row 1, .* before the asset was new"),
         ("km/ 1/ 9", {"as_of": "2024-12-31"}, "must be a plain number"),
-        ("km/ 1/ 9", {"unit": "days"}, "--unit is for dates"),
-        ("km/ 1/ 9", {"count": "km"}, "--when and --count do not go together"),
+        ("km/ 1/ 9", {"unit": "days"}, "unit= is for dates"),
+        ("km/ 1/ 9", {"count": "km"}, "when= and count= do not go together"),
         ("Unit,km/ a,1/ b,9", {}, "no life has a known start"),
         ("Unit,km/ a,1/ #REF!,9", {}, "row 2, .* not named"),
         ("Unit,km/ a,1/ ,9", {}, "row 2, .* not named"),
@@ -160,18 +160,18 @@ def test_a_meter_that_runs_backwards_is_reported_with_its_row(readings, row):
         ("Unit,km/ a,9", {"assets": table("Unit,Start km/ a,0/ a,5")}, "row 2: .* listed above"),
         ("km/ 2020-01-01/ 2021-01-01", {"as_of": 2024}, "as-of date like"),
         ("km/ 2020-01-01/ 2999-01-01", {}, "row 2, .* in the future"),
-        ("km/ 2020-01-01/ 2021-01-01", {"repaired": True}, "--start"),
+        ("km/ 2020-01-01/ 2021-01-01", {"repaired": True}, "start="),
     ],
 )
-def test_doubts_about_a_log(text, options, message):
+def test_refusals_of_a_log(text, options, message):
     with pytest.raises(rc.InputError, match=message):
         read_records(table(text), when="km", **options)
 
 
 def test_cautions_about_lookalikes_and_long_silences():
     log = {"Pump": ["P-1"] * 7 + ["P1"], "Date": [day(10 * at) for at in (*range(7), 0)]}
-    roster = table("Pump,Installed/ P-1,1990-01-01")
-    cautions = " ".join(read_records(log, when="Date", assets=roster).cautions)
+    register = table("Pump,Installed/ P-1,1990-01-01")
+    cautions = " ".join(read_records(log, when="Date", assets=register).cautions)
     for words in ("'P-1' and 'P1' count as two", "Long before the log", "If they were retired"):
         assert words in cautions
 
@@ -242,8 +242,8 @@ def test_a_plan_counts_each_age_from_the_last_replacement_in_the_log():
 
 def test_names_match_without_their_leading_zeros_and_others_draw_a_caution():
     log = table("ASSETNUM,ACTFINISH,WORKTYPE/ 101,2020-01-09,EM/ 102,2020-01-21,PM")
-    roster = table("ASSETNUM,INSTALLDATE/ 000101,2020-01-01/ P102,2020-01-01/ 103,2020-01-01")
-    reading = read_records(log, when="ACTFINISH", assets=roster)
+    register = table("ASSETNUM,INSTALLDATE/ 000101,2020-01-01/ P102,2020-01-01/ 103,2020-01-01")
+    reading = read_records(log, when="ACTFINISH", assets=register)
     assert (8, True) in lives(reading.records)
     assert reading.cautions[0].startswith("The register lacks '102', and the log lacks 'P102'")
 

@@ -154,7 +154,7 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("time,status/ 5,1/ 7,0", {}, "ambiguous.* --failed-code 1"),
+        ("time,status/ 5,1/ 7,0", {}, "ambiguous.* failed_code='1'"),
         ("time,censor/ 5,1/ 7,0", {}, "ambiguous"),
         ("time,status/ 5,yes/ 7,no", {}, "ambiguous"),
         ("time,status/ 5,1/ 7,1", {}, "ambiguous"),
@@ -186,7 +186,7 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
         ("Hours at install,Hours at removal,failed/ 900,905,1", {}, "meter's reading"),
         ("age,age at first inspection,event/ 5,2,1", {}, "may be the entry"),
         ("hours,Number of pumps/ 5,4/ 7,2", {}, "may be the count"),
-        ("Year installed,Year failed/ 1990,2011/ 1991,", {}, "line 3, .* --as-of"),
+        ("Year installed,Year failed/ 1990,2011/ 1991,", {}, "line 3, .* as_of="),
         ("installed,removed/ 1900-01-01,2020-01-01", {}, "line 2, .* placeholder"),
         ("installed,removed/ 2020-01-01,2999-12-31", {}, "line 2, .* in the future"),
         ("age (years),entry (months)/ 5,1", {}, "different units"),
@@ -196,15 +196,15 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
         ("age,failures/ 1,1/ 2,0", {}, "may be the status"),
         ("year,failures/ 2019,4/ 2020,6", {}, "line 2, column 'year': .* calendar year"),
         ("time,Qty of pumps/ 5,4/ 7,2", {}, "may be the count"),
-        ("time,failed/ 5,3/ 7,1", {}, "or --failures"),
+        ("time,failed/ 5,3/ 7,1", {}, "or failures="),
         ("installed,removed,state/ 2020-01-01,2021-01-01,", {}, "'state': an empty cell"),
         (
             "Oil age,Laufzeit/ 33,396/ 53,197",
             {},
-            "'Oil age' and 'Laufzeit' could each be .* --time",
+            "'Oil age' and 'Laufzeit' could each be .* time=",
         ),
         ("Filter age,Lasted/ 33,396/ 53,197", {}, "could each be the time column"),
-        ("L,U,T/ 240,440,5/ 40,240,18", {}, "choose with --time, or with --lower and --upper"),
+        ("L,U,T/ 240,440,5/ 40,240,18", {}, "choose with time=, or with lower= and upper="),
         ("L,U,T/ 240,440,5", {"lower": "L", "upper": "U"}, "'T' may be the entry"),
         ("From,To/ 1967,1981/ 1965,1972", {}, "calendar years; choose with"),
         ("hours,จำนวน/ 5,1/ 6,3/ 7,3", {}, "may be the count"),
@@ -215,16 +215,16 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
         ("hours,note/ 18,000/ 9000,spare", {}, "line 2: '18,000' seems to be one number"),
         ("id,hours/ a,5/ b,6/ North total,11/ c,7/ d,8/ e,9/ f,1/ g,2", {}, "line 4: .* summary"),
         ("hours,censoring/ 5,interval/ 7,right", {}, "an interval needs two ages"),
-        ("Order,Date,Hours/ 41,2020-01-01,5/ 42,2020-03-01,2", {}, "work orders.* --when 'Date'"),
-        ("Pump,Date/ a,2020-01-01", {}, "give --when 'Date'"),
-        ("hours/ 5", {"start": 0}, "--start is for a log"),
+        ("Order,Date,Hours/ 41,2020-01-01,5/ 42,2020-03-01,2", {}, "work orders.* when='Date'"),
+        ("Pump,Date/ a,2020-01-01", {}, "give when='Date'"),
+        ("hours/ 5", {"start": 0}, "start= is for a log"),
         ("hours,site/ 5,north", {"where": "site=nroth"}, "Did you mean 'north'"),
         ("hours,site/ 5,north", {"where": "site"}, "COLUMN=VALUE"),
         ("hours/ 5/ x/ y", {"skip_bad_rows": True}, "most rows are bad"),
         (
             "installed,removed/ 2020-01-01,/ 2020-01-01,2021-01-01",
             {"skip_bad_rows": True},
-            "--as-of",
+            "as_of=",
         ),
         ("a,b/ 5,6", {}, "no column of ages among 'a', 'b'"),
         ("hours/ 5", {"time": "huors"}, "Did you mean 'hours'"),
@@ -232,7 +232,7 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
         ("hours", {}, "no records"),
         ("lower,upper/ 5,4", {}, "line 2, column 'upper'"),
         ("hours,inspected,failed/ 4,9,10", {}, "line 2, column 'failed': more units failed"),
-        ("installed,removed/ 2020-01-01,", {}, "line 2, .* --as-of"),
+        ("installed,removed/ 2020-01-01,", {}, "line 2, .* as_of="),
         ("installed,removed/ 01/02/2020,03/04/2021", {}, "--date-order"),
         ("installed,removed/ 2020-01-02,2020-01-01", {}, "before the installation"),
         ("installed,removed/ 2020-01-02,2021-01-01", {"as_of": "2020-06-01"}, "after the as-of"),
@@ -250,7 +250,7 @@ HISTORIES = ["1,20,F", "1,50,F", "1,70,S", "2,10,F", "2,30,F", "2,60,F", "2,65,S
 @pytest.mark.parametrize("order", [range(9), range(8, -1, -1), [4, 2, 8, 0, 6, 3, 1, 7, 5]])
 def test_histories_are_not_taken_for_lives(read, order):
     text = "/ ".join(["Engine,Age,Status", *(HISTORIES[at] for at in order)])
-    with pytest.raises(InputError, match=r"--asset 'Engine' --when 'Age', with --repaired"):
+    with pytest.raises(InputError, match=r"asset='Engine' and when='Age', with repaired=True"):
         read(text)
     assert "may be a running clock" in read(text, time="Age").notes[-1]
 
@@ -301,6 +301,6 @@ def test_a_column_that_splits_the_lives_draws_a_caution_and_chance_does_not(read
         lines = [f"{rng.weibull(2) * (1, scale)[at % 2]:.4f},{'ab'[at % 2]}" for at in range(60)]
         return read("/ ".join(["hours,site", *lines]), **options).cautions
 
-    assert re.search("'site' = 'a' fail far sooner .* --by 'site'", cautions(3)[0])
+    assert re.search("'site' = 'a' fail far sooner .* --by site", cautions(3)[0])
     assert not cautions(3, ignore="site")
     assert not any(cautions(1) for _ in range(50))

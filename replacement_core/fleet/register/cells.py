@@ -7,14 +7,14 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import InputError
+from replacement_core.errors import InputError, failure
 from replacement_core.io.headers import Column, vocabulary
 from replacement_core.io.matching import Matcher
 from replacement_core.io.tables import Table, cell_text, header_words, parse_numbers
 from replacement_core.io.tables.labels import Flags
 from replacement_core.io.tables.table import Faults, distinct_cells, faults_by_row
 from replacement_core.io.times import Floats
-from replacement_core.messages import brief
+from replacement_core.messages import brief, message
 from replacement_core.parameters import Chosen, Number
 from replacement_core.scenario import parse_value
 from replacement_core.scenario.paths import join_path
@@ -38,24 +38,25 @@ class Choices:
 
 @attrs.define
 class Cells:
-    """What has been read so far. `read` holds each column of numbers as it stands."""
+    """What has been read of a register so far. `read` has each column of numbers, unconverted."""
 
     table: Table
+    match: Matcher
+    used: set[Column] = attrs.field(factory=set)
     numbers: dict[str, Floats] = attrs.field(factory=dict)
     choices: dict[str, Choices] = attrs.field(factory=dict)
     faults: Faults = attrs.field(factory=dict)
     read: dict[Column, Floats] = attrs.field(factory=dict)
     cautions: dict[str, Flags] = attrs.field(factory=dict)
-
-    def caution(self, rows: Flags, sentence: str) -> None:
-        if rows.any():
-            self.cautions[sentence] = rows | self.cautions.get(sentence, False)
+    notes: list[str] = attrs.field(factory=list)
+    warnings: list[str] = attrs.field(factory=list)
 
     def fault(self, row: int, reason: str) -> None:
-        self.faults[row] = f"{self.faults[row]}; {reason}" if row in self.faults else reason
+        self.faults[row] = self.faults[row] + "; " + reason if row in self.faults else reason
 
     def add(self, column: Column, values: Floats, faults: Faults) -> Floats:
         self.read[column] = values
+        self.used.add(column)
         for row, reason in faults.items():
             self.fault(row, reason)
         return values
@@ -71,13 +72,14 @@ class Cells:
         self.add(column, values, {row: f"{name}: {reason}" for row, reason in faults.items()})
         self.override(name, values if factor == 1 else _converted(values, factor))
 
-    def read_groups(self, name: str, fits: "GroupFits", match: Matcher) -> Column:
-        """Give each row the lifetime of its group, and return the column that tells which."""
+    def read_groups(self, name: str, fits: "GroupFits") -> None:
+        """Give each row the lifetime of its group."""
+        match = self.match
         column = match.lookup(fits.column, "group")
         if column is None:
             raise match.missing(
                 f"{brief(fits.column)}, by which the records are split,",
-                "add it, or choose one group with --where in place of --by",
+                message("add it, or choose one group of the records with {where} in place of {by}"),
             )
         match.free = [other for other in match.free if other is not column]
         labels = column.labels
@@ -86,13 +88,17 @@ class Cells:
         for row in np.flatnonzero(codes == 0).tolist():
             group = fits.title(labels.names[labels.codes[row]])
             why = reasons[refused[row]] if refused[row] >= 0 else "the records have no such rows"
-            self.fault(row, f"there is no {name} for {group}: {why}")
+            self.fault(row, f"there is no {name} for {group}: " + why)
         laws = [None, *(fit.lifetime for fit in fits.values())]
         self.choices[name] = Choices(laws, codes.astype(np.int32))
-        return column
+        self.used.add(column)
 
     def read_choices(self, name: str, column: Column, is_part: bool) -> None:
-        """A law's numbers become columns, so that laws of one family are solved as one array."""
+        """Parse texts such as "weibull(shape=2, scale=9)".
+
+        A lifetime's numbers become columns, so that the rows of one family are solved as one array.
+        """
+        self.used.add(column)
         distinct, rows = distinct_cells(column.cells)
         earlier = self.choices.get(name)
         values: list[Any] = list(earlier.values) if earlier else [None]
@@ -106,7 +112,7 @@ class Cells:
             try:
                 value = parse_value(text)
             except InputError as error:
-                reasons[place] = f"{name}: {error}"
+                reasons[place] = f"{name}: " + failure(error)
                 continue
             form = value
             if is_part and isinstance(value, dict):

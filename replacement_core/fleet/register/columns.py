@@ -1,89 +1,117 @@
 """Which value of a scenario each column of a register sets, and what the user should be told."""
 
+import difflib
 from collections.abc import Iterator, Mapping
 
-import attrs
 import numpy as np
 
 from replacement_core import registry
-from replacement_core.fleet.register.converting import factor_for
+from replacement_core.fleet.register.cells import Cells
 from replacement_core.fleet.register.slots import AGE, Slot, possible_slots
-from replacement_core.io.conversions import unit_named
-from replacement_core.io.headers import Column, Role, role_of
-from replacement_core.io.matching import CLEAR, SURE, Matcher, near_miss
+from replacement_core.io import conversions
+from replacement_core.io.conversions import is_in_own_currency, is_other_currency, unit_named
+from replacement_core.io.headers import Column
+from replacement_core.io.matching import CLEAR, SURE, Matcher
 from replacement_core.io.records.roles.words import DATE, EQUIPMENT, IDENTIFIER
+from replacement_core.io.tables import header_words
+from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.numbers import written_unit
 from replacement_core.io.tables.packed import Packed
-from replacement_core.io.tables.table import Cell, Percent, Table, cell_text
+from replacement_core.io.tables.table import Cell, Faults, Percent, Table, cell_text
 from replacement_core.io.times import holds_durations
 from replacement_core.messages import Detail, brief
-from replacement_core.parameters import Number
+from replacement_core.parameters import Number, Part
+from replacement_core.parameters.domains import Dimension
 from replacement_core.scenario import Scenario
-from replacement_core.units import Units
+from replacement_core.units import DAYS_PER_UNIT, Units
 
 _LONGEST_TAG, _RARE = 64, 0.1
+_LIKENESS = 0.8  # takes "lifetime.shpe" for "lifetime.shape", but not "stage" for "age"
 _QUANTITIES = {("quantity",), ("qty",), ("count",), ("units",), ("number", "of", "units")}
+# For a parameter that declares no dimension, by the last word of its name.
+_TOLD_BY_NAME: dict[str, Dimension] = {
+    **dict.fromkeys(("age", "scale", "location", "period", "interval"), "time"),
+    "downtime": "downtime",
+    "rate": "rate",
+}
+_LIKELY_BY_NAME: dict[str, Dimension] = {
+    **dict.fromkeys(("time", "length", "duration", "delay"), "time"),
+    "cost": "rate",
+}
+_RATES = ("rate", "downtime-rate")
 
 
-@attrs.frozen(kw_only=True)
-class Match:
-    """What the headers of a register were taken to mean."""
+def read_parameters(cells: Cells, scenario: Scenario) -> float:
+    """Read the columns that are named for a parameter, whatever their case, spaces and unit.
 
-    columns: Mapping[str, Column]
-    """The column for each dotted name, and for `age`."""
-    slots: Mapping[str, Slot]
-    factors: Mapping[str, float]
-    """For each column of numbers, what brings it to the scenario's units."""
-    notes: list[str]
-    warnings: list[str]
-
-
-def match_columns(scenario: Scenario, match: Matcher) -> Match:
-    """Find the columns that set a value. Case, spaces and a unit in brackets do not matter."""
-    units = scenario.units
+    Returns the factor that converts the column of ages, which is found but not yet read.
+    """
+    match, units = cells.match, scenario.units
     slots = possible_slots(scenario, {column.path for column in match.columns})
-    roles = {name: Role(name, numeric=isinstance(s.domain, Number)) for name, s in slots.items()}
+    names = {header_words(name): name for name in slots}
 
     def score(column: Column) -> dict[str, int]:
-        role = role_of(column, list(roles.values()))
-        if role is None and units.time_unit and _is_age_in_a_unit(column, units):
-            role = roles[AGE]
-        # "Lifetime (years)" holds a number, and not a law.
-        if role is None or (column.has_unit and not role.numeric):
+        name = names.get(column.path)
+        if name is None and units.time_unit and _is_age_in_a_unit(column, units):
+            name = AGE
+        # "Lifetime (years)" holds a number, and not a distribution.
+        if name is None or (column.has_unit and not slots[name].is_number):
             return {}
-        return {role.name: SURE + CLEAR * (column.text == role.name)}
+        return {name: SURE + CLEAR if column.text == name else SURE}
 
     match.propose(score)
     for name in dict.fromkeys(name for scores in match.scores.values() for name in scores):
         match.take(name)
-    notes, warnings, factors = list[str](), list[str](), {}
-    for name, column in match.chosen.items():
-        if "%" in column.text and not any(map(_is_share, column.contents.cells)):
-            raise column.refusal(
-                f"may hold shares or per cent; name it {name}, and write 0.05 or 5%"
-            )
-        reading = f"column {column} is read as {name}"
-        stated = f" ({unit})" if (unit := match.table.units.get(column.position)) else ""
-        if name == AGE and holds_durations(column):
-            continue
-        numeric = roles[name].numeric
-        factor = None
-        if units and numeric:
-            factor = factor_for(name, slots[name], column, units, match.unused, warnings)
-        factors[name] = factor or 1.0
-        if not factor and (
-            column.has_unit or (numeric and written_unit(match.table, column.position))
-        ):
-            warnings.append(f"{reading}, unconverted: its unit{stated} must be the scenario's")
-        elif column.text != name:
-            notes.append(Detail(reading))
+    factors = {name: _factor(cells, name, slots[name], units) for name in match.chosen}
     for column in match.unused:
-        if near := near_miss(column, list(roles.values())):
-            warnings.append(f"column {column} is not used. Did you mean {near!r}?")
-    warnings += _without_effect(scenario, match.unused)
-    return Match(
-        columns=dict(match.chosen), slots=slots, factors=factors, notes=notes, warnings=warnings
-    )
+        if near := _near_miss(column, slots):
+            cells.warnings.append(f"column {column} is not used. Did you mean {near!r}?")
+    cells.warnings += _without_effect(scenario, match.unused)
+    # "lifetime" comes before "lifetime.shape", which overrides a part of it.
+    for name in sorted((name for name in match.chosen if name != AGE), key=len):
+        if isinstance(domain := slots[name].domain, Number):
+            cells.read_numbers(name, match.chosen[name], domain, factors[name])
+        else:
+            cells.read_choices(name, match.chosen[name], isinstance(domain, Part))
+    return factors.get(AGE, 1)
+
+
+def _factor(cells: Cells, name: str, slot: Slot, units: Units) -> float:
+    """What to multiply the column for `name` by. A unit that is left unconverted is warned of."""
+    column = cells.match.chosen[name]
+    if "%" in column.text and not any(map(_is_share, column.contents.cells)):
+        raise column.refusal(f"may hold shares or per cent; name it {name}, and write 0.05 or 5%")
+    if name == AGE and holds_durations(column):
+        return 1.0
+    factor = _conversion(cells, name, slot, units) if units and slot.is_number else None
+    reading = f"column {column} is read as {name}"
+    if not factor and (
+        column.has_unit or (slot.is_number and written_unit(cells.table, column.position))
+    ):
+        stated = f" ({unit})" if (unit := cells.table.units.get(column.position)) else ""
+        cells.warnings.append(f"{reading}, unconverted: its unit{stated} must be the scenario's")
+    elif column.text != name:
+        cells.notes.append(Detail(reading))
+    return factor or 1.0
+
+
+def _near_miss(column: Column, slots: Mapping[str, Slot]) -> str | None:
+    """The parameter whose name a header misspells, holds among other words, or ends like."""
+    last = {name: name.rpartition(".")[2] for name in slots}
+    spellings = {"".join(header_words(name)): name for name in slots}
+    for name in slots:
+        if slots[name].is_number:
+            spellings.setdefault("".join(header_words(last[name])), name)
+    close = difflib.get_close_matches("".join(column.path), spellings, n=1, cutoff=_LIKENESS)
+    held = [name for name in slots if set(header_words(name)) <= set(column.full)]
+    held = held or [name for name in slots if "." in name and last[name] in column.full]
+    # "Family" is a common header for a kind of equipment.
+    held = [name for name in held if not name.endswith(".family")]
+    near = spellings[close[0]] if close else max(held, key=len, default=None)
+    # A column "location" of place names was never meant for the Weibull's location.
+    if near is None or (slots[near].is_number and Holds.TEXT in column.contents.holds):
+        return None
+    return near
 
 
 def _is_age_in_a_unit(column: Column, units: Units) -> bool:
@@ -117,7 +145,7 @@ def about_repeats(table: Table, naming: Column | None) -> Iterator[str]:
     if 0 < len(again) <= max(1, _RARE * len(tags)):  # else the column is no key
         first = again[np.argmin(order[again])]
         rows = order[first : first + 2].tolist()
-        more = f", the first of {len(again):,} repeats" * (len(again) > 1)
+        more = f", the first of {len(again):,} repeats" if len(again) > 1 else ""
         yield (
             f"{brief(cell_text(cells[rows[0]]))} stands twice in column {naming} "
             f"({table.place(rows)}){more}; each row counts as an asset"
@@ -141,3 +169,66 @@ def _without_effect(scenario: Scenario, unused: list[Column]) -> Iterator[str]:
             own = scenario.model_class
             if any(registry.models().get(text, own) is not own for text in column.contents.counts):
                 yield f"column {column} is not used: every row is solved with the scenario's model"
+
+
+def _conversion(cells: Cells, name: str, slot: Slot, units: Units) -> float | None:
+    """The factor from the unit of the column for `name`; None if it does not name one."""
+    column, own = cells.match.chosen[name], header_words(name)
+    declared = slot.domain.dimension if isinstance(slot.domain, Number) else None
+    known = declared or _TOLD_BY_NAME.get(own[-1])
+    dimension = known or _LIKELY_BY_NAME.get(own[-1])
+    words = [*column.bracketed, *column.path[len(own) :]]
+    conversions.refuse_multiples(column, words)
+    priced = is_in_own_currency(column, units)
+    per = None if dimension in ("time", "downtime") else conversions.unit_per(column, units)
+    unit = per or conversions.unit_of(column, units, beside=words)
+    if name == AGE:
+        unit = unit or conversions.unit_in_a_column(cells.match.unused)
+    if unit is None or units.time_unit is None:
+        return 1.0 if priced and not unit else None
+    if dimension == "money" and per and (per in DAYS_PER_UNIT or units.factor(per) != 1):
+        raise column.refusal(
+            f"is per {Units.checked(per).singular}, but {name} is a sum that is paid each time; "
+            "give that sum"
+        )
+    if units.factor(unit) != 1 and (
+        dimension in (None, "money") or (dimension in _RATES) != bool(per) or slot.has_own_unit
+    ):
+        raise column.refusal(
+            f"is {'per' if per else 'in'} another unit than {units.time_unit}, and {name} is not "
+            "known to convert by a factor; convert it"
+        )
+    what = f"column {column}"
+    if dimension in ("downtime", "downtime-rate"):
+        # Downtime passes round the clock, however little a unit runs.
+        if units.round_the_clock.factor(unit) is None:
+            reason = f"counts {unit} out of service, which cannot be told in {units.time_unit}"
+            raise column.refusal(f"{reason}; convert it")
+        factor = conversions.conversion(column.table, what, unit, units.round_the_clock)
+    else:
+        factor = conversions.column_conversion(column, what, unit, units, cells.warnings)
+    # The dimension was guessed: warn if another guess would give another figure.
+    if (
+        not known
+        and factor != 1
+        and (per or units.round_the_clock.factor(unit) not in (None, units.factor(unit)))
+    ):
+        reading = "a rate" if per else f"time in use, at {units.time(units.year or 0)} a year"
+        wanted = f"per {units.singular}" if per else f"in {units.time_unit}"
+        cells.warnings.append(
+            f"column {column} was converted as {reading}, but {name} declares no dimension. "
+            f"If that is wrong, give it {wanted}"
+        )
+    return 1 / factor if per else factor
+
+
+def in_other_currencies(match: Matcher, units: Units) -> Faults:
+    """The rows that a column "Currency" shows to be priced in another."""
+    faults: Faults = {}
+    for column in (one for one in match.unused if one.path == ("currency",)):
+        labels = column.labels
+        for code, name in enumerate(labels.names):
+            if is_other_currency(name.strip(), units):
+                reason = f"the costs are in {name}, and the scenario's currency is {units.currency}"
+                faults |= dict.fromkeys(np.flatnonzero(labels.codes == code).tolist(), reason)
+    return faults

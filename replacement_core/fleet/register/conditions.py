@@ -1,7 +1,6 @@
 """A lifetime for each row of a register, from its columns of the fit's covariates."""
 
-import functools
-from collections.abc import Callable
+from collections.abc import Container
 
 import numpy as np
 
@@ -9,26 +8,21 @@ from replacement_core.fitting import Fit
 from replacement_core.fitting.covariates import IMPLAUSIBLE, LONGEST_STRETCH, Amount, Category
 from replacement_core.fitting.records import Flags, Floats, Kinds, Values
 from replacement_core.fleet.register.cells import Cells, Choices
-from replacement_core.io.headers import Column, Header, Role, role_of
+from replacement_core.io.headers import Column, Header
 from replacement_core.io.matching import Matcher
-from replacement_core.io.records.covariate_columns import covariate_numbers
-from replacement_core.io.tables.table import Faults
 from replacement_core.lifetimes import Lifetime
 from replacement_core.lifetimes.stretching import stretched
-from replacement_core.messages import brief
+from replacement_core.messages import brief, message
 from replacement_core.parameters.declarations import numbers_of
 from replacement_core.scenario import Scenario
 from replacement_core.scenario.paths import join_path
 
-Parser = Callable[[Column], tuple[Floats, Faults]]
-
 
 def read_covariates(
-    cells: Cells, scenario: Scenario, match: Matcher, roles: list[Role]
-) -> tuple[list[Column], list[str]]:
-    """Give each row its own lifetimes, and return the columns that did so, and any warnings."""
-    used: dict[str, Column] = {}
-    parsed = functools.cache(covariate_numbers)  # every group reads the same columns
+    cells: Cells, scenario: Scenario, parameters: Container[tuple[str, ...]]
+) -> None:
+    """Give each row its own lifetimes. A covariate named as one of the `parameters` sets it too."""
+    match, used = cells.match, dict[str, Column]()
     for name, first in scenario.fits.items():
         if not first.conditions:
             continue
@@ -37,18 +31,17 @@ def read_covariates(
         if name in scenario.groups:
             fits, codes = list(scenario.groups[name].values()), cells.choices[name].codes
         laws = [
-            _read_conditions(cells, name, fit, columns, codes == code, parsed)
+            _read_conditions(cells, name, fit, columns, codes == code)
             for code, fit in enumerate(fits, 1)
         ]
         cells.choices[name], used = Choices([None, *laws], codes), used | columns
-    # A covariate that is named like a parameter sets that too.
-    match.free = [one for one in match.free if one not in used.values() or role_of(one, roles)]
-    converted = [(name, one) for name, one in used.items() if one.full != Header(name).full]
-    return list(used.values()), [
-        f"column {column} is read as the records' {brief(name)}, unconverted"
-        for name, column in converted
-        if column.has_unit
-    ]
+    match.free = [one for one in match.free if one not in used.values() or one.path in parameters]
+    for name, one in used.items():
+        cells.used.add(one)
+        if one.has_unit and one.full != Header(name).full:
+            cells.warnings.append(
+                f"column {one} is read as the records' {brief(name)}, unconverted"
+            )
 
 
 def _columns_of(fit: Fit, match: Matcher) -> dict[str, Column]:
@@ -58,15 +51,15 @@ def _columns_of(fit: Fit, match: Matcher) -> dict[str, Column]:
         if column := match.lookup(name, "covariate"):
             columns[name] = column
         elif name not in design.stated:
+            advice = "add it, or give every asset one value with {covariate}"
             raise match.missing(
-                f"the covariate {brief(name)}",
-                f"add it, or give every asset one value with --covariate {brief(f'{name}=VALUE')}",
+                f"the covariate {brief(name)}", message(advice, covariate=f"{name}=VALUE")
             )
     return columns
 
 
 def _read_conditions(
-    cells: Cells, name: str, fit: Fit, columns: dict[str, Column], rows: Flags, parsed: Parser
+    cells: Cells, name: str, fit: Fit, columns: dict[str, Column], rows: Flags
 ) -> Lifetime:
     """Set the numbers of the lifetime `name` in these rows, and return the law that they change."""
     design, values = fit.design, dict[str, Values]()
@@ -77,10 +70,9 @@ def _read_conditions(
             cells.fault(row, f"{one.name} is empty")
         otherwise = design.conditions[one.name]
         if isinstance(one, Amount):
-            read = parsed(column) if column else (np.full(len(rows), np.nan), {})
-            values[one.name] = _amounts(cells, one, read, rows, empty, float(otherwise))
+            values[one.name] = _amounts(cells, one, column, rows, float(otherwise))
         else:
-            values[one.name] = _levels(cells, one, column, rows, empty, str(otherwise))
+            values[one.name] = _levels(cells, one, column, rows, str(otherwise))
     usual = fit.at({one.name: one.typical for one in design.covariates})
     for at, part in enumerate(usual.spreads):
         path = f"components.{at}." if fit.modes else ""
@@ -96,27 +88,25 @@ def _read_conditions(
 
 
 def _amounts(
-    cells: Cells,
-    one: Amount,
-    read: tuple[Floats, Faults],
-    rows: Flags,
-    empty: Flags,
-    otherwise: float,
+    cells: Cells, one: Amount, column: Column | None, rows: Flags, otherwise: float
 ) -> Floats:
-    values, faults = read
-    for row in (row for row in faults if rows[row] and not empty[row]):
-        cells.fault(row, f"{one.name}: {faults[row]}")
+    values = np.full(len(rows), np.nan)
+    if column:
+        (values, faults), filled = column.numbers, rows & ~column.labels.empty
+        for row in filter(filled.item, faults):
+            cells.fault(row, f"{one.name}: {faults[row]}")
     values = np.where(np.isfinite(values), values, otherwise)
-    cells.caution(rows & one.is_far(values), one.far_caution)
+    if (far := rows & one.is_far(values)).any():
+        cells.cautions[one.far_caution] = far | cells.cautions.get(one.far_caution, False)
     return values
 
 
 def _levels(
-    cells: Cells, one: Category, column: Column | None, rows: Flags, empty: Flags, otherwise: str
+    cells: Cells, one: Category, column: Column | None, rows: Flags, otherwise: str
 ) -> Kinds:
     codes = np.full(len(rows), -1)
     if column:
         labels, codes = column.labels, column.labels.within(one.levels)
-        for row in np.flatnonzero(rows & ~empty & (codes < 0)).tolist():
+        for row in np.flatnonzero(rows & ~labels.empty & (codes < 0)).tolist():
             cells.fault(row, one.unknown(labels.names[labels.codes[row]]))
     return Kinds(one.levels, np.where(codes < 0, one.levels.index(otherwise), codes))

@@ -1,7 +1,6 @@
 """A register of assets, read against a scenario: its cells as numbers and as parsed texts."""
 
 import contextlib
-import datetime
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,35 +9,29 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import InputError
-from replacement_core.fleet.register import ages
+from replacement_core.fleet.register import columns
+from replacement_core.fleet.register.ages import read_ages, readings_of
 from replacement_core.fleet.register.cells import Cells, Choices
-from replacement_core.fleet.register.columns import about_repeats, match_columns, naming_column
-from replacement_core.fleet.register.converting import in_other_currencies
 from replacement_core.fleet.register.slots import AGE, slots_of
-from replacement_core.io import non_data_rows
-from replacement_core.io.headers import Column, Header, Role, role_of
 from replacement_core.io.matching import Matcher
+from replacement_core.io.records.opening import open_table
 from replacement_core.io.records.options import Options, shared_among
-from replacement_core.io.records.roles.evidence import OF_REGISTERS, scores_of
-from replacement_core.io.rows import Sieve, conditions
+from replacement_core.io.rows import RowFilter, conditions
 from replacement_core.io.tables import (
     Table,
     cell_text,
     check_destination,
+    header_words,
     parse_numbers,
-    read_table,
 )
 from replacement_core.io.tables.formats import Source, is_path
 from replacement_core.io.tables.labels import Flags
 from replacement_core.io.tables.saving import anchored, is_among
 from replacement_core.io.tables.text import STANDARD_INPUT, FilePath, label
 from replacement_core.io.times import Floats as Floats
-from replacement_core.io.times import holds_durations
-from replacement_core.messages import Detail
+from replacement_core.messages import Detail, message
 from replacement_core.numerics.formatting import counted, listing
-from replacement_core.parameters import Number, Part
 from replacement_core.scenario import Scenario, ScenarioLike, read_scenario
-from replacement_core.solve.ranges import AGES
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -121,16 +114,8 @@ class Register:
             raise InputError(f"{label(path)} is the register itself; write to another file")
 
 
-def read_register(
-    scenario: ScenarioLike,
-    source: Source,
-    *,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    **given: Any,
-) -> Register:
-    """Read a file or a frame. Beside the `SHARED_OPTIONS`, it takes `installed` and `where`."""
+def read_register(scenario: ScenarioLike, source: Source, **given: Any) -> Register:
+    """Read a file or a frame, with those options of `plan_fleet` that say how to read it."""
     options = Options.of(given, {})
     grouped = read_scenario(scenario).fitted(grouped=True, offered=shared_among(given))
     base = grouped.for_groups({})
@@ -138,170 +123,58 @@ def read_register(
         raise InputError("a row is one asset, so ages that differ go in the column 'age'")
     if is_path(source) and source == STANDARD_INPUT and source in base.files:
         raise InputError("standard input can give the records or the register, not both")
-    roles = [Role(name) for name in (AGE, *slots_of(base))]
-    table = read_table(
-        source,
-        known=lambda name: role_of(Header(name), roles) is not None,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        lenient="skip_bad_rows" in options,
-        frame_name="the register",
-    )
-    if not len(table):
-        raise InputError(f"{table.source} has a header but no assets")
+    parameters = {header_words(name) for name in (AGE, *slots_of(base))}
+    table = open_table(source, options, lambda header: header.path in parameters, "register")
     table = _selected(table, options)
-    matcher = Matcher(table, remedy="rename or remove one")
-    cells = Cells(table)
-    splitting = {
-        name: cells.read_groups(name, fits, matcher) for name, fits in grouped.groups.items()
-    }
-    conditioning, warnings = list[Column](), list[str]()
+    match = Matcher(table, {"installed": "register.installed"})
+    cells = Cells(table, match)
+    for name, fits in grouped.groups.items():
+        cells.read_groups(name, fits)
     if any(fit.conditions for fit in grouped.fits.values()):
         # Fitting is imported only where records are named.
         from replacement_core.fleet.register.conditions import read_covariates
 
-        conditioning, warnings = read_covariates(cells, grouped, matcher, roles)
-    match = match_columns(base, matcher)
-    columns = {name: column for name, column in match.columns.items() if name != AGE}
-    # Wholes come first, so that a column for a part overrides what a whole gives it.
-    for name in sorted(columns, key=len):
-        domain = match.slots[name].domain
-        if isinstance(domain, Number):
-            cells.read_numbers(name, columns[name], domain, match.factors[name])
-        else:
-            cells.read_choices(name, columns[name], isinstance(domain, Part))
-    warnings += match.warnings
-    known, dated = _read_ages(cells, matcher, base, options, match.factors.get(AGE, 1), warnings)
-    if any(name.endswith("cost") for name in columns):
-        cells.faults |= in_other_currencies(matcher, base.units)
-    warnings += _about_selection(base, matcher)
-    used = {*cells.read, *splitting.values(), *conditioning, *columns.values()}
-    naming = naming_column([column for column in matcher.columns if column not in used])
-    warnings += about_repeats(table, naming)
+        read_covariates(cells, grouped, parameters)
+    factor = columns.read_parameters(cells, base)
+    ages, as_of = read_ages(cells, base, options, factor)
+    if any(name.endswith("cost") for name in match.chosen):
+        cells.faults |= columns.in_other_currencies(match, base.units)
+    cells.warnings += _about_selection(base, match)
+    naming = columns.naming_column([one for one in match.columns if one not in cells.used])
+    cells.warnings += columns.about_repeats(table, naming)
     return Register(
         scenario=base,
         grouped=grouped,
         table=table,
         path=anchored(source) if is_path(source) else None,
-        used=tuple(sorted(column.position for column in used)),
+        used=tuple(sorted(column.position for column in cells.used)),
         naming=None if naming is None else naming.position,
-        ages=known,
+        ages=ages,
         numbers=cells.numbers,
         choices=cells.choices,
         faults=cells.faults,
         cautions=cells.cautions,
-        as_of=options.one("as_of") if dated else None,
-        notes=(*table.notes, *match.notes),
-        warnings=tuple(warnings),
+        as_of=as_of,
+        notes=(*table.notes, *cells.notes),
+        warnings=tuple(cells.warnings),
     )
 
 
 def _selected(table: Table, options: Options) -> Table:
-    match, sieve = Matcher(table, remedy=""), Sieve(table)
+    match, row_filter = Matcher(table), RowFilter(table)
     for condition in conditions(options.each("where")):
-        labels = match.find(condition.column, "selecting").labels
-        condition.check(table.source, labels.names)
-        sieve.select(condition, condition.met_by(labels))
-    return table if sieve.kept.all() else table.take(np.flatnonzero(sieve.kept))
-
-
-def _read_ages(
-    cells: Cells,
-    match: Matcher,
-    scenario: Scenario,
-    options: Options,
-    factor: float,
-    warnings: list[str],
-) -> tuple[Floats, bool]:
-    """Each row's age, and whether those come from dates. Rows that are no assets get faults."""
-    dating = ages.Dating(**{name: options.one(name) for name in attrs.fields_dict(ages.Dating)})
-    match.propose(lambda column: scores_of(column, OF_REGISTERS))
-    aged = None if dating.installed else match.chosen.get(AGE)
-    installed = None if aged else ages.install_column(match, dating)
-    dated = bool(installed and dating.as_of)
-    if installed and dated:
-        known = cells.add(installed, *ages.from_dates(installed, match, scenario, dating, warnings))
-    elif aged and holds_durations(aged):
-        known = cells.add(aged, *ages.from_durations(aged, scenario, dating))
-    else:
-        _refuse_idle(dating, scenario, match)
-        known = _stated_ages(cells, aged, factor)
-        known = np.floor(known) if factor != 1 and scenario.model_class.discrete else known
-    gone = ages.out_of_service(match, dating)
-    if dated:
-        cells.faults |= gone
-    elif gone:
-        place = cells.table.place(sorted(gone))
-        warnings.append(f"{place}: {gone[min(gone)]}, but planned all the same")
-    _set_asides(cells)
-    if scenario.age is not None:
-        known = np.where(np.isnan(known), scenario.age, known)
-    warnings += _about_ages(known, cells, scenario, bool(aged or dated), installed)
-    return known, dated
-
-
-def _stated_ages(cells: Cells, column: Column | None, factor: float) -> Floats:
-    if column is None:
-        return np.full(len(cells.table), np.nan)
-    cells.read_numbers(AGE, column, AGES, factor)
-    found = cells.numbers.pop(AGE)
-    for row in np.flatnonzero((found < 0) | (found == np.inf)).tolist():
-        cells.fault(row, str(AGES.refuse(AGE, found.item(row))))
-    return found
-
-
-def _refuse_idle(dating: ages.Dating, scenario: Scenario, match: Matcher) -> None:
-    if not (dating.installed or ((dating.as_of or dating.unit) and not scenario.fits)):
-        return
-    if not dating.as_of:
-        raise InputError("ages from install dates need the day on which they count: --as-of DATE")
-    if AGE in match.chosen:
-        raise match.chosen[AGE].refusal(
-            "gives the ages, so --as-of has no effect; --register.installed names dates to use"
-        )
-    raise match.missing("install dates", "name it with --register.installed")
-
-
-def _set_asides(cells: Cells) -> None:
-    """A row that is no asset has that for its one fault."""
-    table = cells.table
-    others = non_data_rows.summary_rows(table, cells.read) | non_data_rows.remark_rows(
-        table, cells.read
-    )
-    cells.faults |= {row: f"{why}, not an asset" for row, why in others.items()}
-    cells.faults |= non_data_rows.shifted_rows(table, cells.read) | table.faults
-
-
-def _about_ages(
-    known: Floats, cells: Cells, scenario: Scenario, given: bool, installed: Column | None
-) -> list[str]:
-    table, warnings = cells.table, []
-    if scenario.model_class.decision.time is False:
-        pass  # an age tells nothing about a count or a threshold
-    elif not given and scenario.age is None:
-        flags = "--as-of works" if scenario.units.year else "--as-of and --unit work"
-        advice = f"; {flags} ages out from {installed}" if installed else ""
-        warnings.append(f"there is no column {AGE!r}, so due_in is left empty{advice}")
-    elif ageless := [r for r in np.flatnonzero(np.isnan(known)).tolist() if r not in cells.faults]:
-        warnings.append(
-            f"no age, and so no due_in, in {len(ageless):,} of {len(table):,} rows, "
-            f"the first on {table.place(ageless[:1])}"
-        )
-    known = known[~np.isnan(known)]
-    yearly = len(known) > 2 and known.min() >= 1900 and known.max() <= datetime.date.today().year
-    if yearly and not installed:
-        warnings.append(f"column {AGE!r} is read as ages, but looks like calendar years")
-    return warnings
+        row_filter.select(condition, match.find(condition.column, "selecting").labels)
+    return table if row_filter.kept.all() else table.take(np.flatnonzero(row_filter.kept))
 
 
 def _about_selection(scenario: Scenario, match: Matcher) -> Iterator[str]:
     """Records of one kind of asset would give their lifetime to the other kinds too."""
-    texts = [text for reading in ages.readings_of(scenario).values() for text in reading.where]
+    texts = [text for reading in readings_of(scenario).values() for text in reading.where]
     for condition in conditions(texts):
         column = match.lookup(condition.column, "selecting")
         if column and (others := int(np.sum(~condition.met_by(column.labels)))):
-            yield (
-                f"the records are only those where {condition}, but {others:,} other assets get "
-                "their lifetime too; use --by, or --register.where"
+            warning = (
+                "the records are only those where {}, but {:,} other assets get their lifetime "
+                "too; use {by}, or {register.where}"
             )
+            yield message(warning, condition, others)

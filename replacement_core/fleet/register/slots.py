@@ -28,12 +28,16 @@ AGE = "age"
 
 @attrs.frozen
 class Slot:
-    """A place in a scenario, with the value that is there or the default; else `REQUIRED`."""
+    """A parameter of a scenario, with its value, or else its default, or else `REQUIRED`."""
 
     domain: Domain | None  # None for the name of a family
     value: Any
     has_own_unit: bool = False
     """Whether it is inside a lifetime whose periods are not the unit that it counts."""
+
+    @property
+    def is_number(self) -> bool:
+        return isinstance(self.domain, Number)
 
 
 def slots_of(scenario: Scenario) -> dict[str, Slot]:

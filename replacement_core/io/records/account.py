@@ -6,7 +6,7 @@ from typing import Any, Self
 import attrs
 
 from replacement_core.fitting.records import Records
-from replacement_core.io.records.logs.links import Renewals
+from replacement_core.io.records.logs.asset_register import Renewals
 from replacement_core.io.tables.text import FilePath
 from replacement_core.messages import Detail, brief
 from replacement_core.numerics.formatting import counted, listing

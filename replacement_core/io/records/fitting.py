@@ -5,7 +5,7 @@ from typing import Any, overload
 
 import attrs
 
-from replacement_core.errors import InputError, ReplacementError
+from replacement_core.errors import InputError, ReplacementError, failure
 from replacement_core.fitting import Fit
 from replacement_core.fitting.estimation import estimate
 from replacement_core.fitting.families import Family, spaces_for
@@ -16,6 +16,7 @@ from replacement_core.io.records.account import Reading
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.records.read_records import read_records
 from replacement_core.io.tables.formats import Source
+from replacement_core.messages import Message
 from replacement_core.units import Units
 
 
@@ -75,7 +76,8 @@ def fit_file(
         return (_fitted if reading.by is None else _by_group)(reading, spaces, confidence)
     except InputError as error:
         # A misread file is the likeliest cause, so the account of the reading goes with it.
-        raise InputError("\n".join([str(error), *reading.summary()])) from None
+        error.args = (Message("\n").join([failure(error), *reading.summary()]),)
+        raise
 
 
 def _fitted(reading: Reading, spaces: Sequence[Space], confidence: float) -> Fit:
@@ -84,14 +86,18 @@ def _fitted(reading: Reading, spaces: Sequence[Space], confidence: float) -> Fit
 
 
 def _by_group(reading: Reading, spaces: Sequence[Space], confidence: float) -> GroupFits:
-    fits, refused, column = {}, {}, str(reading.by)
+    fits, errors = {}, {}
     for value in reading.groups:
         try:
             fits[value] = _fitted(reading.of_group(value), spaces, confidence)
         except ReplacementError as error:
-            refused[value] = str(error)
-    groups = GroupFits(column=column, fits=fits, refused=refused, reading=reading)
+            errors[value] = error
+    refused = {value: failure(error) for value, error in errors.items()}
+    groups = GroupFits(column=str(reading.by), fits=fits, refused=refused, reading=reading)
     if not fits:
-        value, reason = next(iter(refused.items()))
-        raise InputError(f"no group can be fitted. For {groups.title(value)}, {reason}")
+        value, first = next(iter(errors.items()))
+        text = f"no group can be fitted. For {groups.title(value)}, " + refused[value]
+        if isinstance(first, InputError):
+            raise InputError(text, field=first.field, option=first.option, choices=first.choices)
+        raise InputError(text)
     return groups

@@ -1,7 +1,7 @@
-"""The lives in a log of events: its assets, when they were watched, and what befell them."""
+"""The lives in a log of events, from each asset's history and its period of observation."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import attrs
@@ -11,15 +11,81 @@ from replacement_core.errors import InputError
 from replacement_core.fitting.records import Flags, Floats
 from replacement_core.io.headers import Column
 from replacement_core.io.records.lives import NO_ROW, Lives, whole_periods
-from replacement_core.io.records.logs import histories
-from replacement_core.io.records.logs.asset_register import Roster, Service
+from replacement_core.io.records.logs.asset_register import AssetRegister, Renewals, Service
 from replacement_core.io.records.logs.events import Events
-from replacement_core.io.records.logs.histories import Histories
 from replacement_core.io.records.logs.selection import Groups
 from replacement_core.io.records.options import Options
-from replacement_core.io.records.roles.status import Outcome
-from replacement_core.io.rows import Sieve
+from replacement_core.io.records.roles.status import Outcome, Outcomes
+from replacement_core.io.rows import RowFilter
 from replacement_core.io.tables.labels import Codes, greatest_by
+from replacement_core.messages import message
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Histories:
+    """Events sorted by asset, moment and outcome; and when each asset was new and last watched."""
+
+    assets: Codes
+    moments: Floats
+    outcomes: Outcomes
+    new: Floats
+    watched: Floats
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Stretches:
+    """Times in service. One whose start is NaN is of unknown length."""
+
+    assets: Codes
+    start: Floats
+    end: Floats
+    failed: Flags
+    events: Codes
+    """The event that ends each, or −1 if it runs to the end of the watch."""
+
+
+def _renewal(histories: Histories) -> Stretches:
+    """Each event but an inspection ends a life, and all but a retirement begin one."""
+    # Of one asset's events at one moment, the last outranks the others.
+    last = (np.diff(histories.assets, append=-1) != 0) | (np.diff(histories.moments, append=0) != 0)
+    events = np.flatnonzero(last & (histories.outcomes != Outcome.RUNNING))
+    assets, moments = histories.assets[events], histories.moments[events]
+    outcomes = histories.outcomes[events]
+    follows = np.diff(assets, prepend=-1) == 0
+    start = np.where(follows, np.roll(moments, 1), histories.new[assets])
+    # What came before an installation, or after a retirement, was no time in service.
+    idle = (outcomes == Outcome.NEW) | (follows & (np.roll(outcomes, 1) == Outcome.RETIRED))
+    latest, running = histories.new.copy(), np.ones(len(histories.new), dtype=bool)
+    latest[assets], running[assets] = moments, outcomes != Outcome.RETIRED
+    return _joined(histories, events[~idle], start[~idle], np.flatnonzero(running), latest)
+
+
+def _minimal_repair(histories: Histories) -> Stretches:
+    """Minimal repair: each failure, and the end of observation, is timed from new."""
+    new, watched = histories.new.copy(), histories.watched.copy()
+    for outcome, moments in ((Outcome.NEW, new), (Outcome.RETIRED, watched)):
+        marked = histories.outcomes == outcome
+        np.fmin.at(moments, histories.assets[marked], histories.moments[marked])
+    events = np.flatnonzero(histories.outcomes == Outcome.FAILED)
+    np.fmax.at(watched, histories.assets[events], histories.moments[events])
+    ended = attrs.evolve(histories, watched=watched)
+    return _joined(ended, events, new[histories.assets[events]], np.arange(len(new)), new)
+
+
+def _joined(
+    histories: Histories, events: Codes, start: Floats, running: Codes, since: Floats
+) -> Stretches:
+    """The stretches that events end and those still under way, asset by asset."""
+    assets = np.append(histories.assets[events], running)
+    order = np.argsort(assets, kind="stable")
+    failed = histories.outcomes[events] == Outcome.FAILED
+    return Stretches(
+        assets=assets[order],
+        start=np.append(start, since[running])[order],
+        end=np.append(histories.moments[events], histories.watched[running])[order],
+        failed=np.append(failed, np.zeros(len(running), dtype=bool))[order],
+        events=np.append(events, np.full(len(running), -1))[order],
+    )
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -53,16 +119,16 @@ class Spells:
         return type(self)(**{name: v[lasts] for name, v in arrays.items()})
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen
 class Log:
     """A log that has been read, with its register."""
 
-    sieve: Sieve
-    when: Column
+    row_filter: RowFilter
+    roles: Mapping[str, Column]
     keys: Sequence[Column]
     events: Events
     groups: Groups
-    roster: Roster | None
+    register: AssetRegister | None
     options: Options
 
     @property
@@ -74,17 +140,20 @@ class Log:
         start = clock.given("start", text) if text else np.nan
         if self.repaired and not (text or clock.dated):
             start = 0.0
-        service = self.roster.service(clock, has_start=start == start) if self.roster else None
+        service = (
+            self.register.service(clock, has_start=not np.isnan(start)) if self.register else None
+        )
         groups = range(len(self.groups.names))
         return Spells.joined([self._of_group(group, start, service) for group in groups])
 
     def lives(self, spells: Spells, *, discrete: bool) -> Lives:
         clock, spells = self.events.clock, spells.lasting
         if not len(spells.end):
-            raise InputError(
-                f"{self.sieve.table.source}: no life has a known start and end; say when the "
-                "assets were new with --start, or with a register in --assets"
+            template = (
+                "{}: no life has a known start and end; say when the assets were new with "
+                "{start}, or with a register in {assets}"
             )
+            raise InputError(message(template, self.row_filter.table.source), option="start")
         ages, failed = clock.between(spells.start, spells.end), spells.failed
         arrays = {"time": whole_periods(ages, failed) if discrete and clock.dated else ages}
         arrays["failed"] = failed.astype(float)
@@ -104,26 +173,35 @@ class Log:
             described=lambda: self._described(spells),
         )
 
+    def renewals(self, splitting: Sequence[Column]) -> Renewals | None:
+        """When each unit was renewed, from which a fleet's register gets the present ages."""
+        keys, events = self.keys, self.events
+        if not keys or not events.clock.dated or self.repaired:
+            return None
+        parts = [one for one in splitting if one.name == self.groups.column and one not in keys]
+        renews = self.row_filter.kept & (events.outcomes != Outcome.RUNNING)
+        return Renewals([*keys, *parts], np.where(renews, events.moments, np.nan))
+
     def _of_group(self, group: int, start: float, service: Service | None) -> Spells:
-        events, roster, sieve = self.events, self.roster, self.sieve
-        own = sieve.kept & (self.groups.of_rows == group)
+        events, register, row_filter = self.events, self.register, self.row_filter
+        own = row_filter.kept & (self.groups.of_rows == group)
         listed, eventless = np.full(len(own), -1), np.empty(0, dtype=np.intp)
         earliest = np.full(len(own), start)
-        if roster and service:
-            among = self.groups.roster_rows(roster, group)
-            roster.refuse_repeats(among, service.new)
-            listed = roster.rows_for_log(among)
-            earliest = _where_known(_at(service.new - service.vagueness, listed), earliest)
-            eventless = np.flatnonzero(roster.distinct(among) & (roster.log_rows(own) < 0))
+        if register and service:
+            among = self.groups.register_rows(register, group)
+            register.refuse_repeats(among, service.new)
+            listed = register.rows_for_log(among)
+            earliest = _where_known(_at(service.new - service.imprecision, listed), earliest)
+            eventless = np.flatnonzero(register.distinct(among) & (register.log_rows(own) < 0))
         early = own & (events.moments < earliest) & (events.outcomes != Outcome.RUNNING)
-        sieve.require(self.when, ~early, "this is before the asset was new")
-        rows = np.flatnonzero(own & sieve.kept)
+        row_filter.require(self.roles["when"], ~early, "this is before the asset was new")
+        rows = np.flatnonzero(own & row_filter.kept)
         rows = rows[np.lexsort((events.outcomes[rows], events.moments[rows], events.assets[rows]))]
         lasts = rows[np.diff(events.assets[rows], append=-1) != 0]
 
         # The assets with events come first, then those that only the register has.
         places = np.append(listed[lasts], eventless)
-        other_rows = roster.log_rows(events.witnesses)[eventless] if roster else eventless
+        other_rows = register.log_rows(events.observed)[eventless] if register else eventless
         new, watched = np.full(len(places), start), self._watched(np.append(lasts, other_rows))
         if service:
             new = _where_known(_at(service.new, places), new)
@@ -136,7 +214,7 @@ class Log:
             new=new,
             watched=watched,
         )
-        found = histories.repaired(known) if self.repaired else histories.renewed(known)
+        found = _minimal_repair(known) if self.repaired else _renewal(known)
         last_rows = np.append(lasts, np.full(len(eventless), NO_ROW))[found.assets]
         return Spells(
             start=found.start,
@@ -164,10 +242,10 @@ class Log:
     def _described(self, spells: Spells) -> dict[str, Any]:
         rows, clock = spells.row.tolist(), self.events.clock
         columns = {key.name: [key.cells[at] if at >= 0 else "" for at in rows] for key in self.keys}
-        if self.roster:
+        if self.register:
             names = columns[self.keys[0].name]
             for at in np.flatnonzero(spells.row == NO_ROW).tolist():
-                names[at] = self.roster.names[spells.listed[at]]
+                names[at] = self.register.names[spells.listed[at]]
         if clock.dated or not self.repaired:
             columns |= {"began": clock.shown(spells.start), "until": clock.shown(spells.end)}
         return columns

@@ -1,6 +1,6 @@
-"""What to tell of a log: which lives were built, what was left out, and what looks wrong."""
+"""Notes and cautions on a log: which lives were built, what was left out, and what looks wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _FEWEST_LIVES = 5
 
 
 def notes(log: Log, spells: Spells, *, discrete: bool) -> Iterator[str]:
-    events, kept, lives = log.events, log.sieve.kept, spells.lasting
+    events, kept, lives = log.events, log.row_filter.kept, spells.lasting
     if log.repaired:
         yield "no event renews a unit; each is watched from new up to " + _until(log)
     else:
@@ -31,7 +31,7 @@ def notes(log: Log, spells: Spells, *, discrete: bool) -> Iterator[str]:
             f"failed, {np.sum(lives.closed & ~lives.failed):,} taken out unfailed, and "
             f"{np.sum(~lives.closed):,} running up to "
         ) + _until(log)
-        yield tally if events.as_of is None else Detail(tally)  # else the end is assumed
+        yield tally if events.as_of is None else Detail(tally)  # without as_of, it is a guess
     if count := int(np.sum(lives.row == NO_ROW)):
         yield Detail(f"counted {counted(count, 'asset')} of the register with no event as running")
     renewing = np.flatnonzero(kept & (events.outcomes != Outcome.RUNNING))
@@ -60,29 +60,31 @@ def notes(log: Log, spells: Spells, *, discrete: bool) -> Iterator[str]:
         yield unit_note(events.clock.unit, discrete=discrete)
 
 
-def cautions(log: Log, spells: Spells) -> Iterator[str]:
+def cautions(log: Log, spells: Spells, splitting: Sequence[Column]) -> Iterator[str]:
     lives = spells.lasting
+    if (status := log.roles.get("status")) and status in splitting and not log.repaired:
+        yield from _about_split_events(log, status)
     yield from log.events.cautions
     for pair in filter(None, (key.labels.lookalikes() for key in log.keys)):
         names = " and ".join(map(brief, pair))
         yield f"{names} count as two assets. If they are one, spell them alike."
     strangers = spells.row[spells.listed < 0]
-    if log.roster and len(strangers) and len(idle := lives.listed[lives.row == NO_ROW]):
+    if log.register and len(strangers) and len(idle := lives.listed[lives.row == NO_ROW]):
         yield (
             f"The register lacks {brief(cell_text(log.keys[0].cells[strangers[0]]))}, and the log "
-            f"lacks {brief(log.roster.names[idle[0]])}. If the two spell an asset differently, it "
-            "counts as a survivor that never failed."
+            f"lacks {brief(log.register.names[idle[0]])}. If the two spell an asset differently, "
+            "it counts as a survivor that never failed."
         )
     if log.repaired:
         # Each history's failures are followed by the end of its watch.
         cut_short = lives.failed[:-1] & ~lives.closed[1:] & (np.diff(lives.end) == 0)
         if 1 < np.sum(~lives.closed) < 2 * cut_short.sum():
-            yield (
+            yield message(
                 "Most histories end at a failure, which overstates the failure rate if the units "
-                "ran on. Give --as-of, or close each history with a row whose status is running."
+                "ran on. Give {as_of}, or close each history with a row whose status is running."
             )
         return
-    if log.sieve.skipped:
+    if log.row_filter.skipped:
         yield (
             "Where a skipped row was a replacement, the lives before and after it count as one, "
             "so the life comes out too long."
@@ -90,15 +92,15 @@ def cautions(log: Log, spells: Spells) -> Iterator[str]:
     if log.events.clock.dated:
         yield from _about_silences(log, lives)
     elif lives.closed.all() and len(np.unique(log.events.assets[lives.row])) > 1:
-        yield (
+        yield message(
             "No unit is seen to run on after its last event, so the life may come out too short. "
-            "Add each asset's present reading, as a row that says running or in --assets."
+            "Add each asset's present reading, as a row that says running or in {assets}."
         )
 
 
-def about_split_events(log: Log, status: Column) -> Iterator[str]:
+def _about_split_events(log: Log, status: Column) -> Iterator[str]:
     """A replacement that is left out, or put in another group, no longer ends a life."""
-    names = status.labels.among(~log.sieve.kept)
+    names = status.labels.among(~log.row_filter.kept)
     if log.groups.column == status.name or any(n.lower() in w.FAILED | w.PREVENTIVE for n in names):
         yield (
             f"Choosing rows by {status} joins the lives on either side of each replacement that "
@@ -114,28 +116,30 @@ def _until(log: Log) -> str:
         return "its last row"
     if events.clock.dated:
         last = date_text(np.nanmax(events.last_seen))
-        return f"the log's last date, {last} (--as-of gives another)"
+        return message("the log's last date, {} ({as_of} gives another)", last)
     return "each asset's last reading"
 
 
 def _passed_over(log: Log) -> int:
-    """Assets that some group lacks, where groups are kinds of event and not kinds of asset."""
+    """How many assets a group omits for having only other events, such as those of other parts."""
     assets, absent = log.events.assets, 0
-    for group in range(len(log.groups.names)) if "start" in log.options and not log.roster else ():
-        own = log.sieve.kept & (log.groups.of_rows == group)
+    for group in (
+        range(len(log.groups.names)) if "start" in log.options and not log.register else ()
+    ):
+        own = log.row_filter.kept & (log.groups.of_rows == group)
         inside, outside = (
-            np.bincount(assets, rows) > 0 for rows in (own, log.events.witnesses & ~own)
+            np.bincount(assets, rows) > 0 for rows in (own, log.events.observed & ~own)
         )
         absent += int(np.sum(outside & ~inside) * np.any(inside & outside))
     return absent
 
 
 def _about_silences(log: Log, lives: Spells) -> Iterator[str]:
-    """A time without events that is far longer than any life between two of them."""
+    """Cautions for gaps in the log that are far longer than any life between two events."""
     between = (lives.end - lives.start)[lives.closed & ~lives.first]
     if len(between) < _FEWEST_LIVES:
         return
-    limit, begins = _SILENCE * between.max(), np.min(log.events.moments[log.events.witnesses])
+    limit, begins = _SILENCE * between.max(), np.min(log.events.moments[log.events.observed])
     if count := np.sum(begins - lives.start[lives.first] > limit):
         yield (
             f"Long before the log begins, {count:,} of the assets were already in service. If they "
@@ -143,7 +147,8 @@ def _about_silences(log: Log, lives: Spells) -> Iterator[str]:
             "dates."
         )
     if count := np.sum(~lives.closed & (lives.end - np.maximum(lives.start, begins) > limit)):
-        yield (
-            f"No event for over twice the longest life is logged for {count:,} of the assets, "
-            "which count as running. If they were retired, give the dates in --assets."
+        caution = (
+            "No event for over twice the longest life is logged for {:,} of the assets, which "
+            "count as running. If they were retired, give the dates in {assets}."
         )
+        yield message(caution, count)

@@ -8,9 +8,9 @@ import re
 from collections.abc import Collection, Sequence
 
 from replacement_core.io.headers import Column, Header, vocabulary
-from replacement_core.io.matching import DOUBT, ENOUGH, SURE, Clue, scored
+from replacement_core.io.matching import ENOUGH, SURE, WEAK, Clue, scored
 from replacement_core.io.records.roles import words as w
-from replacement_core.io.records.roles.status import header_meaning, status_traits
+from replacement_core.io.records.roles.status import header_meaning, status_evidence
 from replacement_core.io.tables.contents import Holds as H
 from replacement_core.io.times import header_unit
 
@@ -40,7 +40,7 @@ _TIME = (
     Clue("time", _LIKELY, holds=H.MEASURED, unless=_NOT_AN_AGE | _AGED, lacks=H.STATUS_CODES),
     Clue("time", ENOUGH, _AGED, unless=_NOT_AN_AGE),  # such as the age of who knows what
     Clue("time", ENOUGH, holds=H.DURATIONS, lacks=H.TIMES_OF_DAY, unless=_NOT_AN_AGE),
-    Clue("time", DOUBT, holds=H.SCATTERED, lacks=H.SMALL | H.YEARS, unless=w.EXPLAINED),
+    Clue("time", WEAK, holds=H.SCATTERED, lacks=H.SMALL | H.YEARS, unless=w.EXPLAINED),
     Clue("time", -1, vocabulary("t"), only=_ALONE),
     Clue("time", -1, w.OTHER_THING),
     Clue("time", -3, holds=H.TEXT),
@@ -57,9 +57,9 @@ _BOUNDS = (
     Clue("entry", _PARTICULAR, vocabulary("entry entered truncation truncated"), only=_OF_ENTRY),
     Clue("entry", SURE, w.OBSERVATION, also=w.START | _FIRST, holds=H.NUMBERS),
     Clue("entry", SURE, vocabulary("entry"), also=_AGED, unless=w.OTHER_TIME),
-    Clue("entry", DOUBT, w.START, also=_AGED, unless=w.OTHER_TIME, lacks=H.YEARS | H.TIMES_OF_DAY),
-    Clue("entry", DOUBT, w.START, only=_ALONE, lacks=H.YEARS),
-    Clue("entry", DOUBT, _FIRST, also=vocabulary("seen inspection"), holds=H.NUMBERS),
+    Clue("entry", WEAK, w.START, also=_AGED, unless=w.OTHER_TIME, lacks=H.YEARS | H.TIMES_OF_DAY),
+    Clue("entry", WEAK, w.START, only=_ALONE, lacks=H.YEARS),
+    Clue("entry", WEAK, _FIRST, also=vocabulary("seen inspection"), holds=H.NUMBERS),
     *(Clue(role, -_PARTICULAR, holds=H.DATES) for role in ("lower", "upper", "entry")),
     Clue("entry", -_PARTICULAR, w.DATE),
 )
@@ -99,12 +99,12 @@ _COUNTS = (
         holds=H.WHOLE,
     ),
     Clue("count", _LIKELY, vocabulary("n"), only=_ALONE, holds=H.WHOLE, lacks=H.RISING),
-    Clue("count", DOUBT, w.NUMBER, only=w.TALLY, holds=H.WHOLE, lacks=H.ROW_NUMBERS),
-    Clue("count", DOUBT, w.COUNT | w.FOREIGN_COUNT, holds=H.WHOLE, unless=_AGED),
+    Clue("count", WEAK, w.NUMBER, only=w.TALLY, holds=H.WHOLE, lacks=H.ROW_NUMBERS),
+    Clue("count", WEAK, w.COUNT | w.FOREIGN_COUNT, holds=H.WHOLE, unless=_AGED),
     Clue(
-        "count", DOUBT, vocabulary("number no"), also=vocabulary("of"), holds=H.WHOLE, unless=_AGED
+        "count", WEAK, vocabulary("number no"), also=vocabulary("of"), holds=H.WHOLE, unless=_AGED
     ),
-    Clue("count", DOUBT, holds=H.SMALL | H.REPEATS | H.VARIETY | H.FOREIGN),
+    Clue("count", WEAK, holds=H.SMALL | H.REPEATS | H.VARIETY | H.FOREIGN),
     Clue("failures", SURE, w.FAILURES, only=_OF_TALLIES),
     Clue("suspensions", SURE, w.SUSPENSIONS, only=_OF_TALLIES),
     Clue("inspected", SURE, w.INSPECTED, only=_OF_TALLIES),
@@ -115,11 +115,11 @@ _STATUS = (
     Clue("status", SURE, holds=H.STATUS_HEADER, lacks=H.TEXT),
     Clue("status", SURE - 1, holds=H.STATUS_WORDS),
     Clue("status", ENOUGH, holds=H.STATUS_HEADER),  # a work order's may be "closed"
-    Clue("status", DOUBT, holds=H.STATUS_CODES),
-    Clue("status", DOUBT, w.STATUS_HINT),
-    Clue("status", DOUBT, _ENDINGS, holds=H.GAPS),
-    Clue("status", DOUBT, holds=H.TWO_WORDS, unless=w.GROUP),
-    Clue("status", DOUBT, holds=H.FEW_WORDS | H.FOREIGN, unless=w.EXPLAINED),
+    Clue("status", WEAK, holds=H.STATUS_CODES),
+    Clue("status", WEAK, w.STATUS_HINT),
+    Clue("status", WEAK, _ENDINGS, holds=H.GAPS),
+    Clue("status", WEAK, holds=H.TWO_WORDS, unless=w.GROUP),
+    Clue("status", WEAK, holds=H.FEW_WORDS | H.FOREIGN, unless=w.EXPLAINED),
 )
 _VARIED = H.REPEATS | H.VARIETY
 _EVENTS = (
@@ -127,10 +127,10 @@ _EVENTS = (
     Clue("asset", SURE, vocabulary("id"), only=w.IDENTIFIER, holds=H.REPEATS),
     Clue("asset", SURE, vocabulary("functional"), also=vocabulary("location loc")),
     Clue("asset", _LIKELY, w.THING - w.PART, only=w.IDENTIFIER, holds=_VARIED),
-    Clue("asset", DOUBT, w.EQUIPMENT | w.IDENTIFIER, holds=_VARIED, unless=_AGED),
-    Clue("asset", DOUBT, holds=_VARIED | H.TAGS),
-    Clue("asset", DOUBT, holds=_VARIED | H.TEXT, unless=w.EXPLAINED),
-    Clue("asset", DOUBT, holds=_VARIED | H.WHOLE, unless=w.EXPLAINED | w.COUNT | _AGED | w.METER),
+    Clue("asset", WEAK, w.EQUIPMENT | w.IDENTIFIER, holds=_VARIED, unless=_AGED),
+    Clue("asset", WEAK, holds=_VARIED | H.TAGS),
+    Clue("asset", WEAK, holds=_VARIED | H.TEXT, unless=w.EXPLAINED),
+    Clue("asset", WEAK, holds=_VARIED | H.WHOLE, unless=w.EXPLAINED | w.COUNT | _AGED | w.METER),
     Clue("asset", -SURE, w.WORK_ORDER),
     Clue("asset", -SURE, holds=H.STATUS_WORDS),
     Clue("when", SURE, holds=H.DATES),
@@ -138,7 +138,7 @@ _EVENTS = (
     Clue("when", SURE, w.METER, holds=H.NUMBERS, unless=w.START),
     Clue("when", SURE, _AGES, only=_OF_TIME | w.THING | {"cumulative"}, lacks=H.TIMES_OF_DAY),
     Clue("when", -SURE, w.INSTALL),
-    Clue("status", DOUBT, vocabulary("type category class kind activity action"), unless=w.THING),
+    Clue("status", WEAK, vocabulary("type category class kind activity action"), unless=w.THING),
     Clue("part", SURE, w.PART, only=w.IDENTIFIER | {"type"}, holds=_VARIED),
 )
 
@@ -154,7 +154,7 @@ OF_REGISTERS = (
         for role in ("removed", "renewed")
     ),
 )
-OF_ROSTERS = (
+OF_LOG_REGISTERS = (
     *OF_REGISTERS,
     Clue("installed", _LIKELY, w.INSTALL | w.START, also=w.METER | w.UNIT, holds=H.NUMBERS),
     Clue("reading", _LIKELY, w.METER | w.UNIT, holds=H.NUMBERS, unless=w.INSTALL | w.START),
@@ -171,7 +171,7 @@ def scores_of(column: Column, clues: Sequence[Clue], codes: Collection[str] = ()
     """The column's points for each role. `codes` are the statuses that the user has explained."""
     holds, counts, headed = column.contents.holds, column.contents.counts, header_meaning(column)
     if H.TEXT in holds or len(counts) < 10:
-        holds |= status_traits(counts, codes, headed=bool(headed))
+        holds |= status_evidence(counts, codes, headed=bool(headed))
     traits = {
         H.STATUS_HEADER: headed,
         H.MEASURED: header_unit(column) and not column.words & w.UNIT,

@@ -14,7 +14,7 @@ from replacement_core.errors import InputError
 from replacement_core.io.headers import Column, Header, vocabulary
 from replacement_core.io.records.options import CODE_OPTIONS, Options
 from replacement_core.io.records.roles import words as w
-from replacement_core.io.rows import Sieve
+from replacement_core.io.rows import RowFilter
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.labels import Flags
 from replacement_core.io.tables.table import (
@@ -25,11 +25,11 @@ from replacement_core.io.tables.table import (
     faults_by_row,
     folded,
 )
-from replacement_core.messages import brief
+from replacement_core.messages import brief, message
 
 
 class Outcome(enum.IntEnum):
-    """In the order in which events of one moment outrank each other."""
+    """What became of a unit. Of an asset's events at the same moment, the greatest counts."""
 
     RUNNING = 0
     UNFAILED = 1  # whether it runs on or was replaced is not said
@@ -52,7 +52,7 @@ _MEANINGS = {
     **dict.fromkeys(vocabulary("left-censored"), Outcome.FAILED_BEFORE),
     **dict.fromkeys(vocabulary("interval interval-censored"), Outcome.FAILED_BETWEEN),
 }
-_SIDES = {"left": Outcome.FAILED_BEFORE, "right": Outcome.UNFAILED}  # or those of a vehicle
+_SIDES = {"left": Outcome.FAILED_BEFORE, "right": Outcome.UNFAILED}  # of censoring, or of a car
 _IN_LOGS = {
     **dict.fromkeys(w.REPAIRED, Outcome.FAILED),
     **dict.fromkeys(w.SEEN, Outcome.RUNNING),
@@ -79,7 +79,7 @@ _EITHER_WAY = vocabulary("censor cens censoring")  # programs code these both wa
 _NEUTRAL = _EITHER_WAY | vocabulary("status state outcome result condition delta indicator")
 _FILLERS = vocabulary("is has was flag observed occurred code or unit right still y n 0 1")
 _MOSTLY = 0.9
-_SLIPS = 2  # more rows than this, and than a twentieth, with one unknown status are no slips
+_SLIPS = 2  # rows with one unknown status that may be typing errors, in a short file
 
 
 def header_meaning(header: Header) -> Meaning | None:
@@ -95,7 +95,7 @@ def header_meaning(header: Header) -> Meaning | None:
     return "failed" if fails else "running"
 
 
-def status_traits(
+def status_evidence(
     counts: Mapping[str, int], stated: Collection[str] = (), *, headed: bool
 ) -> Holds:
     """Whether the cells say failed or running outright, or might be codes for that."""
@@ -115,7 +115,7 @@ def status_traits(
 
 
 def read_status(
-    sieve: Sieve,
+    row_filter: RowFilter,
     roles: Mapping[str, Column],
     options: Options,
     *,
@@ -127,7 +127,7 @@ def read_status(
     cells, places = distinct_cells(column.cells)
     codes = list(map(_code, cells))
     tally: collections.Counter[str] = collections.Counter()
-    for code, count in zip(codes, np.bincount(places[sieve.kept]).tolist(), strict=False):
+    for code, count in zip(codes, np.bincount(places[row_filter.kept]).tolist(), strict=False):
         tally[code] += count
     known = _MEANINGS | (_IN_LOGS if log else _SIDES)
     names_modes = roles.get("mode") is column
@@ -143,25 +143,31 @@ def read_status(
     else:
         meanings = _evident_meanings(column, list(+tally), known)
     blank = np.array([not code for code in codes])[places]
-    if in_service is not None and in_service[blank & sieve.kept].all():
+    if in_service is not None and in_service[blank & row_filter.kept].all():
         meanings[""] = Outcome.RUNNING if names_modes else meanings.get("", Outcome.RUNNING)
 
-    remedy = "is not a known status; correct it, or use --failed-code and --running-code"
     if "failed_code" in options:
-        remedy = "is not among the stated codes; add it with --failed-code or --running-code"
-        remedy += " (or --preventive-code)" * log
+        remedy = "is not among the stated codes; add it with {failed_code} or {running_code}"
+        if log:
+            remedy += " (or {preventive_code})"
     elif log:
-        remedy = "is not a known event; use --failed-code, --preventive-code or --running-code"
-    elif all(code.isdigit() for code in codes):
-        remedy += " (or --failures, if the column counts failures)"
+        remedy = "is not a known event; use {failed_code}, {preventive_code} or {running_code}"
+    else:
+        remedy = "is not a known status; correct it, or use {failed_code} and {running_code}"
+        if all(code.isdigit() for code in codes):
+            remedy += " (or {failures}, if the column counts failures)"
+    unknown = {at: cell_text(cells[at]) for at, code in enumerate(codes) if code not in meanings}
+    remedy = message(" " + remedy)
     reasons = {
-        at: f"{brief(cell_text(cells[at])) if code else 'an empty cell'} {remedy}"
-        for at, code in enumerate(codes)
-        if code not in meanings
+        at: (brief(text) if codes[at] else "an empty cell") + remedy for at, text in unknown.items()
     }
-    usual = {at: why for at, why in reasons.items() if tally[codes[at]] > _most_slips(tally)}
-    sieve.refuse(column, faults_by_row(usual, places))
-    sieve.reject(column, faults_by_row(reasons, places))
+    name = "running_code" if Outcome.FAILED in meanings.values() else "failed_code"
+    choices = sorted({text.strip() for at, text in unknown.items() if tally[codes[at]]})
+    # A rare unknown code may be a typing error, whose row can be skipped. A frequent one is not.
+    rare = max(_SLIPS, tally.total() / 20)
+    usual = {at: why for at, why in reasons.items() if tally[codes[at]] > rare}
+    row_filter.refuse(column, faults_by_row(usual, places), option=name, choices=choices)
+    row_filter.reject(column, faults_by_row(reasons, places), option=name, choices=choices)
     outcomes = np.array([meanings.get(code, Outcome.RUNNING) for code in codes], dtype=np.int8)
     outcomes = outcomes[places]
     if names_modes and in_service is not None:
@@ -177,10 +183,6 @@ def legend(meanings: Mapping[str, Outcome]) -> str:
         if (found := sorted(code for code, one in meanings.items() if one == outcome))
     ]
     return f"status: {'; '.join(parts)}"
-
-
-def _most_slips(tally: collections.Counter[str]) -> float:
-    return max(_SLIPS, tally.total() / 20)
 
 
 def _code(cell: Cell) -> str:
@@ -214,10 +216,13 @@ def _evident_meanings(
     if len({outcome >= Outcome.FAILED for outcome in meanings.values()}) == 2:
         return meanings
     example = next((code for code in binary if code in _YES), binary[0])
-    raise column.refusal(
-        f"holds {' and '.join(sorted(binary))}, which "
-        "is ambiguous: some programs write 1 or yes for a failure, others for a unit still "
-        f"running. Give the value that means failed, such as --failed-code {example}"
+    raise column.question(
+        "failed_code",
+        "holds {}, which is ambiguous: some programs write 1 or yes for a failure, others for a "
+        "unit still running. Give the value that means failed, such as {failed_code}",
+        " and ".join(sorted(binary)),
+        choices=sorted(binary),
+        failed_code=example,
     )
 
 
@@ -237,10 +242,11 @@ def _mode_meanings(
         meanings |= dict.fromkeys(map(_code, options.each(name)), outcome)
     for code in (code for code in codes if code not in meanings):
         if {code, *code.split()} & (w.NOT_A_MODE | w.FOREIGN_STATUS):
-            raise column.refusal(
-                f"holds {brief(code)}, which may be a failure mode or a unit that did not fail. "
-                f"Say which, with --failed-code {brief(code)} or --running-code {brief(code)}"
+            advice = (
+                "holds {}, which may be a failure mode or a unit that did not fail. Say which, by "
+                "giving it as {failed_code} or {running_code}"
             )
+            raise column.question("running_code", advice, brief(code), choices=[code])
     return {code: meanings.get(code, Outcome.FAILED) for code in codes}
 
 
@@ -255,9 +261,9 @@ def _stated_meanings(
     if both := failed & (running | preventive) or running & preventive:
         raise InputError(f"{brief(min(both))} cannot mean both failed and running, or replaced")
     if failed and not failed & set(codes):
-        raise column.refusal(
-            f"never holds the failed code {brief(min(failed))}, only {brief([*tally])}"
-        )
+        texts = brief(min(failed)), brief([*tally])
+        template = "never holds the failed code {}, only {}"
+        raise column.question("failed_code", template, *texts, choices=sorted(tally))
     meanings = dict.fromkeys(failed, Outcome.FAILED) | dict.fromkeys(running, Outcome.RUNNING)
     meanings |= dict.fromkeys(preventive, Outcome.PREVENTIVE)
     others = [code for code in +tally if code not in meanings]

@@ -44,7 +44,7 @@ def test_without_a_status_the_modes_tell_it(modes, word, options):
 def test_a_value_that_may_be_no_mode_is_asked_about(word):
     table = {"Hours": range(1, 13), "Mode": ["Left", "Right", word, ""] * 3}
     options = {"mode": "Mode", "family": "exponential"}
-    with pytest.raises(rc.InputError, match="--failed-code"):
+    with pytest.raises(rc.InputError, match="failed_code="):
         rc.fit_file(table, **options)
     assert rc.fit_file(table, failed_code=word, **options).failures == 9
     assert list(rc.fit_file(table, running_code=word, **options).modes) == ["Left", "Right"]
@@ -52,14 +52,14 @@ def test_a_value_that_may_be_no_mode_is_asked_about(word):
 
 def test_selecting_a_mode_draws_a_caution_and_selecting_a_site_does_not(modes, sites):
     fit = rc.fit_file(modes, where={"Mode": "wear"}, family="weibull")
-    assert "Use --mode 'Mode'" in fit.cautions[-1]
+    assert "Use --mode Mode" in fit.cautions[-1]
     assert rc.fit_file(sites, where={"Site": "coast"}, family="weibull").cautions == []
 
 
 def test_none_is_a_level_and_numbers_with_text_are_asked_about(sites):
     fit = rc.fit_file(sites.replace("coast", "None").rename(columns={"Load": "Load (kW)"}), **BOTH)
     assert fit.at(load=50, Site="none").conditions == {"Load (kW)": 50, "Site": "None"}
-    with pytest.raises(rc.InputError, match="--category 'Load'"):
+    with pytest.raises(rc.InputError, match="category='Load'"):
         rc.fit_file(sites.assign(Load=sites.Load.astype(str) + " °C"), **BOTH)
 
 
