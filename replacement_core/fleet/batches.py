@@ -1,4 +1,4 @@
-"""Rows of a register to models whose parameters are arrays. A bad row is set aside first."""
+"""Turning a register's rows into models whose parameters are arrays, without the bad rows."""
 
 from collections.abc import Iterator, Mapping
 from numbers import Real
@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import InputError, unknown_name
+from replacement_core.errors import InputError, failure, unknown_name
 from replacement_core.fleet.register.read_register import Floats, Register
 from replacement_core.fleet.register.slots import Slot, family_of, slots_of
 from replacement_core.io.tables.labels import combined
@@ -29,37 +29,38 @@ class Batch:
     rows: Rows
     assets: Rows
     """Which of the model's assets each row is."""
+    ages: Floats
 
 
-def batches_of(register: Register, rows: Rows) -> tuple[list[Batch], dict[int, str]]:
-    """The rows as models, and the reason for each row that cannot be one."""
+def batches_of(register: Register, rows: Rows) -> tuple[list[Batch], dict[int, InputError]]:
+    """The rows as models, and the error for each row that cannot be one."""
     errors = {}
-    if register.faults:
-        errors = {row: register.faults[row] for row in rows.tolist() if row in register.faults}
+    if faults := register.faults:
+        errors = {row: InputError(faults[row]) for row in rows.tolist() if row in faults}
         rows = np.setdiff1d(rows, list(errors), assume_unique=True)
     batches = []
     for alike in _by_choices(register, rows):
         try:
             scenario = _with_choices(register, alike[0])
         except InputError as error:
-            errors |= dict.fromkeys(alike.tolist(), str(error))
+            errors |= dict.fromkeys(alike.tolist(), error)
             continue
-        group = _Group(scenario, alike, errors)
+        group = _Group(scenario, alike, register.ages, errors)
         group.add_numbers(register.numbers)
         batches += group.batches()
     return batches, errors
 
 
 def distinct(columns: list[Floats], size: int) -> tuple[Rows, Rows]:
-    """A row of each sort, and each row's sort. Few repeats are not worth finding."""
-    with np.errstate(all="ignore"):  # rows differ if their blends do, which one sort tells
-        blends = sum((column / np.e**at for at, column in enumerate(columns)), np.zeros(size))
-    if len(np.unique(blends)) > max(0.8 * size, 1):
+    """The index and inverse of `np.unique` over rows; with few repeats, all count as distinct."""
+    with np.errstate(all="ignore"):  # a hash of the rows, to count the distinct ones cheaply
+        hashes = sum((column / np.e**at for at, column in enumerate(columns)), np.zeros(size))
+    if len(np.unique(hashes)) > max(0.8 * size, 1):
         return np.arange(size), np.arange(size)
-    sorts = combined([np.unique(column, return_inverse=True)[1] for column in columns], size)
-    first = np.full(sorts.max(initial=0) + 1, size)
-    np.minimum.at(first, sorts, np.arange(size))
-    return first, sorts
+    types = combined([np.unique(column, return_inverse=True)[1] for column in columns], size)
+    first = np.full(types.max(initial=0) + 1, size)
+    np.minimum.at(first, types, np.arange(size))
+    return first, types
 
 
 def one_asset(model: ReplacementModel) -> ReplacementModel:
@@ -69,18 +70,18 @@ def one_asset(model: ReplacementModel) -> ReplacementModel:
 
 
 def _by_choices(register: Register, rows: Rows) -> Iterator[Rows]:
-    sorts = combined([column.codes[rows] for column in register.choices.values()], len(rows))
+    types = combined([column.codes[rows] for column in register.choices.values()], len(rows))
     # Discounting turns closed forms into integrals for a whole array, so such rows go apart.
     for name, neutral in NO_DISCOUNT.items():
         if name in register.numbers:
             values = register.numbers[name][rows]
-            sorts = 3 * sorts + np.isnan(values) + 2 * (values == neutral)
+            types = 3 * types + np.isnan(values) + 2 * (values == neutral)
     # An empty cell may leave its parameter to the optimizer.
     for name in filter(register.numbers.__contains__, chosen_of(register.scenario.model_class)):
-        sorts = 2 * sorts + np.isnan(register.numbers[name][rows])
-    order = np.argsort(sorts, kind="stable")
+        types = 2 * types + np.isnan(register.numbers[name][rows])
+    order = np.argsort(types, kind="stable")
     if len(rows):
-        yield from np.split(rows[order], np.flatnonzero(np.diff(sorts[order])) + 1)
+        yield from np.split(rows[order], np.flatnonzero(np.diff(types[order])) + 1)
 
 
 def _with_choices(register: Register, row: int) -> Scenario:
@@ -109,11 +110,12 @@ def _with_choices(register: Register, row: int) -> Scenario:
 
 @attrs.define
 class _Group:
-    """Rows with the same texts."""
+    """Rows whose text cells agree, so that one model can hold them. Bad ones move to `errors`."""
 
     scenario: Scenario
     rows: Rows
-    errors: dict[int, str]
+    ages: Floats
+    errors: dict[int, InputError]
     columns: dict[str, Floats] = attrs.field(factory=dict)
 
     def add_numbers(self, numbers: Mapping[str, Floats]) -> None:
@@ -124,7 +126,7 @@ class _Group:
             slot = slots.get(name)
             if slot is None or not isinstance(slot.domain, Number):
                 if not empty.all():
-                    self._drop(~empty, str(self._unknown(name, slots)))
+                    self._drop(~empty, self._unknown(name, slots))
                 continue
             if name in to_choose or (isinstance(slot.domain, Chosen) and empty.all()):
                 continue
@@ -132,13 +134,14 @@ class _Group:
             if isinstance(slot.value, Real) and not isinstance(slot.value, bool):
                 values[empty] = slot.value
             elif slot.value is REQUIRED or isinstance(slot.domain, Chosen):
-                self._drop(empty, f"{name} is empty, and the scenario has no value for it")
+                reason = f"{name} is empty, and the scenario has no value for it"
+                self._drop(empty, InputError(reason, field=name))
             else:
-                self._drop(empty, str(slot.domain.refuse(name, slot.value)))
+                self._drop(empty, slot.domain.refuse(name, slot.value))
             with np.errstate(invalid="ignore"):
                 outside = ~slot.domain.contains(self.columns[name])
             refused = self.columns[name][outside].tolist()
-            self._drop(outside, [str(slot.domain.refuse(name, value)) for value in refused])
+            self._drop(outside, [slot.domain.refuse(name, value) for value in refused])
 
     def batches(self) -> list[Batch]:
         if not len(self.rows):
@@ -146,20 +149,18 @@ class _Group:
         try:
             return [self._batch()]
         except InputError as error:
-            reason = str(error)
-        everyone = np.ones(len(self.rows), dtype=bool)
-        if self._refusal({}) == reason:  # so no number is to blame
-            self._drop(everyone, reason)
-            return []
+            if str(self._refusal({})) == str(error):  # so no number is to blame
+                self.errors |= dict.fromkeys(self.rows.tolist(), error)
+                return []
         reasons = dict(self._refused(np.arange(len(self.rows))))
         self._drop(np.isin(np.arange(len(self.rows)), list(reasons)), list(reasons.values()))
         return [self._batch()] if len(self.rows) else []
 
     def _batch(self) -> Batch:
-        first, sorts = distinct(list(self.columns.values()), len(self.rows))
+        first, types = distinct(list(self.columns.values()), len(self.rows))
         if len(first) > 1:
             self._built(self._values(first[:1]))  # alone, a row shows the scenario's own arrays
-        return Batch(self._built(self._values(first)), self.rows, sorts)
+        return Batch(self._built(self._values(first)), self.rows, types, self.ages[self.rows])
 
     def _values(self, places: Rows) -> dict[str, Any]:
         """A column that is the same throughout becomes a number, which is quicker to work with."""
@@ -171,15 +172,15 @@ class _Group:
         model = build_model(self.scenario.model_class, self.scenario.with_values(values).values)
         return model if any(map(np.ndim, values.values())) else one_asset(model)
 
-    def _refusal(self, values: Mapping[str, Any]) -> str | None:
+    def _refusal(self, values: Mapping[str, Any]) -> InputError | None:
         try:
             self._built(values)
         except InputError as error:
-            return str(error)
+            return error
         return None
 
-    def _refused(self, places: Rows) -> Iterator[tuple[int, str]]:
-        """Find by halving the rows whose values are each valid but do not go together."""
+    def _refused(self, places: Rows) -> Iterator[tuple[int, InputError]]:
+        """Find by bisection the rows whose values are each valid but do not go together."""
         values = self._values(places)
         if (reason := self._refusal(values)) is None:
             return
@@ -189,10 +190,10 @@ class _Group:
             for half in np.array_split(places, 2):
                 yield from self._refused(half)
 
-    def _drop(self, which: NDArray[np.bool_], reasons: str | list[str]) -> None:
+    def _drop(self, which: NDArray[np.bool_], reasons: InputError | list[InputError]) -> None:
         if which.any():
             rows = self.rows[which].tolist()
-            listed = [reasons] * len(rows) if isinstance(reasons, str) else reasons
+            listed = [reasons] * len(rows) if isinstance(reasons, InputError) else reasons
             self.errors.update(zip(rows, listed, strict=True))
             self.rows = self.rows[~which]
             self.columns = {name: column[~which] for name, column in self.columns.items()}
@@ -202,6 +203,7 @@ class _Group:
         whole, _, last = name.rpartition(".")
         family = slots.get(f"{whole}.family")
         if family is not None and family_of(slots[whole].domain, family.value) is None:
-            return InputError(self._refusal({}) or f"{whole} needs a family")
+            return self._refusal({}) or InputError(f"{whole} needs a family", field=whole)
         known = {n.rpartition(".")[2] for n in slots if n.rpartition(".")[0] == whole}
-        return InputError(f"{whole}: {unknown_name('parameter', last, known - {'family'})}")
+        reason = failure(unknown_name("parameter", last, known - {"family"}))
+        return InputError(f"{whole}: " + reason, field=whole)

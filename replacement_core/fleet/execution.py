@@ -32,7 +32,7 @@ _Answer = TypeVar("_Answer")
 
 
 def chunk_length(size: int) -> int:
-    """It goes by the fleet's size alone: answers cannot depend on the workers."""
+    """Rows to a chunk. It goes by the fleet's size alone, so that workers cannot change answers."""
     return min(max(-(-size // _CHUNKS_WANTED), _SMALLEST_CHUNK), _LARGEST_CHUNK)
 
 
@@ -56,12 +56,12 @@ def completed(
     try:
         while True:
             for key, arguments in itertools.islice(waiting, _IN_FLIGHT - len(running)):
-                with _blaming_the_workers():
+                with _worker_errors():
                     running[executor.submit(function, *arguments)] = key
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                with _blaming_the_workers():
+                with _worker_errors():
                     answer = future.result()
                 yield running.pop(future), answer
     finally:
@@ -70,7 +70,7 @@ def completed(
 
 
 @contextlib.contextmanager
-def _blaming_the_workers() -> Iterator[None]:
+def _worker_errors() -> Iterator[None]:
     try:
         yield
     except ReplacementError:

@@ -1,12 +1,12 @@
 """What is lost by replacing a unit in service at another time than its best.
 
-With C* the best B/A for a new unit, g(x) = B(x) − C* A(x). A unit that is running at age a and is
-replaced at x loses, in today's money,
+Let B(x) and A(x) be a cycle's expected cost and length, both discounted, and C* the least B/A. Then
+g(x) = B(x) − C* A(x) is the relative cost of a cycle. A unit of age a that is replaced at x loses
 
     (g(x) − the least g from a on) / w(a),
 
-where w(a) is the discounted chance that a cycle lasts to a. Where w is too small to divide by, the
-same difference is built from its slope: ∫ₐˣ (U − C*) w(t)/w(a) dt.
+in today's money, where w(a) is the discounted chance that a cycle lasts to a. If w is too small to
+divide by, the loss comes from the marginal cost U = B′/A′, as ∫ₐˣ (U(t) − C*) w(t)/w(a) dt.
 """
 
 import math
@@ -27,15 +27,15 @@ from replacement_core.solve.ranges import search_range
 from replacement_core.solve.result import Result, due_at_ages
 from replacement_core.solve.ties import CLEAR
 
-_FAINT = 1e-5  # below this w, the rounding of g would show in the fifth digit of a loss
-_GONE = 1e-13  # a chance of still running that adds nothing to an integral
+_LEAST_WEIGHT = 1e-5  # below this w, the rounding of g would show in the fifth digit of a loss
+_NEGLIGIBLE = 1e-13  # a chance of still running that adds nothing to an integral
 
 
 @attrs.frozen(eq=False)
 class Options:
-    """A row for each unit. The columns are the start of each period, and then "later".
+    """When each unit (a row) may be replaced: at the start of each period, or "later" (columns).
 
-    That is the unit's best time from the horizon on. A row of NaN is not known.
+    "Later" is the unit's best time from the horizon on. A row of NaN is not known.
     """
 
     losses: Array
@@ -84,11 +84,10 @@ def options_of(
         kept = best == math.inf
         excess = np.where(kept, np.where(x == math.inf, 0, math.inf), excess)
         losses = np.where(too_soon, math.inf, excess - excess.min(axis=0))
-        own, delayed = (
-            losses[[*range(horizon.periods), -2]],
-            losses[[*range(1, horizon.periods + 1), -3]],
-        )
-        prices = _prices(model, x[[*range(horizon.periods), -2]])
+        # The rows of x are the periods' starts, the horizon, later plus a period, later, and best.
+        options = np.array([*range(horizon.periods), -2])
+        own, prices = losses[options], _prices(model, x[options])
+        delayed = losses[[*range(1, horizon.periods + 1), -3]]
         known &= ~np.isnan(own).any(axis=0) & np.isfinite(own[-1]) & ~np.isnan(prices).any(axis=0)
         tables = own, delayed - own, prices, later - ages
         return Options(*(np.where(known, table, math.nan).T for table in tables))
@@ -99,36 +98,37 @@ def _excess(model: ReplacementModel, rate: Array, ages: Array, x: Array) -> Arra
     spent, length = evaluate(model, "cycle", x)
     weight = _running(model, 0 * ages, ages) * model.discount(ages)
     excess = floats((spent - rate * length) / weight)
-    if (faint := np.flatnonzero(weight < _FAINT)).size:
-        some = assets.take(model, faint)
-        excess[:, faint] = _by_slope(some, rate[faint], ages[faint], x[:, faint])
+    if (tiny := np.flatnonzero(weight < _LEAST_WEIGHT)).size:
+        some = assets.take(model, tiny)
+        excess[:, tiny] = _excess_by_integral(some, rate[tiny], ages[tiny], x[:, tiny])
     return excess
 
 
-def _by_slope(model: ReplacementModel, rate: Array, ages: Array, x: Array) -> Array:
+def _excess_by_integral(model: ReplacementModel, rate: Array, ages: Array, x: Array) -> Array:
+    """The same from the marginal cost; NaN for a model without one."""
     if not overrides(model, "marginal_cost"):
         return np.full(x.shape, math.nan)
     order = np.argsort(x, axis=0)
     waits = np.take_along_axis(x, order, axis=0) - ages
     # So old a unit may fail within a sliver of a period, which an integral must not step over.
     reach = waits[-1]
-    while not model.discrete and (gone := _is_gone(model, ages, reach / 2)).any():
-        reach = np.where(gone, reach / 2, reach)
+    while not model.discrete:
+        half = reach / 2
+        over = (half > 0) & (half < math.inf) & (_running(model, ages, ages + half) < _NEGLIGIBLE)
+        if not over.any():
+            break
+        reach = np.where(over, half, reach)
     excess, done = np.zeros(x.shape), 0 * ages
     for point, wait in enumerate(np.minimum(waits, reach)):
-        # Each is taken from today: by itself, a late stretch would be all rounding.
+        # Each integral starts today: one over a late stretch alone would be all rounding.
         if (units := np.flatnonzero(wait > done)).size:
             some = assets.take(model, units)
-            excess[point:, units] = _rise(some, rate[units], ages[units], wait[units])
+            excess[point:, units] = _integral(some, rate[units], ages[units], wait[units])
         done = wait
     return np.take_along_axis(excess, np.argsort(order, axis=0), axis=0)
 
 
-def _is_gone(model: ReplacementModel, ages: Array, wait: Array) -> Array:
-    return np.asarray((wait > 0) & (wait < math.inf) & (_running(model, ages, ages + wait) < _GONE))
-
-
-def _rise(model: ReplacementModel, rate: Array, ages: Array, span: Array) -> Array:
+def _integral(model: ReplacementModel, rate: Array, ages: Array, span: Array) -> Array:
     """The change in g/w(a) over a span from today."""
 
     def slope(wait: Any) -> Any:

@@ -52,7 +52,7 @@ def check_outlook(model: ReplacementModel, x: float) -> None:
 
 
 def ask(model: ReplacementModel, x: Numeric, start: Numeric, end: Numeric) -> Array:
-    """The chance that the cycle has ended, then `TOTALS`, along a new first axis."""
+    """The model's `outlook` as one array: the chance that the cycle has ended, then `TOTALS`."""
 
     def listed(outlook: dict[str, Array]) -> list[Array]:
         try:
@@ -84,6 +84,7 @@ class Cycle:
     """The age T at which a cycle ends for certain; `inf` if there is none."""
 
     @classmethod
+    @np.errstate(all="ignore")
     def of(cls, model: ReplacementModel, x: Array) -> Self:
         due = x * stated(model, "time_step")
         certain = False
@@ -106,7 +107,7 @@ class Cycle:
     def to_deadline(self, start: Array) -> tuple[Array, Array, Array]:
         """The totals just before the deadline, their jump at it, and the chance of reaching it.
 
-        Reaching it is no surprise, so the first of the totals does not jump.
+        The first of the totals counts only unplanned ends of the cycle, so it does not jump.
         """
         finite = self.deadline < math.inf
         ends = np.where(finite, [np.maximum(self.last_age(), start), self.deadline], start)
@@ -119,10 +120,10 @@ class Cycle:
     def scheduled(self, start: Array) -> tuple[Array, Array]:
         """The chance of a preventive replacement at the deadline, and its price."""
         chance = self.to_deadline(np.minimum(start, self.deadline))[1][2]
-        return (self.deadline < math.inf) * chance, self.price()
+        return np.where(self.deadline < math.inf, chance, 0), self.price()
 
     def price(self) -> Array:
-        """Of a preventive replacement at the deadline."""
+        """The cost of a preventive replacement at the deadline."""
         finite = self.deadline < math.inf
         age = np.where(finite, self.deadline, 0)
         with np.errstate(all="ignore"):

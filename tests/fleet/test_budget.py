@@ -223,3 +223,8 @@ def test_the_forecast_follows_the_capped_plan(law):
     assert np.isnan(rc.forecast(plan, 5).capped["cap"][4])
     with pytest.raises(rc.InputError, match="must be the budget's"):
         rc.forecast(plan, 4, 1)
+
+
+def test_python_is_told_of_keywords_and_not_of_flags():
+    with pytest.raises(rc.InputError, match=r"give period_length=, .* or time_unit= for"):
+        rc.plan_fleet(AGE, {"age": [1]}, budget=1)

@@ -9,6 +9,7 @@ import replacement_core as rc
 from replacement_core.fleet.plan.planning import solve_register
 from replacement_core.fleet.register.read_register import read_register
 from replacement_core.fleet.register.slots import slots_of
+from replacement_core.messages import message
 from replacement_core.scenario import read_scenario
 
 WEAR = {"family": "weibull", "shape": 2.5, "scale": 40}
@@ -296,3 +297,19 @@ def test_a_count_of_failures_is_not_taken_for_a_time():
     plan = rc.plan_fleet(NthFailure(price=3), {"age": [1, 30]})
     assert plan.decision.tolist() == [3, 3]
     assert np.isnan(plan.due_in).all()
+
+
+def test_a_warning_names_keywords_and_a_rows_error_names_flags(monkeypatch):
+    class Fussy(Age):
+        def validate(self):
+            if np.any(self.failure_cost > 7):
+                raise rc.InputError(message("give {upper}"))
+
+    def reading(*args, **options):
+        return attrs.evolve(read_register(*args, **options), warnings=(message("give {as_of}"),))
+
+    monkeypatch.setattr("replacement_core.fleet.plan.planning.read_register", reading)
+    model = Fussy(lifetime=rc.Weibull(shape=3, scale=9), failure_cost=5, preventive_cost=1)
+    with pytest.warns(UserWarning, match="^give as_of=$"):
+        plan = rc.plan_fleet(model, {"failure_cost": [5, 8]})
+    assert plan.error.tolist() == [None, "give --upper"]

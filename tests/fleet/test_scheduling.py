@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+from collections import namedtuple
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from scipy import optimize, sparse
 
 from replacement_core.fleet.budget import reduced_milp, scheduling
 from replacement_core.fleet.budget.packing import packed
+
+Schedule = namedtuple("Schedule", "choices bound duals")
 
 
 def fleet(rng, size, periods, prices=None):
@@ -23,7 +26,8 @@ def fleet(rng, size, periods, prices=None):
 
 def solve(losses, prices, caps):
     caps = np.asarray(caps, float)
-    found = scheduling.best_schedule(losses, prices, caps, np.full(len(losses), len(caps)))
+    all_later = np.full(len(losses), len(caps))
+    found = Schedule(*scheduling.best_schedule(losses, prices, caps, all_later))
     for period, cap in enumerate(caps):
         assert math.fsum(prices[found.choices == period, period]) <= cap * (1 + 1e-12)
     return found, losses[np.arange(len(losses)), found.choices].sum()
@@ -60,11 +64,11 @@ def test_small_fleets_get_the_best_of_all_plans(seed):
     assert loss <= found.bound * (1 + 3e-4)
 
 
-def test_the_quick_search_alone_finds_the_best_plan_of_a_small_fleet():
+def test_the_heuristic_alone_finds_the_best_plan_of_a_small_fleet():
     losses, prices = fleet(np.random.default_rng(3), 8, 3)
-    prices[:, -1], caps, rates = 0, np.array([9.0, 7, 8]), np.array([30.0, 20, 5])
-    charged = losses + prices * np.append(rates, 0)
-    choices = packed(charged - charged.min(axis=1, keepdims=True), prices, caps, rates)
+    prices[:, -1], caps, duals = 0, np.array([9.0, 7, 8]), np.array([30.0, 20, 5])
+    charged = losses + prices * np.append(duals, 0)
+    choices = packed(charged - charged.min(axis=1, keepdims=True), prices, caps, duals)
     assert scheduling.total_loss(losses, choices) == pytest.approx(enumerated(losses, prices, caps))
 
 
@@ -78,7 +82,7 @@ def test_the_bound_holds_when_most_options_are_left_out_of_the_integer_program(m
         )
 
 
-def test_a_larger_fleet_comes_within_the_gap_and_its_rates_are_the_programs_slopes():
+def test_a_larger_fleet_comes_within_the_gap_and_its_duals_are_the_programs_slopes():
     losses, prices = fleet(np.random.default_rng(0), 600, 4)
     caps = np.array([300.0, 350, 400, 2000])
     found, loss = solve(losses, prices, caps)
@@ -87,11 +91,11 @@ def test_a_larger_fleet_comes_within_the_gap_and_its_rates_are_the_programs_slop
     slopes = [
         (relaxed - plain_program(losses, prices, caps + 0.01 * one, 0)) / 0.01 for one in np.eye(4)
     ]
-    assert found.rates == pytest.approx(slopes, rel=2e-3, abs=1e-6)
-    assert found.rates[0] > found.rates[3] == 0
+    assert found.duals == pytest.approx(slopes, rel=2e-3, abs=1e-6)
+    assert found.duals[0] > found.duals[3] == 0
 
 
-def test_one_bulky_unit_does_not_spoil_the_plan():
+def test_one_costly_unit_does_not_spoil_the_plan():
     losses, prices = fleet(np.random.default_rng(1), 400, 3, np.append(np.arange(399) % 5 + 1, 130))
     losses[-1] = 130 * np.array([0, 70, 130, 200]) + 1
     found, loss = solve(losses, prices, [200] * 3)

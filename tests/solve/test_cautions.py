@@ -124,7 +124,8 @@ def test_every_command_shows_them(cli, files, command, output):
 def test_saved_tables_end_with_them(cli, files, command):
     cli(*command.split(), "--output", "out.csv")
     header, row, *_ = csv.reader((files / "out.csv").read_text().splitlines())
-    assert (header[-1], row[-1]) == ("cautions", FADING.optimize().cautions[0])
+    text = row[-1].removeprefix("[Caution 1, in full] ")
+    assert (header[-1], text) == ("cautions", FADING.optimize().cautions[0])
 
 
 def test_a_forecast_carries_those_of_its_plan():

@@ -15,7 +15,7 @@ from replacement_core.fleet.losses import Options
 from replacement_core.fleet.outlooks import offers_outlook, require
 from replacement_core.fleet.periods import Horizon, checked_horizon, year_long
 from replacement_core.fleet.register.read_register import Floats, Register
-from replacement_core.messages import brief
+from replacement_core.messages import brief, message
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import counted, json_value, percent
@@ -25,8 +25,7 @@ from replacement_core.solve.measures import own_objective
 
 MOST_PERIODS = 100
 MOST_OPTIONS = 12_000_000
-SUCCESSORS = "The successor falls due within the horizon"
-TOO_DEAR = "Its replacement costs more than any period's budget."
+TOO_COSTLY = "Its replacement costs more than any period's budget."
 
 _NOTABLE_GAP = 0.01
 _NAMED = 5
@@ -102,18 +101,18 @@ class Request:
         if budget is None and period_length is None:
             return None
         require(scenario.model_class, _can_be_scheduled, "budget or cost of waiting")
-        if (
-            upper not in (None, math.inf)
-            or not scenario.goal.checked_for(scenario.model_class).is_plain
-        ):
+        goal = scenario.goal.checked_for(scenario.model_class)
+        if upper not in (None, math.inf) or not goal.is_plain:
             raise UnsupportedError(
                 "a budget and the cost of waiting weigh delays by their cost alone, so they do not "
                 "go with upper, require, maximize or minimize"
             )
         if period_length is None and (period_length := year_long(scenario)) is None:
             raise InputError(
-                "a budget needs a period: give --period-length, in the lifetime's unit, or "
-                "--time-unit for periods of a year"
+                message(
+                    "a budget needs a period: give {period_length}, in the lifetime's unit, or "
+                    "{time_unit} for periods of a year"
+                )
             )
         if budget is None:
             return cls(attrs.evolve(checked_horizon(scenario, 1, period_length), periods=0), None)
@@ -147,40 +146,43 @@ class Timing:
     time: Floats
     """From today."""
     price: Floats
-    budget: Budget | None = None
+    budget: Budget | None
+    about_successors: str | None
+    """The budget's caution about successors, which a forecast replaces with its own."""
 
 
 def timing_of(
     request: Request, options: Options, register: Register, decisions: Floats
 ) -> tuple[Timing, dict[str, Array]]:
-    """The plan's times, and sentences with the rows that each concerns."""
-    horizon, caps = request.horizon, request.caps
+    """The plan's times, and cautions with the rows that each concerns."""
+    horizon, caps, successors = request.horizon, request.caps, None
     unknown = np.isnan(options.later) & ~np.isnan(decisions + register.ages)
     cautions = {"Its loss from a delay cannot be computed, so it is not scheduled.": unknown}
-    if caps is None:
-        return _timing(horizon, options, np.full(len(register), horizon.periods)), cautions
-
-    choices, budget = _scheduled(horizon, caps, options, register.ages)
-    timing = _timing(horizon, options, choices)
-    too_dear = np.all(options.prices[:, :-1] > caps * (1 + ROUNDING), axis=1)
-    too_dear &= np.isfinite(options.losses[:, :-1]).any(axis=1)  # else it is never to go
-    again = timing.time + decisions < horizon.periods * horizon.length
-    sentences = (
-        *_about_rows(register, budget, too_dear, options.later),
-        *_about_the_schedule(budget, int(again.sum())),
-    )
-    budget = attrs.evolve(budget, cautions=sentences)
-    return attrs.evolve(timing, budget=budget), cautions | {TOO_DEAR: too_dear}
-
-
-def _timing(horizon: Horizon, options: Options, choices: Array) -> Timing:
+    choices, budget = np.full(len(register), horizon.periods), None
+    if caps is not None:
+        rows = np.flatnonzero(~np.isnan(options.later))
+        choices[rows], budget = _scheduled(horizon, caps, options, register.ages, rows)
+    time = np.where(choices < horizon.periods, choices * horizon.length, options.later)
+    if budget:
+        too_costly = np.all(options.prices[:, :-1] > budget.caps * (1 + ROUNDING), axis=1)
+        too_costly &= np.isfinite(options.losses[:, :-1]).any(axis=1)  # else it never falls due
+        cautions[TOO_COSTLY] = too_costly
+        if again := np.count_nonzero(time + decisions < horizon.periods * horizon.length):
+            successors = (
+                f"The successor falls due within the horizon for {counted(int(again), 'asset')}. "
+                "That spend is outside the cap, and may be large; `forecast` gives the amount."
+            )
+        sentences = _cautions(register, budget, too_costly, options.later, successors)
+        budget = attrs.evolve(budget, cautions=tuple(sentences))
     return Timing(
         horizon=horizon,
         period=np.where(choices < horizon.periods, choices + 1, math.nan),
         cost_of_waiting=scheduling.chosen(options.waiting, choices),
-        time=np.where(choices < horizon.periods, choices * horizon.length, options.later),
+        time=time,
         price=scheduling.chosen(options.prices, choices),
-    )
+        budget=budget,
+        about_successors=successors,
+    ), cautions
 
 
 def _can_be_scheduled(model: type[ReplacementModel]) -> bool:
@@ -194,10 +196,8 @@ def _can_be_scheduled(model: type[ReplacementModel]) -> bool:
 def _checked_caps(budget: Any) -> Floats:
     amounts = np.ravel(budget).tolist() if isinstance(budget, np.ndarray) else budget
     amounts = amounts if isinstance(amounts, list | tuple) else [amounts]
-    if not amounts or not all(
-        isinstance(one, Real) and not isinstance(one, bool) and not one < 0 and one == one
-        for one in amounts
-    ):
+    numbers = all(isinstance(one, Real) and not isinstance(one, bool) for one in amounts)
+    if not (amounts and numbers and all(one >= 0 for one in amounts)):
         raise InputError(
             f"budget must be an amount of 0 or more, or one for each period; got {brief(budget)}"
         )
@@ -205,33 +205,28 @@ def _checked_caps(budget: Any) -> Floats:
 
 
 def _scheduled(
-    horizon: Horizon, caps: Floats, options: Options, ages: Floats
+    horizon: Horizon, caps: Floats, options: Options, ages: Floats, rows: Array
 ) -> tuple[Array, Budget]:
-    """Each row's option, which is "later" if it has none, and the figures of that schedule."""
-    if not (rows := np.flatnonzero(~np.isnan(options.later))).size:
+    """The option of each of these rows, and the figures of that schedule."""
+    if not rows.size:
         raise InputError("no asset has both an answer and an age, so none can be scheduled")
     known = slice(None) if len(rows) == len(ages) else rows  # which spares two large copies
     losses, prices = options.losses[known], options.prices[known]
     usual = scheduling.oldest_first(losses, prices, caps, ages[rows])
-    schedule = scheduling.best_schedule(losses, prices, caps, usual)
-    periods, choices = horizon.periods, schedule.choices
-    of_every_row = np.full(len(ages), periods)
-    of_every_row[rows] = choices
-    free = scheduling.uncapped(losses)
+    choices, bound, duals = scheduling.best_schedule(losses, prices, caps, usual)
+    periods, free = horizon.periods, scheduling.uncapped(losses)
     extra, left = scheduling.total_loss(losses, choices), (choices == periods) & (free < periods)
     return (
-        of_every_row,
+        choices,
         Budget(
             extra_cost=extra,
-            lower_bound=schedule.bound,
-            spend=np.minimum(
-                scheduling.spend_of(choices, prices, periods), caps
-            ),  # but for rounding
+            lower_bound=bound,
+            spend=np.minimum(scheduling.spend_of(choices, prices, periods), caps),  # for rounding
             caps=caps,
             period_length=horizon.length,
             replacements=np.bincount(choices, minlength=periods + 1)[:periods],
             cost_of_cap=max(extra - scheduling.total_loss(losses, free), 0.0),
-            marginal_saving=schedule.rates,
+            marginal_saving=duals,
             oldest_first_cost=scheduling.total_loss(losses, usual),
             uncapped_spend=scheduling.spend_of(free, prices, periods),
             backlog=int(left.sum()),
@@ -242,26 +237,22 @@ def _scheduled(
     )
 
 
-def _about_rows(register: Register, budget: Budget, too_dear: Array, later: Array) -> Iterator[str]:
-    if (dear := np.flatnonzero(too_dear)).size:
-        soonest = dear[np.argsort(later[dear], kind="stable")[:_NAMED]].tolist()
-        more = f" and {len(dear) - _NAMED:,} more" * (len(dear) > _NAMED)
-        names = ", ".join(brief(register.name(row)) for row in soonest) + more
-        subject = f"{counted(len(dear), 'asset')} cost{'s' * (len(dear) == 1)}"
-        yield f"{subject} more to replace than any period's budget: {names}."
+def _cautions(
+    register: Register, budget: Budget, too_costly: Array, later: Array, successors: str | None
+) -> Iterator[str]:
+    if (rows := np.flatnonzero(too_costly)).size:
+        soonest = rows[np.argsort(later[rows], kind="stable")[:_NAMED]].tolist()
+        names = ", ".join(brief(register.name(row)) for row in soonest)
+        more = f" and {len(rows) - _NAMED:,} more" if len(rows) > _NAMED else ""
+        subject = "1 asset costs" if len(rows) == 1 else f"{len(rows):,} assets cost"
+        yield f"{subject} more to replace than any period's budget: {names}{more}."
     if missing := len(register) - budget.assets:
         yield (
             f"The schedule leaves out {missing:,} of {len(register):,} assets, which lack an age "
             "or an answer. What they need comes on top of the budget."
         )
-
-
-def _about_the_schedule(budget: Budget, again: int) -> Iterator[str]:
-    if again:
-        yield (
-            f"{SUCCESSORS} for {counted(again, 'asset')}. That spend "
-            "is outside the cap, and may be large; `forecast` gives the amount."
-        )
+    if successors:
+        yield successors
     if budget.extra_cost - budget.lower_bound > _NOTABLE_GAP * budget.extra_cost:
-        share = percent(1 - budget.lower_bound / budget.extra_cost)
-        yield f"The search could not rule out a plan whose extra cost is up to {share} less."
+        gap = percent(1 - budget.lower_bound / budget.extra_cost)
+        yield f"The search could not rule out a plan whose extra cost is up to {gap} less."

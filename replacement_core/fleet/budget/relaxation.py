@@ -1,4 +1,4 @@
-"""A price for each period's money, and the lower bound that it proves.
+"""The Lagrangian relaxation of the caps: a shadow price for each, and a lower bound on the loss.
 
 Charge λₖ ≥ 0 for each unit of money that is spent in period k, and let every asset take its
 cheapest option. Whatever λ is, no plan within the caps can lose less than
@@ -6,8 +6,8 @@ cheapest option. Whatever λ is, no plan within the caps can lose less than
     L(λ) = Σ min over options (loss + λₖ price) − Σ λₖ capₖ.
 
 The greatest L is the optimum of the linear program in which assets may be split. It is found by
-Dantzig and Wolfe's method: HiGHS mixes the plans that blocks of assets have proposed so far, and
-its duals are the next λ. The work for each round is one pass over the assets.
+Dantzig–Wolfe decomposition. Each column of the master problem is a plan for one block of assets.
+The master's duals are the next λ, and one pass over the assets at that λ gives new columns.
 """
 
 import attrs
@@ -20,13 +20,16 @@ from replacement_core.numerics.arrays import Array
 _BLOCKS = 256
 _MOST_ROUNDS = 400
 _TOLERANCE = 1e-7
-# Where a cap is filled exactly, this picks the price of more money, and not that of less.
+# Where a cap is filled exactly, this gives the price of more money, and not that of less.
 _LEEWAY = 1e-6
 
 
 @attrs.frozen(eq=False)
-class Fleet:
-    """Sorts of asset, each with a loss and a price for every option. The last option is free."""
+class Assignment:
+    """A generalized assignment problem: give each unit one option, at the least loss within caps.
+
+    Rows are types of unit, with `counts` of each. Columns are options, of which the last is free.
+    """
 
     losses: Array
     prices: Array
@@ -34,76 +37,75 @@ class Fleet:
     caps: Array
     """One for each option but the last."""
 
-    def charged(self, rates: Array) -> Array:
-        charged = self.prices * np.append(rates, 0)
+    def charged(self, duals: Array) -> Array:
+        charged = self.prices * np.append(duals, 0)
         return np.asarray(np.add(charged, self.losses, out=charged))
 
-    def margins(self, rates: Array) -> Array:
-        """How much dearer each option is, at these rates, than its sort's cheapest."""
-        charged = self.charged(rates)
+    def reduced_costs(self, duals: Array) -> Array:
+        """How much more each option is charged, at these duals, than its type's cheapest."""
+        charged = self.charged(duals)
         return np.asarray(np.subtract(charged, charged.min(axis=1, keepdims=True), out=charged))
 
 
 @attrs.frozen(eq=False)
 class Relaxation:
-    rates: Array
+    duals: Array
     """λ: what one more unit of each period's cap would save."""
     bound: float
     choices: Array
     split: Array
-    """The sorts that the optimum divides among options. The others' `choices` fit the caps."""
+    """The types that the optimum divides among options. The others' `choices` fit the caps."""
 
 
-def relax(fleet: Fleet) -> Relaxation:
-    size, options = fleet.losses.shape
+def relax(problem: Assignment) -> Relaxation:
+    size, options = problem.losses.shape
     rows = np.arange(size)
-    # Like assets go together, so that most blocks soon have nothing new to propose.
+    # Like assets go together, so that most blocks soon have no new column to add.
     blocks = np.empty(size, dtype=np.intp)
-    gains = fleet.losses[:, -1] - fleet.losses.min(axis=1)
+    gains = problem.losses[:, -1] - problem.losses.min(axis=1)
     with np.errstate(all="ignore"):  # a price may be 0
-        urgency = gains / fleet.prices.max(axis=1)
+        urgency = gains / problem.prices.max(axis=1)
     blocks[np.argsort(urgency, kind="stable")] = rows * min(_BLOCKS, size) // size
-    master, worth = _Master(fleet, blocks), np.full(blocks.max() + 1, np.inf)
-    master.propose(np.full(size, options - 1), worth)
-    best = rates = np.zeros(options - 1)
-    value, bound, weights = np.inf, -np.inf, np.ones(len(worth))
+    master, block_duals = _Master(problem, blocks), np.full(blocks.max() + 1, np.inf)
+    master.add_columns(np.full(size, options - 1), block_duals)
+    best = duals = np.zeros(options - 1)
+    value, bound, weights = np.inf, -np.inf, np.ones(len(block_duals))
     for _ in range(_MOST_ROUNDS):
-        choices = fleet.charged(rates).argmin(axis=1)
-        paid = fleet.prices[rows, choices] * np.append(rates, 0)[choices]
-        proven = fleet.counts @ (fleet.losses[rows, choices] + paid) - rates @ fleet.caps * (
-            1 + _LEEWAY
-        )
-        if proven > bound:
-            best, bound = rates, proven
-        if value - bound <= _TOLERANCE * bound or not master.propose(choices, worth, rates):
+        choices = problem.charged(duals).argmin(axis=1)
+        paid = problem.prices[rows, choices] * np.append(duals, 0)[choices]
+        charged = problem.counts @ (problem.losses[rows, choices] + paid)
+        lagrangian = charged - duals @ problem.caps * (1 + _LEEWAY)
+        if lagrangian > bound:
+            best, bound = duals, lagrangian
+        converged = value - bound <= _TOLERANCE * bound
+        if converged or not master.add_columns(choices, block_duals, duals):
             break
-        value, weights, rates, worth = master.solve()
+        value, weights, duals, block_duals = master.solve()
     choices, split = master.mixed(weights)
-    return Relaxation(best, float(bound + _LEEWAY * best @ fleet.caps), choices, split)
+    return Relaxation(best, float(bound + _LEEWAY * best @ problem.caps), choices, split)
 
 
 @attrs.define
 class _Master:
-    """The plans that have been proposed, each for one block."""
+    """The restricted master problem: the best mix of the plans so far, each for one block."""
 
-    fleet: Fleet
+    problem: Assignment
     blocks: Array
     rounds: list[Array] = attrs.field(factory=list)
     owners: list[Array] = attrs.field(factory=list)
     losses: list[Array] = attrs.field(factory=list)
     spends: list[Array] = attrs.field(factory=list)
 
-    def propose(self, choices: Array, worth: Array, rates: Array | float = 0.0) -> bool:
-        """Keep each block's plan if it beats the `worth` of its present mix at these rates."""
-        fleet, count, options = self.fleet, len(worth), self.fleet.losses.shape[1]
-        rows = np.arange(len(choices))
-        losses = np.bincount(self.blocks, fleet.counts * fleet.losses[rows, choices], count)
-        paid = fleet.counts * fleet.prices[rows, choices]
+    def add_columns(self, choices: Array, block_duals: Array, duals: Array | float = 0.0) -> bool:
+        """Add each block's plan if its reduced cost is negative, and tell whether any was."""
+        problem, count = self.problem, len(block_duals)
+        rows, options = np.arange(len(choices)), problem.losses.shape[1]
+        losses = np.bincount(self.blocks, problem.counts * problem.losses[rows, choices], count)
+        paid = problem.counts * problem.prices[rows, choices]
         spends = np.bincount(self.blocks * options + choices, paid, count * options)
         spends = spends.reshape(count, options)[:, :-1]
-        better = np.flatnonzero(
-            losses + (spends * rates).sum(axis=1) < worth * (1 - _TOLERANCE / 10)
-        )
+        charged = losses + (spends * duals).sum(axis=1)
+        better = np.flatnonzero(charged < block_duals * (1 - _TOLERANCE / 10))
         if better.size:
             self.rounds.append(choices.astype(np.int16))
             self.owners.append(better)
@@ -120,18 +122,18 @@ class _Master:
         found = scipy.optimize.linprog(
             losses / loss_unit,
             A_ub=scipy.sparse.csr_array(spends.T / money_unit),
-            b_ub=self.fleet.caps * (1 + _LEEWAY) / money_unit,
+            b_ub=self.problem.caps * (1 + _LEEWAY) / money_unit,
             A_eq=scipy.sparse.csr_array((np.ones(len(plans)), (owners, plans))),
             b_eq=np.ones(owners.max() + 1),
             method="highs",
         )
         if not found.success:
             raise ConvergenceError(f"the budget's linear program was not solved: {found.message}")
-        rates = np.maximum(-found.ineqlin.marginals, 0) * loss_unit / money_unit
-        return found.fun * loss_unit, found.x, rates, found.eqlin.marginals * loss_unit
+        duals = np.maximum(-found.ineqlin.marginals, 0) * loss_unit / money_unit
+        return found.fun * loss_unit, found.x, duals, found.eqlin.marginals * loss_unit
 
     def mixed(self, weights: Array) -> tuple[Array, Array]:
-        """A choice for each sort, and whether the plans with some weight disagree about it."""
+        """A choice for each type, and whether the plans with some weight disagree about it."""
         choices, split = np.full(len(self.blocks), -1), np.zeros(len(self.blocks), dtype=bool)
         each = np.split(weights, np.cumsum(list(map(len, self.owners)))[:-1])
         for proposed, owners, weight in zip(self.rounds, self.owners, each, strict=True):

@@ -11,27 +11,17 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.fleet.batches import batches_of
-from replacement_core.fleet.budget.capped_plan import SUCCESSORS, Budget
+from replacement_core.fleet.budget.capped_plan import Budget
 from replacement_core.fleet.execution import Progress
+from replacement_core.fleet.forecast import summing
 from replacement_core.fleet.forecast.renewals import MOST_STEPS
 from replacement_core.fleet.forecast.sampled_forecast import Summation
-from replacement_core.fleet.forecast.summing import (
-    BASELINE,
-    FAILURES,
-    POLICY,
-    SCHEDULED,
-    UNITS,
-    Group,
-)
+from replacement_core.fleet.forecast.summing import BASELINE, POLICY, Group
 from replacement_core.fleet.outlooks import TOTALS, offers_outlook, require
 from replacement_core.fleet.periods import Horizon, checked_horizon
-from replacement_core.fleet.plan.planning import (
-    FleetPlan,
-    has_a_policy,
-    register_of,
-    summed_cautions,
-)
-from replacement_core.fleet.register.read_register import Floats, Register
+from replacement_core.fleet.plan import planning
+from replacement_core.fleet.plan.planning import FleetPlan, has_a_policy, register_of, timing_in
+from replacement_core.fleet.register.read_register import Floats
 from replacement_core.io.tables import write_table
 from replacement_core.io.tables.text import FilePath
 from replacement_core.messages import brief
@@ -46,8 +36,7 @@ USUAL_LEVEL = 0.95
 
 _COLUMNS = ("end", "preventive", "failures", "spend", "baseline_failures", "baseline_spend")
 _FEW = 0.25  # at this ratio, the doubt about a fit widens a range by an eighth
-_NOISE = 1e-9  # of the largest period's figure: what the transforms leave of a zero
-_NO_POLICY, _NO_AGE = "no policy in the plan", "no age"
+_NOISE = 1e-9  # of the largest period's figure: the FFT's rounding, where the truth is 0
 TOO_FAST = "cycles too short to follow for so long"
 
 
@@ -73,7 +62,6 @@ class Forecast(Tabular):
     """How many assets are counted."""
     left_out: dict[str, int]
     """How many are not, for each reason."""
-    _register: Register = attrs.field(repr=False)
     cautions: tuple[str, ...] = ()
     """Those of the plan that is followed, in brief."""
     level: float = USUAL_LEVEL
@@ -86,14 +74,18 @@ class Forecast(Tabular):
     """
     capped: Mapping[str, Floats] = attrs.field(factory=dict)
     """Under a budget: the `cap`, and the preventive spend `within_cap` and `outside_cap`."""
-    _plan: FleetPlan | None = attrs.field(repr=False, default=None)
+    _plan: FleetPlan = attrs.field(repr=False)
     followed: int | None = None
     """For how many assets the renewals after a failure were computed; None if for all.
 
-    Among more than 20,000 distinct assets in continuous time, some stand for others like them in
-    that part of the figures. There are enough to keep the standard error of a period's count
+    Among more than 20,000 distinct assets in continuous time, that part of the figures comes from a
+    sample. It is large enough to keep the standard error of a period's count
     under 0.00002 for each asset (or event, if those are more), and under 0.1% of the largest.
     """
+
+    def __source__(self) -> FleetPlan:
+        """The plan that is followed, for `plan_of`."""
+        return self._plan
 
     def columns(self) -> dict[str, Any]:
         """The table, with the periods numbered from 1."""
@@ -113,38 +105,29 @@ class Forecast(Tabular):
         Raises:
             InputError: If the file cannot be written, or is one of the plan's inputs.
         """
-        self._register.check_output(path)
-        columns = self.columns()
-        write_table(path, list(columns), list(columns.values()), like=self._register.table)
+        register, columns = register_of(self._plan), self.columns()
+        register.check_output(path)
+        write_table(path, list(columns), list(columns.values()), like=register.table)
 
     def to_dict(self) -> dict[str, Any]:
         """The forecast as data that strict JSON can hold."""
-        summary: dict[str, Any] = {
+        optional = planning.budget_and_units(self._plan) | {"followed": self.followed}
+        return {
             "assets": self.assets,
             "left_out": self.left_out,
             "baseline": self.baseline,
-        }
-        summary |= {"periods": json_value(self.rows()), "cautions": list(self.cautions)}
-        summary["spares"] = {"level": self.level, "includes_fit_uncertainty": False}
-        budget = None if self._plan is None else self._plan.budget
-        units = self._register.scenario.units
-        where_apt: dict[str, Any] = {
-            "budget": budget and budget.to_dict(),
-            "units": units.to_dict(),
-        }
-        where_apt["followed"] = self.followed
-        return summary | {key: value for key, value in where_apt.items() if value}
+            "periods": json_value(self.rows()),
+            "cautions": list(self.cautions),
+            "spares": {"level": self.level, "includes_fit_uncertainty": False},
+        } | {key: value for key, value in optional.items() if value}
 
 
 def plan_of(found: Forecast) -> FleetPlan:
-    """The plan that a forecast follows."""
-    if (plan := found._plan) is None:  # noqa: SLF001 (so that `Forecast` gains no public name)
-        raise InputError("this forecast did not come from `forecast`, so it has no plan")
-    return plan
+    return found.__source__()
 
 
 def scenario_of(found: Forecast) -> Scenario:
-    return found._register.scenario  # noqa: SLF001
+    return register_of(plan_of(found)).scenario
 
 
 def spend_on_successors(capped: Mapping[str, Floats]) -> float:
@@ -207,23 +190,21 @@ def forecast(
     if budget:
         if period_length not in (None, budget.period_length):
             raise InputError(f"period_length must be the budget's, {budget.period_length:g}")
-        periods, period_length = (
-            len(budget.caps) if periods is None else periods,
-            budget.period_length,
-        )
+        periods = len(budget.caps) if periods is None else periods
+        period_length = budget.period_length
     horizon = check_forecast(register.scenario, periods, period_length, level)
     planned = has_a_policy(plan)
     if budget:
         planned &= np.isnan(register.ages) | ~np.isnan(np.asarray(plan.cost_of_waiting))
     usable = planned & ~np.isnan(register.ages)
-    groups = [Group.of(batch, plan) for batch in batches_of(register, np.flatnonzero(usable))[0]]
-    sums, followed = Summation(groups, horizon, len(plan), executor, progress).sums()
-    total, assets = sums.table, sums.assets
-    left_out = _left_out(planned, usable, assets)
+    batches = batches_of(register, np.flatnonzero(usable))[0]
+    groups = [Group.of(batch, plan, horizon) for batch in batches]
+    total, followed = Summation(groups, horizon, len(plan), executor, progress).sums()
+    assets = int(total[summing.ASSETS, 0])
     total[abs(total) < _NOISE * abs(total).max(axis=-1, keepdims=True)] = 0
     total.flags.writeable = False
     policy, baseline = (dict(zip(TOTALS, total[part], strict=True)) for part in (POLICY, BASELINE))
-    capped = _capped(budget, *total[SCHEDULED]) if budget else {}
+    capped = _capped(budget, *total[summing.PLANNED_SPEND]) if budget else {}
     return Forecast(
         end=np.array([float(f"{n * horizon.length:.15g}") for n in range(1, horizon.periods + 1)]),
         **policy,
@@ -231,11 +212,10 @@ def forecast(
         baseline_failures=baseline["failures"],
         baseline_spend=baseline["spend"],
         assets=assets,
-        left_out=left_out,
-        register=register,
-        cautions=(*_about_the_cap(plan, capped), *_about_the_fit(register, policy["failures"])),
+        left_out=_left_out(planned, usable, assets),
+        cautions=tuple(_cautions(plan, capped, policy["failures"])),
         level=float(level),
-        spares=_spares(total[FAILURES], total[UNITS], level),
+        spares=_spares(total[summing.SPARES], level),
         capped=capped,
         plan=plan,
         followed=followed,
@@ -244,8 +224,8 @@ def forecast(
 
 def _left_out(planned: Array, usable: Array, assets: int) -> dict[str, int]:
     reasons = {
-        _NO_POLICY: int(np.sum(~planned)),
-        _NO_AGE: int(np.sum(planned & ~usable)),
+        "no policy in the plan": int(np.sum(~planned)),
+        "no age": int(np.sum(planned & ~usable)),
         TOO_FAST: int(usable.sum()) - assets,
     }
     left_out = {reason: count for reason, count in reasons.items() if count}
@@ -256,12 +236,13 @@ def _left_out(planned: Array, usable: Array, assets: int) -> dict[str, int]:
     return left_out
 
 
-def _spares(failures: Array, units: Array, level: float) -> dict[str, Any]:
+def _spares(cumulants: Array, level: float) -> dict[str, Any]:
+    failures, units = np.split(cumulants, 2)
     ends = {"low": (1 - level) / 2, "high": (1 + level) / 2}
     return {
-        **{f"failures_{end}": quantile(failures, share) for end, share in ends.items()},
+        **{f"failures_{end}": quantile(failures, chance) for end, chance in ends.items()},
         "units": units[0],
-        **{f"units_{end}": quantile(units, share) for end, share in ends.items()},
+        **{f"units_{end}": quantile(units, chance) for end, chance in ends.items()},
         "stock": quantile(units, level),
     }
 
@@ -272,20 +253,18 @@ def _capped(budget: Budget, present: Floats, successors: Floats) -> dict[str, Fl
     return {"cap": caps, "within_cap": within, "outside_cap": successors + present - within}
 
 
-def _about_the_cap(plan: FleetPlan, capped: Mapping[str, Floats]) -> Iterator[str]:
-    """The plan's cautions, with a figure in place of its word on successors."""
+def _cautions(plan: FleetPlan, capped: Mapping[str, Floats], failures: Floats) -> Iterator[str]:
+    """The plan's cautions, with the one about successors replaced by one that gives the amount."""
     if outside := spend_on_successors(capped):
         amount = register_of(plan).scenario.units.about(outside)
         yield (
             "Some of the new units will themselves fall due within the horizon. Replacing those "
             f"successors is expected to cost {amount}, which is outside the cap."
         )
-    yield from (one for one in summed_cautions(plan) if not one.startswith(SUCCESSORS))
-
-
-def _about_the_fit(register: Register, failures: Floats) -> Iterator[str]:
-    """From r failures on record, a mean of m is itself in doubt by m/√r, beside chance's √m."""
-    fits = register.grouped.every_fit.values()
+    replaced = timing.about_successors if (timing := timing_in(plan)) else None
+    yield from (one for one in planning.summed_cautions(plan) if one != replaced)
+    # Fitted to r failures, a mean count m has a standard error of m/√r; the ranges cover √m.
+    fits = register_of(plan).grouped.every_fit.values()
     if fits and failures.max() > _FEW * (recorded := sum(fit.failures for fit in fits)):
         yield (
             "The ranges take the fitted lifetime as exact. It rests on "

@@ -1,23 +1,26 @@
-"""The expected events of assets over time, from a model's `outlook` on a single cycle.
+"""The renewal equation for units' expected failures, preventive replacements and spend.
 
-A cycle ends on schedule, at age T and with chance s, or by surprise before that. Call the cycles
-up to the next surprise a chain. Its expected totals after a time kT + r are in closed form:
+A cycle ends on schedule, at age T and with chance s, or earlier in an unplanned renewal such as a
+failure. The unplanned renewals form a delayed renewal process. With Φ(t) their expected number by
+time t, any expected total N obeys
+
+    N(t) = a(t) + ∫ K(t − u) dΦ(u),    or N = a + K∗Φ.
+
+The kernel K is the total for a new unit up to its first unplanned renewal. In closed form,
 
     K(kT + r) = (1 + s + … + s^(k−1)) outlook(0, T) + s^k outlook(0, r),
 
-and the first chain, which starts from today's age, is that with the present cycle in front. Each
-surprise starts a new chain, so the surprises Φ and any other total N obey
+where `outlook` is the model's total within one cycle. The forcing term a is the same for the unit
+now in service, so it begins with the rest of the current cycle. Φ is itself such a total, and its
+own equation gives Φ̂ = â / (1 − K̂) for the Fourier transforms of the increments.
 
-    Φ(t) = first(t) + ∫ K(t − u) dΦ(u),    N(t) = first(t) + ∫ K(t − u) dΦ(u),
-
-each with its own part of `first` and K. The waves of scheduled replacements are the jumps of
-`first`, so they need no grid and fall exactly when they are due. Φ has no jumps: it is found on a
-grid, by fast convolution. In discrete time the grid is the periods, and nothing is approximated.
+Planned replacements are jumps of a, so they need no grid and fall exactly when they are due. Φ has
+no jumps, and is found on a grid. In discrete time the grid is exact. Arrays have the kind of total
+on their first axis, time on the second, and units on the last.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Self
 
 import attrs
 import numpy as np
@@ -25,7 +28,6 @@ import scipy  # which loads `fft` on first use
 
 from replacement_core.fleet.outlooks import TOTALS, Cycle
 from replacement_core.fleet.periods import Horizon
-from replacement_core.model import ReplacementModel
 from replacement_core.numerics.arrays import Array, floats
 from replacement_core.solve.time_scales import laws_of
 
@@ -35,83 +37,79 @@ STEPS_PER_LIFE = 24
 _REFINEMENT = 8  # at most, for early failures and for a unit that is about to fail
 _CHEAP_POINTS, _MOST_DOUBLINGS = 2**18, 6
 _POINTS_PER_BLOCK = 16_384  # keeps the arrays in the processor's cache
-_WRAPPED = 1e-10  # the damping over one length of the transform
-_SLACK = 1e-9  # in steps: rounding must not push a wave that is due at a period's end past it
+_DAMPING = 1e-10  # the damping over one length of the transform
+_SLACK = 1e-9  # in steps: rounding must not push what is due at a period's end past it
 _LEAST_LOG = -700  # keeps 0 × log 0 from becoming NaN
 _LEAST_DECAY = 2.0**-300  # and 0 / 0, for a cycle that always lasts
 _QUANTILE_HAZARDS = -np.log([0.9, 0.75, 0.5, 0.25])
 
 
-@attrs.frozen(kw_only=True, eq=False)
-class Running:
-    """Units in service: the cycle under way is `own`, and those after it are `cycle`."""
+@attrs.frozen(eq=False)
+class InService:
+    """Units of these ages, each with the cycle under way and the cycle of all its successors."""
 
-    own: Cycle
-    cycle: Cycle
-    ages: Array
     horizon: Horizon
-    booked: Array | None = None
-    """The period, from 0, in which a budget counts the scheduled end of the cycle under way."""
+    current: Cycle
+    successor: Cycle
+    ages: Array
+    counts: Array
+    """How many assets each unit stands for."""
+    budget_period: Array | None = None
+    """The period, from 0, in which a budget counts the planned end of the current cycle."""
 
-    @classmethod
-    def of(
-        cls, model: ReplacementModel, first_x: Array, x: Array, ages: Array, horizon: Horizon
-    ) -> Self:
-        """For a flat model, with the two decisions and an age for each asset."""
-        with np.errstate(all="ignore"):
-            cycle = Cycle.of(model, x)
-            own = cycle if np.array_equal(first_x, x) else Cycle.of(model, first_x)
-        return cls(
-            own=own, cycle=cycle, ages=np.floor(ages) if model.discrete else ages, horizon=horizon
-        )
+    def take(self, rows: Array, counts: Array | None = None) -> "InService":
+        """Some of the units, with their own counts or new ones, such as a sample's weights."""
+        counts = self.counts[rows] if counts is None else counts
+        period = None if self.budget_period is None else self.budget_period[rows]
+        successor = self.successor.take(rows)
+        current = successor if self.current is self.successor else self.current.take(rows)
+        return InService(self.horizon, current, successor, self.ages[rows], counts, period)
 
-    def take(self, rows: Array) -> Self:
-        booked = None if self.booked is None else self.booked[rows]
-        cycle = self.cycle.take(rows)
-        own = cycle if self.own is self.cycle else self.own.take(rows)
-        return attrs.evolve(self, own=own, cycle=cycle, ages=self.ages[rows], booked=booked)
-
+    @np.errstate(all="ignore")
     def steps(self) -> Array:
-        """The least number of steps to the period that each unit needs."""
-        with np.errstate(all="ignore"):
-            return _steps_per_period(self.own, self.cycle, self.ages, self.horizon.length)
+        """Steps to the period: a power of two that resolves the cycle and the life's spread."""
+        model, scale, length = self.successor.model, self.successor.deadline, self.horizon.length
+        if model.discrete:
+            return np.full(len(self.ages), float(length))
+        for law, counts_age in laws_of(model):
+            infant, early, median, late = map(law.age_at, _QUANTILE_HAZARDS)
+            spread = np.fmin(median, late - early)
+            aging = counts_age & (self.ages < self.current.deadline)
+            sudden = np.fmin(1 / np.where(aging, law.hazard(self.ages), 0), 10 * infant)
+            scale = np.fmin(scale, np.clip(sudden, spread / _REFINEMENT, spread))
+        if not laws_of(model):
+            scale = np.fmin(scale, length)
+        return floats(2 ** np.maximum(np.ceil(np.log2(STEPS_PER_LIFE * length / scale)), 0))
 
-    def blocks(self, *, refined: bool = True) -> Iterator[tuple[Array, Self, int]]:
-        """Rows that share a number of steps to the period, without any that would need too many."""
+    def blocks(self, *, refined: bool = True) -> Iterator[tuple[Array, "InService", int]]:
+        """Rows that share a grid, their units and their steps; not those past MOST_STEPS."""
         periods, steps = self.horizon.periods, self.steps()
-        if refined and not self.cycle.model.discrete:
+        if refined and not self.successor.model.discrete:
             # The grid's errors cancel among many different assets. A few can afford a finer grid.
             points = max(periods * np.sum(steps, where=steps * periods <= MOST_STEPS), 1)
             steps *= 2 ** np.clip(np.floor(np.log2(_CHEAP_POINTS / points)), 0, _MOST_DOUBLINGS)
         for count in np.unique(steps[steps * periods <= MOST_STEPS]).astype(int).tolist():
             rows = np.flatnonzero(steps == count)
-            for block in np.array_split(rows, _blocks(len(rows), count * periods)):
+            blocks = -(-len(rows) * count * periods // _POINTS_PER_BLOCK)
+            for block in np.array_split(rows, min(blocks, len(rows))):
                 yield block, self.take(block), count
 
 
-def first_chain(running: Running, times: Array | None = None) -> Array:
-    """The chance of a surprise, then `TOTALS`, up to these times or each period's end, by asset."""
-    times = running.horizon.ends if times is None else times
-    with np.errstate(all="ignore"):
-        return _first_chain(running, times[:, None], _SLACK * running.horizon.length)
-
-
-def later_chains(running: Running, *, refined: bool = True) -> Array:
-    """`TOTALS` to each period's end; NaN for an asset whose cycles are too short to follow."""
-    totals = np.full((len(TOTALS), running.horizon.periods, len(running.ages)), np.nan)
-    for rows, some, steps in running.blocks(refined=refined):
-        with np.errstate(all="ignore"):
-            totals[..., rows] = _later_chains(some, steps)[:, steps - 1 :: steps]
+def convolution_term(units: InService, *, refined: bool = True) -> Array:
+    """K∗Φ of the `TOTALS`, at each period's end; NaN for a unit that needs too fine a grid."""
+    totals = np.full((len(TOTALS), units.horizon.periods, len(units.ages)), np.nan)
+    for rows, some, steps in units.blocks(refined=refined):
+        totals[..., rows] = _convolution(some, steps)[:, steps - 1 :: steps]
     return totals
 
 
 class Transform:
-    """Series along the last axis but one, to where convolution is a product, and back."""
+    """The damped FFT along the axis of time, which turns a convolution into a product."""
 
     def __init__(self, size: int) -> None:
         self.size, self.length = size, scipy.fft.next_fast_len(2 * size, real=True)
         # The series have no end, so they are damped before the transform wraps them round.
-        self.damping = _WRAPPED ** (np.arange(size)[:, None] / self.length)
+        self.damping = _DAMPING ** (np.arange(size)[:, None] / self.length)
 
     def forward(self, series: Array) -> Array:
         return np.asarray(scipy.fft.rfft(series * self.damping, self.length, axis=-2))
@@ -121,51 +119,30 @@ class Transform:
         return floats(whole[..., : self.size, :] / self.damping)
 
 
-def _blocks(size: int, points: int) -> int:
-    return min(size, -(-size * points // _POINTS_PER_BLOCK))
-
-
-def _steps_per_period(own: Cycle, cycle: Cycle, ages: Array, length: float) -> Array:
-    """A power of two that makes a step short beside the cycle and beside the life's spread."""
-    if cycle.model.discrete:
-        return np.full(len(ages), float(length))
-    scale = cycle.deadline
-    for law, counts_age in laws_of(cycle.model):
-        infant, early, median, late = map(law.age_at, _QUANTILE_HAZARDS)
-        spread = np.fmin(median, late - early)
-        rate = np.where(counts_age & (ages < own.deadline), law.hazard(ages), 0)
-        sudden = np.fmin(1 / rate, 10 * infant)
-        scale = np.fmin(scale, np.clip(sudden, spread / _REFINEMENT, spread))
-    if not laws_of(cycle.model):
-        scale = np.fmin(scale, length)
-    return floats(2 ** np.maximum(np.ceil(np.log2(STEPS_PER_LIFE * length / scale)), 0))
-
-
-def _later_chains(running: Running, steps: int) -> Array:
-    """The `TOTALS` of all the chains after the first, from today to the end of each step."""
-    step = running.horizon.length / steps
-    times = np.arange(1.0, running.horizon.periods * steps + 1)[:, None] * step
-    # A surprise lies anywhere in its step, or in discrete time at the step's end.
-    width = 0.0 if running.cycle.model.discrete else step
-    surprises = _first_chain(running, times, _SLACK * step, parts=1)[0]
-    kernel = _new_chain(running.cycle, times - step + width / 2, width)
+@np.errstate(all="ignore")
+def _convolution(units: InService, steps: int) -> Array:
+    """K∗Φ at the end of each step, by the midpoint rule."""
+    step = units.horizon.length / steps
+    times = np.arange(1.0, units.horizon.periods * steps + 1)[:, None] * step
+    # A renewal lies anywhere in its step, or in discrete time at the step's end.
+    width = 0.0 if units.successor.model.discrete else step
+    unplanned = forcing_term(units, times[:, 0], step=step, parts=1)[0]
+    kernel = _kernel(units.successor, times - step + width / 2, width)
     transform = Transform(len(times))
-    firsts, spectra = (
-        transform.forward(np.diff(totals, axis=-2, prepend=0)) for totals in (surprises, kernel)
-    )
-    return floats(np.cumsum(transform.back(spectra[1:] * (firsts / (1 - spectra[0]))), axis=-2))
+    a, k = (transform.forward(np.diff(each, axis=-2, prepend=0)) for each in (unplanned, kernel))
+    return floats(np.cumsum(transform.back(k[1:] * (a / (1 - k[0]))), axis=-2))
 
 
 def _whole_cycles(
     cycle: Cycle, beyond: float
 ) -> tuple[Array, Array, Array, Callable[[Array], tuple[Array, Array]]]:
-    """A cycle's length, its totals, their jump at its end, and a function for runs of cycles."""
+    """T, outlook(0, T), the jump of that at T, and a function for the powers of s."""
     before, jump, lasting = cycle.to_deadline(np.zeros(len(cycle.x)))
     decay = np.clip(np.log(lasting), _LEAST_LOG, -_LEAST_DECAY)
     each = 1 / np.expm1(decay)
 
     def repeats(count: Array) -> tuple[Array, Array]:
-        """The expected number of whole cycles among the first `count`, and the chance of all."""
+        """1 + s + … + s^(k−1) and s^k, for k = `count`."""
         lost = np.expm1(count * decay)
         return lost * each, 1 + lost
 
@@ -174,43 +151,54 @@ def _whole_cycles(
     return span, before + jump, jump, repeats
 
 
-def _first_chain(running: Running, times: Array, slack: float, parts: int | None = None) -> Array:
-    """The first so many `parts` of its totals, at rising times."""
-    own, cycle, ages = running.own, running.cycle, running.ages
+@np.errstate(all="ignore")
+def forcing_term(
+    units: InService, times: Array | None = None, *, step: float = 0, parts: int | None = None
+) -> Array:
+    """a(t) of the unplanned renewals and then of the `TOTALS`, or of the first `parts` of those.
+
+    If the current cycle lasts until its planned end at time d, which has the chance `lasting`, new
+    units follow. So a(t) = the current cycle's total up to t + lasting × K(t − d).
+    The times must rise. They are the periods' ends by default, and may be a grid with this `step`.
+    """
+    times = (units.horizon.ends if times is None else times)[:, None]
+    slack = _SLACK * (step or units.horizon.length)
+    current, cycle, ages = units.current, units.successor, units.ages
     if np.all(cycle.deadline == math.inf):
         return cycle.outlook(ages, ages + times)[:parts]
-    # A unit that is past its own deadline is replaced today.
-    ages = np.minimum(ages, own.deadline)
-    own_before, own_jump, own_lasting = own.to_deadline(ages)
-    since = times - (own.deadline - ages)
+    # A unit that is past its deadline is replaced today.
+    ages = np.minimum(ages, current.deadline)
+    before, jump, lasting = current.to_deadline(ages)
+    since = times - (current.deadline - ages)
     renewed = since >= -slack
-    first = np.where(renewed, (own_before + own_jump)[:parts, None], 0)
-    # Each kind of cycle is asked about only the times at which some unit is in one.
+    forcing = np.where(renewed, (before + jump)[:parts, None], 0)
+    # The current cycle, and then the later ones, are evaluated only where some unit is in them.
     if (early := ~renewed.all(axis=1)).any():
-        ends = np.minimum(ages + times[: early.sum()], own.last_age())
-        present = own.outlook(ages, np.maximum(ends, ages))[:parts]
-        np.copyto(first[:, : early.sum()], present, where=~renewed[early])
+        ends = np.minimum(ages + times[: early.sum()], current.last_age())
+        present = current.outlook(ages, np.maximum(ends, ages))[:parts]
+        np.copyto(forcing[:, : early.sum()], present, where=~renewed[early])
     if renewed.any():
         late = slice(np.argmax(renewed.any(axis=1)), None)
-        span, totals, _, repeats = _whole_cycles(cycle, times.item(-1) + running.horizon.length)
+        span, totals, _, repeats = _whole_cycles(cycle, times.item(-1) + units.horizon.length)
         since = np.maximum(since[late], 0)
         count = np.floor((since + slack) / span)
         whole, chance = repeats(count)
         into = np.minimum(np.maximum(since - count * span, 0), cycle.last_age())
         further = cycle.outlook(0.0, into)[:parts]
-        further *= own_lasting * chance * renewed[late]
-        first[:, late] += further
-        first[:, late] += np.multiply((totals * own_lasting)[:parts, None], whole, out=further)
-    if running.booked is not None and parts is None:
+        further *= lasting * chance * renewed[late]
+        forcing[:, late] += further
+        forcing[:, late] += np.multiply((totals * lasting)[:parts, None], whole, out=further)
+    if units.budget_period is not None and parts is None:
         # A budget's period begins with its replacements, where the grid would end the one before.
-        moved = 1.0 * (times > (running.booked + 0.5) * running.horizon.length) - renewed
-        replaced, price = own.scheduled(ages)
-        first[2:] += np.array([replaced, replaced * price])[:, None] * moved
-    return first
+        counted = times > (units.budget_period + 0.5) * units.horizon.length
+        moved = counted.astype(float) - renewed
+        replaced, price = current.scheduled(ages)
+        forcing[2:] += np.array([replaced, replaced * price])[:, None] * moved
+    return forcing
 
 
-def _new_chain(cycle: Cycle, lags: Array, width: float) -> Array:
-    """Its totals, averaged over `width` round each of the `lags`."""
+def _kernel(cycle: Cycle, lags: Array, width: float) -> Array:
+    """K, averaged over `width` round each of the `lags`."""
     if np.all(cycle.deadline == math.inf):
         return cycle.outlook(0.0, lags)
     span, totals, jump, repeats = _whole_cycles(cycle, lags.item(-1) + (width or 1))

@@ -1,9 +1,7 @@
-"""The sums of a forecast over a whole fleet, with the work shared among like units if it is large.
+"""The sums of a forecast over a whole fleet: unit by unit, or from a sample if the fleet is large.
 
-Every unit's first chain is in closed form, and is summed: exactly under the policy, and by way of
-a polynomial under the baseline. The later chains need a grid, at many times the cost. They, and
-what the polynomial misses, are found for units that stand for the rest, and for more of those
-until the standard error is well within the error of the grid itself.
+`approximate_renewals` has the estimator, and `stratified_sample` draws the units. The sample grows
+until its standard error is well within the error of the grid itself.
 """
 
 import itertools
@@ -16,29 +14,29 @@ import numpy as np
 
 from replacement_core.fleet.batches import Rows
 from replacement_core.fleet.execution import Progress, chunk_length, completed
-from replacement_core.fleet.forecast import chains, summing
-from replacement_core.fleet.forecast.stratified_sample import Lineup
-from replacement_core.fleet.forecast.summing import BASELINE, COUNTS, POLICY, Group, Sums
+from replacement_core.fleet.forecast import approximate_renewals as estimator
+from replacement_core.fleet.forecast import summing
+from replacement_core.fleet.forecast.stratified_sample import SamplingFrame, sizes_of
+from replacement_core.fleet.forecast.summing import ASSETS, BASELINE, COUNTS, POLICY, Group
 from replacement_core.fleet.periods import Horizon
 from replacement_core.numerics.arrays import Array
 
-FOLLOWED_IN_FULL = 20_000  # distinct units
+MOST_UNSAMPLED = 20_000  # distinct units
 ERROR_PER_ASSET = 2e-5  # standard error of a period's count
-RELATIVE_ERROR = 1e-3  # the same, as a share of the largest period's
+RELATIVE_ERROR = 1e-3  # the same, as a fraction of the largest period's count
 
-_FIRST_PICKS, _SPARES_PICKS = 4_096, 2_000
-_CONVERGENCE = 0.6  # the error falls about as this power of the picks
+_FIRST_SAMPLE, _CUMULANT_SAMPLE = 4_096, 2_000
+_CONVERGENCE = 0.6  # the error falls about as this power of the sample's size
 _MARGIN = 1.3
 _VALUES_AT_ONCE = 600_000
-_STAGE = 0.5  # of what is left of the bar, since the number of stages is not known
-_EVEN_SHARE = 0.05  # of the picks, which go by numbers alone in case the influence misleads
+_STAGE = 0.5  # of what is left of the progress bar, since the number of stages is not known
 
 _Answer = TypeVar("_Answer")
 
 
 @attrs.define(eq=False)
 class Summation:
-    """The work on the groups of a register with so many `rows`."""
+    """The work on the groups of a register with so many `rows`. Units are numbered across them."""
 
     groups: Sequence[Group]
     horizon: Horizon
@@ -47,88 +45,82 @@ class Summation:
     progress: Progress | None
     _done: float = 0
 
-    def sums(self) -> tuple[Sums, int | None]:
-        """The sums and, if some units stood for others, how many were followed."""
-        counts = np.concatenate([[], *(group.counts for group in self.groups)])
-        large = len(counts) > FOLLOWED_IN_FULL and not self.groups[0].model.discrete
-        found = self._shared(counts) if large else None
+    def sums(self) -> tuple[Array, int | None]:
+        """The table of sums and, if it rests on a sample, the number of assets in that."""
+        counts = np.concatenate([[], *(group.policy.counts for group in self.groups)])
+        large = len(counts) > MOST_UNSAMPLED and not self.groups[0].policy.current.model.discrete
+        found = self._estimate(counts) if large else None
         if found is None:
-            parts = self._each(summing.in_full, np.arange(len(counts)), counts, whole=True)
-            found = sum(parts, Sums.none(self.horizon)), None
+            parts = self._map(summing.exact_sums, np.arange(len(counts)), counts, only_stage=True)
+            found = sum(parts, summing.zero_sums(self.horizon)), None
         self._advance(self.rows)
         return found
 
-    def _shared(self, counts: Array) -> tuple[Sums, int | None] | None:
-        """None if a picked unit cannot be followed, since others like it must then be found."""
-        parts = self._each(chains.first, np.arange(len(counts)), counts)
-        first = sum((part.sums for part in parts), Sums.none(self.horizon))
-        counts = counts * np.concatenate([part.sound for part in parts])
-        if not first.assets:
+    def _estimate(self, counts: Array) -> tuple[Array, int | None] | None:
+        """None if a sampled unit cannot be forecast, since all others like it must be found."""
+        parts = self._map(estimator.approximation, np.arange(len(counts)), counts)
+        sums = approximate = np.sum([part for part, _ in parts], axis=0)
+        features = np.concatenate([part for _, part in parts], axis=-1)
+        del parts
+        if not (assets := int(sums[ASSETS, 0])):
             return None
-        table, followed = first.table.copy(), first.assets
-        for at, side in enumerate((POLICY, BASELINE)):
-            lineup = self._lineup([part.portraits[at] for part in parts], counts)
-            later, rows = self._later_chains(lineup, counts, first.table[side], side)
-            table, followed = table + later, min(followed, int(counts[rows].sum()))
+        finite = np.isfinite(features).all(axis=(0, 1))
+        counts, features[..., ~finite], sampled = np.where(finite, counts, 0), 0, assets
+        groups = np.repeat(np.arange(len(self.groups)), [len(g.policy.ages) for g in self.groups])
+        for side, found in zip((POLICY, BASELINE), features, strict=True):
+            frame = SamplingFrame.of(groups, found[2:], sizes_of(found[0], found[1], counts))
+            correction, rows = self._correction(frame, counts, approximate[side], side)
+            sums, sampled = sums + correction, min(sampled, int(counts[rows].sum()))
             if side == POLICY:
-                alone, rows, weights = lineup.picks(_SPARES_PICKS)
-                table += sum(self._each(chains.further_spread, alone, counts[alone]))
-                table += sum(self._each(chains.further_spread, rows, weights * counts[rows]))
-        if not np.isfinite(table).all():
+                certain, drawn, weights = frame.sample(_CUMULANT_SAMPLE)
+                for rows, w in ((certain, 1), (drawn, weights)):
+                    sums += sum(self._map(estimator.cumulant_correction, rows, w * counts[rows]))
+        if not np.isfinite(sums).all():
             return None
-        # The guesses that the picks correct can leave a trace below a count of nothing.
-        table[COUNTS] = np.maximum(table[COUNTS], 0)
-        return Sums(table, first.assets), followed if followed < first.assets else None
+        # Where the true count is 0, its estimate may be slightly negative.
+        sums[COUNTS] = np.maximum(sums[COUNTS], 0)
+        return sums, sampled if sampled < assets else None
 
-    def _lineup(self, portraits: Sequence[Array], counts: Array) -> Lineup:
-        drawn = np.concatenate(portraits, axis=1)
-        events, cost = drawn[:2]
-        influence = counts * events * (1 + cost / (np.average(cost, weights=counts) or 1))
-        influence *= (1 - _EVEN_SHARE) / (influence.sum() or 1)
-        influence += _EVEN_SHARE * counts / counts.sum()
-        kinds = np.repeat(np.arange(len(self.groups)), [len(one.counts) for one in self.groups])
-        return Lineup.of(kinds, drawn[2:], influence)
-
-    def _later_chains(
-        self, lineup: Lineup, counts: Array, first: Array, side: slice
+    def _correction(
+        self, frame: SamplingFrame, counts: Array, approximate: Array, side: slice
     ) -> tuple[Array, Rows]:
-        """Their sums under the policy or the baseline, and the units that were followed."""
-        size = _FIRST_PICKS
+        """Σ w (N − Ñ) from a sample that is large enough, and the units in it."""
+        size = _FIRST_SAMPLE
         while True:
-            alone, rows, weights = lineup.picks(size)
-            exact = self._each(chains.later, alone, counts[alone], side)
-            picked = self._each(chains.later, rows, weights * counts[rows], side)
-            table = np.sum([sums for sums, _ in (*exact, *picked)], axis=0)
-            variance = np.sum([each for _, each in picked] or [0 * first], axis=0)
-            allowed = _allowed_error(first + table[side], counts.sum())
+            certain, drawn, weights = frame.sample(size)
+            exact = self._map(estimator.correction, certain, counts[certain], side)
+            estimated = self._map(estimator.correction, drawn, weights * counts[drawn], side)
+            sums = np.sum([part for part, _ in (*exact, *estimated)], axis=0)
+            variance = np.sum([part for _, part in estimated] or [0 * approximate], axis=0)
+            allowed = _allowed_error(approximate + sums[side], counts.sum())
             if not (excess := np.max(np.sqrt(variance).max(axis=1) / allowed)) > 1:
-                return table, np.union1d(alone, rows)
+                return sums, np.union1d(certain, drawn)
             size = int(min(_MARGIN * size * excess ** (1 / _CONVERGENCE), len(counts)))
 
-    def _each(
+    def _map(
         self,
         function: Callable[..., _Answer],
         units: Rows,
         weights: Array,
         *more: Any,
-        whole: bool = False,
+        only_stage: bool = False,
     ) -> list[_Answer]:
-        """Its answers for units that come group by group. It may do the `whole` of the work."""
-        starts = np.cumsum([0, *(len(group.counts) for group in self.groups)])
+        """`function(chunk, *more)` for chunks of the units, which must come group by group."""
+        starts = np.cumsum([0, *(len(group.policy.ages) for group in self.groups)])
         owners = np.searchsorted(starts, units, side="right") - 1
         edges = np.searchsorted(owners, np.arange(len(starts)))
         length = _VALUES_AT_ONCE // self.horizon.periods
-        length = min(length, chunk_length(self.rows)) if whole else length
+        length = min(length, chunk_length(self.rows)) if only_stage else length
 
         def tasks() -> Iterator[tuple[tuple[int, int], tuple[Any, ...]]]:
             for at, (first, end) in enumerate(itertools.pairwise(edges.tolist())):
                 for start in range(first, end, length):
                     part = slice(start, min(start + length, end))
-                    some = self.groups[at].take(units[part] - starts[at], weights[part])
-                    yield (start, len(some.counts)), (some, self.horizon, *more)
+                    chunk = self.groups[at].take(units[part] - starts[at], weights[part])
+                    yield (start, len(units[part])), (chunk, *more)
 
-        answers, share = {}, 1 if whole else _STAGE
-        step = share * (self.rows - self._done) / max(len(units), 1)
+        answers = {}
+        step = (1 if only_stage else _STAGE) * (self.rows - self._done) / max(len(units), 1)
         for (start, size), answer in completed(function, tasks(), self.executor):
             answers[start] = answer
             self._advance(min(self._done + step * size, self.rows - 1))
@@ -142,10 +134,10 @@ class Summation:
 
 
 def _allowed_error(totals: Array, assets: float) -> Array:
-    """For the failures, the preventive replacements and the spend."""
+    """The standard error allowed in the failures, the preventive replacements and the spend."""
     events = totals[:2].sum()
     count = ERROR_PER_ASSET * max(assets, events / totals.shape[1])
     absolute = count * np.array([1, 1, abs(totals[2]).sum() / (events or 1)])
     allowed = np.minimum(absolute, RELATIVE_ERROR * abs(totals).max(axis=1))
-    # What the transforms leave of a zero is no error.
+    # The floor keeps the FFT's rounding, in a total that is really 0, from counting as an error.
     return np.asarray(np.maximum(allowed, 1e-7 * absolute) + np.finfo(float).tiny)

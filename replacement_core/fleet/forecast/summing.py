@@ -1,4 +1,4 @@
-"""What a worker does for a forecast: the sums, by period, over some units of one group."""
+"""Groups of units that share a model, and the table of their sums by period."""
 
 import math
 from typing import Self
@@ -7,12 +7,11 @@ import attrs
 import numpy as np
 
 from replacement_core.fleet.batches import Batch, Rows, distinct
-from replacement_core.fleet.forecast import renewals, spares
-from replacement_core.fleet.forecast.renewals import Running
-from replacement_core.fleet.outlooks import check_outlook
+from replacement_core.fleet.forecast import spares
+from replacement_core.fleet.forecast.renewals import InService, convolution_term, forcing_term
+from replacement_core.fleet.outlooks import Cycle, check_outlook
 from replacement_core.fleet.periods import Horizon
-from replacement_core.fleet.plan.planning import FleetPlan, register_of, timing_in
-from replacement_core.model import ReplacementModel
+from replacement_core.fleet.plan.planning import FleetPlan, timing_in
 from replacement_core.numerics.arrays import Array, floats
 from replacement_core.parameters import assets
 from replacement_core.solve.choosing.axes import filled
@@ -20,114 +19,87 @@ from replacement_core.solve.goal import goal_of, with_goal
 from replacement_core.solve.protocol import stated
 from replacement_core.solve.solver import filled_for
 
-# The rows of the sums: two sets of totals, two of cumulants, and under a budget the preventive
-# spend on the present units and on their successors.
-POLICY, BASELINE, FAILURES, UNITS = (slice(first, first + 3) for first in (0, 3, 6, 9))
-SCHEDULED = slice(12, 14)
-COUNTS = [POLICY.start, POLICY.start + 1, BASELINE.start, FAILURES.start, UNITS.start]
+# The rows of the table.
+POLICY, BASELINE = slice(0, 3), slice(3, 6)  # failures, preventive replacements, spend
+SPARES = slice(6, 12)  # three cumulants of the failures, then three of the new units needed
+PLANNED_SPEND = slice(12, 14)  # under a budget: on the units now in service, and on successors
+ASSETS = 14  # how many are in the sums
+MEAN_SPARES = [6, 9]
+COUNTS = [0, 1, 3, *MEAN_SPARES]  # those that cannot be negative
 
 _SLACK = 1e-9  # of a period
 
 
 @attrs.frozen(eq=False)
 class Group:
-    """The distinct assets of a batch, and how many rows each stands for."""
+    """The distinct units of a batch, under the plan and under the decision `inf`."""
 
-    model: ReplacementModel
-    idle: ReplacementModel
-    """The model of the baseline, with any chosen values at their best for `inf`."""
-    decisions: Array
-    first_decisions: Array
-    """For the unit now in service, which may be kept past the decision or go before it."""
-    ages: Array
-    counts: Array
-    booked: Array | None
-    """Under a budget, the period in which that unit is to be replaced, from 0."""
+    policy: InService
+    baseline: InService
 
     @classmethod
-    def of(cls, batch: Batch, plan: FleetPlan) -> Self:
-        ages, timing = register_of(plan).ages, timing_in(plan) if plan.budget else None
-        keys = [batch.assets.astype(float), ages[batch.rows]]
-        first, sorts = distinct(
-            keys + ([timing.time[batch.rows]] if timing else []), len(batch.rows)
-        )
-        rows, model = batch.rows[first], assets.take(batch.model, batch.assets[first])
-        idle = filled_for(with_goal(model, goal_of(batch.model)), math.inf)
+    def of(cls, batch: Batch, plan: FleetPlan, horizon: Horizon) -> Self:
+        timing = timing_in(plan) if plan.budget else None
+        times = [timing.time[batch.rows]] if timing else []
+        first, types = distinct([batch.assets.astype(float), batch.ages, *times], len(batch.rows))
+        rows, ages = batch.rows[first], batch.ages[first]
+        model = assets.take(batch.model, batch.assets[first])
+        # Under the baseline, any chosen parameters are at their best for `inf`.
+        baseline = filled_for(with_goal(model, goal_of(batch.model)), math.inf)
         chosen = {name: values[rows] for name, values in plan.chosen.items()}
         model = filled(model, {name: v for name, v in chosen.items() if not np.isnan(v).all()})
         decisions, due_in, step = plan.decision[rows], plan.due_in[rows], stated(model, "time_step")
-        later = (ages[rows] + due_in) / step
-        kept = (due_in > 0) & (ages[rows] > decisions * step)
+        # The unit in service has a decision of its own if it is kept late or is under a budget.
+        later, kept = (ages + due_in) / step, (due_in > 0) & (ages > decisions * step)
         own = np.where(kept, np.rint(later) if model.decision.integer else later, decisions)
-        booked = None
+        ages, period = np.floor(ages) if model.discrete else ages, None
         if timing:
-            own = (np.floor(ages[rows]) if model.discrete else ages[rows]) + timing.time[rows]
-            booked = np.floor(timing.time[rows] / timing.horizon.length + _SLACK)
+            own = ages + timing.time[rows]
+            period = np.floor(timing.time[rows] / horizon.length + _SLACK)
         if decisions[row := int(np.argmin(decisions))] < math.inf:
             check_outlook(assets.take(model, row), decisions[row])
-        return cls(model, idle, decisions, own, ages[rows], np.bincount(sorts), booked)
+        successor, counts = Cycle.of(model, decisions), np.bincount(types)
+        current = successor if np.array_equal(own, decisions) else Cycle.of(model, own)
+        never = Cycle.of(baseline, np.full(len(rows), math.inf))
+        policy = InService(horizon, current, successor, ages, counts, period)
+        return cls(policy, InService(horizon, never, never, ages, counts))
 
-    def take(self, rows: Rows, counts: Array) -> Self:
-        """Some units, each standing for so many."""
-        models = (assets.take(model, rows) for model in (self.model, self.idle))
-        arrays = (self.decisions[rows], self.first_decisions[rows], self.ages[rows])
-        booked = None if self.booked is None else self.booked[rows]
-        return type(self)(*models, *arrays, counts, booked)  # type: ignore[arg-type, call-arg]
-
-    def running(self, side: slice, horizon: Horizon) -> Running:
-        """The units under the `POLICY` or the `BASELINE`."""
-        if side == BASELINE:
-            never = np.full(len(self.ages), math.inf)
-            return Running.of(self.idle, never, never, self.ages, horizon)
-        running = Running.of(self.model, self.first_decisions, self.decisions, self.ages, horizon)
-        return attrs.evolve(running, booked=self.booked)
+    def take(self, rows: Rows, counts: Array | None = None) -> "Group":
+        return Group(self.policy.take(rows, counts), self.baseline.take(rows, counts))
 
 
-@attrs.frozen(eq=False)
-class Sums:
-    """The rows of the sums, by period, and how many assets are in them."""
-
-    table: Array
-    assets: int
-
-    @classmethod
-    def none(cls, horizon: Horizon) -> Self:
-        return cls(np.zeros((SCHEDULED.stop, horizon.periods)), 0)
-
-    def __add__(self, other: Self) -> Self:
-        return type(self)(self.table + other.table, self.assets + other.assets)
+def zero_sums(horizon: Horizon) -> Array:
+    return np.zeros((ASSETS + 1, horizon.periods))
 
 
-def in_full(group: Group, horizon: Horizon) -> Sums:
-    sides = [group.running(side, horizon) for side in (POLICY, BASELINE)]
-    totals = [renewals.first_chain(one)[1:] + renewals.later_chains(one) for one in sides]
-    sound = np.flatnonzero(np.isfinite(totals).all(axis=(0, 1, 2)))
-    if not sound.size:
-        return Sums.none(horizon)
-    running, counts = sides[0].take(sound), group.counts[sound]
-    policy, baseline = (by_period(each[..., sound]) for each in totals)
-    table = Sums.none(horizon).table
-    table[POLICY], table[BASELINE] = (
-        (policy * counts).sum(axis=-1),
-        (baseline * counts).sum(axis=-1),
-    )
-    table[FAILURES], table[UNITS] = spares.cumulants(running, policy, counts)
-    table[SCHEDULED] = scheduled(running, policy[1], counts)
-    return Sums(table, int(counts.sum()))
+def exact_sums(group: Group) -> Array:
+    """The table, from the renewal equation of every unit that can be forecast."""
+    sides, sums = (group.policy, group.baseline), zero_sums(group.policy.horizon)
+    totals = [forcing_term(units)[1:] + convolution_term(units) for units in sides]
+    if (finite := np.flatnonzero(np.isfinite(totals).all(axis=(0, 1, 2)))).size:
+        units = group.policy.take(finite)
+        policy, baseline = (by_period(each[..., finite]) for each in totals)
+        sums[POLICY] = (policy * units.counts).sum(axis=-1)
+        sums[BASELINE] = (baseline * units.counts).sum(axis=-1)
+        sums[SPARES] = spares.cumulants(units, policy)
+        sums[PLANNED_SPEND] = planned_spend(units, policy[1])
+        sums[ASSETS] = units.counts.sum()
+    return sums
 
 
 def by_period(totals: Array) -> Array:
+    """The differences of running totals along the second axis; quicker than `np.diff`."""
     each = totals.copy()
     each[:, 1:] -= totals[:, :-1]
     return each
 
 
-def scheduled(running: Running, preventive: Array, counts: Array) -> Array | float:
-    """Under a budget, the preventive spend on the present units and on their successors."""
-    if running.booked is None:
+def planned_spend(units: InService, preventive: Array) -> Array | float:
+    """The rows `PLANNED_SPEND`, from the preventive replacements by period and unit."""
+    if units.budget_period is None:
         return 0.0
     with np.errstate(all="ignore"):
-        chance, price = running.own.scheduled(running.ages)
-    present = (np.arange(running.horizon.periods)[:, None] == running.booked) * chance
+        chance, price = units.current.scheduled(units.ages)
+    present = (np.arange(units.horizon.periods)[:, None] == units.budget_period) * chance
     successors = np.where(preventive - present > _SLACK, preventive - present, 0)
-    return floats(np.array([present * price, successors * running.cycle.price()]) @ counts)
+    return floats(np.array([present * price, successors * units.successor.price()]) @ units.counts)

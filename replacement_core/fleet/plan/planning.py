@@ -1,58 +1,44 @@
-"""The plan for a fleet, and the way from a register to it."""
+"""`plan_fleet`, and the `FleetPlan` that it returns."""
 
 import collections
 import datetime
 import functools
-import itertools
-import math
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from replacement_core.errors import InputError
-from replacement_core.fleet.batches import Batch, batches_of
-from replacement_core.fleet.budget.capped_plan import TOO_DEAR, Budget, Request, Timing, timing_of
-from replacement_core.fleet.execution import Progress, chunks, completed
-from replacement_core.fleet.losses import Options
-from replacement_core.fleet.plan.screening import check_scenario
-from replacement_core.fleet.plan.solving import InService, Question, solve_units, unsolved
+from replacement_core.fleet.budget.capped_plan import Budget, Request, Timing, timing_of
+from replacement_core.fleet.execution import Progress
+from replacement_core.fleet.plan.cautions import commonest, labelled
+from replacement_core.fleet.plan.solving import FleetTotal as FleetTotal
+from replacement_core.fleet.plan.solving import Settings, check_scenario, solve_rows, totals_of
 from replacement_core.fleet.register.read_register import Floats, Register, read_register
 from replacement_core.io.tables import write_table
 from replacement_core.io.tables.formats import Source
 from replacement_core.io.tables.text import FilePath
+from replacement_core.messages import Message
 from replacement_core.numerics.formatting import json_value
 from replacement_core.scenario import ScenarioLike, read_scenario
-from replacement_core.solve.cautions.optimum import no_cautions
 from replacement_core.solve.extra_columns import Further, WithFurther
-from replacement_core.solve.kinds import CODES, KINDS, Kind
-from replacement_core.solve.measures import objective_sign, own_objective
-from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE
+from replacement_core.solve.kinds import KINDS, Kind
 from replacement_core.solve.protocol import name_of
 from replacement_core.tabular import Tabular, joined, rows_of
 
 _ADDED = ("decision", "kind", "cost", "saving", "due_in", "error")
-_CAUTIONS_SHOWN = 3
 
 
-@attrs.frozen(kw_only=True)
-class FleetTotal:
-    """The sum over the solved assets that have one objective."""
+class PlanSource(NamedTuple):
+    """What forecasts, reports and the saved table need, beyond a plan's public members."""
 
-    objective: str
-    """`"cost-rate"`, `"present-value"`, or the name of the model's own objective."""
-    assets: int
-    """How many assets are in the sum."""
-    cost: float
-    """The sum of their `cost` under the plan."""
-    baseline_cost: float
-    """What the decision `inf`, such as running to failure, would cost; NaN if it is not finite."""
-    saving: float
-    """The share of `baseline_cost` that the plan saves."""
+    register: Register
+    further: Further
+    timing: Timing | None
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -76,16 +62,16 @@ class FleetPlan(WithFurther, Tabular):
     """Why a row's kind is `failed`; None elsewhere."""
     totals: tuple[FleetTotal, ...]
     """One for each objective in the fleet: a present value cannot be added to a cost rate."""
-    _register: Register = attrs.field(repr=False)
-    cautions: NDArray[Any] = attrs.field()
+    cautions: NDArray[Any]
     """For each row, the `cautions` of its result."""
 
-    _further: Further = attrs.field(repr=False, factory=Further)
-    _timing: Timing | None = attrs.field(repr=False, default=None)
+    _register: Register = attrs.field(repr=False)
+    _further: Further = attrs.field(repr=False)
+    _timing: Timing | None = attrs.field(repr=False)
 
-    @cautions.default
-    def _no_cautions(self) -> NDArray[Any]:
-        return no_cautions(len(self.cost))
+    def __source__(self) -> PlanSource:
+        """The protocol by which the rest of the package gets what is no part of the API."""
+        return PlanSource(self._register, self._further, self._timing)
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -113,6 +99,8 @@ class FleetPlan(WithFurther, Tabular):
     def write(self, path: FilePath) -> None:
         """Write the register's columns and the plan's, whole or not at all.
 
+        A caution that the rows share is written out once, and has a short label elsewhere.
+
         Args:
             path: A `.csv`, `.tsv` or `.xlsx` file. A workbook needs the `tables` extra.
 
@@ -122,11 +110,13 @@ class FleetPlan(WithFurther, Tabular):
         write_plan(self, path)
 
     def rows(self) -> list[dict[str, Any]]:
-        """What `write` writes, as a dict of plain values for each asset."""
+        """What `write` writes, as a dict of plain values for each asset, with cautions in full."""
         return self._first_rows(len(self))[0]
 
     def _first_rows(self, count: int) -> tuple[list[dict[str, Any]], int]:
-        header, columns = self._columns(slice(count))
+        cautions = list(map(" ".join, self.cautions[:count].tolist()))
+        header, whole = _table(self, cautions)
+        columns = [cells[:count] for cells in whole]
         own = len(self._register.table.header)
         columns[:own] = (self._register.typed_column(at)[:count] for at in range(own))
         for name in ("kind", "error"):  # polars wants one type in a column, and no None before text
@@ -137,26 +127,8 @@ class FleetPlan(WithFurther, Tabular):
             named = joined(named, {name: cells}, "next")
         return rows_of(named), len(self)
 
-    def _columns(self, rows: slice) -> tuple[list[str], list[Any]]:
-        table = self._register.table
-        added = {name: getattr(self, name)[rows] for name in _ADDED}
-        added["cautions"] = list(map(" ".join, self.cautions[rows].tolist()))
-        further = [(name, column[rows]) for name, column in self._further.columns().items()]
-        timed = ((name, getattr(self, name)) for name in ("period", "cost_of_waiting"))
-        further += [(name, column[rows]) for name, column in timed if column is not None]
-        header = list(table.header)
-        columns: list[Any] = [cells[rows] for cells in table.columns]
-        for name, column in (*added.items(), *further):
-            while name in (taken.strip().casefold() for taken in header):
-                name = f"plan_{name}"
-            header.append(name)
-            columns.append(column)
-        return header, columns
-
     def to_dict(self) -> dict[str, Any]:
         """The summary, as data that strict JSON can hold."""
-        units = self._register.scenario.units
-        where_apt = {"budget": self.budget and self.budget.to_dict(), "units": units.to_dict()}
         return {
             "model": name_of(self._register.scenario.model_class),
             "assets": len(self),
@@ -164,7 +136,7 @@ class FleetPlan(WithFurther, Tabular):
             "due_now": int(np.count_nonzero(self.due_in == 0)),
             "totals": [json_value(attrs.asdict(total)) for total in self.totals],
             "cautions": list(summed_cautions(self)),
-        } | {key: value for key, value in where_apt.items() if value}
+        } | budget_and_units(self)
 
     @functools.cached_property
     def _counts(self) -> dict[str, int]:
@@ -172,22 +144,41 @@ class FleetPlan(WithFurther, Tabular):
         return {str(kind): counts[kind] for kind in Kind if counts[kind]}
 
 
-# Functions in place of methods, so that `FleetPlan` gains no public names.
-
-
 def register_of(plan: FleetPlan) -> Register:
-    return plan._register  # noqa: SLF001
+    return plan.__source__().register
 
 
 def timing_in(plan: FleetPlan) -> Timing | None:
-    return plan._timing  # noqa: SLF001
+    return plan.__source__().timing
 
 
 def write_plan(plan: FleetPlan, path: FilePath, progress: Progress | None = None) -> None:
     register = register_of(plan)
     register.check_output(path, rows=len(plan))
-    header, columns = plan._columns(slice(None))  # noqa: SLF001
-    write_table(path, header, columns, like=register.table, progress=progress)
+    cautions = labelled(plan.cautions.tolist(), register, int(np.sum(~np.isnan(plan.cost))))
+    write_table(path, *_table(plan, cautions), like=register.table, progress=progress)
+
+
+def _table(plan: FleetPlan, cautions: list[str]) -> tuple[list[str], list[Any]]:
+    """The header and the columns: the register's, and then the plan's."""
+    register, further, _ = plan.__source__()
+    header, columns = list(register.table.header), list[Any](register.table.columns)
+    added = [(name, getattr(plan, name)) for name in _ADDED]
+    timed = [(name, getattr(plan, name)) for name in ("period", "cost_of_waiting")]
+    for name, column in (*added, ("cautions", cautions), *further.columns().items(), *timed):
+        while name in (taken.strip().casefold() for taken in header):
+            name = f"plan_{name}"
+        if column is not None:
+            header.append(name)
+            columns.append(column)
+    return header, columns
+
+
+def budget_and_units(plan: FleetPlan) -> dict[str, Any]:
+    """Those two keys of the JSON, where the plan has them."""
+    units = register_of(plan).scenario.units.to_dict()
+    both = {"budget": plan.budget and plan.budget.to_dict(), "units": units}
+    return {key: value for key, value in both.items() if value}
 
 
 def has_a_policy(plan: FleetPlan) -> NDArray[np.bool_]:
@@ -197,16 +188,7 @@ def has_a_policy(plan: FleetPlan) -> NDArray[np.bool_]:
 
 def summed_cautions(plan: FleetPlan) -> tuple[str, ...]:
     """The budget's cautions, and the rows' commonest, with how many assets each concerns."""
-    cautioned = list(filter(None, plan.cautions.tolist()))
-    counts = collections.Counter(itertools.chain.from_iterable(cautioned))
-    del counts[TOO_DEAR]  # the budget names them
-    lines = [
-        f"{count:,} of {len(plan):,} assets: {sentence}"
-        for sentence, count in counts.most_common(_CAUTIONS_SHOWN)
-    ]
-    if len(counts) > _CAUTIONS_SHOWN:
-        lines.append(f"In all, {len(cautioned):,} assets have a caution; the plan gives each one.")
-    return (*(plan.budget.cautions if plan.budget else ()), *lines)
+    return (*(plan.budget.cautions if plan.budget else ()), *commonest(plan.cautions.tolist()))
 
 
 def plan_fleet(
@@ -295,7 +277,7 @@ def plan_fleet(
         skip_bad_rows=skip_bad_rows,
     )
     for text in read.warnings:
-        warnings.warn(text, stacklevel=2)
+        warnings.warn(Message(text).with_keywords(), stacklevel=2)
     return solve_register(
         read, lower=lower, upper=upper, executor=executor, progress=progress, request=request
     )
@@ -313,67 +295,20 @@ def solve_register(
     check_scenario(register, lower, upper)
     if request:
         request.check(register)
-    question = Question(lower, upper, request.horizon if request else None)
-    options = Options.unknown(len(register), request.horizon) if request else None
-    size, done = len(register), 0
-    figures, errors = unsolved(size), np.full(size, None, dtype=object)
-    due_in, cautions, further = np.full(size, math.nan), no_cautions(size), Further((size,))
-
-    def tasks() -> Iterator[tuple[tuple[int, list[Batch]], tuple[Any, ...]]]:
-        for rows in chunks(size):
-            batches, refused = batches_of(register, rows)
-            errors[list(refused)] = list(refused.values())
-            units = [InService(one.model, one.assets, register.ages[one.rows]) for one in batches]
-            yield (len(rows), batches), (units, question)
-
-    for (count, batches), answers in completed(solve_units, tasks(), executor):
-        for batch, answer in zip(batches, answers, strict=True):
-            figures[batch.rows] = answer.figures[batch.assets]
-            due_in[batch.rows] = answer.due_in
-            further.copy_from(batch.rows, answer.further, batch.assets)
-            for row, asset in zip(batch.rows, batch.assets, strict=True) if answer.cautions else ():
-                cautions[row] = answer.cautions.get(asset, ())
-            if options and answer.options:
-                options.put(batch.rows, answer.options)
-            if answer.errors:
-                errors[batch.rows] = list(map(answer.errors.get, batch.assets.tolist()))
-        done += count
-        if progress:
-            progress(done, size)
-
+    settings = Settings(lower, upper, request.horizon if request else None)
+    solved = solve_rows(register, settings, executor, progress)
+    figures, cautions, further = solved.figures, solved.cautions, solved.further
     timing, remarks = None, dict(register.cautions)
-    if request and options:
-        timing, about_rows = timing_of(request, options, register, figures["decision"])
+    if request and solved.options:
+        timing, about_rows = timing_of(request, solved.options, register, figures["decision"])
         remarks |= about_rows
     for sentence, concerned in remarks.items():
         for row in np.flatnonzero(concerned & ~np.isnan(figures["cost"])).tolist():
             cautions[row] = (*cautions[row], sentence)
     columns = {name: figures[name].copy() for name in ("decision", "cost", "saving")}
-    columns |= {
-        "kind": KINDS[figures["kind"]],
-        "due_in": due_in,
-        "error": errors,
-        "cautions": cautions,
-    }
+    columns |= {"kind": KINDS[figures["kind"]], "due_in": solved.due_in}
+    columns |= {"error": solved.errors, "cautions": cautions}
     for column in (*columns.values(), *further.columns().values()):
         column.flags.writeable = False
-    totals = tuple(_totals(register.scenario.model_class, figures))
+    totals = tuple(totals_of(register.scenario.model_class, figures))
     return FleetPlan(**columns, totals=totals, register=register, further=further, timing=timing)
-
-
-def _totals(model: type, figures: NDArray[np.void]) -> Iterator[FleetTotal]:
-    own = own_objective(model)
-    planned = ~np.isnan(figures["cost"]) & (figures["kind"] != CODES[Kind.INFEASIBLE])
-    for objective, discounted in ((COST_RATE, False), (PRESENT_VALUE, True)):
-        rows = (figures["discounted"] == discounted) & planned
-        if rows.any():
-            cost, baseline = (float(figures[name][rows].sum()) for name in ("cost", "baseline"))
-            baseline = baseline if math.isfinite(baseline) else math.nan
-            saving = (baseline - cost) / abs(baseline) if baseline else math.nan if cost else 0.0
-            yield FleetTotal(
-                objective=own.name if own else objective,
-                assets=int(rows.sum()),
-                cost=cost,
-                baseline_cost=baseline,
-                saving=saving * objective_sign(model),
-            )

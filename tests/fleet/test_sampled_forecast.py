@@ -1,4 +1,4 @@
-"""Large forecasts, in which some units stand for others, against a closed form and the full sum."""
+"""Large forecasts, which rest on a sample, against a closed form and the full sum."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -8,9 +8,9 @@ import pytest
 
 import replacement_core as rc
 from replacement_core.fleet.forecast import sampled_forecast
-from replacement_core.fleet.forecast.stratified_sample import Lineup, variance_of_sum
+from replacement_core.fleet.forecast.stratified_sample import SamplingFrame, variance_of_sum
 
-SIZE = sampled_forecast.FOLLOWED_IN_FULL + 1_000
+SIZE = sampled_forecast.MOST_UNSAMPLED + 1_000
 AGE = {"model": "age", "lifetime": "weibull", "failure_cost": 5, "preventive_cost": 1}
 PER_ASSET = 6e-5
 
@@ -53,7 +53,7 @@ def test_odd_assets_are_not_lost_among_many(monkeypatch, budget):
     periods = 3 if budget else 12
     plan = rc.plan_fleet(AGE, register, budget=budget, periods=budget and periods, period_length=2)
     found = rc.forecast(plan, periods, 2)
-    monkeypatch.setattr(sampled_forecast, "FOLLOWED_IN_FULL", math.inf)
+    monkeypatch.setattr(sampled_forecast, "MOST_UNSAMPLED", math.inf)
     monkeypatch.setattr(sampled_forecast, "chunk_length", lambda rows: rows)
     full = rc.forecast(plan, periods, 2)
     assert (found.followed < SIZE, full.followed) == (True, None)
@@ -79,15 +79,15 @@ def test_a_failure_free_time_stays_free_of_failures_whoever_does_the_work():
         assert rc.forecast(plan, 15, executor=executor).to_dict() == found.to_dict()
 
 
-def test_picks_are_right_on_average_and_do_not_understate_their_error():
+def test_a_sample_is_unbiased_and_does_not_understate_its_error():
     rng = np.random.default_rng(3)
-    traits, influence = rng.random((2, 5_000)), rng.pareto(1, 5_000) + 0.1
-    values = influence * np.sin(9 * traits[0]) * traits[1]
-    lineup, scores = Lineup.of(np.zeros(5_000, dtype=int), traits, influence), []
+    keys, sizes = rng.random((2, 5_000)), rng.pareto(1, 5_000) + 0.1
+    values = sizes * np.sin(9 * keys[0]) * keys[1]
+    frame, scores = SamplingFrame.of(np.zeros(5_000, dtype=int), keys, sizes), []
     for count in range(200, 400):
-        alone, rows, weights = lineup.picks(count)
-        error = values[alone].sum() + weights @ values[rows] - values.sum()
+        certain, rows, weights = frame.sample(count)
+        error = values[certain].sum() + weights @ values[rows] - values.sum()
         scores.append(error / np.sqrt(variance_of_sum(weights * values[rows])))
-    assert influence.argmax() in alone
+    assert sizes.argmax() in certain
     assert abs(np.mean(scores)) < 0.25
     assert 0.4 < np.std(scores) < 1.1
