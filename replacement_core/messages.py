@@ -5,7 +5,7 @@ import reprlib
 import shlex
 import string
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple, Self
 
 _BRIEF = reprlib.Repr()
@@ -42,6 +42,9 @@ class Mention(NamedTuple):
     def as_flag(self) -> str:
         if self.value is None or self.value is True:
             return flag(self.name)
+        if isinstance(self.value, Mapping):
+            pairs = (Mention(self.name, f"{key}={value}") for key, value in self.value.items())
+            return " ".join(pair.as_flag() for pair in pairs)
         plain = isinstance(self.value, str) and shlex.quote(self.value) == self.value
         return f"{flag(self.name)} {brief(self.value)[1:-1] if plain else brief(self.value)}"
 

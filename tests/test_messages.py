@@ -31,3 +31,9 @@ def test_a_users_text_is_never_taken_for_an_option():
     said = message("cell {}; give {by}", "'--x {where}'", by="Site name\x1b")
     assert said == "cell '--x {where}'; give --by 'Site name\\x1b'"
     assert said.with_keywords() == "cell '--x {where}'; give by='Site name\\x1b'"
+
+
+def test_a_table_is_a_flag_for_each_entry():
+    said = option("fixed", {"scale": 9, "shape": 2})
+    assert said == "--fixed scale=9 --fixed shape=2"
+    assert said.with_keywords() == "fixed={'scale': 9, 'shape': 2}"

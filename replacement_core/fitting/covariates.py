@@ -1,6 +1,6 @@
-"""Conditions that stretch or shrink a life: log life = log baseline + Σ slope × term.
+"""Covariates in the accelerated failure time model: log life = log baseline + Σ slope × term.
 
-A number gives one term, in standard deviations. A category gives one for each level but its
+A number gives one term, in standard deviations. A category gives a dummy for each level but its
 commonest. Every term is 0 at the design's `conditions`, so the baseline is the lifetime there.
 """
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from replacement_core.errors import InputError, unknown_name
 from replacement_core.fitting.records import Flags, Floats, Kinds, Records, Values
-from replacement_core.messages import brief
+from replacement_core.messages import brief, message, option
 from replacement_core.numerics.formatting import listing, number
 
 MOST_TERMS = 60
@@ -88,13 +88,10 @@ class Category:
 
     def checked(self, value: Any) -> str:
         text = str(value).strip()
-        for found in (
-            [level for level in self.levels if level == text],
-            [level for level in self.levels if level.casefold() == text.casefold()],
-        ):
-            if found:
-                return found[0]
-        raise InputError(self.unknown(text))
+        alike = [level for level in self.levels if level.casefold() == text.casefold()]
+        if not alike:
+            raise InputError(self.unknown(text))
+        return text if text in alike else alike[0]
 
     def unknown(self, level: str) -> str:
         known = listing(list(map(brief, self.levels)), 8)
@@ -178,12 +175,14 @@ class Design:
                 yield one.far_caution
 
     def assumptions(self) -> Iterator[str]:
-        """A caution, unless every value was stated."""
-        if open_ones := {n: at for n, at in self.conditions.items() if n not in self.stated}:
-            name, value = next(iter(open_ones.items()))
-            yield (
-                f"This is for {conditions_text(open_ones)}, as is typical of the records. Give the "
-                f"asset's own values, as in --covariate {brief(f'{name}={_shown(value)}')}."
+        """A caution that typical values were assumed, unless every value was stated."""
+        if assumed := {n: at for n, at in self.conditions.items() if n not in self.stated}:
+            name, value = next(iter(assumed.items()))
+            yield message(
+                "This is for {}, as is typical of the records. Give the asset's own values, as in "
+                "{covariate}.",
+                conditions_text(assumed),
+                covariate=f"{name}={_shown(value)}",
             )
 
 
@@ -226,11 +225,12 @@ def _category(name: str, values: Kinds, records: Records) -> Category:
         raise InputError(
             f"{name} has {len(units):,} levels, and {MOST_TERMS} at most are estimated; merge some"
         )
-    if unfailed := [level for level in units if not failures[level]]:
+    if zero_failures := [level for level in units if not failures[level]]:
+        levels = listing(list(map(brief, zero_failures)), 5)
         raise InputError(
-            f"no unit with {name} {listing(list(map(brief, unfailed)), 5)} has failed, so nothing "
-            "bounds how much longer those last. Merge that level with another, or leave it out "
-            f"with --where {brief(f'{name}!={unfailed[0]}')}"
+            f"no unit with {name} {levels} has failed, so nothing bounds how much longer those "
+            "last. Merge that level with another, or leave it out with "
+            + option("where", f"{name}!={zero_failures[0]}")
         )
     commonest = max(units, key=units.__getitem__)
     return Category(name=name, levels=(commonest, *(one for one in units if one != commonest)))

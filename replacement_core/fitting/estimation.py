@@ -1,4 +1,4 @@
-"""From records to the kind of fit that they call for."""
+"""`fit`, and the choice between a ranking, a fit by failure mode and a lower bound."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,6 +17,7 @@ from replacement_core.fitting.search import require_finite_estimate
 from replacement_core.fitting.space import Space
 from replacement_core.fitting.zero_failures import lower_bound
 from replacement_core.lifetimes import Mixture
+from replacement_core.messages import option
 
 
 def fit(
@@ -85,11 +86,11 @@ def estimate(records: Records, spaces: Sequence[Space], confidence: float) -> Fi
         raise InputError("weibull-mixture is for lives from new, and not for repaired units")
     if not records.failures:
         if records.covariates:
-            raise InputError("no unit has failed, so no effect can be told; leave out --covariate")
+            raise InputError("no unit has failed, so no effect can be told; leave out covariates")
         if not first.is_plain:
             raise InputError(
                 f"no unit has failed, so no {first.name} estimate exists. For a lower bound on "
-                "the life, use --family weibull with a fixed shape"
+                "the life, use " + option("family", "weibull") + " with a fixed shape"
             )
         if len(spaces) == len(first.free) == 1:
             return lower_bound(records, first, confidence)

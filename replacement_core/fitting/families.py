@@ -7,9 +7,8 @@ import numpy as np
 
 from replacement_core import registry
 from replacement_core.errors import InputError, unknown_name
-from replacement_core.fitting.mixtures import MixtureSpace
 from replacement_core.fitting.space import Space
-from replacement_core.fitting.threshold import ThresholdSpace
+from replacement_core.fitting.weibull_variants import MixtureSpace, ThresholdSpace
 from replacement_core.lifetimes import FAMILIES, Exponential, Geometric, Lifetime, Weibull
 from replacement_core.lifetimes.continuous import WEIBULL_VARIANTS
 from replacement_core.messages import brief
@@ -78,7 +77,7 @@ def _variant(family: Family) -> str | None:
 
 
 def _varied(variant: str, weibull: Space) -> Space:
-    if variant == MixtureSpace.of({}).name:
+    if variant == "weibull-mixture":
         for name in weibull.fixed.keys() - {"shape"}:
             raise InputError(f"{variant} can hold only the shape of both populations, not {name}")
         return MixtureSpace.of(dict(weibull.fixed))

@@ -114,7 +114,7 @@ class Sample:
         lower, upper, entry, count = records.lower, records.upper, records.entry, records.count
         exact = lower == upper
         within = records.failed & ~exact
-        survived = lower - exact if discrete else lower
+        survived = np.where(exact, lower - 1, lower) if discrete else lower
         # Survival to the age of entry was certain, so such rows need neither term.
         watched = survived > entry
         late = watched & (entry > 0)

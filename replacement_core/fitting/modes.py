@@ -21,10 +21,9 @@ from replacement_core.fitting.families import ageless_space, weibull_space
 from replacement_core.fitting.intervals.parameters import Interval
 from replacement_core.fitting.ranking import best_fit
 from replacement_core.fitting.records import Kinds, Records
-from replacement_core.fitting.result import Estimates, Fit, hazard_cautions
+from replacement_core.fitting.result import Estimates, Fit, selects_unimodal_hazard
 from replacement_core.fitting.space import Space
 from replacement_core.lifetimes import Competing, Lifetime
-from replacement_core.lifetimes.origins import unmarked
 from replacement_core.messages import brief
 from replacement_core.numerics.formatting import counted, listing
 
@@ -41,7 +40,7 @@ class ModesFit(Fit):
     """The lifetime's components are those of the `modes`, in order."""
 
     _modes: Mapping[str, Fit] = attrs.field(repr=False)
-    _makeshifts: tuple[str, ...] = attrs.field(repr=False)
+    _fallbacks: tuple[str, ...] = attrs.field(repr=False)
 
     @property
     def family(self) -> str:
@@ -76,7 +75,7 @@ class ModesFit(Fit):
 
     @property
     def _tests(self) -> dict[str, Goodness]:
-        """Each p-value is multiplied by the number of tests, which together then hold the level."""
+        """Each mode's test of fit, with the Bonferroni correction."""
         if self._is_coarse:
             return {}
         tests = {name: one.goodness for name, one in self.modes.items() if one.goodness}
@@ -90,7 +89,7 @@ class ModesFit(Fit):
 
     @functools.cached_property
     def _is_coarse(self) -> bool:
-        """Suspensions in the middle of wide intervals hardly move a fit, but fool the test."""
+        """Whether intervals are so wide that suspending units at their middle biases the test."""
         failures = self.records.take(self.records.failed)
         reached = self.lifetime.cumulative_hazard
         held = np.average(reached(failures.upper) - reached(failures.lower), weights=failures.count)
@@ -101,29 +100,32 @@ class ModesFit(Fit):
         pairs = zip(self.modes.values(), seeds, strict=True)
         return Competing(components=[one.draw(size, seed=seed) for one, seed in pairs])
 
-    def _moved(self, design: Design) -> Self:
+    def _at_conditions(self, design: Design) -> Self:
         modes = {
             name: one.at(design.stated if one.conditions else {})
             for name, one in self.modes.items()
         }
         return attrs.evolve(self, modes=modes, lifetime=_joined(modes), design=design)
 
-    def _doubts(self) -> Iterator[str]:
+    def _estimate_cautions(self) -> Iterator[str]:
         for name, test in self._tests.items():
             one, of = self.modes[name], f" of mode {brief(name)}"
             if test.poor:
                 yield verdicts.poor_fit(
                     test, one.spreads[0].space, one.records, ranked=len(one.ranking) > 1, of=of
                 )
-        yield from self._makeshifts
+        yield from self._fallbacks
         yield from self.design.extrapolations()
 
-    def _about_the_family(self) -> Iterator[str]:
+    def _family_cautions(self) -> Iterator[str]:
         concerned = collections.defaultdict(list)
         for name, one in self.modes.items():
             # That a mode without wear-out fades at great ages changes no decision.
-            for text in hazard_cautions(one) if one.wear_out == WearOut.SHOWN else ():
-                concerned[text].append(brief(name))
+            if one.wear_out == WearOut.SHOWN:
+                for text in verdicts.hazard_cautions(
+                    one.lifetime, one.family, one.wear_out, unimodal=selects_unimodal_hazard(one)
+                ):
+                    concerned[text].append(brief(name))
         yield from (f"For {listing(names)}: {text}" for text, names in concerned.items())
 
 
@@ -137,13 +139,13 @@ def fit_modes(records: Records, spaces: Sequence[Space], design: Design) -> Mode
             f"the failures have {len(present):,} modes, and {MOST_MODES} at most are fitted; "
             f"merge those that are alike, among {listing([brief(names[at]) for at in present], 5)}"
         )
-    modes, makeshifts = {}, []
+    modes, fallbacks = {}, []
     for code in present:
         own = _of_mode(records, records.modes, code, discrete=spaces[0].discrete)
-        modes[names[code]], makeshift = _fit_mode(own, spaces, design)
-        if makeshift:
+        modes[names[code]], fallback = _fit_mode(own, spaces, design)
+        if fallback:
             failures = counted(own.failures, "failure")
-            makeshifts.append(f"Mode {brief(names[code])}, with {failures}, {makeshift}")
+            fallbacks.append(f"Mode {brief(names[code])}, with {failures}, {fallback}")
     return ModesFit(
         lifetime=_joined(modes),
         log_likelihood=sum(one.log_likelihood for one in modes.values()),
@@ -151,13 +153,13 @@ def fit_modes(records: Records, spaces: Sequence[Space], design: Design) -> Mode
         space=spaces[0],
         design=design,
         modes=modes,
-        makeshifts=tuple(makeshifts),
+        fallbacks=tuple(fallbacks),
     )
 
 
 def _joined(modes: Mapping[str, Fit]) -> Lifetime:
-    """Copies leave each mode's own cautions behind, since the whole fit words them anew."""
-    return Competing(components=[unmarked(one.lifetime) for one in modes.values()])
+    """The copies carry no cautions of their own, since the whole fit gives them by mode."""
+    return Competing(components=[attrs.evolve(one.lifetime) for one in modes.values()])  # type: ignore[misc]
 
 
 def _of_mode(records: Records, modes: Kinds, code: int, *, discrete: bool) -> Records:
@@ -165,9 +167,8 @@ def _of_mode(records: Records, modes: Kinds, code: int, *, discrete: bool) -> Re
     other = records.failed & (modes.codes != code)
     ages = np.where(other, (records.lower + records.upper) / 2, records.lower)
     if discrete:  # within a period the modes strike in their order, so a later one had no turn
-        ages = np.where(
-            other, np.maximum(np.ceil(ages) - (modes.codes < code), records.entry), ages
-        )
+        survived = np.where(modes.codes < code, np.ceil(ages) - 1, np.ceil(ages))
+        ages = np.where(other, np.maximum(survived, records.entry), ages)
     return attrs.evolve(
         records, lower=ages, upper=np.where(other, np.inf, records.upper), modes=None
     )
@@ -189,7 +190,7 @@ def _fit_mode(records: Records, spaces: Sequence[Space], design: Design) -> tupl
             return plain, said or f"has no {spaces[0].name} estimate, so it has a plain Weibull."
         why = "without an estimate in the family"
     constant = best_fit(records, [ageless_space(discrete=spaces[0].discrete)], Design())
-    everywhere = ", the same for every asset" * bool(design.covariates)
+    everywhere = ", the same for every asset" if design.covariates else ""
     return constant, (
         f"is {why}, so it is given a constant failure rate{everywhere}. If it wears out, "
         "replacing gains more than is shown."

@@ -72,15 +72,15 @@ def climb(
             if np.all(abs(axes) <= _FINEST_SPACING * abs(point)[:, None]):
                 break
             continue
-        bends, turn = np.linalg.eigh(-curvature)
+        curvatures, turn = np.linalg.eigh(-curvature)
         axes, slope = axes @ turn, slope @ turn
-        sizes = np.maximum(abs(bends), _NO_CURVATURE * aim)
+        sizes = np.maximum(abs(curvatures), _NO_CURVATURE * aim)
         step = axes @ (slope / sizes)
         distance = float(np.sqrt(slope @ (slope / sizes)))
         estimate = (axes / sizes) @ axes.T
         trusted = sizes.max() < 30 * aim
         flat = np.any(np.diag(estimate)[logarithmic] > _FLAT**2)
-        is_peak = trusted and bends[0] > _LEAST_CURVATURE * aim and not flat
+        is_peak = trusted and curvatures[0] > _LEAST_CURVATURE * aim and not flat
         if is_peak and distance < np.sqrt(tolerance) / 10:
             # The last step is too small to check, and Newton's method squares what error is left.
             return Peak(point=point + step, value=value + distance**2 / 2, covariance=estimate)

@@ -1,4 +1,4 @@
-"""Functions of points for Newton's method to climb, their derivatives, and ways to combine them."""
+"""Objectives for Newton's method: their finite-difference derivatives, sums and linear maps."""
 
 import functools
 import itertools
@@ -13,7 +13,7 @@ from replacement_core.fitting.records import Flags, Floats
 Objective = Callable[[Floats], Floats]  # a row per point; -inf where it is undefined
 Derivatives = tuple[Floats, Floats]  # the gradient and the Hessian
 
-_TETHER = 100.0  # on a logarithmic axis, so long that it moves no true peak
+_PENALTY_WIDTH = 100.0  # w, so wide that it moves no true maximum
 
 
 def differentiate(objective: Objective, point: Floats, axes: Floats) -> Derivatives:
@@ -37,20 +37,23 @@ def stencil(size: int, *, fine: bool, mixed: bool = True) -> tuple[Floats, Float
     line = (
         {1: (8, 16), -1: (-8, 16), 2: (-1, -1), -2: (1, -1)} if fine else {1: (6, 12), -1: (-6, 12)}
     )
-    offsets, slopes, bends = [np.zeros(size)], [np.zeros(size)], [np.zeros((size, size))]
-    for axis, (steps, (slope, bend)) in itertools.product(unit, line.items()):
+    offsets, slopes, hessians = [np.zeros(size)], [np.zeros(size)], [np.zeros((size, size))]
+    for axis, (steps, (slope, hessian)) in itertools.product(unit, line.items()):
         offsets.append(steps * axis)
         slopes.append(slope / 12 * axis)
-        bends.append(bend / 12 * np.outer(axis, axis))
+        hessians.append(hessian / 12 * np.outer(axis, axis))
+    corners = [(1, 1), (-1, -1), (1, -1), (-1, 1)] if fine else [(1, 1), (-1, -1)]
     for a, b in itertools.combinations(range(size), 2) if mixed else ():
         cross = np.outer(unit[a], unit[b]) + np.outer(unit[b], unit[a])
-        for first, second in ((1, 1), (-1, -1), (1, -1), (-1, 1))[: 4 if fine else 2]:
+        for first, second in corners:
             offsets.append(first * unit[a] + second * unit[b])
             slopes.append(np.zeros(size))
-            bends.append(cross * first * second / (4 if fine else 2))
+            hessians.append(cross * first * second / len(corners))
         for at in () if fine else (2 * a + 1, 2 * a + 2, 2 * b + 1, 2 * b + 2):
-            bends[at] = bends[at] - cross / 2  # two corners hold each axis's own bend too
-    weights = np.hstack([slopes, np.reshape(bends, (len(bends), -1))]).T
+            hessians[at] = (
+                hessians[at] - cross / 2
+            )  # two corners hold each axis's own curvature too
+    weights = np.hstack([slopes, np.reshape(hessians, (len(hessians), -1))]).T
     weights[:, 0] = -weights.sum(axis=1)
     return np.array(offsets), weights
 
@@ -92,8 +95,8 @@ class Mapped:
             return differentiate(self.objective, self.inner(point), axes)
         # The objective has fewer directions than there are axes, and only those need differences.
         directions, lengths, shares = np.linalg.svd(axes, full_matrices=False)
-        slope, bend = differentiate(self.objective, self.inner(point), directions * lengths)
-        return slope @ shares, shares.T @ bend @ shares
+        slope, hessian = differentiate(self.objective, self.inner(point), directions * lengths)
+        return slope @ shares, shares.T @ hessian @ shares
 
 
 @attrs.frozen(eq=False)
@@ -104,20 +107,22 @@ class Sum:
         return functools.reduce(np.add, (term(points) for term in self.terms))
 
     def derivatives(self, point: Floats, axes: Floats) -> Derivatives:
-        slopes, bends = zip(*(differentiate(term, point, axes) for term in self.terms), strict=True)
-        return np.sum(slopes, axis=0), np.sum(bends, axis=0)
+        slopes, hessians = zip(
+            *(differentiate(term, point, axes) for term in self.terms), strict=True
+        )
+        return np.sum(slopes, axis=0), np.sum(hessians, axis=0)
 
 
 @attrs.frozen(eq=False)
-class Tether:
-    """A faint pull towards `centre`, which makes a peak of a slope that only levels off."""
+class RidgePenalty:
+    """−|x − centre|² / 2w² on the logarithmic axes: gives a maximum where there is a plateau."""
 
     centre: Floats
     logarithmic: Flags
 
     def __call__(self, points: Floats) -> Floats:
-        return np.asarray((points - self.centre) ** 2 @ self.logarithmic / (-2 * _TETHER**2))
+        return np.asarray((points - self.centre) ** 2 @ self.logarithmic / (-2 * _PENALTY_WIDTH**2))
 
     def derivatives(self, point: Floats, axes: Floats) -> Derivatives:
-        pulled = axes * (self.logarithmic / -(_TETHER**2))[:, None]
+        pulled = axes * (self.logarithmic / -(_PENALTY_WIDTH**2))[:, None]
         return (point - self.centre) @ pulled, axes.T @ pulled

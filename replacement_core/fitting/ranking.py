@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from replacement_core.errors import InputError, ReplacementError
+from replacement_core.errors import InputError, ReplacementError, failure
 from replacement_core.fitting.covariates import Design
 from replacement_core.fitting.families import is_ageless
 from replacement_core.fitting.records import Records
@@ -25,7 +25,7 @@ def best_fit(records: Records, spaces: Sequence[Space], design: Design) -> Fit:
         try:
             fits.append(fit_space(records, space, design))
         except ReplacementError as error:
-            refused[space.name] = str(error)
+            refused[space.name] = failure(error)
         except Exception as error:  # a plugin's fault must not stop the other families
             refused[space.name] = f"it raised {error!r}"
     # Where only the exponential has an estimate, calling it the best would deny all wear-out.

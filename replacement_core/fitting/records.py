@@ -1,8 +1,9 @@
 """Failure records in the one form that fitting needs, whatever layout they came in."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import attrs
 import numpy as np
@@ -22,7 +23,7 @@ _MISSING = ("nan", "<NA>")  # as NumPy and pandas print it
 
 @attrs.frozen(eq=False)
 class Kinds:
-    """Names in the order in which to report them, and which of them each row has."""
+    """A categorical column: its levels in the order of reports, and each row's index into them."""
 
     names: Sequence[str]
     codes: NDArray[np.intp]
@@ -88,7 +89,27 @@ class Records:
 
     def in_intervals(self) -> Self:
         """For whole periods: a failure in period n is one between n − 1 and n."""
-        return attrs.evolve(self, lower=self.lower - (self.lower == self.upper))
+        return attrs.evolve(
+            self, lower=np.where(self.lower == self.upper, self.lower - 1, self.lower)
+        )
+
+
+class Provenance(Protocol):
+    """Where records came from, as told by whoever read them."""
+
+    @property
+    def source(self) -> str: ...
+    @property
+    def unit(self) -> str | None: ...
+    @property
+    def files(self) -> tuple[str | os.PathLike[str], ...]: ...
+    @property
+    def repaired(self) -> bool: ...
+    @property
+    def cautions(self) -> tuple[str, ...]: ...
+    def counts(self) -> str: ...
+    def summary(self, *, verbose: bool = True) -> list[str]: ...
+    def to_dict(self) -> dict[str, Any]: ...
 
 
 def _blame_argument(name: str, rows: NDArray[np.intp], reasons: list[str]) -> None:

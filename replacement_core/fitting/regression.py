@@ -31,11 +31,11 @@ class Regression(Surface):
         size = len(self.space.free)
         offsets, weights = stencil(size + 1, fine=False)
         points, shifts = point[:size] + _STEP * offsets[:, :size], _STEP * offsets[:, size:]
-        slope, bend = np.zeros(len(point)), np.zeros((len(point), len(point)))
+        slope, hessian = np.zeros(len(point)), np.zeros((len(point), len(point)))
         try:
             lifetime = self.space.lifetime(points[:, None])
         except InputError:
-            return slope * np.nan, bend * np.nan
+            return slope * np.nan, hessian * np.nan
         for kind, every in self.sample.groups.items():
             for terms in every.blocks(BLOCK // len(offsets)):
                 x = terms.design
@@ -45,8 +45,8 @@ class Regression(Surface):
                     slope += np.append(first[:size].sum(axis=-1), first[size] @ x)
                     across = second[:size, size] @ x
                     own = second[:size, :size].sum(axis=-1)
-                    bend += np.block([[own, across], [across.T, x.T * second[size, size] @ x]])
-        return slope @ axes / _STEP, axes.T @ bend @ axes / _STEP**2
+                    hessian += np.block([[own, across], [across.T, x.T * second[size, size] @ x]])
+        return slope @ axes / _STEP, axes.T @ hessian @ axes / _STEP**2
 
 
 def logarithmic(space: Space, design: Design) -> Flags:
@@ -63,7 +63,7 @@ def adjusted(records: Records, design: Design, slopes: Floats) -> Records:
 
 
 def thinned(records: Records, design: Design) -> Records:
-    """A few thousand rows, weighted to stand for all. Rare conditions and outcomes are all kept."""
+    """A few thousand rows, sampled by leverage and weighted by the inverse of their chances."""
     wanted = _FEW_ROWS + _ROWS_PER_TERM * len(design.terms)
     if len(records.count) <= 2 * wanted:
         return records
@@ -73,7 +73,7 @@ def thinned(records: Records, design: Design) -> Records:
         x, units = matrix[rows], records.count[rows]
         leverage = units * np.sum(x @ np.linalg.pinv(x.T * units @ x) * x, axis=1)
         chances[rows] = np.minimum(1, wanted / 2 * leverage / max(leverage.sum(), 1))
-    # Every so many, in the order of age, keep the spread of ages better than a lottery would.
+    # Systematic sampling in the order of age keeps the spread of ages better than a random one.
     order = np.lexsort((records.lower, records.failed))
     kept = np.zeros(len(order), dtype=bool)
     kept[order] = np.diff(np.floor(np.cumsum(chances[order]) + 0.5), prepend=0) > 0

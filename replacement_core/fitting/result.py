@@ -2,14 +2,13 @@
 
 import functools
 import math
-import os
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Protocol, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import attrs
 import numpy as np
 
-from replacement_core.errors import ConvergenceError, ReplacementError
+from replacement_core.errors import ReplacementError
 from replacement_core.fitting.covariates import Design, checked_stretch
 from replacement_core.fitting.diagnostics import verdicts
 from replacement_core.fitting.diagnostics.goodness import Goodness, goodness_of
@@ -18,7 +17,7 @@ from replacement_core.fitting.diagnostics.verdicts import WearOut
 from replacement_core.fitting.families import is_ageless, weibull_space
 from replacement_core.fitting.intervals.b_lives import B_LIVES, Joint, lives_of
 from replacement_core.fitting.intervals.parameters import Interval, Spread, normal_quantile
-from replacement_core.fitting.records import Floats, Records
+from replacement_core.fitting.records import Floats, Provenance, Records
 from replacement_core.fitting.search import maximise, require_finite_estimate
 from replacement_core.fitting.space import Space
 from replacement_core.lifetimes import Lifetime, Mixture, Weibull
@@ -36,24 +35,6 @@ _FAR_BETTER = 10  # in AIC; the worse family's Akaike weight is then below 1%
 
 _Fit = TypeVar("_Fit", bound="Fit")
 Estimates = dict[str, dict[str, Any]]  # by name, an "estimate" and an "interval"
-
-
-class Provenance(Protocol):
-    """Where records came from, as told by whoever read them."""
-
-    @property
-    def source(self) -> str: ...
-    @property
-    def unit(self) -> str | None: ...
-    @property
-    def files(self) -> tuple[str | os.PathLike[str], ...]: ...
-    @property
-    def repaired(self) -> bool: ...
-    @property
-    def cautions(self) -> tuple[str, ...]: ...
-    def counts(self) -> str: ...
-    def summary(self, *, verbose: bool = True) -> list[str]: ...
-    def to_dict(self) -> dict[str, Any]: ...
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -149,8 +130,9 @@ class Fit(Tabular):
         """Akaike's criterion, corrected for the number of units; infinite if they are too few."""
         size = self._size
         spare = self.records.units - size - 1
-        correction = 2 * size * (size + 1) / spare if spare > 0 else math.inf if size else 0
-        return self.aic + correction
+        if spare <= 0:
+            return math.inf if size else self.aic
+        return self.aic + 2 * size * (size + 1) / spare
 
     @property
     def weights(self) -> dict[str, float]:
@@ -214,7 +196,7 @@ class Fit(Tabular):
             >>> fit.at(Load=90, Site="coast").lives(b_lives=[10])["B10"]
             {'estimate': 202.3..., 'interval': (160.9..., 245.2...)}
         """
-        return marked(self._moved(self.design.at({**(values or {}), **named})))
+        return marked(self._at_conditions(self.design.at({**(values or {}), **named})))
 
     def draw(self, size: int, *, seed: int = 0) -> Lifetime:
         """A lifetime of this family whose parameters are arrays of plausible values.
@@ -241,35 +223,25 @@ class Fit(Tabular):
 
     @functools.cached_property
     def wear_out(self) -> WearOut:
-        quantile = normal_quantile(0.95)
         if self._space.fixed.keys() - {"location", "scale"}:
             return WearOut.ASSUMED
         if isinstance(self.lifetime, Mixture):  # the units that last are the ones to replace
             return verdicts.wear_out_between(*self.intervals()["components.1.shape"], self.failures)
-        if self._weibull is None:
-            return WearOut.TOO_FEW
-        if self._weibull is not self:
-            return self._weibull.wear_out
-        try:
-            points = self._spread.on_ridge(np.array([-quantile, quantile]))
-        except ConvergenceError:
-            return WearOut.TOO_FEW
-        low, high = self._space.values(points)["shape"]
-        return verdicts.wear_out_between(low, high, self.failures)
+        return verdicts.wear_out_of(self._weibull.spreads[0]) if self._weibull else WearOut.TOO_FEW
 
     @property
     def cautions(self) -> list[str]:
         """What someone should know before acting on this fit, in plain sentences."""
         wear = verdicts.wear_out_cautions(self.wear_out, self.failures, self._space.fixed)
-        # A family that does not suit the records is no witness against wear-out.
+        # A family that fits poorly cannot show that there is no wear-out.
         if self.goodness and self.goodness.poor and self.wear_out != WearOut.ASSUMED:
             wear = []
         of_reading = self.reading.cautions if self.reading else ()
-        return [*wear, *self._about_the_family(), *self._doubts(), *of_reading]
+        return [*wear, *self._family_cautions(), *self._estimate_cautions(), *of_reading]
 
     def decision_cautions(self) -> list[str]:
         """The cautions that every result from this lifetime carries."""
-        return [*self._doubts(), *self.design.assumptions()]
+        return [*self._estimate_cautions(), *self.design.assumptions()]
 
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each family in the ranking; a parameter that it lacks is NaN."""
@@ -308,7 +280,7 @@ class Fit(Tabular):
             | {"wear_out": str(one.wear_out), "weights": one.weights}
             for name, one in self.modes.items()
         ]
-        where_apt = {
+        optional = {
             "read": self.reading and self.reading.to_dict(),
             "modes": modes,
             "conditions": self.conditions,
@@ -323,7 +295,7 @@ class Fit(Tabular):
             "confidence": confidence,
             "wear_out": str(self.wear_out),
             "cautions": self.cautions,
-            **{key: value for key, value in where_apt.items() if value},
+            **{key: value for key, value in optional.items() if value},
             "goodness": self.goodness and attrs.asdict(self.goodness),
         }
 
@@ -347,7 +319,7 @@ class Fit(Tabular):
     def _drawn(self, size: int, rng: np.random.Generator) -> Lifetime:
         return self._spread.draw(size, rng)
 
-    def _moved(self, design: Design) -> Self:
+    def _at_conditions(self, design: Design) -> Self:
         if not self.design.covariates:
             return self
         factor = checked_stretch(self.design.log_stretch(design.conditions, self._slopes).item())
@@ -359,13 +331,13 @@ class Fit(Tabular):
             rivals=tuple(rival.at(design.stated) for rival in self._rivals),
         )
 
-    def _doubts(self) -> Iterator[str]:
+    def _estimate_cautions(self) -> Iterator[str]:
         if self.goodness and self.goodness.poor:
             ranked = bool(self._rivals)
             yield verdicts.poor_fit(self.goodness, self._space, self.records, ranked=ranked)
         yield from self.design.extrapolations()
 
-    def _about_the_family(self) -> Iterator[str]:
+    def _family_cautions(self) -> Iterator[str]:
         weibull = self._weibull
         ageless = self.wear_out == WearOut.SHOWN and is_ageless(self.lifetime)
         if weibull and weibull.aic < self.aic - _FAR_BETTER and not ageless:
@@ -373,13 +345,17 @@ class Fit(Tabular):
                 f"This {self.family} lifetime suits the records far worse than a free Weibull fit "
                 f"(log-likelihood {self.log_likelihood:.1f} against {weibull.log_likelihood:.1f})."
             )
-        elif weibull and not self._space.fixed:
-            yield from self._space.if_needless(self.log_likelihood - weibull.log_likelihood)
-        yield from hazard_cautions(self)
+        elif weibull and self._space.needless and not self._space.fixed:
+            by_chance, caution = self._space.needless
+            if self.log_likelihood - weibull.log_likelihood < by_chance:
+                yield caution
+        yield from verdicts.hazard_cautions(
+            self.lifetime, self.family, self.wear_out, unimodal=selects_unimodal_hazard(self)
+        )
 
     @functools.cached_property
     def _weibull(self) -> "Fit | None":
-        """The free Weibull fit, which is the yardstick of wear-out for every family."""
+        """The Weibull fit with nothing fixed, by whose shape wear-out is judged in every family."""
         fitted = {type(fit.lifetime): fit for fit in self.ranking}
         if Weibull in fitted and self._space.is_plain and not self._space.fixed:
             return fitted[Weibull]
@@ -391,23 +367,11 @@ class Fit(Tabular):
 
 
 def marked(fit: _Fit) -> _Fit:
-    """The fit, once each of its lifetimes carries what a decision should know of its origin."""
+    """The fit, with its cautions attached to each lifetime, for the results that use them."""
     repaired = fit.reading.repaired if fit.reading else None
     for one in fit.ranking:
-        mark(one.lifetime, Origin(repaired=repaired, doubts=one.decision_cautions))
+        mark(one.lifetime, Origin(repaired=repaired, cautions=one.decision_cautions))
     return fit
-
-
-def hazard_cautions(fit: Fit) -> Iterator[str]:
-    """Where the family's failure rate, more than the records, would settle the decision."""
-    if fit.wear_out == WearOut.SHOWN and is_ageless(fit.lifetime):
-        yield f"The records show wear-out, which the {fit.family} family rules out."
-    if selects_unimodal_hazard(fit) and fit.wear_out != WearOut.ABSENT:
-        yield (
-            f"The best fit's failure rate falls again at great ages, as every {fit.family} one "
-            "does, which favours never replacing. If that cannot happen to this equipment, name "
-            "a family such as weibull."
-        )
 
 
 def selects_unimodal_hazard(fit: Fit) -> bool:

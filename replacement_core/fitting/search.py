@@ -10,12 +10,14 @@ from replacement_core.fitting.covariates import Design
 from replacement_core.fitting.families import weibull_space
 from replacement_core.fitting.likelihood import Sample
 from replacement_core.fitting.newton import CONVERGED, Peak, checked_peak, climb
-from replacement_core.fitting.objectives import Objective, Sum, Tether
+from replacement_core.fitting.objectives import Objective, RidgePenalty, Sum
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.regression import Regression, adjusted, logarithmic, thinned
 from replacement_core.fitting.space import Space, Surface
 from replacement_core.lifetimes import Lifetime
 from replacement_core.lifetimes.stretching import stretched
+from replacement_core.messages import message
+from replacement_core.parameters.blame import prefixed
 from replacement_core.parameters.declarations import numbers_of
 
 _TIE = 1e-6  # log-likelihoods this close differ only by rounding
@@ -23,12 +25,12 @@ _COARSE = 10  # starts are sought on a sample so many times coarser
 _POLISHED = 1e-3  # standard errors from the top, where each step is over very many rows
 _AT_BOUND = 1e-9  # of a bound's size; any nearer, too few digits are left to take differences
 _DIVERGED = 1e6  # beside so large a value, a bound is a limiting law and no fault of the floats
-_FIX_THE_SHAPE = "fix the shape from experience, as in --fixed shape=2 or fixed = {shape = 2}"
+_FIX_THE_SHAPE = message("fix the shape from experience, as in {fixed}", fixed={"shape": 2})
 
 
 @attrs.frozen(eq=False)
 class Maximum:
-    """The best lifetime, in the space as the records narrowed it."""
+    """The estimate. The records may have narrowed the ranges of its `space`."""
 
     space: Space
     lifetime: Lifetime
@@ -43,7 +45,7 @@ def require_finite_estimate(records: Records, *, parameters: int, discrete: bool
         raise InputError(
             f"there are no failures among the {records.units:,} units, so no finite estimate "
             "exists: the longer the life, the better it fits. For a lower bound on the life, "
-            f"{_FIX_THE_SHAPE}"
+            + _FIX_THE_SHAPE
         )
     working = (records.in_intervals() if discrete else records).lower
     if parameters and not np.any(working > records.entry):
@@ -60,7 +62,7 @@ def require_finite_estimate(records: Records, *, parameters: int, discrete: bool
         )
         raise InputError(
             f"{cause}, so no finite estimate exists: the less the lives vary, the better they "
-            f"fit. To go on, {_FIX_THE_SHAPE}"
+            "fit. To go on, " + _FIX_THE_SHAPE
         )
 
 
@@ -81,16 +83,16 @@ def maximise(records: Records, space: Space, design: Design) -> Maximum:
     return Maximum(space, lifetime, value)
 
 
-def settle(
+def local_maximum(
     objective: Objective, start: Peak, space: Space, design: Design, tolerance: float = CONVERGED
 ) -> Peak:
-    """Climb from a start. On a `bounded` axis, the end of the range counts as a peak."""
+    """The local maximum from a start. On a `bounded` axis, the end of the range counts as one."""
     axes = logarithmic(space, design)
     bounded = np.append(space.bounded, np.zeros(len(design.terms), dtype=bool))
     if not bounded.any():
         return climb(objective, start.point, axes, covariance=start.covariance, tolerance=tolerance)
-    tethered = Sum([objective, Tether(start.point, bounded)])
-    peak = climb(tethered, start.point, axes, covariance=start.covariance, tolerance=tolerance)
+    penalized = Sum([objective, RidgePenalty(start.point, bounded)])
+    peak = climb(penalized, start.point, axes, covariance=start.covariance, tolerance=tolerance)
     return attrs.evolve(peak, value=float(objective(peak.point[None])[0]))
 
 
@@ -99,7 +101,9 @@ def _highest_peak(sample: Sample, space: Space, *, movable: bool) -> tuple[Space
     space, starts = space.started(coarse, movable=movable)
     rough = sample.condensed() if space.is_plain and not movable else coarse
     surface = Surface(rough, space)
-    peaks = [settle(surface, Peak(point=start, value=0), space, Design()) for start in starts]
+    peaks = [
+        local_maximum(surface, Peak(point=start, value=0), space, Design()) for start in starts
+    ]
     if not space.bounded.any():
         peaks = [checked_peak(surface, peak, space.logarithmic) for peak in peaks]
     if not space.is_plain:
@@ -108,7 +112,7 @@ def _highest_peak(sample: Sample, space: Space, *, movable: bool) -> tuple[Space
     # A climb that ended at a true maximum beats one that was only as high to rounding error.
     peak = max(peaks, key=lambda peak: peak.value + _TIE * (peak.covariance is not None))
     if rough is not sample and peak.covariance is not None:
-        peak = settle(Surface(sample, space), peak, space, Design())
+        peak = local_maximum(Surface(sample, space), peak, space, Design())
     if not math.isfinite(peak.value):
         held = " with the values that are fixed" if space.fixed else ""
         raise InputError(f"the {space.name} family cannot produce these records{held}")
@@ -125,15 +129,14 @@ def _with_covariates(records: Records, space: Space, design: Design) -> Maximum:
     space, peak = _highest_peak(sample, space, movable=True)
     _require_free_scale(space, space.estimate(peak.point))
     peak = Peak(point=np.append(peak.point, slopes), value=0)
-    peak = settle(Regression.of(few, space, design), peak, space, design)
+    peak = local_maximum(Regression.of(few, space, design), peak, space, design)
     if few is not records and peak.covariance is not None:
         whole = Regression.of(records, space, design)
-        peak = settle(whole, peak, space, design, tolerance=_POLISHED)
+        peak = local_maximum(whole, peak, space, design, tolerance=_POLISHED)
     if peak.covariance is None:
         raise InputError(space.no_peak or _why_no_peak(space, peak))
-    return Maximum(
-        space, space.estimate(peak.point[: -len(slopes)]), peak.value, peak.point[-len(slopes) :]
-    )
+    point, slopes = np.split(peak.point, [len(space.free)])
+    return Maximum(space, space.estimate(point), peak.value, slopes)
 
 
 def _weibull_slopes(records: Records, design: Design) -> Floats:
@@ -142,7 +145,7 @@ def _weibull_slopes(records: Records, design: Design) -> Floats:
     peak = climb(Regression.of(records, space, design), start, logarithmic(space, design))
     slopes = peak.point[2:]
     if peak.covariance is None:
-        # An effect runs away if the failures alone leave it open.
+        # A slope diverges if its term does not vary among the failures (monotone likelihood).
         failed = design.matrix(records.covariates)[records.failed]
         _, sizes, directions = np.linalg.svd(np.cov(failed, rowvar=False).reshape(len(slopes), -1))
         if sizes[-1] < _AT_BOUND:
@@ -158,7 +161,7 @@ def _require_free_scale(space: Space, lifetime: Lifetime) -> None:
     try:
         values = numbers_of(stretched(lifetime, 1.5))
     except InputError as error:
-        raise InputError(f"covariates stretch the life, but {error}") from None
+        raise prefixed("covariates stretch the life, but ", error) from None
     for name, held in space.fixed.items():
         if name in values and values[name] != held:
             raise InputError(f"covariates change the {name}, so it cannot be fixed")
@@ -180,8 +183,8 @@ def _why_no_peak(space: Space, peak: Peak) -> str:
         )
         return f"the {space.name} {pinned[0]} for floating-point numbers; {remedy}"
     reached = ", ".join(f"{name} = {value:.3g}" for name, value in values.items())
-    remedy = f"; choose another family, or {_FIX_THE_SHAPE}" if "shape" in values else ""
+    remedy = "; choose another family, or " + _FIX_THE_SHAPE if "shape" in values else ""
     return (
         f"no finite {space.name} estimate exists: the likelihood only levels off or "
-        f"keeps rising (the search ended at {reached}){remedy}"
+        f"keeps rising (the search ended at {reached})" + remedy
     )

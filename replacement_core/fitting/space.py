@@ -1,9 +1,9 @@
-"""A family's free parameters on axes where every value is allowed, and the likelihood over them."""
+"""A family's free parameters in unconstrained coordinates, and the log-likelihood over them."""
 
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 import attrs
@@ -33,6 +33,10 @@ class Space:
 
     is_plain: ClassVar[bool] = True
     """Whether the likelihood is bounded, so that its highest peak is the estimate."""
+    no_peak: ClassVar[str | None] = None
+    """The reason to give if the search finds no maximum, in place of a general one."""
+    needless: ClassVar[tuple[float, str] | None] = None
+    """A gain in log-likelihood over a plain Weibull that chance explains, and the caution then."""
 
     @property
     def discrete(self) -> bool:
@@ -63,7 +67,9 @@ class Space:
         return values
 
     def point(self, lifetime: Lifetime) -> Floats:
-        values = numbers_of(lifetime)
+        return self.coordinates(numbers_of(lifetime))
+
+    def coordinates(self, values: Mapping[str, float]) -> Floats:
         return np.array([coordinate(domain, values[name]) for name, domain in self.free.items()])
 
     def lifetime(self, points: Floats) -> Lifetime:
@@ -102,15 +108,6 @@ class Space:
     def is_proper(self, point: Floats, sample: Sample) -> bool:
         """Whether a peak at this point could be the estimate."""
         return True
-
-    @property
-    def no_peak(self) -> str | None:
-        """Why there is no estimate, where the space knows better than the search."""
-        return None
-
-    def if_needless(self, gain: float) -> Iterator[str]:
-        """A caution, if chance explains this gain in log-likelihood over a plain Weibull."""
-        yield from ()
 
     def allows(self, points: Floats) -> Flags:
         """Whether the parameters, once rounded to floats, are still strictly inside their range."""

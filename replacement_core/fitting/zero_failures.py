@@ -1,7 +1,7 @@
 """A lower bound on the life, from units of which none has failed.
 
 It is the lifetime under which so much service without a failure has the chance 1 − confidence. For
-a Weibull of known shape β, that gives scale^β = Σ t^β / −log(1 − confidence).
+a Weibull of known shape β, that is the Weibayes bound scale^β = Σ t^β / −log(1 − confidence).
 """
 
 import math
@@ -18,6 +18,7 @@ from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.result import Fit
 from replacement_core.fitting.space import Space
 from replacement_core.lifetimes import Lifetime
+from replacement_core.messages import option
 from replacement_core.numerics.inversion import first_reaching
 
 _FAR = 250.0  # on the axis, beyond any unit of time
@@ -45,12 +46,12 @@ class LowerBound(Fit):
         return {name: (life, math.inf) for name, life in lives_of(law, b_lives).items()}
 
     def _drawn(self, size: int, rng: np.random.Generator) -> Lifetime:
-        """The failures that were to be expected are a standard exponential draw."""
+        """Under the confidence distribution, the expected failures are standard exponential."""
         nodes = _Axis(self._spread.sample, self._space).expecting(_DRAWN)
         expected = -np.log(evenly_drawn(size, 1, rng))
         return self._space.lifetime(np.interp(np.log(expected), np.log(_DRAWN), nodes))
 
-    def _doubts(self) -> Iterator[str]:
+    def _estimate_cautions(self) -> Iterator[str]:
         yield (
             f"No unit has failed, so the lifetime is a lower bound at {100 * self.confidence:g}% "
             "confidence, and no estimate. The true life may be far longer, so a decision from it "
@@ -67,7 +68,7 @@ def lower_bound(records: Records, space: Space, confidence: float) -> LowerBound
     if abs(point[0]) > _FAR or (np.any(below < above) and np.any(below > above)):
         raise InputError(
             f"no unit has failed, which bounds a scale and not the {next(iter(space.free))}; "
-            "fix the shape in its place, as in --fixed shape=2"
+            "fix the shape in its place, as in " + option("fixed", {"shape": 2})
         )
     return LowerBound(
         lifetime=space.lifetime(point),
@@ -80,6 +81,8 @@ def lower_bound(records: Records, space: Space, confidence: float) -> LowerBound
 
 @attrs.frozen(eq=False)
 class _Axis:
+    """The expected failures Σ H(t) − H(entry), as a function of the one free coordinate."""
+
     sample: Sample
     space: Space
 
@@ -89,7 +92,7 @@ class _Axis:
 
     @property
     def sign(self) -> int:
-        """The way in which lives get shorter."""
+        """1 if lives get shorter as the coordinate rises, and otherwise −1."""
         first, last = self._expected(np.array([-_FAR, _FAR]))
         return 1 if last > first else -1
 

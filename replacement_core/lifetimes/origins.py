@@ -15,15 +15,15 @@ _Law = TypeVar("_Law")
 class Origin:
     repaired: bool | None
     """Whether they are histories of units that no repair made younger, if that is known."""
-    doubts: Callable[[], Sequence[str]]
+    cautions: Callable[[], Sequence[str]]
     """Cautions for any decision. They take work, so they are found only when one is made."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _settled, (self.repaired, tuple(self.doubts()))  # the records stay behind
+        return _with_cautions, (self.repaired, tuple(self.cautions()))  # the records stay behind
 
 
-def _settled(repaired: bool | None, doubts: Sequence[str]) -> Origin:
-    return Origin(repaired=repaired, doubts=lambda: doubts)
+def _with_cautions(repaired: bool | None, cautions: Sequence[str]) -> Origin:
+    return Origin(repaired=repaired, cautions=lambda: cautions)
 
 
 def origin_of(law: object) -> Origin | None:
@@ -42,7 +42,3 @@ def origins_in(thing: object) -> Iterator[Origin]:
 def mark(law: _Law, origin: Origin) -> _Law:
     law.__dict__[ORIGIN] = origin
     return law
-
-
-def unmarked(law: _Law) -> _Law:
-    return attrs.evolve(law)  # type: ignore[misc]

@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import replacement_core as rc
+from replacement_core.errors import InputError, failure
 from replacement_core.fitting import fit
 
 AGES = np.array([54, 187, 216, 240, 244, 335, 361, 373, 375, 386] + [500] * 10, dtype=float)
@@ -75,3 +76,18 @@ def test_a_family_that_suits_the_records_badly_draws_a_caution():
 def test_a_bad_confidence_is_refused(confidence):
     with pytest.raises(rc.InputError, match="confidence must be"):
         fit(AGES, family="weibull").intervals(confidence)
+
+
+@pytest.mark.parametrize("family", [None, "weibull"])
+def test_a_refusal_names_keywords_in_python_and_flags_in_a_command(family):
+    with pytest.raises(InputError) as caught:
+        fit([1, 2, 3], failed=[0, 0, 1], family=family)
+    assert str(caught.value).endswith("as in fixed={'shape': 2}")
+    assert failure(caught.value).endswith("as in --fixed shape=2")
+
+
+def test_the_reason_why_a_ranking_has_no_estimate_keeps_its_options():
+    with pytest.raises(InputError) as caught:
+        fit([0, 5, 0, 9], upper=[5, math.inf, 9, math.inf], count=[9, 1, 1, 9])
+    assert "--" not in str(caught.value)
+    assert "--fixed shape=2" in failure(caught.value)

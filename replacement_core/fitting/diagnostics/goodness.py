@@ -15,7 +15,7 @@ from scipy.special import chdtrc
 from replacement_core.fitting.intervals.parameters import Spread
 from replacement_core.fitting.likelihood import Interpolated, Law, Sample
 from replacement_core.fitting.newton import climb
-from replacement_core.fitting.objectives import Mapped, Sum, Tether
+from replacement_core.fitting.objectives import Mapped, RidgePenalty, Sum
 from replacement_core.fitting.records import Floats
 from replacement_core.fitting.space import Surface
 
@@ -46,12 +46,12 @@ def goodness_of(spread: Spread) -> Goodness | None:
         return None
     start = np.append(spread.point[: len(space.free)], np.zeros(len(cuts)))
     axes = np.append(space.logarithmic, np.ones(len(cuts), dtype=bool))
-    surface = _Bent(sample, space, cuts)
+    surface = _PiecewiseSurface(sample, space, cuts)
     # A failure-free period stays, since a freer hazard would draw it to the first failure.
     moving = np.append(~space.bounded, np.ones(len(cuts), dtype=bool))
     held = Mapped.holding(surface, start, moving)
-    tether = Tether(start[moving], axes[moving])
-    peak = climb(Sum([held, tether]), start[moving], axes[moving], tolerance=0.1, iterations=25)
+    penalty = RidgePenalty(start[moving], axes[moving])
+    peak = climb(Sum([held, penalty]), start[moving], axes[moving], tolerance=0.1, iterations=25)
     statistic = max(0.0, 2 * (peak.value - float(surface(start[None])[0])))
     p_value = float(chdtrc(len(cuts), statistic))
     return Goodness(
@@ -79,7 +79,7 @@ def _cuts(sample: Sample, spans: int, parameters: int) -> Floats:
 
 
 @attrs.frozen(eq=False)
-class _Stepped:
+class _PiecewiseHazard:
     """A law whose hazard takes a factor up to each cut, and none after the last."""
 
     law: Law
@@ -98,7 +98,7 @@ class _Stepped:
 
 
 @attrs.frozen(eq=False)
-class _Bent(Surface):
+class _PiecewiseSurface(Surface):
     """The further axes are the logarithms of the factors."""
 
     cuts: Floats
@@ -107,4 +107,4 @@ class _Bent(Surface):
         lifetime = self.space.lifetime(points[:, None])
         logs = np.insert(points[:, len(self.space.free) :], len(self.cuts), 0, axis=1)
         law: Law = Interpolated(lifetime) if lifetime.discrete else lifetime
-        return _Stepped(law, self.cuts, np.exp(logs)), None
+        return _PiecewiseHazard(law, self.cuts, np.exp(logs)), None

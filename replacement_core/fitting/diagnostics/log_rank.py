@@ -30,7 +30,7 @@ class Split:
 
 @attrs.frozen(eq=False)
 class Exposure:
-    """For each row of records, its failures, its survivors and the failures expected of it."""
+    """For each row of records: failures, survivors, and the failures that Nelson–Aalen expects."""
 
     observed: Floats
     survivors: Floats

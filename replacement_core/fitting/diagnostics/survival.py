@@ -84,7 +84,7 @@ def _below(values: Floats, units: Floats, ages: Floats) -> Floats:
 
 
 def _turnbull(records: Records) -> Curve:
-    """Share each unit among the spans in which it may have failed, until nothing moves."""
+    """Turnbull's EM: share each unit among the spans where it may have failed, and repeat."""
     lower = np.minimum(records.lower, np.nextafter(records.upper, 0))
     entry = _entries(records)
     # Mass can lie only between a lower end and an upper end (or entry) that follows it directly.

@@ -1,11 +1,18 @@
-"""What a fit says about wear-out, and the sentences in which it doubts itself."""
+"""Whether the records show wear-out, and the cautions about a fit."""
 
 import enum
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+import numpy as np
+
+from replacement_core.errors import ConvergenceError
 from replacement_core.fitting.diagnostics.goodness import Goodness
+from replacement_core.fitting.families import is_ageless
+from replacement_core.fitting.intervals.parameters import Spread, normal_quantile
 from replacement_core.fitting.records import Records
 from replacement_core.fitting.space import Space
+from replacement_core.lifetimes import Lifetime
+from replacement_core.messages import Message, message, option
 from replacement_core.numerics.formatting import counted
 
 _SLIGHT_WEAR = 1.2  # a Weibull shape below this hardly ever repays a preventive replacement
@@ -20,6 +27,17 @@ class WearOut(enum.StrEnum):
     TOO_FEW = "too-few"
     ABSENT = "absent"
     ASSUMED = "assumed"
+
+
+def wear_out_of(weibull: Spread) -> WearOut:
+    """From the 95% interval of the shape in a Weibull fit."""
+    quantile = normal_quantile(0.95)
+    try:
+        points = weibull.on_trace(np.array([-quantile, quantile]))
+    except ConvergenceError:
+        return WearOut.TOO_FEW
+    low, high = weibull.space.values(points)["shape"]
+    return wear_out_between(low, high, weibull.records.failures)
 
 
 def wear_out_between(low: float, high: float, failures: int) -> WearOut:
@@ -48,6 +66,20 @@ def wear_out_cautions(verdict: WearOut, failures: int, fixed: Iterable[str]) -> 
     }[verdict]
 
 
+def hazard_cautions(
+    law: Lifetime, family: str, wear_out: WearOut, *, unimodal: bool
+) -> Iterator[str]:
+    """Where the family's failure rate, more than the records, would local_maximum the decision."""
+    if wear_out == WearOut.SHOWN and is_ageless(law):
+        yield f"The records show wear-out, which the {family} family rules out."
+    if unimodal and wear_out != WearOut.ABSENT:
+        yield (
+            f"The best fit's failure rate falls again at great ages, as every {family} one "
+            "does, which favours never replacing. If that cannot happen to this equipment, name "
+            "a family such as weibull."
+        )
+
+
 def p_text(p_value: float) -> str:
     return f"p < {_SMALLEST_P}" if p_value < _SMALLEST_P else f"p = {p_value:.2g}"
 
@@ -56,17 +88,20 @@ def poor_fit(
     goodness: Goodness, space: Space, records: Records, *, ranked: bool, of: str = ""
 ) -> str:
     """The caution, with whatever has not been tried yet."""
-    varied = not space.discrete and not records.repaired
-    remedies = {
-        "leaving out --fixed": bool(space.fixed),
-        "leaving out --family": space.is_plain and not (ranked or space.fixed),
-        "--family weibull-mixture for a weak batch": varied and space.name != "weibull-mixture",
-        "--family weibull-3 for a failure-free period": varied and space.name != "weibull-3",
-        "--mode for several failure modes": not of,
-        "--by or --covariate for unlike units": True,
-    }
-    *first, last = (remedy for remedy, apt in remedies.items() if apt)
+    has_variants = not space.discrete and not records.repaired
+    remedies = []
+    if space.fixed:
+        remedies.append(message("leaving out {fixed}"))
+    elif space.is_plain and not ranked:
+        remedies.append(message("leaving out {family}"))
+    for variant, use in ("weibull-mixture", "a weak batch"), ("weibull-3", "a failure-free period"):
+        if has_variants and space.name != variant:
+            remedies.append(option("family", variant) + f" for {use}")
+    if not of:
+        remedies.append(message("{mode} for several failure modes"))
+    last = message("{by} or {covariate} for unlike units")
+    advice = Message(", ").join([*remedies, "or " + last]) if remedies else last
     return (
         f"The {space.name} lifetime{of} fits the records poorly ({p_text(goodness.p_value)}), so a "
-        f"decision from it may be wrong. Try {', '.join([*first, 'or ' * bool(first) + last])}."
+        "decision from it may be wrong. Try " + advice + "."
     )

@@ -14,7 +14,7 @@ from scipy.linalg import block_diag
 
 from replacement_core.errors import InputError, ReplacementError
 from replacement_core.fitting.intervals.parameters import Interval, Spread
-from replacement_core.fitting.intervals.quantities import Summit
+from replacement_core.fitting.intervals.profiles import PeakedLikelihood
 from replacement_core.fitting.likelihood import Interpolated, Law
 from replacement_core.fitting.newton import Peak
 from replacement_core.fitting.objectives import Derivatives, Mapped, Sum, stencil, unpacked
@@ -49,7 +49,7 @@ def lives_of(law: Lifetime, percents: Any) -> dict[str, float]:
 
 @attrs.frozen(eq=False)
 class Joint:
-    """The spreads of independent failure modes, or of a single fit, as one."""
+    """The joint likelihood of independent failure modes, or that of a single fit."""
 
     spreads: Sequence[Spread]
 
@@ -61,7 +61,7 @@ class Joint:
 
     def age_bounds(self, level: float, quantile: float) -> Interval:
         """For the age at which the cumulative hazard reaches a level."""
-        estimate = self._law(self._summit.peak.point[self._own])
+        estimate = self._law(self._likelihood.peak.point[self._own])
         guess = float(np.log(estimate.age_at(level)))
         low, high = self._bounds(lambda law: _log_age(law, level, guess), quantile)
         if estimate.discrete:
@@ -78,7 +78,7 @@ class Joint:
             ends = np.repeat(quantity(np.empty((1, 0))), 2)
         else:
             onto = Mapped.onto(quantity, self._own)
-            ends = np.array(self._summit.bounds(onto, quantile))
+            ends = np.array(self._likelihood.bounds(onto, quantile))
         with np.errstate(over="ignore"):
             return float(np.exp(ends[0])), float(np.exp(ends[1]))
 
@@ -94,8 +94,8 @@ class Joint:
         return np.hstack([np.arange(len(s.point)) < len(s.space.free) for s in self.spreads])
 
     @functools.cached_property
-    def _summit(self) -> Summit:
-        parts = [one.summit for one in self.spreads]
+    def _likelihood(self) -> PeakedLikelihood:
+        parts = [one.likelihood for one in self.spreads]
         if len(parts) == 1:
             return parts[0]
         owners = np.repeat(np.arange(len(parts)), [len(part.logarithmic) for part in parts])
@@ -106,7 +106,7 @@ class Joint:
             covariance=None if any(block is None for block in blocks) else block_diag(*blocks),
         )
         terms = [Mapped.onto(p.objective, owners == at) for at, p in enumerate(parts)]
-        return Summit(Sum(terms), peak, np.hstack([part.logarithmic for part in parts]))
+        return PeakedLikelihood(Sum(terms), peak, np.hstack([part.logarithmic for part in parts]))
 
 
 @attrs.frozen(eq=False)

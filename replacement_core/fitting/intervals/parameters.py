@@ -1,4 +1,4 @@
-"""What the records leave open about one family's fit: intervals, and plausible lifetimes."""
+"""The uncertainty of one family's estimate: confidence intervals, and draws of its parameters."""
 
 import functools
 
@@ -8,14 +8,13 @@ from scipy.special import ndtri
 
 from replacement_core.errors import InputError
 from replacement_core.fitting.covariates import Design
-from replacement_core.fitting.intervals.profiles import Profile, Ridge
-from replacement_core.fitting.intervals.quantities import Summit
+from replacement_core.fitting.intervals.profiles import PeakedLikelihood, Profile, ProfileTrace
 from replacement_core.fitting.likelihood import Sample
 from replacement_core.fitting.newton import Peak, standard_axes
 from replacement_core.fitting.objectives import Mapped
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.regression import Regression, adjusted, logarithmic, thinned
-from replacement_core.fitting.search import settle
+from replacement_core.fitting.search import local_maximum
 from replacement_core.fitting.space import Space, Surface
 from replacement_core.lifetimes import Lifetime
 from replacement_core.parameters import Number
@@ -51,8 +50,8 @@ class Spread:
         return whole.condensed(fine_start=not self.space.is_plain)
 
     @functools.cached_property
-    def summit(self) -> Summit:
-        """Large records give way to a few thousand terms, moved to have the true peak."""
+    def likelihood(self) -> PeakedLikelihood:
+        """For large records, that of a few thousand terms, shifted to peak at the estimate."""
         axes, few = logarithmic(self.space, self.design), self.records
         surface: Surface
         if self.design.covariates:
@@ -60,10 +59,10 @@ class Spread:
             surface = Regression.of(few, self.space, self.design)
         else:
             surface = Surface(self.sample, self.space)
-        peak = settle(surface, Peak(point=self.point, value=0), self.space, self.design)
+        peak = local_maximum(surface, Peak(point=self.point, value=0), self.space, self.design)
         if peak.covariance is None:
-            # Without a peak, only the whole range can be vouched for.
-            return Summit(surface, attrs.evolve(peak, point=self.point), axes)
+            # Without a maximum, each interval is the whole range.
+            return PeakedLikelihood(surface, attrs.evolve(peak, point=self.point), axes)
         # On a bounded axis the peak may be anywhere on a level stretch, so no shift is due.
         point, level = self.point.copy(), np.flatnonzero(self.space.bounded)
         point[level] = peak.point[level]
@@ -74,7 +73,9 @@ class Spread:
                 np.linalg.cholesky(covariance)
             )
         moved = Mapped(surface, peak.point - matrix @ point, matrix)
-        return Summit(moved, Peak(point=point, value=peak.value, covariance=covariance), axes)
+        return PeakedLikelihood(
+            moved, Peak(point=point, value=peak.value, covariance=covariance), axes
+        )
 
     def intervals(self, quantile: float) -> dict[str, Interval]:
         found = {}
@@ -87,32 +88,36 @@ class Spread:
 
     def along(self, axis: int, quantile: float) -> Interval:
         """The interval of one coordinate."""
-        summit = self.summit
+        likelihood = self.likelihood
         if self.design.covariates or not self.space.is_plain:
-            return summit.bounds(lambda points: points[:, axis], quantile)
-        profile = Profile(summit.objective, summit.peak, summit.logarithmic, axis)
+            return likelihood.bounds(lambda points: points[:, axis], quantile)
+        profile = Profile(likelihood.objective, likelihood.peak, likelihood.logarithmic, axis)
         return profile.end(-1, quantile), profile.end(1, quantile)
 
     def draw(self, size: int, rng: np.random.Generator) -> Lifetime:
         shares = evenly_drawn(size, len(self.point), rng)
-        return self.space.lifetime(self._ridge.draw(ndtri(shares)))
+        return self.space.lifetime(self._trace.draw(ndtri(shares)))
 
-    def on_ridge(self, deviates: Floats) -> Floats:
+    def on_trace(self, deviates: Floats) -> Floats:
         """The points that are drawn for these deviates along the first axis, and none across."""
-        return self._ridge.draw(np.outer(deviates, np.eye(len(self.point))[0]))
+        return self._trace.draw(np.outer(deviates, np.eye(len(self.point))[0]))
 
     @functools.cached_property
-    def _ridge(self) -> Ridge:
-        return Ridge.trace(self.summit.objective, self.summit.peak, self.summit.logarithmic)
+    def _trace(self) -> ProfileTrace:
+        return ProfileTrace.trace(
+            self.likelihood.objective, self.likelihood.peak, self.likelihood.logarithmic
+        )
 
     def _true_covariance(self, rough: Floats) -> Floats:
         axes = standard_axes(rough, logarithmic(self.space, self.design))
-        bend = Regression.of(self.records, self.space, self.design).derivatives(self.point, axes)[1]
-        return np.asarray(axes @ np.linalg.solve(-bend, axes.T))
+        hessian = Regression.of(self.records, self.space, self.design).derivatives(
+            self.point, axes
+        )[1]
+        return np.asarray(axes @ np.linalg.solve(-hessian, axes.T))
 
 
 def evenly_drawn(size: int, axes: int, rng: np.random.Generator) -> Floats:
-    """Uniform draws, one from each of `size` equal slices of every axis, which halves the noise."""
+    """A Latin hypercube sample: one uniform draw from each of `size` equal slices of every axis."""
     slices = np.array([rng.permutation(size) for _ in range(axes)]).T
     return np.asarray((slices + rng.random(slices.shape)) / size)
 

@@ -49,7 +49,7 @@ def about_the_model(problem: Problem, best: Array) -> Cautions:
     yield from _stated_by_the_model(problem, best)
     for applies, sentence in _unit_mismatches(model):
         yield applies & solved, sentence
-    doubts = (doubt for origin in origins_in(model) for doubt in origin.doubts())
+    doubts = (doubt for origin in origins_in(model) for doubt in origin.cautions())
     for sentence in dict.fromkeys([*_repair_mismatches(model), *doubts]):
         yield solved, sentence
 
