@@ -19,18 +19,9 @@ from typing import Any
 from replacement_core.lifetimes import LIFETIME, as_lifetime
 from replacement_core.model.priority import EVENTS, PriorityDomain
 from replacement_core.opportunities import Opportunity
-from replacement_core.parameters import (
-    REQUIRED,
-    Parameterized,
-    Part,
-    Parts,
-    Probabilities,
-    chosen,
-    declare,
-    number,
-    numbers,
-)
+from replacement_core.parameters import REQUIRED, Parameterized, Part, Parts, Probabilities, declare
 from replacement_core.parameters.domains import Dimension
+from replacement_core.parameters.numeric import chosen, number, numbers
 
 __all__ = [
     "chosen",

@@ -33,7 +33,7 @@ class Tabular:
             _line(texts, "td" if number else "th")
             for number, texts in enumerate(zip(*columns, strict=True))
         ]
-        rest = f"<p>The first {len(rows)} of {total:,} rows.</p>" * (total > len(rows))
+        rest = f"<p>The first {len(rows)} of {total:,} rows.</p>" if total > len(rows) else ""
         # The classes keep a notebook from reading text between dollar signs as mathematics.
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(lines)}</table>{rest}'
 

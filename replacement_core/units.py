@@ -144,7 +144,8 @@ class Units:
         size = abs(float(value))
         if not (self.currency and 1 <= size < 1e15):
             return self.figure(value, digits)
-        return f"{float(value):,.{2 * (size < _LEAST_WITHOUT_CENTS)}f}".removesuffix(".00")
+        decimals = 2 if size < _LEAST_WITHOUT_CENTS else 0
+        return f"{float(value):,.{decimals}f}".removesuffix(".00")
 
     def money(self, value: SupportsFloat, digits: int = 5) -> str:
         """Such as "12,400 EUR"."""
@@ -152,7 +153,7 @@ class Units:
         return self.amount(value, digits) + (f" {self.currency}" if named else "")
 
     def about(self, value: float, digits: int = 3) -> str:
-        """Money to so many digits, unless it is shown with cents: those are then its own."""
+        """Money rounded to so many digits, except an amount that is small enough to show cents."""
         has_cents = self.currency and 1 <= abs(value) < _LEAST_WITHOUT_CENTS
         return self.money(value if has_cents else rounded(value, digits))
 

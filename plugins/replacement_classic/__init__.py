@@ -1,8 +1,7 @@
 """The textbook policies: age replacement and its variants, block replacement, minimal repair."""
 
 import replacement_core as rc
-from replacement_classic.age import Age, OpportunisticAge
-from replacement_classic.downtime import AgeDowntime
+from replacement_classic.age import Age, AgeDowntime, OpportunisticAge
 from replacement_classic.periodic import Block, MinimalRepair
 
 __all__ = ["Age", "AgeDowntime", "Block", "MinimalRepair", "OpportunisticAge"]

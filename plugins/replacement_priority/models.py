@@ -224,11 +224,12 @@ class PriorityOpportunistic(rc.ReplacementModel):
         return self.priority.cost(failure=self.failure_cost, opportunity=self.opportunistic_cost)
 
     def _longest_wait(self, x: Numeric) -> Numeric:
-        return self._ends_of_the_wait[isinstance(x, float | np.ndarray)]
+        exact, in_floats = self._ends_of_the_wait
+        return in_floats if isinstance(x, float | np.ndarray) else exact
 
     @functools.cached_property
     def _ends_of_the_wait(self) -> tuple[Numeric, Numeric]:
-        """The true one, and that which floats can see of a wait that dies out geometrically."""
+        """The end of the support and, for floats, where a geometric tail becomes negligible."""
         wait = self.opportunity.wait
         end = wait.quantile(1)
         return end, np.where(wait.increasing_hazard(), wait.quantile(1 - _UNSEEN), end)

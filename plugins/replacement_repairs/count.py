@@ -56,7 +56,7 @@ class MinimalRepairCount(rc.ReplacementModel):
         return xp.times(self.repair_cost, seen) + ending, self.integrate(self.outlasting, 0, x)
 
     def marginal_cost(self, x: Numeric) -> Numeric:
-        chance = self._last.hazard(self._clock(x)) * (self.failures < math.inf)
+        chance = xp.where(self.failures < math.inf, self._last.hazard(self._clock(x)), 0)
         return xp.times(self.repair_cost + self._extra * chance, self.lifetime.hazard(x))
 
     def single_crossing(self) -> Numeric:

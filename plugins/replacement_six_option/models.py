@@ -30,6 +30,11 @@ _EXAMPLE = {
     "opportunity_age": 3,
 }
 _MIXED = {"opportunity,scheduled,failure": 0.3, "scheduled,failure,opportunity": 0.7}
+_PRICES = {
+    "failure": "failure_cost",
+    "scheduled": "preventive_cost",
+    "opportunity": "opportunistic_cost",
+}
 _TIE = 1e-10  # a smaller saving may be the rounding of the sums
 
 
@@ -137,21 +142,11 @@ class SixOption(rc.ReplacementModel):
 
     def shares(self, x: Numeric) -> dict[str, Numeric]:
         # B is linear in the costs, so a unit price on one ending gives its chance.
-        def chance(failure: int, scheduled: int, opportunity: int) -> Numeric:
-            priced = attrs.evolve(
-                self,
-                failure_cost=failure,
-                preventive_cost=scheduled,
-                opportunistic_cost=opportunity,
-                discount_factor=1,
-            )
-            return priced.cycle(x)[0]
+        def chance(price: str) -> Numeric:
+            priced: dict[str, Any] = dict.fromkeys(_PRICES.values(), 0) | {price: 1}
+            return attrs.evolve(self, **priced, discount_factor=1).cycle(x)[0]
 
-        return {
-            "failure": chance(1, 0, 0),
-            "scheduled": chance(0, 1, 0),
-            "opportunity": chance(0, 0, 1),
-        }
+        return {ending: chance(price) for ending, price in _PRICES.items()}
 
     def outlasting(self, x: Numeric) -> Numeric:
         return self.lifetime.sf(x) * self.opportunity.wait.sf(x - self.opportunity_age)
@@ -195,11 +190,7 @@ class SixOption(rc.ReplacementModel):
     @functools.cached_property
     def _costs(self) -> dict[tuple[bool, ...], Numeric]:
         """The cost of a period, by whether it holds a failure, an opportunity and the schedule."""
-        prices = {
-            "failure": self.failure_cost,
-            "opportunity": self.opportunistic_cost,
-            "scheduled": self.preventive_cost,
-        }
+        prices = {e: getattr(self, _PRICES[e]) for e in ("failure", "opportunity", "scheduled")}
         return {
             held: self.priority.cost(**dict(itertools.compress(prices.items(), held)))
             if any(held)
@@ -215,8 +206,9 @@ class SixOption(rc.ReplacementModel):
     ) -> Numeric:
         """The cost of a period, given the chances of not holding, and of holding, each event."""
         return sum(
-            failing[failure] * coming[opportunity] * self._costs[failure, opportunity, scheduled]
-            for failure, opportunity in itertools.product((False, True), repeat=2)
+            chance * other * self._costs[failure, opportunity, scheduled]
+            for failure, chance in zip((False, True), failing, strict=True)
+            for opportunity, other in zip((False, True), coming, strict=True)
         )
 
     def _spared_by_schedule(self) -> tuple[Numeric, ...]:

@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import InputError, unknown_name
-from replacement_core.fitting.records import Flags, Floats, Kinds, Records, Values
+from replacement_core.fitting.records import Flags, Floats, Kinds, Records
 from replacement_core.messages import brief, message, option
 from replacement_core.numerics.formatting import listing, number
 
@@ -151,12 +151,11 @@ class Design:
             checked[one.name] = one.checked(value)
         return attrs.evolve(self, stated={**self.stated, **checked})
 
-    def matrix(self, values: Mapping[str, Values]) -> Floats:
+    def matrix(self, values: Mapping[str, Any]) -> Floats:
         """A row for each unit, and a column for each term."""
-        given: Mapping[str, Any] = values
         own: Mapping[str, Any] = self.conditions
         return np.hstack(
-            [c.columns(given[c.name]) - c.columns(own[c.name]) for c in self.covariates]
+            [c.columns(values[c.name]) - c.columns(own[c.name]) for c in self.covariates]
         )
 
     def log_stretch(self, values: Mapping[str, Any], slopes: Floats) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 from replacement_core.errors import InputError
 from replacement_core.fitting.covariates import Design
 from replacement_core.fitting.likelihood import BLOCK, Sample, contribution
-from replacement_core.fitting.objectives import Derivatives, stencil, unpacked
+from replacement_core.fitting.newton import Derivatives, stencil, unpacked
 from replacement_core.fitting.records import Flags, Floats, Records
 from replacement_core.fitting.space import Space, Surface
 

@@ -12,8 +12,7 @@ from replacement_core.errors import ReplacementError
 from replacement_core.fitting.covariates import Design, checked_stretch
 from replacement_core.fitting.diagnostics import verdicts
 from replacement_core.fitting.diagnostics.goodness import Goodness, goodness_of
-from replacement_core.fitting.diagnostics.trend import Trend, trend_of
-from replacement_core.fitting.diagnostics.verdicts import WearOut
+from replacement_core.fitting.diagnostics.verdicts import Trend, WearOut, trend_of
 from replacement_core.fitting.families import is_ageless, weibull_space
 from replacement_core.fitting.intervals.b_lives import B_LIVES, Joint, lives_of
 from replacement_core.fitting.intervals.parameters import Interval, Spread, normal_quantile

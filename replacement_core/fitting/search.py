@@ -9,8 +9,15 @@ from replacement_core.errors import InputError
 from replacement_core.fitting.covariates import Design
 from replacement_core.fitting.families import weibull_space
 from replacement_core.fitting.likelihood import Sample
-from replacement_core.fitting.newton import CONVERGED, Peak, checked_peak, climb
-from replacement_core.fitting.objectives import Objective, RidgePenalty, Sum
+from replacement_core.fitting.newton import (
+    CONVERGED,
+    Objective,
+    Peak,
+    RidgePenalty,
+    Sum,
+    checked_peak,
+    climb,
+)
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.regression import Regression, adjusted, logarithmic, thinned
 from replacement_core.fitting.space import Space, Surface

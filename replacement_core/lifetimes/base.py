@@ -12,10 +12,15 @@ import numpy as np
 
 from replacement_core.errors import InputError, UnsupportedError
 from replacement_core.lifetimes import fallbacks
-from replacement_core.lifetimes.ages import guard_functions, in_common_arithmetic
 from replacement_core.lifetimes.fallbacks import UNDERFLOWING, discounted_total, has_own_tail
 from replacement_core.lifetimes.origins import mark, origin_of
-from replacement_core.lifetimes.subclasses import DEFINING, check_inherited_sf, drop_outdated
+from replacement_core.lifetimes.wrapping import (
+    DEFINING,
+    check_inherited_sf,
+    drop_outdated,
+    guard_functions,
+    in_common_arithmetic,
+)
 from replacement_core.messages import brief
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Flags, Numeric
@@ -201,7 +206,7 @@ class Lifetime(Parameterized, abc.ABC):
                 )
                 return xp.maximum(1 - rest, 0)
             if not xp.is_precise(t) and xp.any_of(t == math.inf):
-                t = np.minimum(t, fallbacks.outlived_by_none(law))  # F has no more to add
+                t = np.minimum(t, fallbacks.effective_end(law))  # F has no more to add
             # By parts, every term is positive and no density is needed.
             earlier = discounted_total(law, law.cdf, xp.where(rate == 0, 0, t), rate)
             return discount(rate, t) * law.cdf(t) + fading * earlier
@@ -283,13 +288,13 @@ class Lifetime(Parameterized, abc.ABC):
         return discounted_total(self, self.sf, t, 0.0)
 
     def landmarks(self) -> Array:
-        """Ages, along the first axis, between which the law holds no surprise."""
-        ages = fallbacks.ladder_ages(self)
-        return fallbacks.with_bumpy_periods(self, ages) if self.discrete else ages
+        """Ages, along the first axis, between which the law is smooth enough to integrate."""
+        ages = fallbacks.key_quantiles(self)
+        return fallbacks.with_irregular_periods(self, ages) if self.discrete else ages
 
     def kinks(self) -> Array:
         """Ages, along the first axis, where the law may not be smooth: its ends, by default."""
-        return fallbacks.ladder_ages(self)[[0, -1]]
+        return fallbacks.key_quantiles(self)[[0, -1]]
 
     def standardized(self) -> tuple["Lifetime", Numeric]:
         """The same law at unit scale, and the scale: such laws share a renewal function."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.lifetimes.base import Lifetime, label_of
-from replacement_core.lifetimes.fallbacks import ladder_ages, landmarks_of
+from replacement_core.lifetimes.fallbacks import key_quantiles, landmarks_of
 from replacement_core.lifetimes.scipy_objects import LIFETIME
 from replacement_core.numerics import special, xp
 from replacement_core.numerics.arrays import Array, Flags, Numeric, Precise, aligned, floats
@@ -26,7 +26,7 @@ class _SmoothMass(Lifetime):
         return True
 
     def landmarks(self) -> Array:
-        return ladder_ages(self)
+        return key_quantiles(self)
 
 
 @attrs.frozen(kw_only=True)

@@ -1,13 +1,17 @@
-"""What the core works out for a lifetime that does not state it."""
+"""Numerical fall-backs for the functions that a lifetime does not give in closed form.
+
+All follow from the survival function S, through the cumulative hazard H = −log S. Where S rounds
+to 1 or underflows, H is extrapolated as a power of age.
+"""
 
 import functools
 import math
 from typing import Any, Protocol
 
+import attrs
 import numpy as np
 
-from replacement_core.lifetimes import extremes
-from replacement_core.lifetimes.ages import in_common_arithmetic
+from replacement_core.lifetimes.wrapping import in_common_arithmetic
 from replacement_core.numerics import quadrature, special, xp
 from replacement_core.numerics.arrays import (
     Array,
@@ -30,17 +34,21 @@ UNDERFLOWING = 1e-290
 """Below this a float is about to lose digits."""
 
 # Cumulative hazards at the start of the support, across the bulk of the law, and at its end.
-_LADDER = np.array([0, 1e-12, 1e-6, 1e-3, 0.05, 0.4, 1.2, 3, 8, 18, 40, math.inf])
+_KEY_LEVELS = np.array([0, 1e-12, 1e-6, 1e-3, 0.05, 0.4, 1.2, 3, 8, 18, 40, math.inf])
 _FEW_PERIODS, _FEW_MARKS, _MOST_LISTED_PERIODS = 16, 64, 4096
 _SMOOTH_HAZARD = 1e-11  # a sixth difference below this moves no sum by its tolerance
 _NO_SURVIVORS = 1e-17
-_WELL_WORN = 4.0  # past this H, a difference of two starts to lose digits
-_OUTWORN = 620.0  # past this H, the unit's own S is about to underflow
+_CANCELLING = 4.0  # past this H, a difference of two starts to lose digits
+_NEAR_UNDERFLOW = 620.0  # past this H, the unit's own S is about to underflow
 _GAUSS_NODES = (0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12))
 _ROUNDING = 4e-15  # of a difference of two values of H, as a share of them
 _REMOTE_LIVES = (1e20, 1e40)
 # Between those ages: a change this small is rounding, and one this large is a trend.
 _LEVEL, _TREND = 1e-9, 0.01
+_LAST_SEEN = 660.0  # an H at which S still has all its digits
+_FIRST_SEEN = 1e-8  # an H that 1 − S still gives to eight digits
+_SAME_EXPONENT = 1e-10  # a power law that is followed less closely cannot be carried far
+_CONSTANT_HAZARD = 1e-4  # an early exponent this near 1 is 1, but for the rounding of S
 
 
 class Law(Protocol):
@@ -96,7 +104,7 @@ def kinks_of(law: Law) -> Array:
     return np.asarray(member(in_floats(law), "kinks")())
 
 
-def outlived_by_none(law: Law) -> Array:
+def effective_end(law: Law) -> Array:
     """The last landmark, if floats cannot tell F from 1 there, and otherwise `inf`."""
     last = last_finite(landmarks_of(law))
     return np.where(law.sf(last) < _NO_SURVIVORS, last, math.inf)
@@ -111,7 +119,7 @@ def last_known_age(law: Law) -> Numeric:
 
 
 def cumulative_hazard(law: Law, t: Numeric) -> Numeric | Precise:
-    value = _seen_hazard(law)(t)
+    value = _minus_log_sf(law)(t)
     if xp.is_precise(value) or not xp.any_of(lost := value > -math.log(UNDERFLOWING)):
         return value
     onward = np.nan if law.discrete else _tail(law).cumulative_hazard(t)
@@ -127,7 +135,7 @@ def continuous_hazard(law: Law, t: Numeric) -> Numeric:
     if not own_tail and not xp.is_precise(used):
         if not own_density:
             rate = np.where(t < _head(law).age, _head(law).hazard(t), rate)
-        if xp.any_of(remote := (used > extremes.LAST_SEEN) & ~has_last_age(law)):
+        if xp.any_of(remote := (used > _LAST_SEEN) & ~has_last_age(law)):
             rate = np.where(remote, _tail(law).hazard(t), rate)
     return xp.where(used == math.inf, math.inf, rate)
 
@@ -138,11 +146,13 @@ def hazard_ahead(law: Law, t: Numeric, age: Numeric) -> Numeric:
     with np.errstate(all="ignore"):
         t = xp.maximum(t, 0)
         ahead = law.cumulative_hazard(age + t) - used
-        if not xp.is_precise(ahead) and xp.any_of(lost := np.isnan(ahead) & (used < _OUTWORN)):
+        if not xp.is_precise(ahead) and xp.any_of(
+            lost := np.isnan(ahead) & (used < _NEAR_UNDERFLOW)
+        ):
             # H is unknown only where S has underflowed, so the unit has no chance left.
             ahead = np.where(lost & (law.sf(age + t) < UNDERFLOWING), math.inf, ahead)
-        if not law.discrete and not xp.is_precise(ahead) and xp.any_of(used > _WELL_WORN):
-            cancelled = (used > _WELL_WORN) & (ahead < used / _WELL_WORN)
+        if not law.discrete and not xp.is_precise(ahead) and xp.any_of(used > _CANCELLING):
+            cancelled = (used > _CANCELLING) & (ahead < used / _CANCELLING)
             exact = functools.partial(_by_gauss, law)
             if not law.asset_shape:
                 ahead = special.patched(ahead, cancelled, exact, t, age, used, ahead)
@@ -154,7 +164,7 @@ def hazard_ahead(law: Law, t: Numeric, age: Numeric) -> Numeric:
 
 
 def _by_gauss(law: Law, t: Numeric, age: Numeric, used: Numeric, difference: Numeric) -> Array:
-    """Gauss's rule does not cancel, and is right if it agrees with the difference."""
+    """∫ h by two-point Gauss–Legendre, if it matches the `difference` of H within its rounding."""
     early, late = (law.hazard(age + t * node) for node in _GAUSS_NODES)
     summed = t * (early + late) / 2
     agrees = np.abs(summed - difference) <= _ROUNDING * (used + age * late)
@@ -213,11 +223,11 @@ def ages_at(law: Law, levels: Array) -> Array:
 
 
 @remembered
-def ladder_ages(law: Law) -> Array:
-    return ages_at(law, _LADDER)
+def key_quantiles(law: Law) -> Array:
+    return ages_at(law, _KEY_LEVELS)
 
 
-def with_bumpy_periods(law: Law, ages: Array) -> Array:
+def with_irregular_periods(law: Law, ages: Array) -> Array:
     """`ages`, and every period up to the last bump in the hazard; sums may step over the rest."""
     periods = np.arange(1.0, min(np.max(ages[-2]), _MOST_LISTED_PERIODS) + 1)
     if len(periods) > _FEW_PERIODS:
@@ -227,15 +237,49 @@ def with_bumpy_periods(law: Law, ages: Array) -> Array:
     return stacked([ages, periods], law.asset_shape)
 
 
-def _seen_hazard(law: Law) -> Function:
+def _minus_log_sf(law: Law) -> Function:
     return lambda t: 0 - xp.log(law.sf(t))
 
 
-@remembered
-def _head(law: Law) -> extremes.PowerLaw:
-    return extremes.head(_seen_hazard(law))
+@attrs.frozen(kw_only=True)
+class PowerLaw:
+    """A constant plus a power of age, through the point (`age`, `level`); NaN if none fits."""
+
+    age: Numeric
+    level: Numeric
+    rise: Numeric
+    exponent: Numeric
+
+    def cumulative_hazard(self, t: Numeric) -> Numeric:
+        return self.level + self.rise * ((t / self.age) ** self.exponent - 1)
+
+    def hazard(self, t: Numeric) -> Numeric:
+        return self.rise * self.exponent / self.age * (t / self.age) ** (self.exponent - 1)
 
 
 @remembered
-def _tail(law: Law) -> extremes.PowerLaw:
-    return extremes.tail(_seen_hazard(law))
+def _tail(law: Law) -> PowerLaw:
+    """The power law that −log S follows, to ten digits, from 150 until S underflows."""
+    seen = _minus_log_sf(law)
+    first, last = (first_reaching(seen, level, integer=False) for level in (150.0, _LAST_SEEN))
+    ratio = (last / first) ** (1 / 3)
+    levels = [seen(last / ratio**back) for back in (3, 2, 1, 0)]
+    steps = np.diff(levels, axis=0)
+    earlier, exponent = np.log(steps[1:] / steps[:-1]) / np.log(ratio)
+    fits = abs(exponent - earlier) < _SAME_EXPONENT * exponent
+    # Rounding must not make a constant hazard rise or fall without bound.
+    exponent = np.where(fits, np.round(exponent, 12), np.nan)
+    rise = np.where(fits, steps[-1] / (1 - ratio**-exponent), np.nan)
+    return PowerLaw(age=last, level=levels[-1], rise=rise, exponent=exponent)
+
+
+@remembered
+def _head(law: Law) -> PowerLaw:
+    """The power law of the earliest failures, if the hazard does not start at 0."""
+    seen = _minus_log_sf(law)
+    age = first_reaching(seen, _FIRST_SEEN, integer=False)
+    level = seen(age)
+    exponent = np.log(level / seen(age / 8)) / math.log(8)
+    exponent = np.where(abs(exponent - 1) < _CONSTANT_HAZARD, 1, exponent)
+    age = np.where((exponent > 0) & (exponent <= 1), age, np.nan)
+    return PowerLaw(age=age, level=level, rise=level, exponent=exponent)

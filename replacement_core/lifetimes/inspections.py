@@ -1,4 +1,4 @@
-"""Inspections at even intervals, which look for something that has happened unseen.
+"""Periodic inspections for a hidden event, such as a failure or a defect.
 
 It happens at the age X, and W is the wait from then to the next multiple of the interval T. After
 a delay Y, with distribution G, it shows by itself. With V(w) = P(W > w),
@@ -115,7 +115,7 @@ def _waits(interval: Array, life: _Laws, delay: _Laws | None = None) -> Array:
 
 @remembered
 def _panels(law: Lifetime) -> Array:
-    marks = _columns(law, fallbacks.landmarks_of(law), fallbacks.ladder_ages(law))
+    marks = _columns(law, fallbacks.landmarks_of(law), fallbacks.key_quantiles(law))
     return smooth_panels(_Laws(law, _row_numbers(law).ravel()).cdf, marks)
 
 

@@ -1,4 +1,4 @@
-"""What is known of the records behind a fitted lifetime, which travels with it to the decision."""
+"""Facts about the records behind a fitted lifetime, which stay with it for later cautions."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar

@@ -25,7 +25,7 @@ _NODES = np.exp(np.pi / 2 * np.sinh(_STEPS))
 _WEIGHTS = _NODES * np.pi / 2 * np.cosh(_STEPS) / 14
 _LISTED_PERIODS = 16_384
 _MANY_AGES = 1000
-_TELLING_LIVES = 10.0 ** np.array([0, 1, 3, 10, 30, 100, 250])
+_MEDIAN_MULTIPLES = 10.0 ** np.array([0, 1, 3, 10, 30, 100, 250])
 _SCIPY_ERROR = 1e-9  # what SciPy's own sums and special functions may be out by
 _ROUGH_SURVIVAL = 1e-5  # below this, 1 − F has fewer digits than a cost needs
 _LAST_EXACT_SURVIVAL = 1e-280  # the density underflows a little before S does
@@ -33,7 +33,7 @@ _PROBED_SURVIVAL, _PROBED_STEP = 1e-13, 1e-8  # 1 − F does not move there over
 _STEP = 1e-5  # of the age: it sets the scale of a rule, and need not be exact
 # Of a logarithm that is found from differences of the log density, and as a share of that density.
 _TAIL_NOISE, _LOG_NOISE = 1e-12, 2e-15
-_DROWNED = -1e7
+_LEAST_LOG_DENSITY = -1e7
 
 
 def scipy_stats() -> Any:
@@ -144,11 +144,11 @@ class ScipyLifetime(Lifetime):
             )
 
     def sf(self, t: Numeric) -> Numeric:
-        surviving = self._call("sf", t)
+        surviving: Array = self._call("sf", t)
         tail = self._tail(t, surviving)
-        return (
-            surviving if tail is None else np.where(np.isnan(tail[1]), surviving, np.exp(-tail[1]))
-        )
+        if tail is None:
+            return surviving
+        return np.where(np.isnan(tail[1]), surviving, np.exp(-tail[1]))
 
     def cdf(self, t: Numeric) -> Numeric:
         return floats(self._call("cdf", t))
@@ -181,9 +181,8 @@ class ScipyLifetime(Lifetime):
         start, end = self._call("support")
         level = np.asarray(cumulative_hazard, dtype=float)
         inside = super().age_at(np.where((level == 0) | (level == math.inf), 1, level))
-        return np.where(level == 0, np.maximum(start, 0), np.where(level == math.inf, end, inside))[
-            ()
-        ]
+        inside = np.where(level == math.inf, end, inside)
+        return np.where(level == 0, np.maximum(start, 0), inside)[()]
 
     def final_hazard(self) -> Numeric:
         return fallbacks.final_hazard(self, self._ends)
@@ -207,7 +206,7 @@ class ScipyLifetime(Lifetime):
         if not (self._defines("_stats") or self._defines("_munp")):
             return fallbacks.mean(self)
         stated = self._call("mean")
-        ages = fallbacks.median(self) * aligned(_TELLING_LIVES, len(self.asset_shape))
+        ages = fallbacks.median(self) * aligned(_MEDIAN_MULTIPLES, len(self.asset_shape))
         # Markov's inequality: no mean is below t S(t), which grows without bound if there is none.
         with np.errstate(all="ignore"):
             least = np.fmax.reduce(xp.times(self.sf(ages), ages), axis=0)
@@ -263,10 +262,10 @@ class ScipyLifetime(Lifetime):
         """h and H from the log density, where S underflows or is only 1 − F; NaN elsewhere."""
         if self.discrete or not np.any(deep := ~(surviving > _ROUGH_SURVIVAL) & ~self._ends):
             return None
-        if self._has_exact_survival and not np.any(
-            deep := deep & ~(surviving > _LAST_EXACT_SURVIVAL)
-        ):
-            return None
+        if self._has_exact_survival:
+            deep = deep & ~(surviving > _LAST_EXACT_SURVIVAL)
+            if not np.any(deep):
+                return None
         deep, ages, *values = np.broadcast_arrays(deep, t, *self.keywords.values())
         keywords = self.keywords
         if self.asset_shape:
@@ -277,8 +276,8 @@ class ScipyLifetime(Lifetime):
             here = log_density(ages)
             width = _decay_width(log_density, ages)
             logs = np.where(np.isfinite(here) & (width > 0), np.log(width), np.nan)
-            # So far out that the differences drown, the density is as good as exponential.
-            if (near := here > _DROWNED).any():
+            # Further out, differences of the log density are rounding; take it as exponential.
+            if (near := here > _LEAST_LOG_DENSITY).any():
                 logs[near] = self._log_ratios(keywords, near, ages[near])
             found[:, deep] = np.exp(-logs), -here - logs
         return found[0], found[1]
@@ -312,7 +311,7 @@ def _decay_width(log_density: Function, ages: Array) -> Array:
 
 
 def _log_mills_ratio(log_density: Function, ages: Array) -> Array:
-    """log(S/f), from the density's own decay past each age."""
+    """log(S/f) = log ∫₀^∞ f(t + u)/f(t) du at each age t, by exp-sinh quadrature."""
     here, width = log_density(ages), _decay_width(log_density, ages)
     fading = np.exp(log_density(ages + width * _NODES[:, None]) - here)
     ratio = width * (_WEIGHTS @ np.nan_to_num(fading))

@@ -1,4 +1,4 @@
-"""The types of numbers, and lists of marks along an array's first axis."""
+"""The types of numbers, and lists of marks: breakpoints of integrals, along the first axis."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias

@@ -137,8 +137,8 @@ def _rough_runs(edges: Array, interval: Array) -> tuple[Array, Array, Array, Arr
 
 
 def _is_rough(values: Array, low: Array, high: Array, tolerance: float | Array) -> Array:
-    shaking = 4 * EPSILON * high / (high - low) * abs(values[-1] - values[0])  # of rounded ages
-    return np.asarray(roughness(values) > tolerance + shaking)
+    rounding = 4 * EPSILON * high / (high - low) * abs(values[-1] - values[0])  # of rounded ages
+    return np.asarray(roughness(values) > tolerance + rounding)
 
 
 def _listed(counts: Array) -> tuple[Array, Array]:

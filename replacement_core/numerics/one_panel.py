@@ -1,4 +1,4 @@
-"""Most integrals from one fixed rule over the whole range, where panels would need many.
+"""Clenshaw–Curtis quadrature over the whole range, which is tried before adaptive panels.
 
 The nodes are Chebyshev's points cubed, which makes a power of t at the lower end smooth. Their
 number doubles, and the old values are kept, until the last coefficients show a negligible error.
@@ -38,7 +38,7 @@ class OnePanel:
     own: tuple[int, ...]
 
     def integrals(self, length: Array, marks: Array, first_end: Array) -> Array:
-        """NaN for each that is not sure. No integrand dies out before its `first_end`."""
+        """NaN for each that misses the tolerance. No integrand dies out before its `first_end`."""
         degrees = _WHOLE if np.any(length >= first_end) else _PARTIAL
         if np.any(length > 2 * first_end):
             length = self._until_negligible(length, marks, np.minimum(first_end, length))

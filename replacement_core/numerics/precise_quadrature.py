@@ -105,7 +105,7 @@ def _runs(start: int, last: Precise, marks: list[float]) -> Iterator[tuple[int, 
 
 
 def _run_sum(term: Function, start: int, count: int, size: Precise) -> Precise:
-    """The sum of a run. Trapezoid sums with stride h are a series in h², taken to h = 1."""
+    """The sum of a run, by Richardson extrapolation of trapezoid sums in h² to stride h = 1."""
     if count <= _SHORT_RUN:
         return mp.fsum(term(n) for n in range(start, start + count))
     left, right = term(start), term(start + count)

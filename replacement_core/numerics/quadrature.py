@@ -172,14 +172,14 @@ def _with_tail(
         total = np.where(pending, total + sums.sum(axis=0), total)
         ratio = sums[-1] / sums[-2]
         rest = np.where(sums[-1] == 0, 0, sums[-1] * ratio / (1 - ratio))
-        doubt = abs(rest)
+        uncertainty = abs(rest)
         if doublings > 2:  # a power law: its ratio settles long before its terms vanish
             drift = abs(ratio - sums[-2] / sums[-3])
-            doubt = np.where(
-                drift < _EXACT_RATIO, 0, doubt * np.minimum(1, drift / (1 - ratio) ** 2)
+            uncertainty = np.where(
+                drift < _EXACT_RATIO, 0, uncertainty * np.minimum(1, drift / (1 - ratio) ** 2)
             )
         bounded = (sums[-1] == 0) | (
-            (abs(ratio) < _NO_DECAY) & (doubt <= _NEGLIGIBLE_TAIL * abs(total))
+            (abs(ratio) < _NO_DECAY) & (uncertainty <= _NEGLIGIBLE_TAIL * abs(total))
         )
         far = steps[-1]
         doublings = min(2 * doublings, 64)
@@ -215,11 +215,11 @@ def _running_totals(
     # A panel need only be accurate beside the total up to the first limit that includes it.
     next_limit = np.where(order < len(limits), rows, len(high) - 1)
     next_limit = np.minimum.accumulate(next_limit[::-1], axis=0)[::-1]
-    sums, doubts = _panel_sums(rule, low, high, next_limit, own, baseline)
+    sums, errors = _panel_sums(rule, low, high, next_limit, own, baseline)
     totals = np.cumsum(sums, axis=0) if running else sums
-    if doubts.any():
+    if errors.any():
         allowed = _ACCEPTED * (np.cumsum(abs(sums), axis=0) + baseline)
-        totals = np.where(np.cumsum(doubts, axis=0) > allowed, np.nan, totals)
+        totals = np.where(np.cumsum(errors, axis=0) > allowed, np.nan, totals)
     answers = np.empty_like(totals)
     np.put_along_axis(answers, order, totals, axis=0)
     return answers[: len(limits)]
@@ -237,8 +237,8 @@ def _panel_sums(
     shape, size = low.shape, low.size
     columns = np.arange(shape[1])
     owner = np.arange(size).reshape(shape)
-    yardstick = (next_limit * shape[1] + columns).ravel()
-    sums, doubts = np.zeros(size), np.zeros(size)
+    compared_with = (next_limit * shape[1] + columns).ravel()
+    sums, errors = np.zeros(size), np.zeros(size)
     active = high > low
     for round_number in range(_MOST_ROUNDS + 1):
         count = active.sum(axis=0)
@@ -254,7 +254,7 @@ def _panel_sums(
         sizes = abs(sums) + np.bincount(owner.ravel(), trusted.ravel(), size)
         scale = np.cumsum(np.where(np.isfinite(sizes), sizes, 0).reshape(shape), axis=0) + baseline
         tolerance = np.where(count > _CROWDED + shape[0], _ACCEPTED / 100, TARGET)
-        rough = error > tolerance * scale.ravel()[yardstick[owner]] + TINY
+        rough = error > tolerance * scale.ravel()[compared_with[owner]] + TINY
         if not rough.any():
             sums += np.bincount(owner.ravel(), value.ravel(), size)
             break
@@ -268,10 +268,10 @@ def _panel_sums(
             error = np.where(noisy, error / _AVERAGED_OUT, error)
         active = rough & splittable & (round_number < _MOST_ROUNDS)
         sums += np.bincount(owner.ravel(), np.where(active, 0, value).ravel(), size)
-        doubts += np.bincount(owner.ravel(), np.where(rough & ~active, error, 0).ravel(), size)
+        errors += np.bincount(owner.ravel(), np.where(rough & ~active, error, 0).ravel(), size)
         low, high = np.vstack([low, middle]), np.vstack([middle, high])
         active, owner = np.vstack([active, active]), np.vstack([owner, owner])
-    return sums.reshape(shape), doubts.reshape(shape)
+    return sums.reshape(shape), errors.reshape(shape)
 
 
 def _estimate(rule: Rule, low: Array, high: Array, own: tuple[int, ...]) -> Array:

@@ -1,4 +1,4 @@
-"""Rules for one panel: a value and a bound on its error, from 17 nodes.
+"""Clenshaw–Curtis rules for one panel: a value and an error bound, from 17 Chebyshev nodes.
 
 Nodes lie along the first axis; the other axes are panels and assets.
 """
@@ -83,7 +83,7 @@ def power_series(powers: Array, panel: Array, x: Array) -> Array:
 
 
 def interpolated(function: Function, points: Array, noise: Function | None = None) -> Array:
-    """A dear function at many positive points, read off polynomials wherever those fit it.
+    """A costly function at many positive points, by Chebyshev interpolation wherever that fits.
 
     `noise` gives the size of its own rounding at any points.
     """
@@ -131,9 +131,9 @@ class IntegralRule:
 
         value = np.einsum("i...,i...->...", weights, apply(STIELTJES, rise))
         lightest, heaviest = weights.min(axis=0), weights.max(axis=0)
-        # Beside a cusp, the rounding of the times themselves shakes a bounded weight.
-        shaking = 8 * EPSILON * abs(high) / (high - low) * np.minimum(heaviest - lightest, 1)
-        error = np.fmax(roughness(weights) - shaking, 0) * abs(rise[-1])
+        # Beside a cusp, the rounding of the times themselves adds noise to a bounded weight.
+        rounding = 8 * EPSILON * abs(high) / (high - low) * np.minimum(heaviest - lightest, 1)
+        error = np.fmax(roughness(weights) - rounding, 0) * abs(rise[-1])
         error += np.maximum(roughness(rise) - noise, 0) * (heaviest - lightest)
         if np.isfinite(value).all():
             return value, error
@@ -149,8 +149,8 @@ class IntegralRule:
         pole = infinite.any(axis=0) & ~infinite.all(axis=0) & ~idle & ~unbounded
         # Both need a closer look, until what is left is a sliver beside the weight's end.
         sliver = faded & (high - low < 64 * EPSILON * high)
-        doubt = np.where(sliver, abs(weights).max(axis=0) * (1 + abs(measure[0])), np.inf)
-        return np.where(idle | pole | faded, 0, value), np.where(pole | faded, doubt, error)
+        uncertainty = np.where(sliver, abs(weights).max(axis=0) * (1 + abs(measure[0])), np.inf)
+        return np.where(idle | pole | faded, 0, value), np.where(pole | faded, uncertainty, error)
 
     @staticmethod
     def split(low: Array, high: Array) -> Array:
@@ -188,7 +188,7 @@ def _summation_rule(count: float) -> Array:
 
 @attrs.frozen
 class SumRule:
-    """Σ term(n) over low < n ≤ high: term by term if few, else the exact sum of a polynomial."""
+    """Σ term(n) over low < n ≤ high: term by term if few, else Euler–Maclaurin on a polynomial."""
 
     term: Function
 

@@ -1,8 +1,8 @@
-"""Integrals of a monotone chance, over pieces at whose ends anything may be singular.
+"""Tanh-sinh quadrature of a monotone probability v, over pieces with singular ends.
 
 With t = 1/(1 + exp(−π sinh s)) the nodes crowd both ends of a piece, so that a power of the
 distance from an end is smooth in s, and even steps in s converge fast. ∫ v dG needs no density:
-the rises of G and the falls of v between nodes are read as band-limited, and a rise that comes
+the rises of G and the falls of v between nodes are interpolated by sinc, and a rise that comes
 n steps before a fall then counts ½ + (1/π) ∫₀^π sin(nω)/ω (ω/2)²/sin²(ω/2) dω.
 """
 

@@ -28,8 +28,8 @@ from replacement_core.parameters.domains import (
     Probabilities,
     Transform,
 )
-from replacement_core.parameters.members import member, overrides, remembered
-from replacement_core.parameters.numeric import chosen, number, numbers
+from replacement_core.parameters.inheritance import member, overrides, remembered
+from replacement_core.parameters.numeric import number
 from replacement_core.parameters.parts import Part, Parts
 
 __all__ = [
@@ -46,7 +46,6 @@ __all__ = [
     "Probabilities",
     "Transform",
     "check_keywords",
-    "chosen",
     "chosen_of",
     "comparable",
     "declare",
@@ -55,7 +54,6 @@ __all__ = [
     "left_out",
     "member",
     "number",
-    "numbers",
     "overrides",
     "parameters_of",
     "parts_of",

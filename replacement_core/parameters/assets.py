@@ -1,4 +1,4 @@
-"""A parameterized object as a row of assets, or as some of them."""
+"""Reshaping, selecting and looping over the assets of an object whose parameters are arrays."""
 
 import re
 from collections.abc import Callable

@@ -119,7 +119,7 @@ def check_keywords(cls: type, given: Mapping[str, Any]) -> None:
             raise unknown_name("parameter", name, fields)
     missing = [n for n, field in fields.items() if field.default is REQUIRED and n not in given]
     if missing:
-        message = f"missing parameter{'s' * (len(missing) > 1)}: {', '.join(missing)}"
+        message = f"missing parameter{'s' if len(missing) > 1 else ''}: {', '.join(missing)}"
         raise InputError(message, field=missing[0])
 
 
@@ -233,13 +233,13 @@ def transformed(thing: _Thing, function: Transform) -> _Thing:
     if not changes:
         return thing
     copy = _copied_with(thing, changes)
-    for key in filter(getattr(thing, "__dict__", {}).__contains__, (ORIGIN, UNITS)):
+    for key in getattr(thing, "__dict__", {}).keys() & {ORIGIN, UNITS}:
         copy.__dict__[key] = thing.__dict__[key]
     return copy
 
 
 def attached(thing: _Thing, key: str, value: object) -> _Thing:
-    """A twin that holds a value beside its parameters."""
+    """A copy that also holds `value` under `key`, beside its parameters."""
     twin = _with_fields(thing, {})
     twin.__dict__.update(thing.__dict__ | {key: value})
     return twin

@@ -60,11 +60,18 @@ class Domain:
                 given.dtype.kind == "O" and not any(isinstance(v, str | None) for v in given.flat)
             )
             if not is_numeric or given.size == 0:
-                raise self.refuse(name, value, ", which is empty" * (given.size == 0))
+                raise self.refuse(name, value, "" if given.size else ", which is empty")
             numbers = given.astype(float)
         except (TypeError, ValueError, OverflowError):
             raise self.refuse(name, value) from None
         numbers.flags.writeable = False
+        return numbers
+
+    def all_inside(self, name: str, numbers: Array, inside: Array) -> Array:
+        """The numbers, unless one is not `inside` the domain."""
+        if not inside.all():
+            index = np.argwhere(~inside)[0].tolist()
+            raise self.refuse(name, numbers[tuple(index)].item(), f" at index {index}")
         return numbers
 
 
@@ -101,10 +108,7 @@ class Number(Domain):
             if not inside:
                 raise self.refuse(name, np.asarray(value).item())
             return int(numbers) if self.integer and numbers < math.inf else float(numbers)
-        if not inside.all():
-            index = np.argwhere(~inside)[0].tolist()
-            raise self.refuse(name, numbers[tuple(index)].item(), f" at index {index}")
-        return numbers
+        return self.all_inside(name, numbers, inside)
 
     def describe(self) -> str:
         bounds = []
@@ -196,29 +200,18 @@ def _unspelt(data: Any) -> Any:
 
 
 @attrs.frozen(kw_only=True)
-class Numbers(Domain):
+class _List(Domain):
     """A list of numbers along the last axis; any other axes are assets."""
 
     entry: Number
     longest: int = 1000
     type_name = "list"
 
-    def convert(self, name: str, value: Any) -> Any:
-        numbers = self.floats(name, value)
-        if numbers.ndim == 0:
-            raise self.refuse(name, value, "; a list of one is written in brackets")
-        _refuse_long_list(name, numbers, self.longest)
-        if not (inside := self.entry.contains(np.nan_to_num(numbers)) & np.isfinite(numbers)).all():
-            index = np.argwhere(~inside)[0].tolist()
-            raise self.refuse(name, numbers[tuple(index)].item(), f" at index {index}")
-        return numbers
-
-    def describe(self) -> str:
-        return f"a list with each entry {self.entry.describe()}"
-
     def schema(self, definitions: Definitions) -> Schema:
-        text = {"type": ["array", "string"], "pattern": r"^[-+\d.eE/,\[\]\s]+$"}
-        return _list_schema(self.entry, self.longest, definitions) | text
+        for_one_asset = {"items": {"type": "number"}}
+        limit = {"if": for_one_asset, "then": {"maxItems": self.longest}}
+        entries = self.entry.schema(definitions)["items"]
+        return {"type": "array", "minItems": 1, "items": entries, **limit}
 
     def to_data(self, value: Any) -> Any:
         return value.tolist()
@@ -226,32 +219,44 @@ class Numbers(Domain):
     def transform(self, value: Any, function: Transform) -> Any:
         return function(value, 1)
 
-
-def _list_schema(entry: Number, longest: int, definitions: Definitions) -> Schema:
-    for_one_asset = {"items": {"type": "number"}}
-    limit = {"if": for_one_asset, "then": {"maxItems": longest}}
-    return {"type": "array", "minItems": 1, "items": entry.schema(definitions)["items"], **limit}
-
-
-def _refuse_long_list(name: str, numbers: Array, longest: int) -> None:
-    if numbers.shape[-1] > longest:
-        raise InputError(
-            f"{name} may have {longest:,} entries at most, got {numbers.shape[-1]:,}", field=name
-        )
+    def _check_length(self, name: str, numbers: Array) -> None:
+        if (length := numbers.shape[-1]) > self.longest:
+            message = f"{name} may have {self.longest:,} entries at most, got {length:,}"
+            raise InputError(message, field=name)
 
 
 @attrs.frozen(kw_only=True)
-class Probabilities(Domain):
+class Numbers(_List):
+    """A list with each number in the domain `entry`."""
+
+    def convert(self, name: str, value: Any) -> Any:
+        numbers = self.floats(name, value)
+        if numbers.ndim == 0:
+            raise self.refuse(name, value, "; a list of one is written in brackets")
+        self._check_length(name, numbers)
+        inside = self.entry.contains(np.nan_to_num(numbers)) & np.isfinite(numbers)
+        return self.all_inside(name, numbers, inside)
+
+    def describe(self) -> str:
+        return f"a list with each entry {self.entry.describe()}"
+
+    def schema(self, definitions: Definitions) -> Schema:
+        text = {"type": ["array", "string"], "pattern": r"^[-+\d.eE/,\[\]\s]+$"}
+        return super().schema(definitions) | text
+
+
+@attrs.frozen(kw_only=True)
+class Probabilities(_List):
     """Probabilities along the last axis, which sum to 1."""
 
+    entry: Number = CHANCE
     longest: int = 100_000
-    type_name = "list"
 
     def convert(self, name: str, value: Any) -> Any:
         numbers = self.floats(name, value)
         if numbers.ndim == 0 or not ((numbers >= 0) & (numbers <= 1)).all():
             raise self.refuse(name, numbers.tolist())
-        _refuse_long_list(name, numbers, self.longest)
+        self._check_length(name, numbers)
         sums = numbers.sum(axis=-1).ravel()
         worst = sums[np.argmax(abs(sums - 1))]
         if abs(worst - 1) > _SUM_TOLERANCE:
@@ -260,12 +265,3 @@ class Probabilities(Domain):
 
     def describe(self) -> str:
         return "a list of probabilities that sum to 1"
-
-    def schema(self, definitions: Definitions) -> Schema:
-        return _list_schema(CHANCE, self.longest, definitions)
-
-    def to_data(self, value: Any) -> Any:
-        return value.tolist()
-
-    def transform(self, value: Any, function: Transform) -> Any:
-        return function(value, 1)

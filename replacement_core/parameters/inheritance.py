@@ -1,14 +1,17 @@
-"""What a subclass may not inherit: the shortcuts that were derived from a formula it replaces.
+"""Finding the method to call on a plugin's object, which plain inheritance may get wrong.
 
-A shortcut is outdated in a class if some ancestor has the same one beside other formulas. So an
-abstract base may state shortcuts for all its subclasses, and a class that states one again, even
-as `mean = Parent.mean`, vouches for it.
+A shortcut is a method derived from a class's formulas, such as a closed-form `mean` from `sf`. It
+is outdated in a subclass that replaces a formula and inherits the shortcut. An abstract base may
+state shortcuts for all its subclasses, and `mean = Parent.mean` says that one still holds.
+
+A plugin may also call a parameter `limit` and a helper `_parts`. So the core keeps nothing under
+such names, and `member` looks past a parameter for the method that it hides.
 """
 
 import functools
 import inspect
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import attrs
 
@@ -17,11 +20,13 @@ STAND_IN = "replacement_core.stand_in"
 
 _Class = TypeVar("_Class", bound=type)
 _interfaces: dict[type, "Shortcuts"] = {}
+_Thing = TypeVar("_Thing")
+_Value = TypeVar("_Value")
 
 
 @attrs.frozen(kw_only=True)
 class Shortcuts:
-    """A decorator for an interface, which says what follows from what."""
+    """A decorator for an interface, which lists its formulas and their shortcuts."""
 
     formulas: Callable[[type], Sequence[str]]
     """The methods that define a class's mathematics. It is abstract without the first."""
@@ -49,7 +54,7 @@ def owners(cls: type, name: str) -> list[type]:
 
 
 def shortcuts_of(cls: type) -> list[str]:
-    """All that its interface lists."""
+    """The names of all the shortcuts that the class's interface lists."""
     listed = (_interfaces[base] for base in cls.__mro__ if base in _interfaces)
     return [name for one in listed for name in (*one.derived, *one.dispensable)]
 
@@ -122,3 +127,45 @@ def _has_other_helpers(cls: type, parent: type, interface: type) -> bool:
 
 def _replaces(cls: type, parent: type, names: Sequence[str]) -> bool:
     return any(_owner(cls, name) is not _owner(parent, name) for name in names)
+
+
+def member(thing: object, name: str) -> Any:
+    """The method or property of this name, even if a parameter has the name too.
+
+    For an inherited shortcut that is outdated, it is the interface's default.
+    """
+    cls: type = type(thing)
+    if name in _not_by_lookup(cls):
+        return _definitions(cls, name)[0].__get__(thing, cls)
+    return getattr(thing, name)
+
+
+def overrides(thing: object, name: str) -> bool:
+    """Whether an object, or a class, states something that its interface leaves optional."""
+    cls: type = thing if isinstance(thing, type) else type(thing)
+    return len(_definitions(cls, name)) > 1
+
+
+def remembered(function: Callable[[_Thing], _Value]) -> Callable[[_Thing], _Value]:
+    """Compute a function of a frozen object once, and keep the value as long as the object."""
+    key = f"{function.__module__}.{function.__name__}"  # no attribute's name has a dot
+
+    @functools.wraps(function)
+    def recalled(thing: _Thing) -> _Value:
+        kept: dict[str, _Value] = thing.__dict__
+        if key not in kept:
+            kept[key] = function(thing)
+        return kept[key]
+
+    return recalled
+
+
+@functools.cache
+def _not_by_lookup(cls: type) -> frozenset[str]:
+    return outdated(cls).union(attrs.fields_dict(cls) if attrs.has(cls) else ())
+
+
+@functools.cache
+def _definitions(cls: type, name: str) -> list[Any]:
+    found = [vars(base)[name] for base in owners(cls, name)]
+    return found[-1:] if name in outdated(cls) else found

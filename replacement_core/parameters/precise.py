@@ -11,8 +11,7 @@ import numpy as np
 
 from replacement_core.numerics import precision, xp
 from replacement_core.parameters.declarations import Parameterized, parts_of, transformed
-from replacement_core.parameters.inheritance import stated_for
-from replacement_core.parameters.members import remembered
+from replacement_core.parameters.inheritance import remembered, stated_for
 
 _Thing = TypeVar("_Thing")
 

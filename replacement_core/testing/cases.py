@@ -1,34 +1,119 @@
-"""An example under test, and the decisions or ages at which to probe it."""
+"""An example under test, and the decisions, ages and chosen values at which to probe it."""
 
 import abc
 import contextlib
 import functools
+import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
-from replacement_core.errors import ReplacementError
+from replacement_core.errors import InputError, ReplacementError
 from replacement_core.lifetimes import Lifetime
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics import xp
 from replacement_core.numerics.arrays import Array, Numeric, floats
 from replacement_core.numerics.inversion import first_reaching
 from replacement_core.parameters import member, overrides
+from replacement_core.solve.choosing.axes import Axis, axes_of, filled
+from replacement_core.solve.goal import NO_GOAL, goal_of, with_goal
 from replacement_core.solve.measures import Measure, measures_of, objective_sign, own_objective
 from replacement_core.solve.protocol import evaluate, stated
 from replacement_core.solve.result import Result
-from replacement_core.solve.time_scales import scaling_laws
-from replacement_core.testing.questions import Question
-from replacement_core.testing.trends import Trend
+from replacement_core.solve.time_scales import scaling_laws, typical_life
+from replacement_core.testing.comparing import Trend
+from replacement_core.testing.reports import ConformanceError
 
+_VALUES_EACH = {1: 48, 2: 9, 3: 4}  # by the number of parameters that are chosen together
+_WHOLE_STEPS, _REAL_STEPS = np.array([-1, 0, 1]), np.array([-1e-2, 0, 1e-2])
+_FURTHER = 4  # an endless range is followed to so many times its scale
 # Not round, so that a probe does not land on a kink.
 _MULTIPLES = np.array([0.317, 0.713, 1.137, 1.913])
 _PLACES = np.array([0.05, 0.15, 0.3, 0.5])  # among the decisions allowed, if some are not
 _FAILED_SHARES = np.array([0.0137, 0.213, 0.517, 0.871, 0.9937])
 _LAST_HAZARD = 25.0
+
+
+@attrs.frozen(slots=False)
+class Question:
+    """An example with a goal, or with parameters to choose. Call its formulas once `settled`."""
+
+    model: ReplacementModel
+
+    @functools.cached_property
+    def axes(self) -> tuple[Axis, ...]:
+        return axes_of(self.model, goal_of(self.model))
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.axes or goal_of(self.model))
+
+    @functools.cached_property
+    def best(self) -> Result:
+        return self.model.optimize()
+
+    def settled(self) -> ReplacementModel:
+        """The model without its goal, and with finite values that are the best if possible."""
+        if not self.axes:
+            return with_goal(self.model, NO_GOAL)
+        best: Mapping[str, float] = {}
+        with contextlib.suppress(Exception):  # the checks say what is wrong, and more exactly
+            best = {name: float(value) for name, value in self.best.chosen.items()}
+        choices = []
+        for axis in self.axes:
+            value = best.get(axis.name, math.inf)
+            # The least value is often a special case, so it comes last.
+            ordinary = np.roll(spread(axis, self.model, value, _VALUES_EACH[2]), -2)
+            choices.append([value, *ordinary.tolist()] if value < math.inf else ordinary.tolist())
+        for _, model in self._accepted(choices):
+            return model
+        names = " and ".join(axis.name for axis in self.axes)
+        raise ConformanceError(f"the example refuses every value of {names} that was tried")
+
+    def alternatives(self) -> Iterator[tuple[Mapping[str, float], ReplacementModel]]:
+        """The model with values all over the ranges, and just beside the best."""
+        choices = []
+        for axis in self.axes:
+            best = float(self.best.chosen[axis.name])
+            beside = best + _WHOLE_STEPS if axis.integer else best * (1 + _REAL_STEPS)
+            values = spread(axis, self.model, best, _VALUES_EACH[len(self.axes)])
+            values += np.clip(beside, axis.low, axis.high).tolist()
+            choices.append(sorted({*values, *greatest_value(axis, self.model)}))
+        return self._accepted(choices)
+
+    def _accepted(
+        self, choices: Iterable[list[float]]
+    ) -> Iterator[tuple[Mapping[str, float], ReplacementModel]]:
+        for combination in itertools.product(*choices):
+            values = {axis.name: value for axis, value in zip(self.axes, combination, strict=True)}
+            with contextlib.suppress(InputError):
+                yield values, filled(self.model, values)
+
+
+def spread(axis: Axis, model: ReplacementModel, usual: float, count: int) -> list[float]:
+    """Finite values from the least upwards: the first whole numbers, or evenly spaced real ones."""
+    if axis.integer:
+        steps = np.arange(min(count, axis.high - axis.low + 1))
+    elif axis.high < math.inf:
+        steps = np.linspace(0, axis.high - axis.low, count, endpoint=False)
+    else:
+        steps = np.linspace(0, _FURTHER * scale_of(axis, model, usual), count)
+    values: list[float] = (axis.low + steps).tolist()
+    return values
+
+
+def scale_of(axis: Axis, model: ReplacementModel, usual: float) -> float:
+    """How far above its least a parameter typically lies."""
+    spans = (usual - axis.low, float(typical_life(model)))
+    return next((span for span in spans if 0 < span < math.inf), 1.0)
+
+
+def greatest_value(axis: Axis, model: ReplacementModel) -> list[float]:
+    """The greatest value, if the search tries it. Scalar code is never given `inf`."""
+    return [axis.high] if axis.high < math.inf or (axis.takes_inf and not model.scalar) else []
 
 
 @attrs.frozen(slots=False)
@@ -46,7 +131,7 @@ class Case(abc.ABC):
     @property
     @abc.abstractmethod
     def points(self) -> Array:
-        """A few rising decisions or ages in the thick of the action."""
+        """A few rising decisions or ages, on the scale of the lifetime or of the optimum."""
 
     @abc.abstractmethod
     def figures(self, at: Numeric) -> dict[str, Any]:
@@ -132,7 +217,7 @@ class ModelCase(Case):
 
     @functools.cached_property
     def reach(self) -> float:
-        """A decision past which neither a lifetime nor the optimum holds a surprise."""
+        """A decision well past both the optimum and the age that hardly any unit survives."""
         lower, upper = self.bounds
         near = self.points[-1] - lower
         spans = [*(min(s, 1e3 * near) for s in self._spans(_LAST_HAZARD)), 4 * self._best_span]
@@ -171,13 +256,14 @@ class ModelCase(Case):
         return np.array(np.broadcast_arrays(spent, length, at)[:2], dtype=float)
 
     def figures(self, at: Numeric) -> dict[str, Any]:
-        found, methods = {}, ["marginal_cost"] * self.has_marginal
+        found, methods = {}, ["marginal_cost"] if self.has_marginal else []
         if self.objective:
             methods.append(self.objective.name)
         else:
             found["the cycle's cost"], found["the cycle's length"] = self.evaluate("cycle", at)
         if not xp.is_precise(at):  # the core asks for these in floats only
-            methods += [*measures_of(self.subject), *["last_due"] * self.has_last_due]
+            methods += measures_of(self.subject)
+            methods += ["last_due"] if self.has_last_due else []
         return found | {method: self.evaluate(method, at) for method in methods}
 
     def answers(self) -> dict[str, Any]:

@@ -1,31 +1,42 @@
-"""Checks of a model's formulas against each other and against its simulation."""
+"""Checks of a model's methods against each other and against its simulation."""
 
 import contextlib
+import functools
 import math
 import unittest
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from replacement_core.errors import InputError, PluginError
 from replacement_core.fleet.outlooks import check_outlook
-from replacement_core.parameters import member
+from replacement_core.messages import brief
+from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.parameters import chosen_of, member
+from replacement_core.solve.choosing.axes import Axis
+from replacement_core.solve.protocol import as_decision
 from replacement_core.solve.simulation import Simulation
-from replacement_core.testing.cases import ModelCase
-from replacement_core.testing.chosen import other_values
+from replacement_core.solve.time_scales import typical_life
+from replacement_core.testing.cases import ModelCase, greatest_value, scale_of, spread
+from replacement_core.testing.common import expect_array_of_two
 from replacement_core.testing.comparing import (
     INDEPENDENT,
     INTEGRATED,
     SOLVED,
+    Trend,
     expect_all,
     expect_close,
     told_apart,
 )
 from replacement_core.testing.reports import ConformanceError
-from replacement_core.testing.variants import slots
+from replacement_core.testing.variants import Slot, slots
 
 _STEP = 2e-3  # of the decision: wide enough for the change in B to stand above its error
 # A first run that is suspicious is settled by a longer one. A right model fails 1 run in 150,000.
 _RUNS = ((50_000, 2.0), (1_000_000, 4.5))
+_VALUES = 3
+_LARGE = 16  # times a usual value
+_WHOLE_DOUBLINGS, _REAL_DOUBLINGS = 8, 24  # a formula may sum up to a whole value
 
 
 def cycle(case: ModelCase) -> None:
@@ -119,15 +130,15 @@ def simulation(case: ModelCase) -> None:
         raise unittest.SkipTest(
             f"the model has no simulate_cycles, so nothing checks {case.formula} itself"
         )
-    doubts = []
+    mismatches = []
     decisions = np.unique(case.points[[0, 2, 3]]).tolist()
     for seed, x in enumerate(decisions):
         found, mismatch = _simulated(case, x, seed)
         if mismatch and found.warning is None:
             raise ConformanceError(mismatch)
-        doubts += [f"{mismatch}. {found.warning}"] if mismatch else []
-    if len(doubts) == len(decisions):
-        raise ConformanceError(doubts[-1])
+        mismatches += [f"{mismatch}. {found.warning}"] if mismatch else []
+    if len(mismatches) == len(decisions):
+        raise ConformanceError(mismatches[-1])
     first, second = (model.simulate(decisions[-1], cycles=500, seed=0).cost for _ in range(2))
     again = "a second run with the same seed (draw from `rng` only)", second
     expect_close(("the simulated cost", first), again, case.where(decisions[-1]), relative=0)
@@ -163,3 +174,97 @@ def _simulated(case: ModelCase, x: float, seed: int) -> tuple[Simulation, str | 
         f"at x = {x:.6g}, {found.cycles:,} simulated cycles cost {simulated} with a standard "
         f"error of {found.standard_error:.2g}, but {case.formula} gives {stated}"
     )
+
+
+def chosen(case: ModelCase) -> None:
+    """The formulas take any value, alone or in an array, and `inf` is the limit of large ones."""
+    if not chosen_of(type(case.subject)):
+        raise unittest.SkipTest("the model has no chosen parameters")
+    for slot, axis, value, other in other_values(case):
+        _expect_computable(other, f"with {slot.name} = {value:g}", other.admissible(case.points))
+        expect_array_of_two(case, slot, value)
+        if value == math.inf:
+            _expect_limit(case, slot, axis, other)
+
+
+def other_values(case: ModelCase) -> Iterator[tuple[Slot, Axis, float, ModelCase]]:
+    """The example with each chosen parameter in turn at its ends, and at values between."""
+    model = case.subject
+    declared = chosen_of(type(model))
+    for slot in slots(model):
+        if domain := declared.get(slot.name):
+            axis = Axis(name=slot.name, domain=domain, low=domain.low, high=domain.high)
+            values = spread(axis, model, slot.value, _VALUES) + greatest_value(axis, model)
+            for value, copy in slot.tried(*(v for v in values if v != slot.value)):
+                if (other := ModelCase(copy)).is_candidate:
+                    yield slot, axis, value, other
+
+
+def _expect_computable(case: ModelCase, context: str, points: Array) -> None:
+    try:
+        figures = case.figures(points)
+    except OverflowError as error:
+        raise ConformanceError(
+            f"{context}, {error}; a parameter without `at_most` must take inf"
+        ) from error
+    places = [f"{context} {at}" for at in case.where(points)]
+    for name, values in figures.items():
+        expect_all(~np.isnan(values), (name, values), "be a number", places)
+
+
+def _expect_limit(case: ModelCase, slot: Slot, axis: Axis, endless: ModelCase) -> None:
+    # The parameter may be an age, and then it matters until the units have failed.
+    life = 0 if axis.integer and not case.subject.discrete else typical_life(case.subject)
+    start = math.ceil(axis.low + _LARGE * np.fmax(scale_of(axis, case.subject, slot.value), life))
+    doublings = _WHOLE_DOUBLINGS if axis.integer else _REAL_DOUBLINGS
+    for x in endless.admissible(case.points[[1, -1]]):
+        if trend := Trend.of(functools.partial(_cost, slot, x), start, doublings):
+            trend.expect_limit(
+                (f"the cost with {slot.name} = inf", endless.subject.cost([x])[0]),
+                variable=slot.name,
+                size=case.subject.cost(case.points[-1]),
+                place=case.where(x)[0],
+            )
+
+
+def _cost(slot: Slot, x: float, value: float) -> float:
+    with contextlib.suppress(InputError):
+        return float(slot.set(value).cost([x])[0])
+    return math.nan
+
+
+def cautions(case: ModelCase) -> None:
+    """`cautions_at` maps sentences to whether they apply, alike for an array and its entries."""
+    if not case.states("cautions_at"):
+        raise unittest.SkipTest("the model has no cautions_at")
+    decisions = np.unique([*case.bounds, *case.points])  # an optimum may lie at either end
+    alone = [_applying(case, as_decision(case.subject, x))[0] for x in decisions.tolist()]
+    together = alone if case.subject.scalar else _applying(case, decisions)
+    for place, one, other in zip(case.where(decisions), alone, together, strict=True):
+        if one != other:
+            raise ConformanceError(
+                f"{place}, {min(one ^ other)!r} applies either alone or within an array, not both"
+            )
+
+
+def _applying(case: ModelCase, at: Numeric) -> list[set[str]]:
+    """For each decision, the sentences that apply."""
+    at = at if case.subject.scalar else np.atleast_1d(np.asarray(at, dtype=float))
+    found = member(case.subject, "cautions_at")(at)
+    if not isinstance(found, Mapping) or not all(
+        isinstance(sentence, str) and np.asarray(applies).dtype == bool
+        for sentence, applies in found.items()
+    ):
+        raise ConformanceError(
+            f"cautions_at must return a dict from sentences to True or False, got {brief(found)}"
+        )
+    table = {sentence: np.broadcast_to(found[sentence], np.size(at)) for sentence in found}
+    return [{sentence for sentence in table if table[sentence][i]} for i in range(np.size(at))]
+
+
+def last_due(case: ModelCase) -> None:
+    """Where the decision repeats, the last act comes at an age, which may be `inf`."""
+    if not case.has_last_due:
+        raise unittest.SkipTest("the model has no last_due, or its decision does not repeat")
+    ages = case.evaluate("last_due", case.points)
+    expect_all(ages >= 0, ("last_due", ages), "be an age or inf", case.where(case.points))

@@ -3,9 +3,12 @@
 import itertools
 import math
 import unittest
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
+from replacement_core import lifetimes
 from replacement_core.numerics.arrays import Array, Function, floats
 from replacement_core.parameters import member
 from replacement_core.testing.cases import LifetimeCase
@@ -17,15 +20,42 @@ from replacement_core.testing.comparing import (
     SOLVED,
     expect_all,
     expect_close,
+    first_trough,
 )
 from replacement_core.testing.reports import ConformanceError
-from replacement_core.testing.trends import first_trough
 
 _DRAWS = 40_000
 _FALSE_ALARM = 1e-6  # the chance that right draws fail
 _STEP = 1e-4  # of the law's spread: its square is well within DIFFERENCED
 _EARLIEST = 1e-10  # of the first age: what lies before adds nothing that is compared
 _MOST_PERIODS = 10**6
+
+# The examples of the core's own families: each shape of hazard that a family can take.
+_EARLY = {"family": "weibull", "shape": 0.7, "scale": 40}
+_LATE = {"family": "weibull", "shape": 4, "scale": 12}
+_PERIODS = [{"family": "geometric", "p": 0.2}, {"family": "table", "pmf": [0.1, 0.3, 0, 0.6]}]
+CORE_EXAMPLES: Mapping[type, Sequence[Mapping[str, Any]]] = {
+    lifetimes.Weibull: ({"shape": 2.5, "scale": 1000}, {"shape": 0.7, "scale": 2, "location": 1}),
+    lifetimes.Exponential: ({"scale": 40},),
+    lifetimes.Gamma: ({"shape": 3.5, "scale": 2}, {"shape": 0.6, "scale": 0.01}),
+    lifetimes.LogNormal: ({"mu": 2, "sigma": 0.8},),
+    lifetimes.LogLogistic: ({"shape": 3, "scale": 5}, {"shape": 0.8, "scale": 5}),
+    lifetimes.Gompertz: ({"shape": 0.02, "rate": 0.1},),
+    lifetimes.DiscreteWeibull: ({"q": 0.9995, "shape": 2.8547}, {"q": 0.8, "shape": 0.7}),
+    lifetimes.NegativeBinomial: ({"shape": 2, "p": 0.1}, {"shape": 0.5, "p": 0.2}),
+    lifetimes.Geometric: ({"p": 0.1},),
+    lifetimes.TableLifetime: ({"pmf": [0.1, 0, 0.3, 0.4, 0.2]},),
+    lifetimes.Discretized: ({"lifetime": _LATE, "step": 0.5},),
+    lifetimes.Mixture: (
+        {"components": [_EARLY, _LATE], "weights": [0.2, 0.8]},
+        {"components": _PERIODS, "weights": [0.5, 0.5]},
+    ),
+    lifetimes.Competing: ({"components": [_EARLY, _LATE]}, {"components": _PERIODS}),
+    lifetimes.ScipyLifetime: (
+        {"name": "invgauss", "mu": 0.5, "scale": 10},
+        {"name": "poisson", "mu": 6, "loc": 1},
+    ),
+}
 
 
 def survival(case: LifetimeCase) -> None:
@@ -107,7 +137,7 @@ def quantile(case: LifetimeCase) -> None:
 
 def mean(case: LifetimeCase) -> None:
     """The mean, and the restricted means with and without discounting, are integrals of S."""
-    life, ages = case.subject, _stations(case)
+    life, ages = case.subject, _integration_limits(case)
     if life.discrete and ages[-1] > _MOST_PERIODS:
         raise unittest.SkipTest(f"the example lives longer than {_MOST_PERIODS:,} periods")
     places = case.where(ages)
@@ -125,14 +155,14 @@ def mean(case: LifetimeCase) -> None:
     _expect_whole_mean(case)
 
 
-def _stations(case: LifetimeCase) -> Array:
+def _integration_limits(case: LifetimeCase) -> Array:
     """The probes, after the age at which S starts to fall: a quadrature might miss that corner."""
     return np.union1d(case.ages_surviving(1 - INTEGRATED), case.points)
 
 
 def _expect_whole_mean(case: LifetimeCase) -> None:
     life = case.subject
-    ages = np.union1d(_stations(case), case.ages_surviving(10.0 ** -np.arange(3, 14)))
+    ages = np.union1d(_integration_limits(case), case.ages_surviving(10.0 ** -np.arange(3, 14)))
     ages = ages[ages <= (_MOST_PERIODS if life.discrete else 1e300)]
     totals = _running_totals(life.sf, ages, life.discrete)
     # Past the last age S is taken to go on falling like a power, which overstates a light tail.
@@ -153,13 +183,13 @@ def _running_totals(function: Function, ages: Array, summed: bool) -> Array:
     from scipy.integrate import quad
 
     # On a logarithmic scale a long tail is as easy as a short one.
-    def stretched(u: float) -> float:
+    def in_log_time(u: float) -> float:
         return float(function(math.exp(u))) * math.exp(u)
 
     ends = itertools.pairwise(np.log([_EARLIEST * ages[0], *ages]))
     return np.cumsum(
         [
-            quad(stretched, *end, epsabs=0, epsrel=INDEPENDENT / 100, full_output=1)[0]
+            quad(in_log_time, *end, epsabs=0, epsrel=INDEPENDENT / 100, full_output=1)[0]
             for end in ends
         ]
     )

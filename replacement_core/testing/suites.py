@@ -19,12 +19,8 @@ from replacement_core.scenario.building import build
 from replacement_core.scenario.goals import build_model
 from replacement_core.scenario.scenario import normalized
 from replacement_core.solve.time_scales import typical_life
-from replacement_core.testing import advice, common, formulas, goals, lifetimes, searches
-from replacement_core.testing.cases import Case, LifetimeCase, ModelCase
-from replacement_core.testing.chosen import chosen
-from replacement_core.testing.core_examples import CORE_EXAMPLES
-from replacement_core.testing.precision import precision
-from replacement_core.testing.questions import Question
+from replacement_core.testing import common, formulas, lifetimes, searches
+from replacement_core.testing.cases import Case, LifetimeCase, ModelCase, Question
 from replacement_core.testing.reports import Check, ConformanceError
 
 Examples = Sequence[Mapping[str, Any]]
@@ -43,14 +39,14 @@ MODEL_CHECKS: dict[str, Callable[[Any], None]] = _COMMON | {
     "single-peak": searches.single_peak,
     "limit": searches.limit,
     "optimum": searches.optimum,
-    "chosen": chosen,
-    "measures": goals.measures,
-    "goal": goals.goal,
+    "chosen": formulas.chosen,
+    "measures": searches.measures,
+    "goal": searches.goal,
     "result": searches.result,
-    "cautions": advice.cautions,
-    "last-due": advice.last_due,
+    "cautions": formulas.cautions,
+    "last-due": formulas.last_due,
     "outlook": formulas.outlook,
-    "mpmath": precision,
+    "mpmath": common.precision,
     "simulation": formulas.simulation,
 }
 LIFETIME_CHECKS: dict[str, Callable[[Any], None]] = _COMMON | {
@@ -59,7 +55,7 @@ LIFETIME_CHECKS: dict[str, Callable[[Any], None]] = _COMMON | {
     "hazard-trend": lifetimes.hazard_trend,
     "quantile": lifetimes.quantile,
     "mean": lifetimes.mean,
-    "mpmath": precision,
+    "mpmath": common.precision,
     "sample": lifetimes.sample,
 }
 _DISCOUNTS = frozenset({"discount_rate", "discount_factor"})
@@ -70,7 +66,7 @@ def checks_of(cls: type, examples: Examples | None = None) -> list[Check]:
     if not (isinstance(cls, type) and issubclass(cls, ReplacementModel | Lifetime)):
         raise InputError(f"expected a subclass of ReplacementModel or Lifetime, got {brief(cls)}")
     is_model = issubclass(cls, ReplacementModel)
-    given = (cls.examples or CORE_EXAMPLES.get(cls, ())) if examples is None else examples
+    given = (cls.examples or lifetimes.CORE_EXAMPLES.get(cls, ())) if examples is None else examples
     usable = isinstance(given, list | tuple) and all(isinstance(e, Mapping) for e in given)
     makers = _makers(cls, given) if usable else {}
     check = functools.partial(

@@ -69,18 +69,18 @@ def slots(
                 yield from slots(item, f"{prefix}{name}[{index}].", setter)
 
 
-def awkward_variants(thing: Any) -> Iterator[tuple[str, Any]]:
+def extreme_variants(thing: Any) -> Iterator[tuple[str, Any]]:
     """The example with other shapes of hazard, and with each number far larger and smaller."""
     for slot in slots(thing):
         if isinstance(slot.value, Lifetime):
-            for shape, law in _awkward_laws(slot.value).items():
+            for shape, law in _other_hazards(slot.value).items():
                 yield from ((f"{slot.name} = {shape}", copy) for _, copy in slot.tried(law))
         elif isinstance(slot.domain, Number) and "." not in slot.name and slot.value:
             for value, copy in slot.tried(slot.value * 10, slot.value / 10):
                 yield f"{slot.name} = {value:g}", copy
 
 
-def _awkward_laws(like: Lifetime) -> dict[str, Lifetime]:
+def _other_hazards(like: Lifetime) -> dict[str, Lifetime]:
     median = float(like.quantile(0.5))
     humps = (Weibull(shape=6, scale=0.4 * median), Weibull(shape=5, scale=1.5 * median))
     laws = {

@@ -14,7 +14,7 @@ from scipy import special
 from timing import best_of, duration, heading, peak_megabytes, row, verdict
 
 import replacement_core as rc
-from replacement_core.lifetimes import renewal_tables
+from replacement_core.lifetimes import renewal
 
 Age = rc.get_model("age")
 SHAPE, SCALE = 2.5, 10.0  # relife raises an error on many other pairs
@@ -127,7 +127,7 @@ def a_million_assets():
 
 
 def renewal_from_scratch(times):
-    renewal_tables.forget()
+    renewal.forget()
     return rc.renewal_function(rc.Gamma(shape=2, scale=1), times)
 
 

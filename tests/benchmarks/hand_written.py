@@ -11,7 +11,7 @@ from scipy import special
 from timing import best_of, duration, heading, row, verdict
 
 import replacement_core as rc
-from replacement_core.lifetimes import renewal_tables
+from replacement_core.lifetimes import renewal
 
 RATE, OPPORTUNITIES = 0.04, 0.5
 ROOTS, WEIGHTS = special.roots_sh_legendre(32)
@@ -43,7 +43,7 @@ def from_zero(function, upper):
 
 
 def optimized(name, **parameters):
-    renewal_tables.forget()
+    renewal.forget()
     return rc.get_model(name)(**parameters).optimize().decision
 
 

@@ -18,7 +18,7 @@ from against_peers import (
 from timing import best_of, duration, heading, peak_megabytes, row
 
 import replacement_core as rc
-from replacement_core.lifetimes import renewal_tables
+from replacement_core.lifetimes import renewal
 
 LOOPED = 20
 
@@ -32,7 +32,7 @@ def with_own_values(example, cost_factor, scale_factor, shape_factor):
         factors = {"scale": scale_factor, "shape": shape_factor, "sigma": 1 / shape_factor}
         own = {key: lifetime[key] * factor for key, factor in factors.items() if key in lifetime}
         scenario["lifetime"] = lifetime | own
-    renewal_tables.forget()
+    renewal.forget()
     return rc.load(scenario)
 
 

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 from replacement_core import lifetimes as lt
 from replacement_core.errors import InputError
-from replacement_core.lifetimes import renewal_tables
+from replacement_core.lifetimes import renewal
 from replacement_core.numerics.renewal import galerkin
 
 
@@ -32,9 +32,9 @@ def gamma_series(shape, times):
 def either_solver(request, monkeypatch):
     if request.param == "by collocation":
         monkeypatch.setattr(galerkin, "_MOST_IF_NARROW", -1)  # every law is then too rough
-    renewal_tables.forget()
+    renewal.forget()
     yield
-    renewal_tables.forget()
+    renewal.forget()
 
 
 @pytest.mark.parametrize("shape", [0.2, 0.5, 1, 2, 12.5])
@@ -95,11 +95,11 @@ def test_a_narrow_population_long_after_the_rest():
 
 
 def test_tables_are_dropped_when_they_grow_too_large(monkeypatch):
-    monkeypatch.setattr(renewal_tables, "_MOST_NUMBERS", 10_000)
-    renewal_tables.forget()
+    monkeypatch.setattr(renewal, "_MOST_NUMBERS", 10_000)
+    renewal.forget()
     for shape in np.linspace(3, 4, 20):
         lt.renewal_function(lt.Weibull(shape=shape, scale=1), 50)
-    assert 1 < len(renewal_tables._holders) < 10
+    assert 1 < len(renewal._holders) < 10
 
 
 @pytest.mark.parametrize(("shape", "last"), [(0.3, 300), (0.7, 12), (1.5, 5), (3.5, 2.3)])

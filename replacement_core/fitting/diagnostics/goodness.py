@@ -14,8 +14,7 @@ from scipy.special import chdtrc
 
 from replacement_core.fitting.intervals.parameters import Spread
 from replacement_core.fitting.likelihood import Interpolated, Law, Sample
-from replacement_core.fitting.newton import climb
-from replacement_core.fitting.objectives import Mapped, RidgePenalty, Sum
+from replacement_core.fitting.newton import Mapped, RidgePenalty, Sum, climb
 from replacement_core.fitting.records import Floats
 from replacement_core.fitting.space import Surface
 

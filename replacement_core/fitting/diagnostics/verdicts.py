@@ -1,9 +1,12 @@
 """Whether the records show wear-out, and the cautions about a fit."""
 
 import enum
+import math
 from collections.abc import Iterable, Iterator
 
+import attrs
 import numpy as np
+from scipy.special import ndtr
 
 from replacement_core.errors import ConvergenceError
 from replacement_core.fitting.diagnostics.goodness import Goodness
@@ -15,9 +18,39 @@ from replacement_core.lifetimes import Lifetime
 from replacement_core.messages import Message, message, option
 from replacement_core.numerics.formatting import counted
 
+_FEWEST_FOR_A_TREND = 4
+_TREND_LEVEL = 0.05
 _SLIGHT_WEAR = 1.2  # a Weibull shape below this hardly ever repays a preventive replacement
 _MANY_FAILURES = 30
 _SMALLEST_P = 0.001
+
+
+@attrs.frozen(kw_only=True)
+class Trend:
+    """The `direction` is "worsening", "improving" or, if chance could explain it, "none"."""
+
+    statistic: float
+    p_value: float
+    direction: str
+
+
+def trend_of(records: Records) -> Trend | None:
+    """Laplace's trend test; None unless these are repair histories with enough failures.
+
+    Without a trend, a unit's failures lie uniformly within the time T for which it was watched.
+    So Σ (t − T/2) / √(Σ T²/12), over all failures, is close to standard normal.
+    """
+    if records.watched is None:
+        return None
+    # A failure that ended the watch was bound to lie there, so it tells nothing.
+    rows = records.failed & (records.lower < records.watched)
+    ages, watched, count = records.lower[rows], records.watched[rows], records.count[rows]
+    if count.sum() < _FEWEST_FOR_A_TREND:
+        return None
+    statistic = float(count @ (ages - watched / 2)) / math.sqrt(count @ watched**2 / 12)
+    p_value = float(2 * ndtr(-abs(statistic)))
+    direction = "none" if p_value >= _TREND_LEVEL else "worsening" if statistic > 0 else "improving"
+    return Trend(statistic=statistic, p_value=p_value, direction=direction)
 
 
 class WearOut(enum.StrEnum):

@@ -16,8 +16,7 @@ from replacement_core.errors import InputError, ReplacementError
 from replacement_core.fitting.intervals.parameters import Interval, Spread
 from replacement_core.fitting.intervals.profiles import PeakedLikelihood
 from replacement_core.fitting.likelihood import Interpolated, Law
-from replacement_core.fitting.newton import Peak
-from replacement_core.fitting.objectives import Derivatives, Mapped, Sum, stencil, unpacked
+from replacement_core.fitting.newton import Derivatives, Mapped, Peak, Sum, stencil, unpacked
 from replacement_core.fitting.records import Floats
 from replacement_core.lifetimes import Competing, Lifetime
 from replacement_core.messages import brief

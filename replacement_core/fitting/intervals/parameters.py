@@ -10,8 +10,7 @@ from replacement_core.errors import InputError
 from replacement_core.fitting.covariates import Design
 from replacement_core.fitting.intervals.profiles import PeakedLikelihood, Profile, ProfileTrace
 from replacement_core.fitting.likelihood import Sample
-from replacement_core.fitting.newton import Peak, standard_axes
-from replacement_core.fitting.objectives import Mapped
+from replacement_core.fitting.newton import Mapped, Peak, standard_axes
 from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.regression import Regression, adjusted, logarithmic, thinned
 from replacement_core.fitting.search import local_maximum

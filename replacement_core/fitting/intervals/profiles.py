@@ -14,14 +14,16 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import ConvergenceError
-from replacement_core.fitting.newton import Peak, climb, standard_axes
-from replacement_core.fitting.objectives import (
+from replacement_core.fitting.newton import (
     Derivatives,
     Mapped,
     Objective,
+    Peak,
     RidgePenalty,
     Sum,
+    climb,
     differentiate,
+    standard_axes,
 )
 from replacement_core.fitting.records import Flags, Floats
 
