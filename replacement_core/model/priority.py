@@ -91,7 +91,8 @@ class Priority(Parameterized):
         if np.shape(self.weights)[-1] != len(self.orders):
             raise InputError(
                 f"weights must have one entry for each of the {len(self.orders)} orders, "
-                f"got {np.shape(self.weights)[-1]}"
+                f"got {np.shape(self.weights)[-1]}",
+                field="weights",
             )
 
     def cost(self, **costs: Numeric) -> Numeric:
