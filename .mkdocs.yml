@@ -48,6 +48,7 @@ nav:
       - published-results.md
       - benchmarks.md
       - architecture.md
+      - numerics.md
       - contributing.md
 
 theme:
