@@ -11,8 +11,15 @@ from numpy.typing import NDArray
 from replacement_core.io.headers import Column, vocabulary
 from replacement_core.io.tables.formats import QUOTES_NEEDED, SPLIT_NUMBER
 from replacement_core.io.tables.numbers import loose_number
-from replacement_core.io.tables.packed import GAP, joined_texts
-from replacement_core.io.tables.table import Cell, Faults, Table, cell_text, header_words
+from replacement_core.io.tables.table import (
+    GAP,
+    Cell,
+    Faults,
+    Table,
+    cell_text,
+    header_words,
+    joined_texts,
+)
 from replacement_core.messages import brief
 
 Numbers = Mapping[Column, NDArray[np.float64]]  # the columns in use, NaN where empty

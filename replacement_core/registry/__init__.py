@@ -12,13 +12,14 @@ from replacement_core.lifetimes import Lifetime
 from replacement_core.messages import brief
 from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.opportunities import Opportunity
-from replacement_core.registry.catalogue import Catalogue, Entry, Source, Supplied
+from replacement_core.registry.catalogue import Catalogue, Entry, Source
 from replacement_core.registry.contract import (
     COMMAND,
     LIFETIME,
     MODEL,
     OPPORTUNITY,
     READER,
+    ROLES,
     Role,
     role_of,
 )
@@ -49,7 +50,7 @@ __all__ = [
     "opportunity_kinds",
     "plugins",
     "published_cases",
-    "readers",
+    "reader",
     "register",
     "unregister",
 ]
@@ -71,14 +72,14 @@ def _catalogue() -> Catalogue:
 
 
 def _classes(role: Role) -> dict[str, Any]:
-    return {name: entry.cls for name, entry in sorted(_catalogue().entries[role].copy().items())}
+    return {name: entry.item for name, entry in sorted(_catalogue().entries[role].copy().items())}
 
 
 def _get(role: Role, name: object) -> Any:
     catalogue = _catalogue()
     entries = catalogue.entries[role]
     if isinstance(name, str) and name in entries:
-        return entries[name].cls
+        return entries[name].item
     error = unknown_name(role.noun, name, entries.copy())
     if any(source.problems for source in catalogue.sources):
         raise InputError(f"{error} A plugin has a problem: see `replacement plugins`.")
@@ -172,7 +173,7 @@ def describe(model: str | type[ReplacementModel | Lifetime | Opportunity]) -> _D
     role, entries = role_of(cls), _catalogue().entries
     name = getattr(cls, role.key, "")
     entry = entries[role].get(name)
-    plugin = entry.source.entry_point.name if entry and entry.source and entry.cls is cls else None
+    plugin = entry.source.entry_point.name if entry and entry.source and entry.item is cls else None
     others = (other for other in _BY_PRECEDENCE if other is not role and name in entries[other])
     namesakes = tuple(f"{other.name}:{name}" for other in others)
     return (model_description if role is MODEL else family_description)(cls, plugin, namesakes)
@@ -196,7 +197,7 @@ def register(cls: _Class) -> _Class:
     Raises:
         PluginError: The class does not meet the contract, or its name is taken.
     """
-    _catalogue().add(role_of(cls), Entry(cls, direct=True))
+    _catalogue().add(role_of(cls), cls)
     return cls
 
 
@@ -216,22 +217,24 @@ def unregister(cls: type) -> None:
 
 def commands() -> dict[str, "click.Command"]:
     """The commands that plugins add, by name."""
-    return {name: one.item for name, one in _catalogue().supplied(COMMAND).items()}
+    return {name: entry.item for name, entry in _catalogue().extensions(COMMAND).items()}
 
 
-def readers() -> dict[str, Supplied]:
-    """The functions with which plugins read files, by suffix, each with its plugin."""
-    return _catalogue().supplied(READER)
+def reader(suffix: str) -> Entry | None:
+    """A plugin's reader for such files. No plugin is loaded for a suffix of the core's own."""
+    if not suffix or suffix in READER.built_in:
+        return None
+    return _catalogue().extensions(READER).get(suffix)
 
 
 def plugins() -> list[PluginReport]:
     """A report on every installed plugin, broken ones included."""
     catalogue = _catalogue()
-    commands, readers = catalogue.supplied(COMMAND), catalogue.supplied(READER)
+    entries = {role: catalogue.entries[role].copy() for role in ROLES}  # threads may add to them
+    commands, readers = catalogue.extensions(COMMAND), catalogue.extensions(READER)
 
-    def names(role: Role, source: Source) -> tuple[str, ...]:
-        entries = catalogue.entries[role].copy()  # another thread may register meanwhile
-        return tuple(name for name, entry in entries.items() if entry.source is source)
+    def names(found: dict[str, Entry], source: Source) -> tuple[str, ...]:
+        return tuple(name for name, entry in found.items() if entry.source is source)
 
     return [
         PluginReport(
@@ -239,13 +242,13 @@ def plugins() -> list[PluginReport]:
             entry_point=source.entry_point.value,
             distribution=source.distribution,
             version=source.entry_point.dist.version if source.entry_point.dist else None,
-            models=names(MODEL, source),
-            lifetimes=names(LIFETIME, source),
-            opportunities=names(OPPORTUNITY, source),
+            models=names(entries[MODEL], source),
+            lifetimes=names(entries[LIFETIME], source),
+            opportunities=names(entries[OPPORTUNITY], source),
             published_cases=len(source.cases()),  # may add to the problems, so it comes first
             problems=tuple(source.problems),
-            commands=tuple(name for name, one in commands.items() if one.source is source),
-            readers=tuple(suffix for suffix, one in readers.items() if one.source is source),
+            commands=names(commands, source),
+            readers=names(readers, source),
         )
         for source in catalogue.sources
     ]

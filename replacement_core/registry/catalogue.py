@@ -1,4 +1,4 @@
-"""The registered classes, and the walk over entry points that finds them.
+"""What is registered, and the walk over entry points that finds them.
 
 pluggy's own loader stops at the first plugin that raises and skips a repeated name in silence.
 Here each plugin has a manager of its own, and each fault is kept for `replacement plugins`.
@@ -12,7 +12,7 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import pluggy
@@ -26,17 +26,17 @@ from replacement_core.registry import hooks
 from replacement_core.registry.contract import (
     EXTENSIONS,
     LIFETIME,
+    MODEL,
     OPPORTUNITY,
     ROLES,
     Extension,
     Role,
-    checked_name,
 )
 from replacement_core.registry.published import PublishedCase
 
 _HOST = "replacement-core"
 _CASES_HOOK = "register_published_cases"
-_HOOKS = (*(role.hook for role in ROLES), _CASES_HOOK, *(kind.hook for kind in EXTENSIONS))
+_HOOKS = (*(role.hook for role in ROLES), *(kind.hook for kind in EXTENSIONS), _CASES_HOOK)
 _discovering = contextvars.ContextVar[object]("discovering", default=None)
 _calling_hooks = threading.RLock()
 
@@ -54,10 +54,6 @@ class Source:
     def distribution(self) -> str:
         dist = self.entry_point.dist
         return (dist and dist.metadata["Name"]) or "an unnamed distribution"
-
-    @property
-    def title(self) -> str:
-        return f"plugin {self.entry_point.name!r} of {self.distribution}"
 
     @contextlib.contextmanager
     def guard(self, doing: str) -> Iterator[None]:
@@ -111,35 +107,31 @@ class Source:
 
 @attrs.frozen
 class Entry:
-    cls: type
+    """A class, command or reader: a plugin's, one given to `register` directly, or the core's."""
+
+    item: Any
     source: Source | None = None
     direct: bool = False
 
     @property
     def owner(self) -> str:
         if self.source is not None:
-            return self.source.title
-        return f"{self.cls.__module__}.{self.cls.__qualname__}" if self.direct else _HOST
-
-
-class Supplied(NamedTuple):
-    """A command or a reader, and the plugin that it came from."""
-
-    item: Any
-    source: Source
+            return f"plugin {self.source.entry_point.name!r} of {self.source.distribution}"
+        return f"{self.item.__module__}.{self.item.__qualname__}" if self.direct else _HOST
 
 
 class Catalogue:
-    """Classes by role and name. The first to claim a name keeps it."""
+    """Classes, commands and readers by kind and name. The first to claim a name keeps it."""
 
     def __init__(self, points: Iterable[EntryPoint] | None = None) -> None:
-        self.entries: dict[Role, dict[str, Entry]] = {role: {} for role in ROLES}
+        self.entries: dict[Role | Extension, dict[str, Entry]] = {MODEL: {}}
+        for kind in EXTENSIONS:
+            self.entries[kind] = dict.fromkeys(kind.built_in, Entry(None))
         for role, classes in ((LIFETIME, FAMILIES), (OPPORTUNITY, KINDS)):
             self.entries[role] = {getattr(cls, role.key): Entry(cls) for cls in classes}
         found = entry_points(group=hooks.GROUP) if points is None else points
         self.sources = sorted(map(Source, found), key=_precedence)
         self._waiting = list(self.sources)
-        self._supplied: dict[Extension, dict[str, Supplied]] = {kind: {} for kind in EXTENSIONS}
         self._asked: set[tuple[Extension, Source]] = set()
 
     def discover(self) -> None:
@@ -154,34 +146,31 @@ class Catalogue:
                 if not _is_half_imported(source.entry_point):
                     self._load(source)
 
-    def add(self, role: Role, entry: Entry) -> None:
-        name = checked_name(role, entry.cls)
-        holder = self.entries[role].setdefault(name, entry)
-        if holder.cls is entry.cls:
+    def add(self, kind: Role | Extension, item: object, source: Source | None = None) -> None:
+        """Register an item that a plugin's hook returned or, without a `source`, a user's class."""
+        name, item = kind.checked(item)
+        entry = Entry(item, source, direct=source is None)
+        holder = self.entries[kind].setdefault(name, entry)
+        if holder.item is item:
             return
         # Running a notebook's cell again makes a new class of the same name and module.
         if not (holder.direct and entry.direct and holder.owner == entry.owner):
-            raise PluginError(f"the {role.noun} name {name!r} is already taken by {holder.owner}")
-        self.entries[role][name] = entry
+            raise PluginError(f"the {kind.noun} name {name!r} is already taken by {holder.owner}")
+        self.entries[kind][name] = entry
 
-    def supplied(self, kind: Extension) -> dict[str, Supplied]:
+    def extensions(self, kind: Extension) -> dict[str, Entry]:
         """The commands or readers of the loaded plugins, by name. Each hook is called once."""
         with _calling_hooks:
             for source in self.sources:
                 if source not in self._waiting and (kind, source) not in self._asked:
                     self._asked.add((kind, source))
-                    for item in source.call(kind.hook):
-                        with source.guard(kind.hook):
-                            self._supply(kind, item, source)
-            return self._supplied[kind].copy()
+                    self._collect(kind, source)
+            return {name: entry for name, entry in self.entries[kind].items() if entry.source}
 
-    def _supply(self, kind: Extension, item: object, source: Source) -> None:
-        name, item = kind.checked(item)
-        holder = self._supplied[kind].get(name)
-        if holder or name in kind.built_in:
-            owner = holder.source.title if holder else _HOST
-            raise PluginError(f"the {kind.noun} {name!r} is already taken by {owner}")
-        self._supplied[kind][name] = Supplied(item, source)
+    def _collect(self, kind: Role | Extension, source: Source) -> None:
+        for item in source.call(kind.hook):
+            with source.guard(kind.hook):
+                self.add(kind, item, source)
 
     def _load(self, source: Source) -> None:
         # The import holds no lock of ours: it may wait for a thread whose plugin looks up a model.
@@ -193,9 +182,7 @@ class Catalogue:
                 return
             source.manager, source.problems = attempt.manager, attempt.problems
             for role in ROLES:
-                for cls in source.call(role.hook):
-                    with source.guard(role.hook):
-                        self.add(role, Entry(cls, source))
+                self._collect(role, source)
             self._waiting.remove(source)
 
 

@@ -26,7 +26,7 @@ RESERVED = frozenset(
 """Names that the product uses beside a model's parameters."""
 
 _NAME = re.compile(r"[a-z][a-z0-9_-]{0,63}")
-_SUFFIX = re.compile(r"(?:\.[a-z0-9_-]+)+")
+_SUFFIX = re.compile(r"\.[a-z0-9_-]+")
 
 
 @attrs.frozen
@@ -39,6 +39,20 @@ class Role:
     base: type
     key: str  # the class attribute that holds its name
     reserved: frozenset[str]
+
+    def checked(self, cls: object) -> tuple[str, type]:
+        """A class with its name, or a `PluginError` that says what is amiss."""
+        if not (isinstance(cls, type) and issubclass(cls, self.base)):
+            raise PluginError(f"expected a subclass of {self.base.__name__}, got {brief(cls)}")
+        name = getattr(cls, self.key, None)
+        if not (isinstance(name, str) and _NAME.fullmatch(name)):
+            raise PluginError(
+                f"{cls.__name__}.{self.key} must be a lower-case name such as 'my-policy', "
+                f"got {brief(name)}"
+            )
+        if fault := _fault(self, cls):
+            raise PluginError(f"{self.noun} {name!r} {fault}")
+        return name, cls
 
 
 MODEL = Role("model", "model", "register_models", ReplacementModel, "name", RESERVED)
@@ -68,21 +82,6 @@ def role_of(cls: object) -> Role:
     raise PluginError(
         f"expected a subclass of ReplacementModel, Lifetime or Opportunity, got {brief(cls)}"
     )
-
-
-def checked_name(role: Role, cls: object) -> str:
-    """The name under which `cls` is to be known, or a `PluginError` that says what is amiss."""
-    if not (isinstance(cls, type) and issubclass(cls, role.base)):
-        raise PluginError(f"expected a subclass of {role.base.__name__}, got {brief(cls)}")
-    name = getattr(cls, role.key, None)
-    if not (isinstance(name, str) and _NAME.fullmatch(name)):
-        raise PluginError(
-            f"{cls.__name__}.{role.key} must be a lower-case name such as 'my-policy', "
-            f"got {brief(name)}"
-        )
-    if fault := _fault(role, cls):
-        raise PluginError(f"{role.noun} {name!r} {fault}")
-    return name
 
 
 def _fault(role: Role, cls: type) -> str | None:
@@ -154,7 +153,7 @@ class Extension:
 
 COMMAND = Extension("command", "register_commands", checked_command, COMMANDS)
 READER = Extension(
-    "suffix",
+    "file suffix",
     "register_readers",
     checked_reader,
     (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"),

@@ -14,7 +14,7 @@ from replacement_core.lifetimes import Lifetime
 from replacement_core.messages import brief
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import chosen_of, parameters_of
-from replacement_core.registry.contract import LIFETIME, MODEL, checked_name
+from replacement_core.registry.contract import LIFETIME, MODEL
 from replacement_core.scenario.building import build
 from replacement_core.scenario.goals import build_model
 from replacement_core.scenario.scenario import normalized
@@ -76,7 +76,7 @@ def checks_of(cls: type, examples: Examples | None = None) -> list[Check]:
     )
 
     def declaration() -> None:
-        checked_name(MODEL if is_model else LIFETIME, cls)
+        (MODEL if is_model else LIFETIME).checked(cls)
         if not makers:
             raise ConformanceError("`examples` must list at least one dict of parameters")
 

@@ -263,7 +263,7 @@ def test_the_register_may_be_one_of_several_sheets(tmp_path):
             sheet.write_row(0, 0, ["Unit", "Start km"])
             sheet.write_row(1, 0, ["a", start])
     log = table("Unit,km/ a,9")
-    with pytest.raises(rc.InputError, match="choose one with --assets-sheet"):
+    with pytest.raises(rc.InputError, match="choose one with assets_sheet="):
         read_records(log, when="km", assets=path)
     reading = read_records(log, when="km", assets=path, assets_sheet="new")
     assert lives(reading.records) == [(5, True)]

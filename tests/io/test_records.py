@@ -233,7 +233,7 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
         ("lower,upper/ 5,4", {}, "line 2, column 'upper'"),
         ("hours,inspected,failed/ 4,9,10", {}, "line 2, column 'failed': more units failed"),
         ("installed,removed/ 2020-01-01,", {}, "line 2, .* as_of="),
-        ("installed,removed/ 01/02/2020,03/04/2021", {}, "--date-order"),
+        ("installed,removed/ 01/02/2020,03/04/2021", {}, "date_order="),
         ("installed,removed/ 2020-01-02,2020-01-01", {}, "before the installation"),
         ("installed,removed/ 2020-01-02,2021-01-01", {"as_of": "2020-06-01"}, "after the as-of"),
         ("installed,removed/ 2020-01-02,", {"as_of": "01/06/2021"}, "as-of date like"),

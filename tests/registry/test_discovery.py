@@ -214,17 +214,17 @@ def test_the_first_plugin_keeps_a_command_and_the_second_its_others(install):
     assert registry.commands()["audit"].help == "first"
     assert (report("first").commands, report("second").commands) == (("audit",), ("tidy",))
     taken, _ = report("second").problems
-    assert "the command 'audit' is already taken by plugin 'extra' of first" in taken
+    assert "command name 'audit' is already taken by plugin 'extra' of first" in taken
 
 
 def test_the_first_plugin_keeps_a_suffix_and_the_second_its_others(install):
-    install("second", supplying("[('.db', repr), ('.csv.gz', repr)]", "readers"))
+    install("second", supplying("[('.db', repr), ('.gz', repr)]", "readers"))
     install("first", supplying("[('.db', str)]", "readers"))
-    assert registry.readers()[".db"].item is str
-    assert "the suffix '.db' is already taken by" in report("second").problems[0]
+    assert registry.reader(".db").item is str
+    assert "suffix name '.db' is already taken by" in report("second").problems[0]
     assert list(report("second").to_dict().items())[-2:] == [
         ("commands", []),
-        ("readers", [".csv.gz"]),
+        ("readers", [".gz"]),
     ]
 
 
@@ -233,7 +233,7 @@ def test_commands_and_readers_are_asked_for_once_and_only_when_wanted(hook, inst
     install("lazy", "CALLS = []\n" + supplying("CALLS.append(1) or []", hook))
     rc.models()
     assert sys.modules["lazy"].CALLS == []
-    getattr(registry, hook)()
+    rc.plugins()
     rc.plugins()
     assert sys.modules["lazy"].CALLS == [1]
 
@@ -241,3 +241,67 @@ def test_commands_and_readers_are_asked_for_once_and_only_when_wanted(hook, inst
 def test_the_registry_does_not_import_click():
     code = "import sys, replacement_core as rc; rc.plugins(); assert 'click' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+JSON_LINES = """
+import json
+import replacement_core as rc
+
+def read(path):
+    print("reading")
+    rows = [json.loads(line) for line in path.read_text().splitlines()]
+    return {name: [row[name] for row in rows] for name in rows[0]}
+
+@rc.hookimpl
+def register_readers():
+    return [(".jsonl", read)]
+"""
+
+
+def test_a_reader_serves_records_and_registers(install, cli, examples, tmp_path):
+    install("lines", JSON_LINES)
+    ages = [120, 340, 410, 560, 730, 900]
+    (tmp_path / "a.JSONL").write_text("".join(f'{{"age": {age}}}\n' for age in ages))
+    (tmp_path / "a.csv").write_text("\n".join(["age", *map(str, ages)]))
+    files = tmp_path / "a.JSONL", tmp_path / "a.csv"
+    ours, plain = (cli("fit", file, "--json") for file in files)
+    assert ours.json["fits"] == plain.json["fits"]
+    assert "reading" in ours.stderr
+    for file in files:
+        assert cli("fleet", examples / "pump.toml", file, "--output", f"{file}.csv").exit_code == 0
+    assert (tmp_path / "a.JSONL.csv").read_text() == (tmp_path / "a.csv.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("result", "cause"),
+    [
+        ("1 / 0", "ZeroDivisionError"),
+        ("__import__('sys').exit(3)", "it exited with 3"),
+        ("None", "it returned None, not a data frame or a dict of columns"),
+        ("[{'age': 1}]", "not a data frame"),
+        ("{}", "it has none"),
+        ("{'age': 1}", "must have a value for each row"),
+        ("{'age': [1], 'id': [1, 2]}", "columns of equal length"),
+        ("{'age': (1 / 0 for _ in [1])}", "ZeroDivisionError"),
+    ],
+)
+def test_a_failing_reader_is_named_with_the_file(result, cause, install, tmp_path):
+    install("faulty", supplying(f"[('.db', lambda path: {result})]", "readers"))
+    (tmp_path / "a.db").write_text("age\n1\n")
+    with pytest.raises(rc.InputError, match=rf"'extra' of faulty cannot read .*a\.db: .*{cause}"):
+        rc.fit_file(tmp_path / "a.db")
+
+
+def test_a_reader_is_not_called_for_a_missing_file_or_a_sheet(install, tmp_path):
+    install("faulty", supplying("[('.db', lambda path: 1 / 0)]", "readers"))
+    with pytest.raises(rc.InputError, match="no such file"):
+        rc.fit_file(tmp_path / "a.db")
+    (tmp_path / "a.db").write_bytes(b"PK\x03\x04")
+    with pytest.raises(rc.InputError, match="is no workbook"):
+        rc.fit_file(tmp_path / "a.db", sheet="Data")
+
+
+def test_no_plugin_is_loaded_for_a_suffix_of_the_core(install):
+    install("lines", JSON_LINES)
+    assert registry.reader(".csv") is None
+    assert "lines" not in sys.modules

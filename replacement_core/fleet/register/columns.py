@@ -16,8 +16,15 @@ from replacement_core.io.records.roles.words import DATE, EQUIPMENT, IDENTIFIER
 from replacement_core.io.tables import header_words
 from replacement_core.io.tables.contents import Holds
 from replacement_core.io.tables.numbers import written_unit
-from replacement_core.io.tables.packed import Packed
-from replacement_core.io.tables.table import Cell, Faults, Percent, Table, cell_text
+from replacement_core.io.tables.table import (
+    Cell,
+    Faults,
+    Percent,
+    Table,
+    all_differ,
+    cell_text,
+    distinct_cells,
+)
 from replacement_core.io.times import holds_durations
 from replacement_core.messages import Detail, brief
 from replacement_core.parameters import Number, Part
@@ -25,7 +32,7 @@ from replacement_core.parameters.domains import Dimension
 from replacement_core.scenario import Scenario
 from replacement_core.units import DAYS_PER_UNIT, Units
 
-_LONGEST_TAG, _RARE = 64, 0.1
+_RARE = 0.1
 _LIKENESS = 0.8  # takes "lifetime.shpe" for "lifetime.shape", but not "stage" for "age"
 _QUANTITIES = {("quantity",), ("qty",), ("count",), ("units",), ("number", "of", "units")}
 # For a parameter that declares no dimension, by the last word of its name.
@@ -134,14 +141,12 @@ def about_repeats(table: Table, naming: Column | None) -> Iterator[str]:
     if naming is None or not _is_a_tag(naming):
         return
     cells = table.columns[naming.position]
-    if isinstance(cells, Packed):  # far quicker than a text for each row
-        width = int(np.clip(cells.sizes.max(), 1, _LONGEST_TAG))
-        tags = cells.padded(width).view(f"S{width}").ravel()
-        tags[cells.sizes > width] = b""
-    else:
-        tags = np.array([cell_text(cell).encode(errors="replace") for cell in cells])
+    if all_differ(cells):
+        return
+    texts, tags = distinct_cells(cells)
+    named = np.array([bool(cell_text(text)) for text in texts])
     order = np.argsort(tags, kind="stable")
-    again = np.flatnonzero((tags[order[1:]] == tags[order[:-1]]) & (tags[order[1:]] != b""))
+    again = np.flatnonzero((tags[order[1:]] == tags[order[:-1]]) & named[tags[order[1:]]])
     if 0 < len(again) <= max(1, _RARE * len(tags)):  # else the column is no key
         first = again[np.argmin(order[again])]
         rows = order[first : first + 2].tolist()

@@ -8,7 +8,6 @@ from replacement_core.io.records.options import Options
 from replacement_core.io.records.roles.evidence import is_known
 from replacement_core.io.tables import Table, read_table
 from replacement_core.io.tables.formats import Source
-from replacement_core.messages import option
 
 
 def known_headers(named: Iterable[str]) -> Callable[[Header], bool]:
@@ -29,7 +28,7 @@ def open_table(
         source,
         known=lambda text: known(Header(text)),
         sheet=options.one(sheet_option),
-        sheet_flag=option(sheet_option),
+        sheet_option=sheet_option,
         encoding=options.one("encoding"),
         decimal=options.one("decimal"),
         lenient="skip_bad_rows" in options,

@@ -25,7 +25,7 @@ _SMALL = 100
 
 
 class Holds(enum.Flag):
-    """One type at most, and any of the traits."""
+    """At most one of the first four flags, which are types, and any of the properties below."""
 
     NOTHING = 0
     NUMBERS = enum.auto()
@@ -33,8 +33,8 @@ class Holds(enum.Flag):
     DATES = enum.auto()
     TEXT = enum.auto()
 
-    GAPS = enum.auto()
-    REPEATS = enum.auto()
+    GAPS = enum.auto()  # empty cells
+    REPEATS = enum.auto()  # some value occurs twice
     VARIETY = enum.auto()  # more than one value
     WHOLE = enum.auto()
     SMALL = enum.auto()  # whole numbers that could be counts
@@ -42,14 +42,14 @@ class Holds(enum.Flag):
     RISING = enum.auto()
     ROW_NUMBERS = enum.auto()
     YEARS = enum.auto()
-    DAY_NUMBERS = enum.auto()
+    DAY_NUMBERS = enum.auto()  # a spreadsheet's numbers for dates
     TIMES_OF_DAY = enum.auto()
     TAGS = enum.auto()  # letters with digits, such as P-101
     TWO_WORDS = enum.auto()  # or one word and gaps
     FEW_WORDS = enum.auto()
     FOREIGN = enum.auto()  # letters beyond ASCII
 
-    # What only a reader of records can tell.
+    # These need the header or the vocabulary of records, so `Contents` never sets them.
     MEASURED = enum.auto()  # the header gives a unit of age in brackets
     UNIT_WORDS = enum.auto()
     STATUS_HEADER = enum.auto()

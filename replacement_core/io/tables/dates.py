@@ -20,7 +20,7 @@ from replacement_core.io.tables.table import (
     distinct_cells,
     faults_by_row,
 )
-from replacement_core.messages import brief
+from replacement_core.messages import Message, brief, option
 from replacement_core.units import DAYS_PER_UNIT
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -80,20 +80,26 @@ def parse_dates(table: Table, columns: Sequence[int], *, order: str | None = Non
     found = [distinct_cells(table.columns[column]) for column in columns]
     parts = [list(map(_split, cells)) for cells, _ in found]
     days = dict.fromkeys(day for column in parts for day, _ in column if day)
-    readings = [
-        {day: moment for day in days if (moment := _read_day(day, choice))}
+    readings = {
+        choice: {day: moment for day in days if (moment := _read_day(day, choice))}
         for choice in ([order] if order else DATE_ORDERS)
-    ]
-    best = max(readings, key=len)
-    rival = next((one for one in readings if len(one) == len(best) and one != best), None)
+    }
+    # The order that reads the most dates wins, unless another reads as many in another way.
+    best = max(readings.values(), key=len)
+    tied = {choice: one for choice, one in readings.items() if len(one) == len(best)}
+    rival = next((one for one in tied.values() if one != best), None)
     dates = []
     for column, (cells, codes), split in zip(columns, found, parts, strict=True):
         if rival:
             doubts = (at for at, (day, _) in enumerate(split) if best.get(day) != rival.get(day))
             if (at := next(doubts, None)) is not None:
-                advice = "say which comes first with --date-order dmy, mdy or ymd"
-                reason = f"{brief(cell_text(cells[at]))} is ambiguous: {advice}"
-                raise table.error(int(np.argmax(codes == at)), column, reason)
+                ways = Message(" or ").join(option("date_order", choice) for choice in tied)
+                reason = (
+                    f"{brief(cell_text(cells[at]))} is ambiguous: say which comes first with "
+                    + ways
+                )
+                row = int(np.argmax(codes == at))
+                raise table.question(row, column, reason, "date_order", tied)
         moments = best | {"": (0.0, 0.0)} | _day_numbers(table, column, cells, split, best)
         pairs = np.array([moments.get(day, (np.nan, 0)) for day, _ in split]).reshape(-1, 2)
         values = pairs[:, 0] + np.array([clock for _, clock in split], dtype=float)
@@ -116,7 +122,7 @@ def is_date(cell: Cell) -> bool:
 
 
 def given_date(name: str, text: str, order: str | None, *, span: float) -> Moment:
-    """The value of an option such as `--as-of`, which may be no vaguer than the dates' `span`."""
+    """The value of an option such as `as_of`, which may be no vaguer than the dates' `span`."""
     day, clock = _split(text)
     readings = {_read_day(day, choice) for choice in ([order] if order else ["dmy", "mdy"])}
     moments = list(filter(None, {*readings, _day_number(day)}))
@@ -162,7 +168,7 @@ def _split(cell: Cell) -> tuple[str, float]:
         text = _DOTTED_CLOCK.sub(r" \1:\2:", text, count=1)
     if (colon := text.find(":")) < 0:
         return text, 0.0 if text else np.nan
-    start = colon - 1 - text[colon - 2 : colon - 1].isdigit()
+    start = colon - 2 if text[colon - 2 : colon - 1].isdigit() else colon - 1
     day = text[:start].rstrip(" ,t")
     return day, _read_clock(text[start:]) if day else np.nan
 
@@ -173,7 +179,7 @@ def _read_clock(text: str) -> float:
     if not (match := _CLOCK.fullmatch(text)):
         return np.nan
     hour, minute, second, half, zone, sign, ahead, minutes_ahead = match.groups()
-    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
+    hours = int(hour) % 12 + (12 if half == "pm" else 0) if half else int(hour)
     offset = _ZONES.get(zone or "utc", np.nan)
     if sign:
         offset = (int(ahead) + int(minutes_ahead or 0) / 60) * (1 if sign == "+" else -1)
@@ -232,7 +238,7 @@ def _day_numbers(
     split: Sequence[tuple[str, float]],
     dated: dict[str, Moment],
 ) -> dict[str, Moment]:
-    """Dates that lost their format in a spreadsheet. Typed among dates, a number is a slip."""
+    """Dates that lost their format in a spreadsheet. In text among dates, a number is a typo."""
     mixed = any(day in dated and day != "9999" for day, _ in split)
     numbers = {
         day: moment
@@ -240,7 +246,8 @@ def _day_numbers(
         if day and day not in dated and not (mixed and isinstance(cell, str))
         if (moment := _day_number(day, from_1904=table.from_1904))
     }
-    for day, (days, _) in list(numbers.items())[:1]:
+    if numbers:
+        day, (days, _) = next(iter(numbers.items()))
         table.notes.append(
             f"column {table.name(column)}: read {day} as a spreadsheet's number for "
             f"{date_text(days)}"

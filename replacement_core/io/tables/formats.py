@@ -11,13 +11,15 @@ import re
 import statistics
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, TypeAlias, cast
 
 import attrs
-import numpy as np
 
+from replacement_core import registry
 from replacement_core.errors import InputError, unknown_name
-from replacement_core.io.tables.frames import frame_table, is_parquet, parquet_table
+from replacement_core.io.tables import arrow
+from replacement_core.io.tables.frames import frame_table, is_parquet, parquet_table, plugin_table
 from replacement_core.io.tables.heading import (
     HEAD_ROWS,
     Heading,
@@ -28,15 +30,15 @@ from replacement_core.io.tables.heading import (
     read_heading,
     width,
 )
-from replacement_core.io.tables.splitting import Grid, split
 from replacement_core.io.tables.table import Cell, Faults, Row, Table, cell_text
 from replacement_core.io.tables.text import decode, label, read_bytes
 from replacement_core.io.tables.workbooks import Workbook, is_workbook
-from replacement_core.io.tables.workbooks.survey import Merged
-from replacement_core.messages import brief
+from replacement_core.io.tables.workbooks.markup import Merged
+from replacement_core.messages import Detail, brief, message, option
 
 Source: TypeAlias = Any
 """A path, "-" for standard input, a dict of columns, or a pandas, polars or Arrow frame."""
+Body = tuple[tuple[Sequence[Cell], ...], Sequence[int]]  # the columns, and each row's line
 
 LIMIT_BYTES = 500_000_000
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -61,13 +63,14 @@ def read_table(
     decimal: str | None = None,
     lenient: bool = False,
     frame_name: str = "the frame",
-    sheet_flag: str = "--sheet",
+    sheet_option: str = "sheet",
 ) -> Table:
     """Read delimited text, a workbook or Parquet; the content decides which, not the name.
 
-    `known` says whether a text is a column name that the caller expects, which tells the header
-    from a title and the sheet of data from others. `decimal` is "point" or "comma". If `lenient`,
-    a row with too many cells is among the table's `faults`, and no reason to refuse the file.
+    Only a plugin's reader is chosen by the suffix. `known` says whether a text is a column name
+    that the caller expects, which tells the header from a title and the sheet of data from others.
+    `decimal` is "point" or "comma". If `lenient`, a row with too many cells is among the table's
+    `faults`, and no reason to refuse the file. Messages call `sheet` by the name `sheet_option`.
     """
     mark = DECIMAL_MARKS.get(decimal or "", decimal)
     if mark not in (None, *DECIMAL_MARKS.values()):
@@ -77,26 +80,29 @@ def read_table(
     name, known = label(source), functools.cache(known)
     data = read_bytes(source, limit_bytes=LIMIT_BYTES)
     notes: list[str] = []
-    if book := Workbook(data, name) if is_workbook(data) else None:
-        delimiter, rows, grid = None, _sheet_rows(book, sheet, sheet_flag, known, notes), None
+    reader = registry.reader(Path(source).suffix.lower())
+    book = Workbook(data, name) if is_workbook(data) and not reader else None
+    if book:
+        table = _collect(_sheet_rows(book, sheet, sheet_option, known, notes), name, known, lenient)
     elif sheet is not None:
         raise InputError(f"{name} is no workbook, so it has no sheet {brief(sheet)}")
-    elif is_parquet(data):
-        return attrs.evolve(parquet_table(data, name), decimal=mark or ".")
+    elif reader or is_parquet(data):
+        table = plugin_table(reader, Path(source), name) if reader else parquet_table(data, name)
+        return attrs.evolve(table, decimal=mark or ".")
     else:
-        text, guess = decode(data, name, encoding)
+        text, guess = decode(data, name, encoding, option="encoding")
         if guess:
-            notes.append(f"not Unicode, so read as {guess} (--encoding names another)")
-        delimiter, rows, grid = _delimited(text, name, known)
-    table = _collect(rows, grid, name, known, delimiter, lenient=lenient)
+            notes.append(message("not Unicode, so read as {} ({encoding} names another)", guess))
+        text, delimiter = _delimited(text, name, known)
+        table = _collect(_text_rows(text, delimiter, name), name, known, lenient, text, delimiter)
     _fill_merged(table, book.merged if book else ())
     table = _without_empty_columns(table)
     from_1904 = bool(book and book.from_1904)
     return attrs.evolve(table, decimal=mark, notes=[*notes, *table.notes], from_1904=from_1904)
 
 
-def _delimited(text: str, source: str, known: Known) -> tuple[str, Iterator[Row], Grid | None]:
-    """The delimiter, the rows one by one and, for most texts, the same rows all at once."""
+def _delimited(text: str, source: str, known: Known) -> tuple[str, str]:
+    """The text without a Markdown fence or a `sep=` line, and its delimiter."""
     if not re.search(r"[^\s,;|]", text):
         raise InputError(f"{source} is empty")
     if text[:200].lstrip().startswith(("<", "{", "%PDF")):
@@ -107,12 +113,10 @@ def _delimited(text: str, source: str, known: Known) -> tuple[str, Iterator[Row]
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _find_delimiter(text[:200_000], known)
-    text = _closed_up(text, delimiter)
-    rows, grid = _text_rows(text, delimiter, source), split(text, delimiter)
-    return "," if delimiter == _ONE_COLUMN else delimiter, rows, grid
+    return _trimmed_after_quotes(text, delimiter), delimiter
 
 
-def _closed_up(text: str, delimiter: str) -> str:
+def _trimmed_after_quotes(text: str, delimiter: str) -> str:
     """The text without spaces after the quotation marks that end cells."""
     if '" ' in text and delimiter != " ":
         return re.sub(rf'"(?<!"") +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
@@ -137,11 +141,11 @@ def _text_rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
 
 def _find_delimiter(text: str, known: Known) -> str:
     """The delimiter under which the rows best fit the header."""
-    best, best_score = _ONE_COLUMN, (0, 0.0)
+    best, best_score = _ONE_COLUMN, (False, -1.0)
     for delimiter in _DELIMITERS:
         head: list[Row] = []
         with contextlib.suppress(InputError):
-            rows = _text_rows(_closed_up(text, delimiter), delimiter, "")
+            rows = _text_rows(_trimmed_after_quotes(text, delimiter), delimiter, "")
             head.extend(itertools.islice(rows, HEAD_ROWS))
         if not head:
             continue
@@ -158,18 +162,19 @@ def _find_delimiter(text: str, known: Known) -> str:
         ):
             continue
         parted = any(len(cells) > 1 for cells in body) or not body
-        score = (1 + any(map(known, map(cell_text, header))), share)
+        score = (any(map(known, map(cell_text, header))), share)
         if parted and score > best_score:
             best, best_score = delimiter, score
     return best
 
 
 def _sheet_rows(
-    book: Workbook, sheet: str | None, flag: str, known: Known, notes: list[str]
+    book: Workbook, sheet: str | None, sheet_option: str, known: Known, notes: list[str]
 ) -> Iterator[Row]:
     if sheet is not None:
         if sheet not in book.sheets:
-            raise unknown_name("sheet", sheet, book.sheets)
+            unknown = unknown_name("sheet", sheet, book.sheets)
+            raise InputError(*unknown.args, option=sheet_option, choices=book.sheets)
         return book.rows(sheet)
     if len(book.visible) == 1:
         return book.rows(book.visible[0])
@@ -180,97 +185,81 @@ def _sheet_rows(
     ]
     choices = likely or filled
     if len(choices) > 1:
-        raise InputError(
-            f"{book.source} has several sheets ({', '.join(map(brief, choices))}); "
-            f"choose one with {flag}"
+        names = ", ".join(map(brief, choices))
+        reason = f"{book.source} has several sheets ({names}); choose one with " + option(
+            sheet_option
         )
+        raise InputError(reason, option=sheet_option, choices=choices)
     if len(filled) > 1:
-        notes.append(f"read sheet {brief(choices[0])} ({flag} names another)")
+        notes.append(
+            message("read sheet {} ({} names another)", brief(choices[0]), option(sheet_option))
+        )
     return book.rows(choices[0]) if choices else iter(())
 
 
 def _collect(
     rows: Iterator[Row],
-    grid: Grid | None,
     source: str,
     known: Known,
-    delimiter: str | None,
-    *,
     lenient: bool,
+    text: str = "",
+    delimiter: str | None = None,
 ) -> Table:
+    """The table that the rows make. If they come from a large `text`, pyarrow may read that."""
     head = list(itertools.islice(rows, HEAD_ROWS))
     if not head:
         raise InputError(f"{source} is empty")
     heading = read_heading(head, source, known)
-    below = head[heading.rows :]
-    usual = max(len(heading.names), statistics.mode(len(cells) for _, cells in below or head))
-    body = _Body(source, heading, usual if delimiter == "," else math.inf, lenient)
-    if grid is None:
-        columns, lines = body.row_by_row(itertools.chain(below, rows))
-    else:
-        columns, lines = body.at_once(grid.take(grid.lines > head[heading.rows - 1][0]))
+    names, below = heading.names, head[heading.rows :]
+    shown = "," if delimiter == _ONE_COLUMN else delimiter
+    faults: Faults = {}
+    body: Body | None = None
+    if delimiter and below and arrow.is_worthwhile(text.count("\n") * len(names)):
+        body = arrow.read_rows(text, below[0][0] - 1, delimiter, names)
+    if body is None:
+        usual = (
+            statistics.mode(len(cells) for _, cells in below or head) if shown == "," else math.inf
+        )
+        body = _row_by_row(itertools.chain(below, rows), source, heading, usual, lenient, faults)
     return Table(
         source=source,
-        header=tuple(heading.names),
-        columns=columns,
-        lines=lines,
-        delimiter=delimiter,
+        header=tuple(names),
+        columns=body[0],
+        lines=body[1],
+        delimiter=shown,
         decimal=None,
         notes=heading.notes,
         units={at: unit for at, unit in enumerate(heading.units) if unit},
-        faults={bisect.bisect_left(lines, line): why for line, why in body.faults.items()},
+        faults=faults,
     )
 
 
-@attrs.frozen
-class _Body:
-    """The rows under a heading, as columns and line numbers. The `faults` are by line."""
+def _row_by_row(
+    rows: Iterable[Row], source: str, heading: Heading, usual: float, lenient: bool, faults: Faults
+) -> Body:
+    """Short rows are padded, and those that are too long are refused or added to `faults`.
 
-    source: str
-    heading: Heading
-    usual: float
-    """In a row with more cells than this, a number's comma may have made one of them."""
-    lenient: bool
-    faults: Faults = attrs.field(factory=dict)
-
-    def row_by_row(self, rows: Iterable[Row]) -> tuple[tuple[Sequence[Cell], ...], Sequence[int]]:
-        size = len(self.heading.names)
-        # One flat list, sliced afterwards: a list per row would cost thrice the time and memory.
-        flat: list[Cell] = []
-        lines = array("q")
-        for line, cells in rows:
-            if self._admits(line, cells):
-                flat.extend(cells if len(cells) == size else [*cells, *[""] * size][:size])
-                lines.append(line)
-        return tuple(flat[at::size] for at in range(size)), lines
-
-    def at_once(self, grid: Grid) -> tuple[tuple[Sequence[Cell], ...], Sequence[int]]:
-        """Only the rows that may be out of the ordinary are looked at one by one."""
-        size = len(self.heading.names)
-        odd = grid.maybe_blank() | grid.filled_beyond(size) | (grid.counts > self.usual)
-        odd[grid.beginning_with(self.heading.names)] = True
-        kept = ~odd
-        for at in np.flatnonzero(odd).tolist():
-            cells = grid.row(at)
-            kept[at] = bool(width(cells)) and self._admits(grid.lines.item(at), cells)
-        grid = grid.take(kept)
-        lines = array("q", grid.lines.astype(np.int64).tobytes())
-        return tuple(map(grid.column, range(size))), lines
-
-    def _admits(self, line: int, cells: Sequence[Cell]) -> bool:
-        heading, size = self.heading, len(self.heading.names)
+    In a row with more cells than `usual`, the comma of a number like 18,000 may have made one.
+    """
+    size = len(heading.names)
+    # One flat list, sliced afterwards: a list per row would cost thrice the time and memory.
+    flat: list[Cell] = []
+    lines = array("q")
+    for line, cells in rows:
         if cells == heading.names and size > 1:
-            heading.notes.append(f"skipped line {line}, which repeats the header")
-            return False
+            heading.notes.append(Detail(f"skipped line {line}, which repeats the header"))
+            continue
         if len(cells) > size:
             # A row that a number's comma has shifted may end in an empty cell.
-            shifted = len(cells) > self.usual and _has_split_number(cells)
+            shifted = len(cells) > usual and _has_split_number(cells)
             if (found := len(cells) if shifted else width(cells)) > size:
                 reason = f"{found} cells, but the header on line {heading.line} has {size}"
-                self.faults[line] = f"{reason}; {QUOTES_NEEDED}"
-                if not (self.lenient or width(cells) <= size):
-                    raise InputError(f"{self.source}, line {line}: {self.faults[line]}")
-        return True
+                faults[len(lines)] = reason = f"{reason}; {QUOTES_NEEDED}"
+                if not (lenient or width(cells) <= size):
+                    raise InputError(f"{source}, line {line}: {reason}")
+        flat.extend(cells if len(cells) == size else [*cells, *[""] * size][:size])
+        lines.append(line)
+    return tuple(flat[at::size] for at in range(size)), lines
 
 
 def _fill_merged(table: Table, merged: Iterable[Merged]) -> None:

@@ -1,18 +1,26 @@
-"""A pandas, polars or Arrow frame, or a dict of columns, as a table. None of them is imported."""
+"""Tables from data frames and dicts of columns, and from the files that are read into those.
+
+Neither pandas nor polars is imported: a frame is recognised by its methods.
+"""
 
 import datetime
 import io
 import json
+import math
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 
-from replacement_core.errors import InputError, import_extra
+from replacement_core.errors import InputError, failure, import_extra
 from replacement_core.io.syntax import format_value
 from replacement_core.io.tables.heading import LIMIT_COLUMNS
 from replacement_core.io.tables.table import Cell, Table
 from replacement_core.messages import brief
+from replacement_core.process import printing_to_stderr
+from replacement_core.registry.catalogue import Entry
 
 LIMIT_CELLS = 200_000_000  # of a Parquet file, whose size on disk says little
 
@@ -73,6 +81,21 @@ def parquet_table(data: bytes, source: str) -> Table:
         return frame_table(file.read(), source)
     except (arrow.ArrowException, OSError) as error:
         raise InputError(f"{source} cannot be read as Parquet; it may be damaged") from error
+
+
+def plugin_table(reader: Entry, path: Path, source: str) -> Table:
+    """What a plugin's reader makes of a file. Whatever goes wrong, the error names them both."""
+    try:
+        with printing_to_stderr():
+            frame = reader.item(path)
+            if not any(hasattr(frame, method) for method in ("items", "column_names", "lazy")):
+                raise InputError(
+                    f"it returned {brief(frame)}, not a data frame or a dict of columns"
+                )
+            return attrs.evolve(frame_table(frame, "its result"), source=source)
+    except (Exception, SystemExit) as error:
+        reason = failure(error) if isinstance(error, Exception) else f"it exited with {error}"
+        raise InputError(f"{reader.owner} cannot read {source}: " + reason) from error
 
 
 def _columns(frame: Any, source: str) -> list[tuple[Any, Any]]:
@@ -165,7 +188,7 @@ def _cell(value: Any) -> Any:
     if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, float):
-        return value if value == value else ""
+        return "" if math.isnan(value) else value
     if hasattr(value, "to_pydatetime"):
         return value.to_pydatetime(warn=False)
     if type(value).__name__ == "Period" and value.freqstr.startswith(("Y-", "A-")):

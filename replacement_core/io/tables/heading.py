@@ -9,14 +9,14 @@ import attrs
 from replacement_core.errors import InputError
 from replacement_core.io.tables.numbers import UNIT
 from replacement_core.io.tables.table import Cell, Row, cell_text
-from replacement_core.messages import brief
+from replacement_core.messages import Detail, brief
 
 LIMIT_COLUMNS = 1_000
 HEAD_ROWS = 60  # the header is looked for among this many filled rows
 
 Known = Callable[[str], bool]
 
-_LATEST = 5  # rows of values above it; words further down are a bad record, not the header
+_MOST_ABOVE = 5  # rows of values above it; words further down are a bad record, not the header
 _VALUE = re.compile(r"[\W_]*\d[\d\W_]*(?:[eE][-+]?\d+)?")
 _MEASURE = rf"(?:{UNIT}|mins?|minutes|s|secs?|seconds|miles|pcs|per ?cent|pct|[dmy]+[-/.][dmy/.-]+)"
 _SCALE = r"(?:[km]|x? ?1?['’,. ]?000s?|thousands?|millions?)"
@@ -44,6 +44,7 @@ def filled(cells: Sequence[Cell]) -> list[str]:
 
 
 def width(cells: Sequence[Cell]) -> int:
+    """The number of cells up to the last that is filled."""
     return next((at for at in range(len(cells), 0, -1) if cell_text(cells[at - 1]).strip()), 0)
 
 
@@ -67,7 +68,9 @@ def find_header(head: Sequence[Row], known: Known) -> int:
     for cells, size in zip(rows, sizes, strict=True):
         wide, values = 2 * size > typical, count_values(cells)
         merits.append((wide, count_names(cells, known), wide and not values, min(size, typical)))
-        if (above := above + (wide and values > 0)) > _LATEST:
+        if wide and values:
+            above += 1
+        if above > _MOST_ABOVE:
             break
     return merits.index(max(merits))
 
@@ -90,16 +93,21 @@ def read_heading(head: Sequence[Row], source: str, known: Known) -> Heading:
             lines = f"lines {head[first][0]} and {head[last][0]}"
             notes.append(f"read {lines} as one header: {brief(', '.join(filled(names)))}")
             break
-    notes[:0] = (
-        f"skipped line {at}, above the header: {brief(' '.join(filled(title)))}"
-        for at, title in head[:first]
-    )
+    notes[:0] = (_about_title(*title, len(filled(names))) for title in head[:first])
     units = [""] * len(names)
     if _is_row_of_units(head[last + 1 :]):
         at, labels = head[(last := last + 1)]
-        notes.append(f"skipped line {at}, a row of units: {brief(' '.join(filled(labels)))}")
+        notes.append(
+            Detail(f"skipped line {at}, a row of units: ", brief(" ".join(filled(labels))))
+        )
         units = [_DASHES.sub(" ", text).strip("()[] ") for text in _padded(labels, len(names))]
     return Heading(line=line, names=names, units=units, rows=last + 1, notes=notes)
+
+
+def _about_title(line: int, cells: Sequence[Cell], columns: int) -> str:
+    """A full row with numbers may be a record that is lost, so the user must check it."""
+    note = f"skipped line {line}, above the header: {brief(' '.join(filled(cells)))}"
+    return note if count_values(cells) and len(filled(cells)) >= columns else Detail(note)
 
 
 def _is_value(text: str) -> bool:
@@ -144,16 +152,18 @@ def _stacked(rows: Sequence[Row], known: Known) -> list[str] | None:
         if not (group and part):
             names.append(own or part)
             continue
-        choices = [f"{group} {part}", f"{part} {group}", *[part] * (spread.count(group) > 1)]
+        choices = [f"{group} {part}", f"{part} {group}"]
+        if spread.count(group) > 1:
+            choices.append(part)
         names.append(next(filter(known, choices), choices[0]))
 
-    def worth(texts: Sequence[str]) -> int:
+    def count_known(texts: Sequence[str]) -> int:
         return len(set(filter(known, filter(None, texts))))
 
-    gain = worth(names) - max(worth(upper), worth(lower))
+    gain = count_known(names) - max(count_known(upper), count_known(lower))
     # Each row names columns that the other leaves blank, as no title or record does.
     interlocked = len(filled(upper)) > 1 and all(
         any(one and not other for one, other in zip(*pair, strict=True))
         for pair in ((upper, lower), (lower, upper))
     )
-    return names if gain > 0 or (gain == 0 and interlocked and worth(lower)) else None
+    return names if gain > 0 or (gain == 0 and interlocked and count_known(lower)) else None

@@ -30,11 +30,8 @@ def natural_order(text: str) -> tuple[int, float, list[str]]:
     """A key that puts numbers first, and P9 before P10."""
     if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", text):
         return 0, float(text), []
-    return (
-        1,
-        0,
-        [part.zfill(30 * part.isdigit()) for part in re.split(r"([0-9]+)", label_key(text))],
-    )
+    parts = re.split(r"([0-9]+)", label_key(text))
+    return 1, 0, [part.zfill(30) if part.isdigit() else part for part in parts]
 
 
 @attrs.frozen(eq=False)

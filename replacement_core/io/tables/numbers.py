@@ -11,10 +11,17 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.io.tables.digits import read_decimals
-from replacement_core.io.tables.packed import GAP, Packed, joined_texts
-from replacement_core.io.tables.table import Cell, Faults, Percent, Table, cell_text
-from replacement_core.messages import brief
+from replacement_core.io.tables.arrow import ArrowTexts
+from replacement_core.io.tables.table import (
+    GAP,
+    Cell,
+    Faults,
+    Percent,
+    Table,
+    cell_text,
+    joined_texts,
+)
+from replacement_core.messages import brief, message
 
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
@@ -26,6 +33,7 @@ _EITHER_MARK = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Where a currency is written like this, a comma is never the decimal mark.
 _THOUSANDS = re.compile(r"[-+]?(?:(?:[$€£¥₹]|usd|gbp) ?\d+,\d{3}|\d+,\d{3} ?(?:£|usd|gbp))")
 _EUROS = re.compile(r"€|eur", re.IGNORECASE)  # which are written with either mark
+_ENDS_IN_A_LETTER = re.compile(rf"[^\W\d_]\s*{GAP}")
 _SAMPLE = 1_000  # cells that vote on the decimal mark and on the unit
 
 
@@ -54,10 +62,9 @@ def parse_numbers(
     if isinstance(cells, np.ndarray):
         return cells.astype(float), {}
     mark = table.decimal or _decimal_mark(table, column)
-    if not isinstance(cells, Packed):
+    if not isinstance(cells, ArrowTexts):
         return _numbers(cells, mark, shares=shares)
-    values = read_decimals(cells, mark)
-    rest = np.flatnonzero(np.isnan(values) & (cells.sizes > 0))
+    values, rest = cells.bare_numbers(mark)
     values[rest], faults = _numbers(list(cells[rest]), mark, shares=shares)
     return values, {rest.item(at): reason for at, reason in faults.items()}
 
@@ -121,9 +128,7 @@ def written_unit(table: Table, column: int) -> str | None:
 def written_units(table: Table, column: int) -> set[str]:
     """All that the column's cells carry, with "" if it also has numbers without any."""
     cells = table.columns[column]
-    if isinstance(cells, np.ndarray) or (isinstance(cells, Packed) and _is_bare(cells)):
-        return set()
-    if not any(text[-1:].isalpha() for text in map(str.rstrip, map(str, cells))):
+    if isinstance(cells, np.ndarray) or not _ENDS_IN_A_LETTER.search(joined_texts(cells) + GAP):
         return set()
     found = (_read(text, ".") or _read(text, ",") for text in set(map(cell_text, cells)))
     return {"" if one[1] in _CURRENCIES else one[1] for one in found if one and one[0]}
@@ -133,10 +138,6 @@ def written_currency(table: Table, column: int) -> str | None:
     """The first currency that the column's cells carry, as a sign or a code in lower case."""
     texts = (cell for cell in table.columns[column][:_SAMPLE] if isinstance(cell, str))
     return next((found[0] for text in texts if (found := _CURRENCY.search(text.lower()))), None)
-
-
-def _is_bare(cells: Packed) -> bool:
-    return not cells.joined().encode().translate(None, f"0123456789.,-{GAP}".encode())
 
 
 def _plain_numbers(texts: Sequence[str], mark: str) -> NDArray[np.float64] | None:
@@ -209,7 +210,7 @@ def _decimal_mark(table: Table, column: int) -> str:
     joined = joined_texts(cells).encode(errors="replace")
     if not (signs := joined.translate(None, f"0123456789-{GAP}".encode())):
         return "."
-    # Bare numbers with one mark at most, and all with the same, cannot outvote one another.
+    # If all cells are bare numbers with the same mark, once at most, the first vote decides.
     marks = joined.translate(None, b"0123456789-")
     agreed = not (signs.strip(b".") and signs.strip(b",")) and signs[:1] * 2 not in marks
     votes, doubtful = _votes(cells, 1 if agreed else _SAMPLE)
@@ -230,15 +231,16 @@ def _decimal_mark(table: Table, column: int) -> str:
     example = doubtful[0]
     readings = {mark: f"{(_read(example, mark) or (0,))[0]:g}" for mark in _OTHER}
     if not settled:
-        raise table.error(
-            cells.index(example),
-            column,
-            f"{brief(example)} is ambiguous: it is {readings['.']} with --decimal point and "
-            f"{readings[',']} with --decimal comma",
+        reason = (
+            message("{} is ambiguous: it is ", brief(example))
+            + message("{} with {decimal} and ", readings["."], decimal="point")
+            + message("{} with {decimal}", readings[","], decimal="comma")
         )
+        raise table.question(cells.index(example), column, reason, "decimal", _NAMES.values())
     if seen != {"."} or expected != ".":
+        other = _OTHER[expected]
         table.notes.append(
             f"column {table.name(column)}: read {brief(example)} as {readings[expected]} "
-            f"(--decimal {_NAMES[_OTHER[expected]]} reads it as {readings[_OTHER[expected]]})"
+            + message("({decimal} reads it as {})", readings[other], decimal=_NAMES[other])
         )
     return expected

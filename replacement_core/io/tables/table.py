@@ -6,7 +6,7 @@ import functools
 import itertools
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import attrs
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from replacement_core.errors import InputError
-from replacement_core.io.tables.packed import Packed
+from replacement_core.io.tables.arrow import ArrowTexts
 from replacement_core.messages import brief
 
 # A text file has only strings. An empty cell is "", or NaN in a frame's array of numbers.
@@ -22,6 +22,7 @@ Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 Row = tuple[int, Sequence[Cell]]  # the line number, and the cells
 Faults = dict[int, str]  # why each of some rows is bad
 
+GAP = "\0"  # no text file holds it, so it can separate cells
 LONGEST_HEADER = 200  # characters that are looked at; a longer text is a remark
 MISSING = ("na", "n/a", "nan", "nat", "null", "none", "*", "-", ".")
 NO_VALUE = ("", "inf", *MISSING)
@@ -63,21 +64,27 @@ class Table:
 
     def located(self, row: int, column: int | None, reason: str) -> str:
         within = "" if column is None else f", column {self.name(column)}"
-        return f"{self.place([row])}{within}: {reason}"
+        return f"{self.place([row])}{within}: " + reason
 
     def error(
         self, row: int, column: int | None, reason: str, *, also: Sequence[int] = ()
     ) -> InputError:
         """The error for one cell or row, which points to the other bad rows too."""
         others = f" (see also {self.place(also)})" if also else ""
-        return InputError(f"{self.source}, {self.located(row, column, reason)}{others}")
+        return InputError(f"{self.source}, " + self.located(row, column, reason) + others)
+
+    def question(
+        self, row: int, column: int, reason: str, option: str, choices: Iterable[str]
+    ) -> InputError:
+        """The error for a cell that can be read in several ways, until `option` says which."""
+        return InputError(*self.error(row, column, reason).args, option=option, choices=choices)
 
     def take(self, rows: NDArray[np.intp]) -> Self:
         """Some rows, which keep their line numbers."""
         listed = rows.tolist()
 
         def some(cells: Any) -> Any:
-            at_once = isinstance(cells, np.ndarray | Packed)
+            at_once = isinstance(cells, np.ndarray | ArrowTexts)
             return cells[rows] if at_once else [cells[row] for row in listed]
 
         faults = {new: self.faults[old] for new, old in enumerate(listed) if old in self.faults}
@@ -96,6 +103,16 @@ def cell_text(cell: Cell) -> str:
     return str(cell)
 
 
+def joined_texts(cells: Sequence[object], separator: str = GAP) -> str:
+    """The cells that are texts as one string, so that one search covers a whole column."""
+    if isinstance(cells, ArrowTexts):
+        return cells.joined(separator)
+    try:
+        return separator.join(cells)  # type: ignore[arg-type]
+    except TypeError:
+        return separator.join([cell for cell in cells if isinstance(cell, str)])
+
+
 def distinct_cells(cells: Sequence[Cell]) -> tuple[list[Cell], NDArray[np.intp]]:
     """The different cells, and which of them each row has, so that each is read only once."""
     if isinstance(cells, np.ndarray):
@@ -104,6 +121,10 @@ def distinct_cells(cells: Sequence[Cell]) -> tuple[list[Cell], NDArray[np.intp]]
     places = collections.defaultdict[Cell, int](itertools.count().__next__)
     codes = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
     return list(places), codes
+
+
+def all_differ(cells: Sequence[Cell]) -> bool:
+    return len(cells.texts.unique() if isinstance(cells, ArrowTexts) else set(cells)) == len(cells)
 
 
 def faults_by_row(reasons: Mapping[int, str], codes: NDArray[np.intp]) -> Faults:

@@ -67,8 +67,10 @@ def read_bytes(path: FilePath, *, limit_bytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the code page if one had to be guessed."""
+def decode(
+    data: bytes, source: str, encoding: str | None = None, *, option: str | None = None
+) -> tuple[str, str | None]:
+    """The text, and the code page if one had to be guessed. An `option` may name the encoding."""
     guess = None
     encoding = encoding or _unicode_encoding(data)
     if encoding is None:
@@ -76,10 +78,13 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
     try:
         text = data.decode(encoding)
     except LookupError as error:
-        raise InputError(f"unknown encoding {brief(encoding)}; try utf-8 or cp1252") from error
+        raise InputError(
+            f"unknown encoding {brief(encoding)}; try utf-8 or cp1252", option=option
+        ) from error
     except UnicodeError as error:
         raise InputError(
-            f"{source} is not readable as {printable(encoding)} text; save it as UTF-8"
+            f"{source} is not readable as {printable(encoding)} text; save it as UTF-8",
+            option=option,
         ) from error
     if "\0" in text:
         raise InputError(f"{source} is not a text file: it holds NUL bytes")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from replacement_core.errors import InputError, import_extra
+from replacement_core.io.tables import arrow
 from replacement_core.io.tables.delimited import Column, is_ascii, lines_of, listed
 from replacement_core.io.tables.numbers import usual_decimal_mark
 from replacement_core.io.tables.saving import check_writable, replacing
@@ -56,18 +57,18 @@ def write_table(
             return
         semicolons = like is not None and like.delimiter == ";"
         delimiter = "\t" if suffix != ".csv" else ";" if semicolons else ","
-        mark = _decimal_mark(like)
+        mark, large = _decimal_mark(like), arrow.is_worthwhile(sum(map(len, columns)))
         with temporary.open("xb") as file:
             # Excel takes UTF-8 for a code page unless it is marked; other programs prefer no mark.
             file.write(b"" if all(map(is_ascii, (header, *columns))) else codecs.BOM_UTF8)
             file.write(lines_of([[name] for name in header], delimiter, mark))
-            file.writelines(lines_of(chunk, delimiter, mark) for chunk in chunks)
+            file.writelines(lines_of(chunk, delimiter, mark, with_arrow=large) for chunk in chunks)
 
 
 def _chunks(
     columns: Sequence[Column], progress: Callable[[int, int], None] | None
 ) -> Iterator[list[Column]]:
-    total, size = max(map(len, columns)), -(-_CELLS_AT_ONCE // len(columns))
+    total, size = max(map(len, columns)), math.ceil(_CELLS_AT_ONCE / len(columns))
     for start in range(0, total, size):
         yield [column[start : start + size] for column in columns]
         if progress:

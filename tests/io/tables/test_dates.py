@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from replacement_core.errors import InputError
+from replacement_core.errors import InputError, failure
 from replacement_core.io.tables import parse_dates
 
 DAY = (datetime.date(2021, 3, 25) - datetime.date(1970, 1, 1)).days
@@ -37,8 +37,10 @@ def test_spellings(table_of, text, fraction):
 
 def test_day_and_month_are_never_guessed(table_of):
     table = table_of("day\n01/02/1970\n")
-    with pytest.raises(InputError, match=r"line 2.* --date-order"):
+    with pytest.raises(InputError, match=r"line 2.* date_order='dmy' or") as caught:
         parse_dates(table, [0])
+    assert "with --date-order dmy or --date-order mdy" in failure(caught.value)
+    assert (caught.value.option, caught.value.choices) == ("date_order", ["dmy", "mdy"])
     assert parse_dates(table, [0], order="dmy")[0].days == [31]
     assert parse_dates(table, [0], order="mdy")[0].days == [1]
 

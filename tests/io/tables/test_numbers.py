@@ -3,7 +3,7 @@ from math import nan
 import pytest
 from numpy.testing import assert_array_equal
 
-from replacement_core.errors import InputError
+from replacement_core.errors import InputError, failure
 from replacement_core.io.tables import parse_numbers
 
 
@@ -51,8 +51,12 @@ def test_spellings(table_of, cells, delimiter, expected):
 )
 def test_ambiguity_is_refused_and_the_option_settles_it(table_of, cells, delimiter, point, comma):
     text = column(cells, delimiter)
-    with pytest.raises(InputError, match=r"line 2, column 'x'.* ambiguous.* --decimal"):
+    with pytest.raises(
+        InputError, match=r"line 2, column 'x'.* ambiguous.* decimal='comma'"
+    ) as caught:
         parse_numbers(table_of(text), 0)
+    assert f"{point:g} with --decimal point and {comma:g} with" in failure(caught.value)
+    assert (caught.value.option, caught.value.choices) == ("decimal", ["point", "comma"])
     assert parse_numbers(table_of(text, decimal="point"), 0)[0][0] == point
     assert parse_numbers(table_of(text, decimal="comma"), 0)[0][0] == comma
 

@@ -5,6 +5,7 @@ import xlsxwriter
 
 from replacement_core.errors import InputError
 from replacement_core.io.tables import header_words, read_table
+from replacement_core.messages import Detail
 
 
 def known(name):
@@ -83,8 +84,13 @@ def test_a_workbook_keeps_types_error_cells_and_row_numbers(tmp_path):
     assert table.columns == (["007", datetime.date(2020, 1, 2)], [1.234, "#DIV/0!"])
     assert list(table.lines) == [4, 6]
     assert read_table(tmp_path / "a.xlsx", sheet="Read me").header == ("Pumps",)
-    with pytest.raises(InputError, match=r"several sheets .* --sheet"):
+    with pytest.raises(InputError, match=r"several sheets .* sheet=") as caught:
         read_table(tmp_path / "a.xlsx")
+    assert (caught.value.option, caught.value.choices) == ("sheet", ["Read me", "Data"])
+    with pytest.raises(InputError, match="unknown sheet") as caught:
+        read_table(tmp_path / "a.xlsx", sheet="Pumps", sheet_option="assets_sheet")
+    assert caught.value.option == "assets_sheet"
+    assert "Data" in caught.value.choices
 
 
 @pytest.mark.parametrize("name", [" Failure Cost (€)", "failure_cost", "FailureCost [EUR]"])
@@ -123,3 +129,15 @@ def test_a_header_under_merged_cells_is_joined(table_of, top):
 def test_a_fence_and_a_repeated_header_are_no_rows(table_of):
     table = table_of("```csv\nid,age\na,5\nid,age\nb,7\n```\n", known=known)
     assert (table.columns, list(table.lines)) == ((["a", "b"], ["5", "7"]), [3, 5])
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "klingon"])
+def test_a_wrong_encoding_names_its_option(table_of, encoding):
+    with pytest.raises(InputError) as caught:
+        table_of("id,age\né,1\n", encoding=encoding)
+    assert caught.value.option == "encoding"
+
+
+def test_a_skipped_line_is_mere_detail_unless_it_may_be_a_record(table_of):
+    table = table_of("Pumps 2024\nP0,7\nid,age\n,hours\nP1,1\nid,age\nP2,2\n", known=known)
+    assert [isinstance(note, Detail) for note in table.notes] == [True, False, True, True]

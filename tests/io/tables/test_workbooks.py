@@ -10,7 +10,7 @@ import xlsxwriter
 import xlwt
 
 from replacement_core.io.tables import parse_dates, parse_numbers, read_table, write_table
-from replacement_core.io.tables.workbooks.survey import UNCALCULATED
+from replacement_core.io.tables.workbooks.markup import UNCALCULATED
 
 LAST_ROW = 1_048_576
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"

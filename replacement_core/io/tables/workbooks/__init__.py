@@ -1,7 +1,7 @@
 """The rows of Excel and OpenDocument workbooks.
 
 calamine reads the values. It gives an error cell or a formula without its value as empty, and it
-lays out every empty row up to the last filled one, so each format is first surveyed for those.
+lays out every empty row up to the last filled one, so each format is first scanned for those.
 """
 
 import contextlib
@@ -14,7 +14,7 @@ from typing import Any
 from replacement_core.errors import InputError, ReplacementError, import_extra
 from replacement_core.io.tables.table import Percent, Row
 from replacement_core.io.tables.workbooks import binary, ods, xlsx
-from replacement_core.io.tables.workbooks.survey import Merged, Survey
+from replacement_core.io.tables.workbooks.markup import Markup, Merged
 
 LIMIT_UNPACKED_BYTES = 1_000_000_000
 LIMIT_CELLS = 50_000_000
@@ -40,12 +40,12 @@ class Workbook:
                 raise InputError(
                     f"{source} unpacks to more than the limit of {LIMIT_UNPACKED_BYTES:,} bytes"
                 )
-            self._surveys: list[Survey] = []
+            self._markups: list[Markup] = []
             changes = {}
             if self._archive and ods.CONTENT in self._archive.namelist():
                 # calamine lays out all the sheets of this format as it opens the file.
-                changes[ods.CONTENT], self._surveys = ods.survey(self._archive.read(ods.CONTENT))
-                self._refuse_sprawl(sum(survey.cells for survey in self._surveys))
+                changes[ods.CONTENT], self._markups = ods.scan(self._archive.read(ods.CONTENT))
+                self._check_size(sum(markup.cells for markup in self._markups))
             self._book = self._opened(changes)
         self.sheets: list[str] = self._book.sheet_names
         self.visible: list[str] = [
@@ -58,34 +58,34 @@ class Workbook:
     def rows(self, sheet: str) -> Iterator[Row]:
         """The sheet's filled rows."""
         with self._refusing_damage():
-            survey = self._survey(self.sheets.index(sheet))
-            self._refuse_sprawl(survey.cells)
-            book = self._opened(survey.changes) if survey.changes else self._book
+            markup = self._scan(self.sheets.index(sheet))
+            self._check_size(markup.cells)
+            book = self._opened(markup.changes) if markup.changes else self._book
             cells = book.get_sheet_by_name(sheet)
             grid = cells.to_python(skip_empty_area=False)
             ranges = cells.merged_cell_ranges or ()
-        self.from_1904 = survey.from_1904
-        self.merged = survey.merged + [(top + 1, end + 1, at) for (top, at), (end, _) in ranges]
-        for (row, column), text in survey.unusable.items():
+        self.from_1904 = markup.from_1904
+        self.merged = markup.merged + [(top + 1, end + 1, at) for (top, at), (end, _) in ranges]
+        for (row, column), text in markup.unusable.items():
             grid += [[] for _ in range(row + 1 - len(grid))]
             grid[row] += [""] * (column + 1 - len(grid[row]))
             grid[row][column] = text
-        for row, column in survey.percents:
+        for row, column in markup.percents:
             with contextlib.suppress(IndexError):
                 if type(grid[row][column]) in (int, float):
                     grid[row][column] = Percent(grid[row][column])
-        for line, row_cells in zip(survey.lines or itertools.count(1), grid, strict=False):
+        for line, row_cells in zip(markup.lines or itertools.count(1), grid, strict=False):
             if any(not isinstance(cell, str) or cell.strip() for cell in row_cells):
                 yield line, row_cells
 
-    def _survey(self, number: int) -> Survey:
-        if self._surveys:
-            return self._surveys[number]
+    def _scan(self, number: int) -> Markup:
+        if self._markups:
+            return self._markups[number]
         if self._archive is None:
-            return binary.survey_xls(self._data, number)
+            return binary.scan_xls(self._data, number)
         if binary.XLSB_BOOK in self._archive.namelist():
-            return binary.survey_xlsb(self._archive, number)
-        return xlsx.survey(self._archive, self.sheets[number])
+            return binary.scan_xlsb(self._archive, number)
+        return xlsx.scan(self._archive, self.sheets[number])
 
     def _opened(self, changes: dict[str, bytes]) -> Any:
         """The workbook, with other content in some of its parts."""
@@ -97,7 +97,7 @@ class Workbook:
             file.seek(0)
         return self._calamine.CalamineWorkbook.from_filelike(file)
 
-    def _refuse_sprawl(self, cells: int) -> None:
+    def _check_size(self, cells: int) -> None:
         if cells > LIMIT_CELLS:
             raise InputError(
                 f"{self.source} spans more than the limit of {LIMIT_CELLS:,} cells; "

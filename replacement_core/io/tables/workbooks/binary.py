@@ -1,4 +1,4 @@
-"""Surveying Excel's binary formats, by the records that [MS-XLS] and [MS-XLSB] describe."""
+"""Scanning Excel's binary formats, by the records that [MS-XLS] and [MS-XLSB] describe."""
 
 import io
 import itertools
@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 
 from replacement_core.errors import import_extra
-from replacement_core.io.tables.workbooks.survey import UNCALCULATED, Survey, linked_part
+from replacement_core.io.tables.workbooks.markup import UNCALCULATED, Markup, linked_part
 
 XLSB_BOOK = "xl/workbook.bin"
 
@@ -19,14 +19,14 @@ _EMPTY_LITERAL = b"\x17\x00"
 _ROW, _ERROR_CELLS, _VALUE_CELLS, _SHEET = 0, (3, 11), range(2, 12), 156
 
 
-def survey_xls(data: bytes, number: int) -> Survey:
-    """The format has 65,536 rows at most, so none are closed up."""
+def scan_xls(data: bytes, number: int) -> Markup:
+    """The format has 65,536 rows at most, so none need removing."""
     olefile = import_extra("olefile", "tables", "Reading an .xls workbook")
     with olefile.OleFileIO(io.BytesIO(data)) as file:
         stream = file.openstream("Workbook" if file.exists("Workbook") else "Book").read()
     starts = [body for kind, body in _xls_records(stream, 0) if kind == _BOUND_SHEET]
     modes = (body for kind, body in _xls_records(stream, 0) if kind == _DATE_MODE)
-    found, results = Survey(from_1904=any(body[0] & 1 for body in modes)), {}
+    found, results = Markup(from_1904=any(body[0] & 1 for body in modes)), {}
     for kind, body in _xls_records(stream, int.from_bytes(starts[number][:4], "little")):
         if kind == _BOOL_OR_ERROR and body[7]:
             found.unusable[struct.unpack_from("<HH", body)] = _error(body[6])
@@ -43,14 +43,14 @@ def survey_xls(data: bytes, number: int) -> Survey:
     return found
 
 
-def survey_xlsb(archive: zipfile.ZipFile, number: int) -> Survey:
+def scan_xlsb(archive: zipfile.ZipFile, number: int) -> Markup:
     book = archive.read(XLSB_BOOK)
     entry = [start for kind, start in _xlsb_records(book) if kind == _SHEET][number]
     (length,) = struct.unpack_from("<I", book, entry + 8)
     part = linked_part(archive, XLSB_BOOK, book[entry + 12 :][: 2 * length].decode("utf-16-le"))
     sheet = bytearray(content := archive.read(part))
     modes = (book[start] for kind, start in _xlsb_records(book) if kind == _BOOK_PROPERTIES)
-    found, lines, width = Survey(from_1904=any(mode & 1 for mode in modes)), list[int](), 0
+    found, lines, width = Markup(from_1904=any(mode & 1 for mode in modes)), list[int](), 0
     for kind, start in _xlsb_records(content):
         if kind == _ROW:
             lines.append(struct.unpack_from("<I", content, start)[0] + 1)

@@ -1,8 +1,8 @@
-"""Surveying an OpenDocument spreadsheet, whose rows and cells have counts in place of numbers."""
+"""Scanning an OpenDocument spreadsheet, whose rows and cells have counts in place of numbers."""
 
 import re
 
-from replacement_core.io.tables.workbooks.survey import UNCALCULATED, Survey
+from replacement_core.io.tables.workbooks.markup import UNCALCULATED, Markup
 
 CONTENT = "content.xml"
 
@@ -20,16 +20,16 @@ _FROM_1904 = re.compile(rb'<table:null-date\b[^>]*date-value="1904-01-01')
 _TEXT = re.compile(rb"<text:p[^>]*>([^<]*)")
 
 
-def survey(xml: bytes) -> tuple[bytes, list[Survey]]:
-    """The content without its empty rows, and a survey of each sheet."""
-    sheets: list[tuple[Survey, list[int]]] = []
+def scan(xml: bytes) -> tuple[bytes, list[Markup]]:
+    """The content without its empty rows, and the markup of each sheet."""
+    sheets: list[tuple[Markup, list[int]]] = []
     line = widest = 0
     from_1904 = bool(_FROM_1904.search(xml))
 
     def kept(row: re.Match[bytes]) -> bytes:
         nonlocal line, widest
         if row[1] is None:
-            sheets.append((Survey(from_1904=from_1904), []))
+            sheets.append((Markup(from_1904=from_1904), []))
             line = widest = 0
             return row[0]
         first, line = line + 1, min(line + _repeats(row[1]), _MOST_ROWS)
@@ -50,8 +50,8 @@ def _repeats(attributes: bytes) -> int:
     return int(count[1]) if count else 1
 
 
-def _note_cells(row: bytes, line: int, places: range, found: Survey) -> int:
-    """Add a row's odd cells to the survey, and give its width."""
+def _note_cells(row: bytes, line: int, places: range, found: Markup) -> int:
+    """Add a row's odd cells to `found`, and return its width."""
     column = width = 0
     for _, attributes, content in _CELL.findall(row):
         first, column = column, column + _repeats(attributes)

@@ -1,4 +1,4 @@
-"""Surveying a sheet of an .xlsx file. Patterns do it, since an XML parser is ten times as slow."""
+"""Scanning a sheet of an .xlsx file. Patterns do it, since an XML parser is ten times as slow."""
 
 import functools
 import itertools
@@ -7,12 +7,12 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from replacement_core.io.tables.workbooks.survey import UNCALCULATED, Place, Survey, linked_part
+from replacement_core.io.tables.workbooks.markup import UNCALCULATED, Markup, Place, linked_part
 
 _BOOK, _STYLES = "xl/workbook.xml", "xl/styles.xml"
 _PERCENT_FORMATS = {"9", "10"}  # built in: 0% and 0.00%
 _WIDEST_GAP = 10
-_SPARE_CELLS = 100_000  # empty ones that cost too little to close up
+_SPARE_CELLS = 100_000  # empty ones that cost too little to be worth removing
 
 _REFERENCE = re.compile(rb""" r=["']([A-Z]{1,3})?(\d+)["']""")
 _TAG = re.compile(rb"<(?:\w+:)?(row|c)\b([^>]*)>")
@@ -22,12 +22,12 @@ _VALUE = re.compile(rb"<(?:\w+:)?v(?: [^>]*)?>([^<]*)<")
 _TYPE, _STYLE = (re.compile(rb""" %s=["'](\w+)""" % name) for name in (b"t", b"s"))
 
 
-def survey(archive: zipfile.ZipFile, sheet: str) -> Survey:
+def scan(archive: zipfile.ZipFile, sheet: str) -> Markup:
     book = ElementTree.fromstring(archive.read(_BOOK))
     entry = next(node for node in book.iterfind(".//{*}sheet") if node.get("name") == sheet)
     key = next(value for name, value in entry.items() if name.endswith("}id"))
     part = linked_part(archive, _BOOK, key)
-    found = _closed_up(part, archive.read(part))
+    found = _compacted(part, archive.read(part))
     found.from_1904 = any(
         node.get("date1904") in ("1", "true") for node in book.iterfind("{*}workbookPr")
     )
@@ -54,14 +54,14 @@ def survey(archive: zipfile.ZipFile, sheet: str) -> Survey:
     return found
 
 
-def _closed_up(part: str, xml: bytes) -> Survey:
+def _compacted(part: str, xml: bytes) -> Markup:
     """Number the rows and columns anew if most of the sheet is empty, as with one stray cell."""
     references = _REFERENCE.findall(xml)
     rows = sorted({int(row) for letters, row in references if letters})
     columns = sorted({letters for letters, _ in references if letters}, key=_column)
     spanned = rows[-1] * (_column(columns[-1]) + 1) if rows else 0
     if spanned < 2 * len(rows) * len(columns) + _SPARE_CELLS:
-        return Survey(cells=spanned)
+        return Markup(cells=spanned)
     new_rows = {row: at for at, row in enumerate(rows, start=1)}
     # Columns keep their places up to the first gap that is too wide to be a matter of layout.
     places = itertools.accumulate(
@@ -73,7 +73,7 @@ def _closed_up(part: str, xml: bytes) -> Survey:
         return b' r="%s%d"' % (new_columns.get(match[1], b""), new_rows.get(int(match[2]), 1))
 
     changed = re.sub(rb"<(?:\w+:)?dimension [^>]*/>", b"", _REFERENCE.sub(renumbered, xml), count=1)
-    return Survey(
+    return Markup(
         changes={part: changed},
         lines=rows,
         cells=len(rows) * (_column(new_columns[columns[-1]]) + 1),

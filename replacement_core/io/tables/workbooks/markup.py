@@ -13,15 +13,17 @@ Merged = tuple[int, int, int]  # the first and the last line of a tall cell, and
 
 
 @attrs.define(kw_only=True)
-class Survey:
+class Markup:
+    """What calamine leaves out of one sheet, and the changes that make it cheap to load."""
+
     unusable: dict[Place, str] = attrs.field(factory=dict)
     """What to show for error cells and for formulas that were never calculated."""
     percents: list[Place] = attrs.field(factory=list)
     merged: list[Merged] = attrs.field(factory=list)
     changes: dict[str, bytes] = attrs.field(factory=dict)
-    """New content for parts of the archive, with the empty stretches closed up."""
+    """New content for parts of the archive, without the empty rows and columns."""
     lines: Sequence[int] = ()
-    """The true number of each row, if rows were closed up."""
+    """The true number of each row, if empty rows were removed."""
     cells: int = 0
     """How many calamine will lay out."""
     from_1904: bool = False
