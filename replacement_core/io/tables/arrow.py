@@ -30,23 +30,28 @@ class ArrowTexts(Sequence[str]):
 
     def __getitem__(self, rows: Any) -> Any:
         if isinstance(rows, np.ndarray):
-            return ArrowTexts(self.texts.take(_numbers(rows)))
+            return ArrowTexts(self.texts.take(_number_array(rows)))
         return ArrowTexts(self.texts[rows]) if isinstance(rows, slice) else self.texts[rows].as_py()
 
     def __iter__(self) -> Iterator[str]:
         for first in range(0, len(self), _CELLS_AT_ONCE):
             yield from self.texts.slice(first, _CELLS_AT_ONCE).to_pylist()
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list | ArrowTexts) and list(self) == list(other)
+
     def joined(self, separator: str) -> str:
         pa, pc = _modules()
-        one_list = pa.LargeListArray.from_arrays(_numbers(np.array([0, len(self)])), self.texts)
-        return str(pc.binary_join(one_list, _text(separator))[0])
+        one_list = pa.LargeListArray.from_arrays(
+            _number_array(np.array([0, len(self)])), self.texts
+        )
+        return str(pc.binary_join(one_list, _scalar(separator))[0])
 
     def bare_numbers(self, mark: str) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
         """The values of cells like -12.5, with NaN for the rest, and the other non-empty rows."""
         _, pc = _modules()
         bare = pc.match_substring_regex(self.texts, rf"^-?[0-9]{{1,30}}(\{mark}[0-9]*)?$")
-        texts = pc.if_else(bare, self.texts, _text("nan"))
+        texts = pc.if_else(bare, self.texts, _scalar("nan"))
         if mark != ".":
             texts = pc.replace_substring(texts, mark, ".")
         values = np.from_dlpack(texts.cast("float64")).astype(float)
@@ -65,13 +70,13 @@ def _modules() -> tuple[Any, Any]:
     return importlib.import_module("pyarrow"), importlib.import_module("pyarrow.compute")
 
 
-def _numbers(values: NDArray[Any]) -> Any:
+def _number_array(values: NDArray[Any]) -> Any:
     pa, _ = _modules()
     buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
-def _texts(cells: Sequence[str]) -> Any:
+def _text_array(cells: Sequence[str]) -> Any:
     pa, _ = _modules()
     joined = "".join(cells)
     lengths = map(len, cells if joined.isascii() else map(str.encode, cells))
@@ -79,8 +84,8 @@ def _texts(cells: Sequence[str]) -> Any:
     return pa.StringArray.from_buffers(len(cells), *map(pa.py_buffer, (offsets, joined.encode())))
 
 
-def _text(text: str) -> Any:
-    return _texts([text])[0]
+def _scalar(text: str) -> Any:
+    return _text_array([text])[0]
 
 
 def _lengths(texts: Any) -> NDArray[Any]:
@@ -101,8 +106,8 @@ def read_rows(
     columns = _parse(text, delimiter, len(names))
     if columns is None:
         return None
-    rows = pc.binary_join_element_wise(*columns, _text(""))
-    repeats_header = len(names) > 1 and pc.equal(rows, _text("".join(names))).true_count
+    rows = pc.binary_join_element_wise(*columns, _scalar(""))
+    repeats_header = len(names) > 1 and pc.equal(rows, _scalar("".join(names))).true_count
     if repeats_header or _lengths(rows).max() >= csv.field_size_limit():
         return None
     heights = 1 + np.from_dlpack(pc.count_substring(rows, "\n"))
@@ -145,14 +150,14 @@ def _parse(text: str, delimiter: str, size: int) -> list[Any] | None:
 def float_texts(values: NDArray[np.float64], mark: str) -> ArrowTexts:
     """The shortest digits that read back as each value, as `repr` has them; "" for NaN."""
     _, pc = _modules()
-    texts = _numbers(values).cast("string")
+    texts = _number_array(values).cast("string")
     # Outside this range, Arrow and `repr` differ on when and how to write an exponent.
     size = np.abs(values)
     extreme = ((size > 0) & (size < 1e-4)) | ((size >= 1e10) & (size < np.inf))
     if extreme.any():
         spelt = [repr(value).removesuffix(".0") for value in values[extreme].tolist()]
         texts = pc.replace_with_mask(
-            texts, _numbers(extreme.view(np.uint8)).cast("bool"), _texts(spelt)
+            texts, _number_array(extreme.view(np.uint8)).cast("bool"), _text_array(spelt)
         )
     if np.isnan(values).any():
         texts = pc.replace_substring(texts, "nan", "")
@@ -162,15 +167,15 @@ def float_texts(values: NDArray[np.float64], mark: str) -> ArrowTexts:
 def csv_lines(columns: Sequence[Sequence[str]], delimiter: str) -> str:
     """What `csv.writer` makes of two or more columns. pyarrow's own writer quotes every text."""
     _, pc = _modules()
-    fields, special, quote = [], f'{delimiter}"\r\n', _text('"')
+    fields, special, quote = [], f'{delimiter}"\r\n', _scalar('"')
     for cells in columns:
-        texts = cells.texts if isinstance(cells, ArrowTexts) else _texts(cells)
+        texts = cells.texts if isinstance(cells, ArrowTexts) else _text_array(cells)
         joined = ArrowTexts(texts).joined("")
         if any(char in joined for char in special):
             doubled = pc.replace_substring(texts, '"', '""')
-            quoted = pc.binary_join_element_wise(quote, doubled, quote, _text(""))
+            quoted = pc.binary_join_element_wise(quote, doubled, quote, _scalar(""))
             texts = pc.if_else(pc.match_substring_regex(texts, f"[{special}]"), quoted, texts)
         fields.append(texts)
     return (
-        ArrowTexts(pc.binary_join_element_wise(*fields, _text(delimiter))).joined("\r\n") + "\r\n"
+        ArrowTexts(pc.binary_join_element_wise(*fields, _scalar(delimiter))).joined("\r\n") + "\r\n"
     )
