@@ -10,6 +10,8 @@ from replacement_core import injected
 
 if TYPE_CHECKING:
     from replacement_core import fields
+    from replacement_core.api.asking import Answer, ask
+    from replacement_core.api.reports import write_report
     from replacement_core.errors import (
         ConvergenceError,
         InputError,
@@ -68,10 +70,9 @@ if TYPE_CHECKING:
         register,
         unregister,
     )
-    from replacement_core.report.fit_plot import plot_fit
-    from replacement_core.report.forecast_plot import plot_forecast
-    from replacement_core.report.pages.writing import write_report
-    from replacement_core.report.plots import plot
+    from replacement_core.report.plots.fit import plot_fit
+    from replacement_core.report.plots.fleet import plot_forecast
+    from replacement_core.report.plots.results import plot
     from replacement_core.scenario import load
     from replacement_core.scenario.schemas import schema
     from replacement_core.solve.kinds import Kind
@@ -86,6 +87,7 @@ if TYPE_CHECKING:
 # Each name is loaded on first use, so that the command starts at once and can catch Ctrl-C.
 _MODULES = {"fields": "fields", "xp": "numerics.xp"}
 _HOMES = {
+    "api.asking": "Answer ask",
     "errors": "ConvergenceError InputError PluginError ReplacementError UnsupportedError",
     "fitting": "Fit fit",
     "fleet.budget.capped_plan": "Budget",
@@ -108,10 +110,10 @@ _HOMES = {
         "ModelDescription PluginReport PublishedCase describe get_model hookimpl "
         "lifetime_families models opportunity_kinds plugins register unregister"
     ),
-    "report.fit_plot": "plot_fit",
-    "report.forecast_plot": "plot_forecast",
-    "report.pages.writing": "write_report",
-    "report.plots": "plot",
+    "report.plots.fit": "plot_fit",
+    "report.plots.fleet": "plot_forecast",
+    "api.reports": "write_report",
+    "report.plots.results": "plot",
     "solve.kinds": "Kind",
     "solve.measures": "measure objective",
     "solve.result": "Result",
@@ -123,6 +125,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Answer",
     "Budget",
     "Comparison",
     "Competing",
@@ -172,6 +175,7 @@ __all__ = [
     "UnsupportedError",
     "WaitOpportunity",
     "Weibull",
+    "ask",
     "compare",
     "describe",
     "fields",

@@ -89,9 +89,9 @@ def unknown_name(what: str, name: object, known: Iterable[str]) -> InputError:
     choices = sorted(set(known))
     nearest = nearest_name(name, choices)
     hint = f" Did you mean {nearest!r}?" if nearest else ""
-    listed = "See --help" if what == "flag" else f"Known: {', '.join(choices) or 'none'}"
+    listed = ", ".join(choices) or "none"
     field = str(name) if what == "parameter" else None
-    return InputError(f"unknown {what} {brief(name)}.{hint} {listed}.", field=field)
+    return InputError(f"unknown {what} {brief(name)}.{hint} Known: {listed}.", field=field)
 
 
 def failure(error: Exception) -> str:

@@ -23,7 +23,7 @@ from pathlib import Path
 import pytest
 
 import replacement_core as rc
-from replacement_core.cli import COMMANDS
+from replacement_core.options import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -7,8 +7,8 @@ import attrs
 import griffe
 
 import replacement_core as rc
-from replacement_core.cli.scenario import parameter_help
 from replacement_core.parameters import parameters_of
+from replacement_core.report.builders.catalogue import parameter_help
 
 
 class AttrsClasses(griffe.Extension):

@@ -14,8 +14,8 @@ import click
 
 import replacement_core as rc
 from replacement_core.cli import main
-from replacement_core.cli.help import HelpContext, TaskFormatter
-from replacement_core.cli.scenario import parameter_help
+from replacement_core.cli.help import flag_sections
+from replacement_core.report.builders.catalogue import parameter_help
 
 _PARAMETERS = re.compile(r"^Parameters: (`replacement describe .*)\.$", re.MULTILINE)
 _FLAGS = re.compile(r"^Flags: `replacement (\S+) --help`\.$", re.MULTILINE)
@@ -48,16 +48,15 @@ def _description(name: str) -> str:
 
 
 def _command(line: re.Match[str]) -> str:
-    top = HelpContext(main, info_name="replacement")
+    top = click.Context(main, info_name="replacement")
     command = main.get_command(top, line[1])
     if command is None:
         raise click.UsageError(f"there is no command {line[1]}")
-    context, formatter = HelpContext(command, top, line[1]), TaskFormatter()
-    command.format_options(context, formatter)
+    context = click.Context(command, top, line[1])
     usage = " ".join([context.command_path, *command.collect_usage_pieces(context)])
     paragraphs = inspect.cleandoc(command.help or "").split("\n\n")
     rows = []
-    for title, flags in formatter.sections().items():
+    for title, flags in flag_sections(line[1]).items():
         if shown := [_row(flag, text) for flag, text in flags if not flag.endswith("--help")]:
             rows += [f"| **{title}** | |", *shown]
     return "\n\n".join(

@@ -1,38 +1,34 @@
-"""The command line. Each command is the `command` of its own module, imported when it is run."""
+"""The command line. It parses, asks and prints; a command's modules load when it is run."""
 
 import contextlib
 import errno
-import importlib
 import itertools
 import signal
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
-from replacement_core.cli.help import HelpContext
-from replacement_core.cli.output import ARGUMENTS, echo, refusals_as_json
+from replacement_core.cli.output import ANSWER, echo
 from replacement_core.cli.progress import progress_bar
 from replacement_core.cli.symbols import spell_out_symbols
-from replacement_core.errors import ConvergenceError, ReplacementError, failure, unknown_name
+from replacement_core.errors import (
+    ConvergenceError,
+    InputError,
+    ReplacementError,
+    failure,
+    unknown_name,
+)
+from replacement_core.options import COMMANDS, TASKS
 from replacement_core.process import discard_output, owns_standard_output, setting
 
-TASKS = {
-    "Decide for one asset": ("optimize", "compare", "sweep", "simulate"),
-    "Learn from failure records": ("fit",),
-    "Plan a fleet": ("fleet", "forecast"),
-    "See what is installed": ("models", "describe", "schema", "plugins"),
-    "Add or check a policy": ("new-plugin", "check", "reproduce"),
-}
-COMMANDS = [name for names in TASKS.values() for name in names]
 _WANTS_JSON = "replacement.wants_json"
 _INTERRUPTED = 128 + signal.SIGINT  # as a shell reports it
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _Commands(click.Group):
-    context_class = HelpContext
-
     def main(self, *args: Any, **settings: Any) -> Any:
         try:
             return super().main(*args, **settings)
@@ -47,44 +43,44 @@ class _Commands(click.Group):
             sys.exit(2)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return COMMANDS
+        return [*COMMANDS, *_of_plugins()]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
-            return None
-        module = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}")
-        command: click.Command = module.command
-        command.context_class = HelpContext
-        return command
+            return _of_plugins().get(cmd_name)
+        from replacement_core.cli.command import Command
+
+        return Command(cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        width = max(map(len, COMMANDS))
-        for task, names in TASKS.items():
-            commands = {name: self.get_command(ctx, name) for name in names}
-            with formatter.section(task):
-                formatter.write_dl(
-                    (name.ljust(width), command.get_short_help_str(limit=sys.maxsize))
-                    for name, command in commands.items()
-                    if command
-                )
+        width = max(map(len, self.list_commands(ctx)))
+        for task, names in {**TASKS, "From plugins": tuple(_of_plugins())}.items():
+            rows = [
+                (name.ljust(width), command.get_short_help_str(limit=sys.maxsize))
+                for name in names
+                if (command := self.get_command(ctx, name))
+            ]
+            if rows:
+                with formatter.section(task):
+                    formatter.write_dl(rows)
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
-        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
-            raise unknown_name("command", args[0], COMMANDS)
+        is_known = args[0] in COMMANDS or args[0].startswith("-") or args[0] in _of_plugins()
+        if not (is_known or ctx.resilient_parsing):
+            raise unknown_name("command", args[0], self.list_commands(ctx))
         return super().resolve_command(ctx, args)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta[ARGUMENTS] = list(args)
         # Read from the bare words, since it may be the parsing of them that fails.
         ctx.meta[_WANTS_JSON] = "--json" in itertools.takewhile(lambda arg: arg != "--", args)
-        with _reporting(ctx):
+        with _printing_json(ctx):
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             spell_out_symbols(stream)
         try:
-            with _reporting(ctx), progress_bar("Working"), setting(owns_standard_output, True):
+            with _printing_json(ctx), progress_bar("Working"), setting(owns_standard_output, True):
                 return super().invoke(ctx)
         except ReplacementError as error:
             echo(f"Error: {failure(error)}", err=True)
@@ -94,8 +90,44 @@ class _Commands(click.Group):
             ctx.exit(_INTERRUPTED)
 
 
-def _reporting(ctx: click.Context) -> contextlib.AbstractContextManager[None]:
-    return refusals_as_json(ctx) if ctx.meta[_WANTS_JSON] else contextlib.nullcontext()
+def _of_plugins() -> dict[str, click.Command]:
+    from replacement_core import registry
+
+    return registry.commands()
+
+
+@contextlib.contextmanager
+def _printing_json(ctx: click.Context) -> Iterator[None]:
+    """At the end, print any JSON that is due: the answer, a refusal, or both as one object."""
+    refusal = None
+    try:
+        yield
+    except (ReplacementError, click.ClickException) as error:
+        refusal = _refusal(error) if ctx.meta[_WANTS_JSON] else None
+        raise
+    finally:
+        if (answer := ctx.meta.pop(ANSWER, None)) or refusal:
+            from replacement_core.numerics.formatting import json_text
+
+            data = answer() if answer else {}
+            echo(json_text(data | refusal if refusal else data))
+
+
+def _refusal(error: ReplacementError | click.ClickException) -> dict[str, object]:
+    if isinstance(error, click.ClickException):
+        return {"error": error.format_message(), "error_type": "UsageError", "field": None}
+    # A plugin's own subclass is reported as the class that the manual names.
+    known = next(
+        cls for cls in type(error).__mro__ if cls.__module__ == ReplacementError.__module__
+    )
+    said: dict[str, object] = {
+        "error": failure(error),
+        "error_type": known.__name__,
+        "field": getattr(error, "field", None),
+    }
+    if isinstance(error, InputError) and error.option:
+        said |= {"option": error.option, "choices": error.choices}
+    return said
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,80 +1,69 @@
-"""`--help`, with every command's flags grouped by the task that they serve."""
+"""The flags in a command's `--help`, under their headings."""
 
-import contextlib
-from collections.abc import Iterable, Iterator
-from typing import Any
+from replacement_core.api.placing import open_scenario
+from replacement_core.errors import ReplacementError
+from replacement_core.io.tables.text import STANDARD_INPUT
+from replacement_core.messages import flag, message
+from replacement_core.options import SCENARIO_COMMANDS
+from replacement_core.options.option import Option, Place
+from replacement_core.options.table import BY_HEADING, FROM_RECORDS
+from replacement_core.parameters import parameters_of
+from replacement_core.report.builders.catalogue import parameter_help
 
-import click
+SCENARIO_HELP = """\
+SCENARIO is a TOML or JSON file, - for standard input, or the name of a model. Each of the model's
+parameters is a flag, which overrides the file. With a SCENARIO before it, --help lists them.
 
-GOALS, RECORDS, UNITS = "What to seek", "A lifetime from records", "Units"
+\b
+--failure-cost 5
+--lifetime "weibull(shape=2.5, scale=1000)"
+--lifetime.shape 3"""
 
-_OTHERS = "Options"  # click's own title, which keeps any flag that has no place here
-_TASKS = {
-    "What to ask": "vary, at, age, cycles, digits",
-    GOALS: "lower, upper",
-    "Periods and budget": "budget, periods, period-length, level",
-    "What to fit": "family, discrete, fixed, mode, covariate, category, repaired",
-    "Which rows": "where, by, skip-bad-rows",
-    "Logs of events": "when, asset, start, assets, assets-sheet",
-    "Dates": "as-of, unit, date-order",
-    "Columns, if they are not recognised": (
-        "time, status, entry, count, lower COLUMN, upper COLUMN, installed, removed, inspected, "
-        "failures, suspensions, ignore"
-    ),
-    "Status words": "failed-code, running-code, preventive-code",
-    "How the file was saved": "sheet, encoding, decimal",
-    RECORDS: "",
-    "How sure it is": "draws, seed, confidence, b-lives",
-    UNITS: "time-unit, per-year",
-    "Large fleets": "workers, scheduler",
-    "Output": "output, save-lives, plot, report, csv, json",
-    _OTHERS: "",
-}
-_TASK_OF = {f"--{name}": task for task, names in _TASKS.items() for name in names.split(", ")}
+_OTHERS = "Options"
 _FEW = 5  # so many flags read better as one list
 
 Row = tuple[str, str]
 
 
-class TaskFormatter(click.HelpFormatter):
-    """Holds back the lists of a help page, to print them by task."""
-
-    def __init__(self, *args: Any, **settings: Any) -> None:
-        super().__init__(*args, **settings)
-        self._lists: dict[str, list[Row]] = {}
-        self._title = _OTHERS
-
-    @contextlib.contextmanager
-    def section(self, name: str) -> Iterator[None]:
-        self._title = name
-        yield
-
-    def write_dl(self, rows: Iterable[Row], *_layout: int, **_named_layout: int) -> None:
-        self._lists.setdefault(self._title, []).extend(rows)
-
-    def sections(self) -> dict[str, list[Row]]:
-        """The rows under each title. A command's own sections come before those of the tasks."""
-        lists = dict(self._lists)
-        loose = lists.pop(_OTHERS, [])
-        many = len(loose) + sum(map(len, (lists.get(task, ()) for task in _TASKS))) > _FEW
-        for row in loose:
-            lists.setdefault(_task_of(row[0]) if many else _OTHERS, []).append(row)
-        titles = [*(title for title in lists if title not in _TASKS), *_TASKS]
-        return {title: lists[title] for title in titles if title in lists}
-
-    def getvalue(self) -> str:
-        page = click.HelpFormatter(width=self.width)
-        page.write(super().getvalue())
-        for title, rows in self.sections().items():
-            with page.section(title):
-                page.write_dl(rows)
-        return page.getvalue()
+def flag_sections(command: str, scenario: str | None = None) -> dict[str, list[Row]]:
+    """The rows under each heading, after those of the parameters if a `scenario` names a model."""
+    sections: dict[str, list[Row]] = {}
+    try:
+        cls = open_scenario(None if scenario == STANDARD_INPUT else scenario).model_class
+    except ReplacementError:  # help must work without a usable scenario
+        parameters = {}
+    else:
+        parameters = dict(parameters_of(cls))
+        sections[f"Parameters of {cls.name}"] = [
+            (f"{flag(name)} {one.domain.type_name.upper()}", parameter_help(one))
+            for name, one in parameters.items()
+        ]
+    for heading, options in BY_HEADING.items():
+        for one in (one for one in options if command in one.commands):
+            row = _row(one, taken=one.name in parameters)
+            if one.place != Place.RECORDS or command not in SCENARIO_COMMANDS:
+                sections.setdefault(heading, []).append(row)
+            elif one.common:
+                sections.setdefault(FROM_RECORDS, []).append(row)
+        if heading in sections and options[0].place == Place.REGISTER:
+            alone = (
+                "--register.NAME X",
+                "Any of the first six, for the register and not the records.",
+            )
+            sections[heading].append(alone)
+    if sum(map(len, sections.values())) < _FEW:
+        sections = {_OTHERS: [row for rows in sections.values() for row in rows]}
+    sections.setdefault(_OTHERS, []).append(("-h, --help", "Show this message and exit."))
+    return sections
 
 
-class HelpContext(click.Context):
-    formatter_class = TaskFormatter
-
-
-def _task_of(spelling: str) -> str:
-    """By a flag with its placeholder, or else by its first name."""
-    return _TASK_OF.get(spelling) or _TASK_OF.get(spelling.split()[0].rstrip(","), _OTHERS)
+def _row(option: Option, *, taken: bool) -> Row:
+    """If a parameter has `taken` the option's name, its long name is shown instead."""
+    names = [flag(option.long or option.name) if taken else flag(option.name)]
+    if option.place == Place.COMMAND and option.long and not taken and "." not in option.long:
+        names.append(flag(option.long))
+    shown = ", ".join([f"-{option.short}", *names] if option.short else names)
+    if option.opposite:
+        shown += f" / {flag(option.opposite)}"
+    text = message(option.help) + (" May be repeated." if option.kind.repeats else "")
+    return f"{shown} {option.placeholder or option.kind.placeholder}".rstrip(), str(text)

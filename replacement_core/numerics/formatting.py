@@ -1,6 +1,7 @@
 """Figures as people and programs read them."""
 
 import enum
+import json
 import math
 import re
 from typing import Any, SupportsFloat
@@ -71,3 +72,8 @@ def listing(names: list[str], most: int = 30) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def json_text(data: object) -> str:
+    """Strict JSON: null stands for infinite and undefined numbers."""
+    return json.dumps(json_value(data), indent=2, allow_nan=False)

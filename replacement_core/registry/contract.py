@@ -12,15 +12,15 @@ from replacement_core.lifetimes import Lifetime
 from replacement_core.messages import brief
 from replacement_core.model import Decision, ReplacementModel
 from replacement_core.opportunities import Opportunity
-from replacement_core.options import COMMANDS
+from replacement_core.options import COMMANDS, SCENARIO_COMMANDS
+from replacement_core.options.table import options_of
 from replacement_core.parameters import MOST_CHOSEN, chosen_of, lacks_decorator, parameters_of
 from replacement_core.solve.measures import measures_of
 
 RESERVED = frozenset(
     {"model", "version"}  # scenario keys
-    | {"at", "csv", "cycles", "digits", "draws", "help", "json", "lower", "output", "plot"}
-    | {"confidence", "records", "scheduler", "seed", "upper", "vary", "workers"}  # flags
-    | {"decimal", "encoding", "period_length", "periods", "sheet"}  # flags for registers
+    | {"help", "records"}
+    | {one.name for command in SCENARIO_COMMANDS for one in options_of(command) if not one.long}
     | {"age", "cost", "decision", "due_in", "error", "kind", "saving"}  # columns
 )
 """Names that the product uses beside a model's parameters."""

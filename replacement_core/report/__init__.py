@@ -1,1 +1,1 @@
-"""Results in words and pictures. The commands and the Python interface share them."""
+"""Answers as documents, and documents as text, as HTML and in a notebook."""

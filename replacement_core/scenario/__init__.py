@@ -5,8 +5,8 @@ scenario.fits                                      # {"lifetime": the fit}
 model = scenario.with_values({"lifetime.shape": 3, "failure_cost": [5, 6]}).build()
 """
 
-from replacement_core.io.syntax import format_value, parse_value, parse_values
 from replacement_core.scenario.scenario import Scenario, ScenarioLike, load, read_scenario
+from replacement_core.syntax import format_value, parse_value, parse_values
 
 __all__ = [
     "Scenario",

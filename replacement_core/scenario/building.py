@@ -5,7 +5,6 @@ from typing import Any, TypeVar
 
 from replacement_core import registry
 from replacement_core.errors import InputError
-from replacement_core.io.syntax import is_number, parse_values
 from replacement_core.lifetimes import Lifetime
 from replacement_core.lifetimes.origins import Origin, mark
 from replacement_core.messages import brief
@@ -25,6 +24,7 @@ from replacement_core.parameters import (
 from replacement_core.parameters.blame import blame_subject, blaming, field_within, prefixed
 from replacement_core.parameters.declarations import ORIGIN
 from replacement_core.scenario.paths import join_path
+from replacement_core.syntax import is_number, parse_values
 from replacement_core.units import UNIT_KEYS
 
 _Built = TypeVar("_Built", bound=Parameterized)

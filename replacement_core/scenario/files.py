@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from replacement_core.errors import InputError
-from replacement_core.io.syntax import MAX_DEPTH
 from replacement_core.io.tables.text import FilePath, label, read_text
-from replacement_core.messages import brief
+from replacement_core.messages import brief, message
+from replacement_core.syntax import MAX_DEPTH
 
 MAX_BYTES = 4_000_000
 TOO_DEEP = f"a scenario may be nested {MAX_DEPTH} levels deep at most"
@@ -28,8 +28,8 @@ _LONG_KEY = re.compile(f"(?:{_KEY_PART}){{{2 * MAX_DEPTH}}}")
 def read_file(path: FilePath) -> dict[str, Any]:
     if Path(path).suffix.lower() in _TABLES:
         raise InputError(
-            f"{label(path)} is a table, and a scenario is a TOML or JSON file. Failure records go "
-            "after --records, and a register after the scenario"
+            f"{label(path)} is a table, and a scenario is a TOML or JSON file. "
+            + message("Failure records go after {records}, and a register after the scenario")
         )
     text = read_text(path, limit_bytes=MAX_BYTES)
     # No TOML document starts with a brace, so JSON is recognised under any name.
@@ -45,7 +45,7 @@ def read_file(path: FilePath) -> dict[str, Any]:
     except ValueError as error:
         raise InputError(
             f"{label(path)} is not valid {'JSON' if is_json else 'TOML'}: {error}"
-            + _offending_line(text, str(error))
+            + _offending_line(text, error)
         ) from None
     if not isinstance(data, dict):
         raise InputError(f"{label(path)} must hold one JSON object, got {brief(data)}")
@@ -63,8 +63,9 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
-def _offending_line(text: str, message: str) -> str:
-    match = re.search(r"line (\d+),? column", message)
+def _offending_line(text: str, error: ValueError) -> str:
+    # Before Python 3.14, tomllib's errors give the line in their text alone.
+    match = re.search(r"line (\d+),? column", str(error))
     if not match:
         return ""
     line = text.split("\n")[int(match[1]) - 1].strip()

@@ -1,31 +1,17 @@
-"""The keys of a scenario that are no parameters, but say what to choose, optimize and require."""
+"""Building a model with its goal and units, though a parameter to be chosen may have no value."""
 
 import math
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from replacement_core.errors import InputError
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import chosen_of, parameters_of
 from replacement_core.scenario.building import build
-from replacement_core.scenario.own_keys import spellings, split_off
+from replacement_core.scenario.keys import split_goal, split_units
 from replacement_core.scenario.paths import assigned, split_path
-from replacement_core.scenario.unit_keys import split_units
-from replacement_core.solve.goal import KEYWORDS, LONG, NO_GOAL, Goal, with_goal
+from replacement_core.solve.goal import Goal, with_goal
 from replacement_core.solve.stated_units import with_units
-
-
-def goal_keys(parameters: Container[str]) -> dict[str, str]:
-    """The keyword of `optimize` for each such key. A parameter keeps its name."""
-    return spellings(KEYWORDS, LONG, parameters)
-
-
-def split_goal(
-    values: Mapping[str, Any], parameters: Container[str]
-) -> tuple[dict[str, Any], Goal]:
-    """The values that are parameters, and the goal that the rest state."""
-    rest, asked = split_off(values, goal_keys(parameters))
-    return rest, NO_GOAL.updated(**asked)
 
 
 def built_with_goal(

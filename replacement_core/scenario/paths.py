@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from replacement_core.errors import InputError, UnsupportedError
-from replacement_core.io.syntax import MAX_DEPTH
 from replacement_core.lifetimes import Lifetime, as_lifetime
 from replacement_core.lifetimes.origins import origin_of
 from replacement_core.messages import brief
@@ -16,6 +15,7 @@ from replacement_core.parameters.blame import dotted
 from replacement_core.parameters.declarations import ORIGIN
 from replacement_core.solve.goal import goal_entries
 from replacement_core.solve.stated_units import unit_entries
+from replacement_core.syntax import MAX_DEPTH
 
 
 def split_path(name: str) -> list[str]:

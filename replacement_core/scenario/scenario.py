@@ -12,21 +12,21 @@ import numpy as np
 
 from replacement_core import registry
 from replacement_core.errors import InputError, unknown_name
-from replacement_core.io.records.options import FIT_OPTIONS, OPTIONS
-from replacement_core.io.syntax import MAX_DEPTH, parse_value
+from replacement_core.io.records.options import OPTIONS
 from replacement_core.io.tables.saving import spare_inputs
 from replacement_core.io.tables.text import STANDARD_INPUT, FilePath
-from replacement_core.messages import brief
+from replacement_core.messages import brief, message
 from replacement_core.model import NamedModel, ReplacementModel
 from replacement_core.parameters import parameters_of
 from replacement_core.parameters.blame import inside
 from replacement_core.scenario.building import holder_of, refuse_stray_keys
 from replacement_core.scenario.files import TOO_DEEP, read_file
-from replacement_core.scenario.goals import build_model, split_goal
+from replacement_core.scenario.goals import build_model
+from replacement_core.scenario.keys import split_goal, split_units
 from replacement_core.scenario.paths import assigned, join_path, opened, split_path
-from replacement_core.scenario.unit_keys import split_units
 from replacement_core.solve.goal import Goal
 from replacement_core.solve.ranges import AGES
+from replacement_core.syntax import MAX_DEPTH, parse_value
 from replacement_core.units import NO_UNITS, Units
 
 if TYPE_CHECKING:
@@ -248,11 +248,15 @@ def _fit(
 
     options = dict(table)
     source = options.pop("records")
-    unknown = [key for key in options if key not in (*OPTIONS, *FIT_OPTIONS)]
+    unknown = [key for key in options if key not in OPTIONS]
     if held := [key for key in unknown if holder_of(key) == "lifetime"]:
         raise InputError(
-            f"{held[0]} is fitted to the records. To hold it at a value, use "
-            f"--fixed {held[0]}=VALUE or fixed = {{{held[0]} = VALUE}}"
+            message(
+                "{} is fitted to the records. To hold it at a value, use {fixed} or, in a file, {}",
+                held[0],
+                f"fixed = {{{held[0]} = VALUE}}",
+                fixed=f"{held[0]}=VALUE",
+            )
         )
     if unknown:  # a file must not be able to ask for `save_lives`
         raise unknown_name("option for records", unknown[0], OPTIONS)

@@ -12,7 +12,7 @@ from replacement_core.solve.result import Result, shown_measures
 
 
 @attrs.define(eq=False)
-class Further:
+class ExtraColumns:
     """Arrays of this `shape`, each NaN where an optimum has no such figure."""
 
     shape: tuple[int, ...] = ()
@@ -28,7 +28,7 @@ class Further:
         self._put(where, (result.chosen, result.measures, costs), ...)
         self.shown.update(shown_measures(result))
 
-    def copy_from(self, where: Array, other: "Further", places: Array) -> None:
+    def copy_from(self, where: Array, other: "ExtraColumns", places: Array) -> None:
         self._put(where, (other.chosen, other.measures, other.costs), places)
         self.shown |= other.shown
 
@@ -44,11 +44,11 @@ class Further:
                 columns[name][where] = np.asarray(values)[places]
 
 
-class WithFurther:
+class WithExtraColumns:
     """Many optima, of which each may have chosen values, measures and requirements."""
 
     __slots__ = ()
-    _further: Further
+    _further: ExtraColumns
 
     @property
     def chosen(self) -> Mapping[str, Array]:

@@ -16,7 +16,7 @@ from replacement_core.solve.cautions.optimum import cautions_of
 from replacement_core.solve.choosing.axes import Axis, value_of
 from replacement_core.solve.choosing.best_values import with_best_values
 from replacement_core.solve.constraints.feasible import near_optimal_range
-from replacement_core.solve.constraints.measure_problem import Restated, optimized, values_at
+from replacement_core.solve.constraints.measure_problem import MeasureProblem, optimized, values_at
 from replacement_core.solve.cycle_statistics import ending_shares, mean_length
 from replacement_core.solve.goal import COST, NO_GOAL, Goal, with_goal
 from replacement_core.solve.in_service import time_left
@@ -138,7 +138,8 @@ class Result(Tabular, Generic[SomeModel]):
     @functools.cached_property
     def measures(self) -> dict[str, Figure]:
         return {
-            name: self._value(Restated.on(_problem(self), name)) for name in measures_of(self.model)
+            name: self._value(MeasureProblem.on(_problem(self), name))
+            for name in measures_of(self.model)
         }
 
     @functools.cached_property

@@ -14,8 +14,8 @@ from replacement_core.numerics.formatting import json_value
 from replacement_core.parameters import chosen_of, member, parameters_of
 from replacement_core.scenario import ScenarioLike, read_scenario
 from replacement_core.scenario.building import build_value
-from replacement_core.scenario.goals import built_with_goal, split_goal
-from replacement_core.scenario.unit_keys import split_units
+from replacement_core.scenario.goals import built_with_goal
+from replacement_core.scenario.keys import split_goal, split_units
 from replacement_core.solve.goal import COST, Goal
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import Measure, measures_of, own_objective

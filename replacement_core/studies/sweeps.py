@@ -11,26 +11,25 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from replacement_core.errors import InputError, ReplacementError
+from replacement_core.errors import InputError, ReplacementError, failure
 from replacement_core.lifetimes import as_lifetime
 from replacement_core.messages import brief
 from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import json_value
+from replacement_core.options.series import MAX_POINTS
 from replacement_core.scenario import Scenario, ScenarioLike, format_value, read_scenario
 from replacement_core.scenario.paths import split_path
 from replacement_core.solve.cautions.optimum import no_cautions
-from replacement_core.solve.extra_columns import Further, WithFurther
+from replacement_core.solve.extra_columns import ExtraColumns, WithExtraColumns
 from replacement_core.solve.kinds import Kind
 from replacement_core.tabular import Tabular, joined
-
-MAX_POINTS = 10_000
 
 _NUMBERS = ("decision", "cost", "saving")
 _Index = tuple[int, ...]
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Sweep(WithFurther, Tabular):
+class Sweep(WithExtraColumns, Tabular):
     """Optima as arrays with one axis for each varied parameter.
 
     Attributes:
@@ -55,7 +54,7 @@ class Sweep(WithFurther, Tabular):
     models: NDArray[Any] = attrs.field(repr=False)
     cautions: NDArray[Any] = attrs.field()
 
-    _further: Further = attrs.field(repr=False, factory=Further)
+    _further: ExtraColumns = attrs.field(repr=False, factory=ExtraColumns)
 
     @cautions.default
     def _no_cautions(self) -> NDArray[Any]:
@@ -132,7 +131,7 @@ def sweep(
     base = read_scenario(scenario).fitted()
     grid = _checked_grid(vary, base)
     shape = tuple(map(len, grid.values()))
-    texts, further = ("objective", "error", "models"), Further(shape)
+    texts, further = ("objective", "error", "models"), ExtraColumns(shape)
     found = Sweep(
         grid=grid,
         further=further,
@@ -194,7 +193,7 @@ class _Solver:
 
     base: Scenario
     found: Sweep
-    further: Further
+    further: ExtraColumns
     lower: float | None
     upper: float | None
     errors: list[ReplacementError] = attrs.field(factory=list)
@@ -256,5 +255,5 @@ class _Solver:
         self.found.kind[where] = result.kind
 
     def fail(self, index: _Index, error: ReplacementError) -> None:
-        self.found.error[index] = str(error)
+        self.found.error[index] = failure(error)
         self.errors.append(error)

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from replacement_core.numerics.arrays import Array
-from replacement_core.solve.constraints.measure_problem import Restated
+from replacement_core.solve.constraints.measure_problem import MeasureProblem
 from replacement_core.solve.goal import COST, NO_GOAL, Goal
 from replacement_core.solve.kinds import Kind
 from replacement_core.solve.measures import measures_of
@@ -182,7 +182,7 @@ def measures(case: ModelCase) -> None:
 
 def _expect_limit(case: ModelCase, name: str) -> None:
     if trend := case.trend(functools.partial(case.evaluate, name)):
-        measure = Restated.on(Problem.of(case.subject, (), *case.bounds), name)
+        measure = MeasureProblem.on(Problem.of(case.subject, (), *case.bounds), name)
         found = f"{name} at inf", np.asarray(never_cost(measure)).item()
         trend.expect_limit(found, variable="x", size=max(abs(case.evaluate(name, case.points))))
 

@@ -107,5 +107,6 @@ def test_flags_of_fit_repeat_beside_a_scenario_too(cli, tmp_path):
 
 def test_a_chosen_family_whose_failure_rate_fades_is_pointed_out(cli, examples):
     words = ("compare", *COSTS, "--records", examples / "records" / "nist.csv")
-    assert "falls again at great ages, as every loglogistic" in cli(*words).stderr
-    assert "falls again" not in cli(*words, "--family", "loglogistic").stderr
+    assert "falls again at great ages, as every loglogistic" in " ".join(cli(*words).stdout.split())
+    assert "falls again" not in cli(*words, "--family", "loglogistic", "--json").stderr
+    assert "falls again" in cli(*words, "--json").stderr

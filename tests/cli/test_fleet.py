@@ -27,7 +27,6 @@ def test_a_plan_and_its_summary(cli, words, tmp_path):
     assert done.stderr.splitlines() == [
         "Read 3 rows of assets.csv",
         "  columns used: 'age', 'failure_cost'",
-        "  columns not used: 'id'",
         "Plan saved to plan.csv",
     ]
     assert (first["id"], float(first["due_in"])) == ("007", pytest.approx(best.decision - 100))

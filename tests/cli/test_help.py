@@ -1,7 +1,8 @@
 import click
 import pytest
 
-from replacement_core.cli import COMMANDS, main
+from replacement_core.cli import main
+from replacement_core.options import COMMANDS
 
 
 def sections(page):
@@ -41,5 +42,5 @@ def test_a_meaning_keeps_its_ellipsis(cli):
 def test_an_unknown_flag_gets_a_hint_and_no_wall_of_names(cli):
     done = cli("optimize", "age", "--failure-cots", 5)
     assert done.stderr == (
-        "Error: unknown flag '--failure-cots'. Did you mean '--failure-cost'? See --help.\n"
+        "Error: optimize has no option --failure-cots. Did you mean --failure-cost?\n"
     )

@@ -55,13 +55,13 @@ def test_a_plugins_error_keeps_its_status_and_has_a_known_type(cli, scratch_regi
     assert done.json == {"error": "no luck", "error_type": "ConvergenceError", "field": None}
 
 
-def test_a_refusal_after_the_answer_joins_it(cli, monkeypatch):
+def test_a_refusal_after_the_answer_joins_it(cli, monkeypatch, tmp_path):
     def full_disk(*_, **__):
         raise rc.InputError("cannot write")
 
     answer = cli("optimize", "pump.toml", "--json").json
-    monkeypatch.setattr("replacement_core.cli.optimize.save_plot", full_disk)
-    done = cli("optimize", "pump.toml", "--json")
+    monkeypatch.setattr("replacement_core.api.optimize.plot", full_disk)
+    done = cli("optimize", "pump.toml", "--json", "--plot", tmp_path / "curve.png")
     assert done.exit_code == 2
     assert done.json == answer | {
         "error": "cannot write",

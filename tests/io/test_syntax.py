@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from replacement_core import InputError
+from replacement_core.options.series import MAX_POINTS, parse_series
 from replacement_core.scenario import format_value, parse_value, parse_values
-from replacement_core.scenario.ranges import parse_series
 
 quick = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 
@@ -71,7 +71,7 @@ def test_what_is_spelt_reads_back(value):
 @given(st.text("a1.,:=()[]{}'\" -/ex", max_size=12))
 def test_any_text_gives_values_or_a_message(text):
     with contextlib.suppress(InputError):
-        assert 1 <= len(parse_series(text, limit=100)) <= 100
+        assert 1 <= len(parse_series(text)) <= MAX_POINTS
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_any_text_gives_values_or_a_message(text):
     ],
 )
 def test_series(text, values):
-    assert parse_series(text, limit=10) == values
+    assert parse_series(text) == values
 
 
 @pytest.mark.parametrize(
@@ -95,4 +95,4 @@ def test_series(text, values):
 )
 def test_a_range_without_an_end_is_refused(text):
     with pytest.raises(InputError):
-        parse_series(text, limit=10)
+        parse_series(text)

@@ -146,12 +146,12 @@ def test_figures_that_were_written_for_a_cycle_of_another_length_draw_a_caution(
 
 
 def test_a_simulation_that_was_written_for_another_cycle_warns_if_it_disagrees():
-    class Restated(Age):
+    class MeasureProblem(Age):
         def cycle(self, x):
             return super().cycle(x)
 
     assert "inherits simulate_cycles" in Running(**PUMP).simulate(500, seed=0).warning
-    assert Restated(**PUMP).simulate(500, seed=0).warning is None
+    assert MeasureProblem(**PUMP).simulate(500, seed=0).warning is None
 
 
 def test_digits_on_a_parents_word_are_given_with_a_caution():

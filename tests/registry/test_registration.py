@@ -1,13 +1,9 @@
 import json
 
 import attrs
-import click
 import pytest
 
 import replacement_core as rc
-from replacement_core.cli import COMMANDS, main
-from replacement_core.cli.options import Yielding
-from replacement_core.cli.scenario import ScenarioCommand
 from replacement_core.registry.contract import RESERVED
 
 pytestmark = pytest.mark.usefixtures("scratch_registry")
@@ -58,18 +54,13 @@ def test_an_unsound_class_is_refused(members, message):
         rc.register(model_class(**members))
 
 
-def test_no_parameter_can_be_hidden_by_a_commands_own_flag():
-    commands = [main.get_command(click.Context(main), name) for name in COMMANDS]
-    flags = {
-        flag.removeprefix("--").replace("-", "_")
-        for command in commands
-        if isinstance(command, ScenarioCommand)
-        for option in command.params
-        for flag in option.opts
-        if flag.startswith("--") and not isinstance(option, Yielding)
-    }
-    assert "digits" in flags
-    assert flags - RESERVED == set()
+def test_no_new_option_takes_a_name_from_a_released_plugin():
+    released = (
+        "model version at csv cycles digits draws help json lower output plot confidence records "
+        "scheduler seed upper vary workers decimal encoding period_length periods sheet age cost "
+        "decision due_in error kind saving"
+    )
+    assert set(released.split()) == RESERVED
 
 
 def test_filters():

@@ -7,8 +7,8 @@ import pytest
 from matplotlib import colors, font_manager
 
 import replacement_core as rc
-from replacement_core.report import figures, labels
-from replacement_core.report.fit_plot import draw_fit
+from replacement_core.report.plots import figures, labels
+from replacement_core.report.plots.fit import draw_fit
 
 PUMP = "ポンプ"
 

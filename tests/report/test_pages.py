@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import replacement_core as rc
-from replacement_core.report.pages import pictures
+from replacement_core.report import html as html_writer
 
 PUMP = {
     "model": "age",
@@ -35,7 +35,7 @@ def path(tmp_path):
 @pytest.fixture
 def undrawn(monkeypatch):
     """Figures are made, and only the slow step of rendering them is left out."""
-    monkeypatch.setattr(pictures, "_address", lambda figure: "data:,")
+    monkeypatch.setattr(html_writer, "_address", lambda picture, width: "data:,")
 
 
 def test_a_report_has_its_parts_in_order_and_its_scenario_gives_the_answer_again(

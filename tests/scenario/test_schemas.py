@@ -17,7 +17,7 @@ from jsonschema import Draft202012Validator
 
 import replacement_core as rc
 
-FOLDER = Path(__file__).parents[3] / "docs" / "examples"
+FOLDER = Path(__file__).parents[2] / "docs" / "examples"
 FILES = [path for path in sorted(FOLDER.rglob("*.toml")) if path.name != "pyproject.toml"]
 EXAMPLES = [json.loads(json.dumps(e)) for name in rc.models() for e in rc.describe(name).examples]
 

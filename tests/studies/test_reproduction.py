@@ -68,7 +68,7 @@ def test_the_summary_and_the_readme_give_the_totals(cli, monkeypatch):
         cases=sum((paper.cases for paper in papers), ()),
         further=sum((paper.further for paper in papers), ()),
     )
-    monkeypatch.setattr("replacement_core.cli.reproduce.reproduce", lambda _: everything)
+    monkeypatch.setattr("replacement_core.api.reproduce.reproduce", lambda _: everything)
     done = cli("reproduce", "--summary")
     assert done.exit_code == 0
     assert " ".join(done.stdout.split()).endswith(

@@ -83,10 +83,6 @@ class Forecast(Tabular):
     under 0.00002 for each asset (or event, if those are more), and under 0.1% of the largest.
     """
 
-    def __source__(self) -> FleetPlan:
-        """The plan that is followed, for `plan_of`."""
-        return self._plan
-
     def columns(self) -> dict[str, Any]:
         """The table, with the periods numbered from 1."""
         named = {name: getattr(self, name) for name in _COLUMNS}
@@ -123,7 +119,7 @@ class Forecast(Tabular):
 
 
 def plan_of(found: Forecast) -> FleetPlan:
-    return found.__source__()
+    return found._plan  # noqa: SLF001 (it is for this package, and not for its users)
 
 
 def scenario_of(found: Forecast) -> Scenario:

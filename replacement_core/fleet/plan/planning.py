@@ -25,7 +25,7 @@ from replacement_core.io.tables.text import FilePath
 from replacement_core.messages import Message
 from replacement_core.numerics.formatting import json_value
 from replacement_core.scenario import ScenarioLike, read_scenario
-from replacement_core.solve.extra_columns import Further, WithFurther
+from replacement_core.solve.extra_columns import ExtraColumns, WithExtraColumns
 from replacement_core.solve.kinds import KINDS, Kind
 from replacement_core.solve.protocol import name_of
 from replacement_core.tabular import Tabular, joined, rows_of
@@ -37,12 +37,12 @@ class PlanSource(NamedTuple):
     """What forecasts, reports and the saved table need, beyond a plan's public members."""
 
     register: Register
-    further: Further
+    further: ExtraColumns
     timing: Timing | None
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class FleetPlan(WithFurther, Tabular):
+class FleetPlan(WithExtraColumns, Tabular):
     """The optimum of every asset, as read-only arrays in the order of the register's rows.
 
     `plan_fleet` makes it. `len(plan)` is the number of rows.
@@ -65,13 +65,8 @@ class FleetPlan(WithFurther, Tabular):
     cautions: NDArray[Any]
     """For each row, the `cautions` of its result."""
 
-    _register: Register = attrs.field(repr=False)
-    _further: Further = attrs.field(repr=False)
-    _timing: Timing | None = attrs.field(repr=False)
-
-    def __source__(self) -> PlanSource:
-        """The protocol by which the rest of the package gets what is no part of the API."""
-        return PlanSource(self._register, self._further, self._timing)
+    _source: PlanSource = attrs.field(repr=False)
+    _further: ExtraColumns = attrs.field(repr=False)
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -79,22 +74,22 @@ class FleetPlan(WithFurther, Tabular):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was guessed or skipped in reading the register."""
-        return self._register.notes
+        return self._source.register.notes
 
     @property
     def budget(self) -> Budget | None:
         """What the caps allow and what they cost; None without a budget."""
-        return self._timing.budget if self._timing else None
+        return timing.budget if (timing := self._source.timing) else None
 
     @property
     def period(self) -> Floats | None:
         """Under a budget, the period at whose start to replace, from 1; NaN for later."""
-        return self._timing.period if self._timing and self.budget else None
+        return timing.period if (timing := self._source.timing) and self.budget else None
 
     @property
     def cost_of_waiting(self) -> Floats | None:
         """What one period's delay past the planned time would cost, given a `period_length`."""
-        return None if self._timing is None else self._timing.cost_of_waiting
+        return timing.cost_of_waiting if (timing := self._source.timing) else None
 
     def write(self, path: FilePath) -> None:
         """Write the register's columns and the plan's, whole or not at all.
@@ -117,8 +112,8 @@ class FleetPlan(WithFurther, Tabular):
         cautions = list(map(" ".join, self.cautions[:count].tolist()))
         header, whole = _table(self, cautions)
         columns = [cells[:count] for cells in whole]
-        own = len(self._register.table.header)
-        columns[:own] = (self._register.typed_column(at)[:count] for at in range(own))
+        own = len(self._source.register.table.header)
+        columns[:own] = (self._source.register.typed_column(at)[:count] for at in range(own))
         for name in ("kind", "error"):  # polars wants one type in a column, and no None before text
             place = own + _ADDED.index(name)
             columns[place] = [str(text or "") for text in columns[place]]
@@ -130,7 +125,7 @@ class FleetPlan(WithFurther, Tabular):
     def to_dict(self) -> dict[str, Any]:
         """The summary, as data that strict JSON can hold."""
         return {
-            "model": name_of(self._register.scenario.model_class),
+            "model": name_of(self._source.register.scenario.model_class),
             "assets": len(self),
             "kinds": dict(self._counts),
             "due_now": int(np.count_nonzero(self.due_in == 0)),
@@ -144,12 +139,16 @@ class FleetPlan(WithFurther, Tabular):
         return {str(kind): counts[kind] for kind in Kind if counts[kind]}
 
 
+def _source_of(plan: FleetPlan) -> PlanSource:
+    return plan._source  # noqa: SLF001 (it is for this package, and not for its users)
+
+
 def register_of(plan: FleetPlan) -> Register:
-    return plan.__source__().register
+    return _source_of(plan).register
 
 
 def timing_in(plan: FleetPlan) -> Timing | None:
-    return plan.__source__().timing
+    return _source_of(plan).timing
 
 
 def write_plan(plan: FleetPlan, path: FilePath, progress: Progress | None = None) -> None:
@@ -161,7 +160,7 @@ def write_plan(plan: FleetPlan, path: FilePath, progress: Progress | None = None
 
 def _table(plan: FleetPlan, cautions: list[str]) -> tuple[list[str], list[Any]]:
     """The header and the columns: the register's, and then the plan's."""
-    register, further, _ = plan.__source__()
+    register, further, _ = _source_of(plan)
     header, columns = list(register.table.header), list[Any](register.table.columns)
     added = [(name, getattr(plan, name)) for name in _ADDED]
     timed = [(name, getattr(plan, name)) for name in ("period", "cost_of_waiting")]
@@ -311,4 +310,6 @@ def solve_register(
     for column in (*columns.values(), *further.columns().values()):
         column.flags.writeable = False
     totals = tuple(totals_of(register.scenario.model_class, figures))
-    return FleetPlan(**columns, totals=totals, register=register, further=further, timing=timing)
+    return FleetPlan(
+        **columns, totals=totals, further=further, source=PlanSource(register, further, timing)
+    )

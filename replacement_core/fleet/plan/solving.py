@@ -20,7 +20,7 @@ from replacement_core.messages import brief
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import assets
 from replacement_core.solve.cautions.optimum import no_cautions
-from replacement_core.solve.extra_columns import Further
+from replacement_core.solve.extra_columns import ExtraColumns
 from replacement_core.solve.goal import goal_of, with_goal
 from replacement_core.solve.kinds import CODES, Kind
 from replacement_core.solve.measures import objective_sign, own_objective
@@ -71,7 +71,7 @@ class Solved:
     figures: NDArray[np.void]
     errors: NDArray[Any]
     cautions: NDArray[Any]
-    further: Further
+    further: ExtraColumns
     due_in: Floats
     options: Options | None
 
@@ -79,7 +79,7 @@ class Solved:
     def empty(cls, size: int, rows: int, horizon: Horizon | None) -> Self:
         by_asset = np.full(size, _UNSOLVED), np.full(size, None), no_cautions(size)
         options = Options.unknown(rows, horizon) if horizon else None
-        return cls(*by_asset, Further((size,)), np.full(rows, math.nan), options)
+        return cls(*by_asset, ExtraColumns((size,)), np.full(rows, math.nan), options)
 
     def put(self, batch: Batch, part: "Solved") -> None:
         self.figures[batch.rows] = part.figures[batch.assets]

@@ -189,7 +189,7 @@ def _refuse_mixed_options(options: Options, *, discrete: bool) -> None:
             raise InputError(option(name) + text, option="when")
         return
     log = "when" if "when" in options else "repaired"
-    for name in ROLES.keys() - {"status", "when", "time" if log == "repaired" else "when"}:
+    for name in set(ROLES) - {"status", "when", "time" if log == "repaired" else "when"}:
         if name in options:
             raise InputError(_clash(log, name))
     if discrete and "repaired" in options:

@@ -15,12 +15,12 @@ import attrs
 import numpy as np
 
 from replacement_core.errors import InputError, failure, import_extra
-from replacement_core.io.syntax import format_value
 from replacement_core.io.tables.heading import LIMIT_COLUMNS
 from replacement_core.io.tables.table import Cell, Table
 from replacement_core.messages import brief
 from replacement_core.process import printing_to_stderr
 from replacement_core.registry.catalogue import Entry
+from replacement_core.syntax import format_value
 
 LIMIT_CELLS = 200_000_000  # of a Parquet file, whose size on disk says little
 

@@ -11,13 +11,14 @@ from urllib.parse import quote
 import attrs
 
 from replacement_core import registry
+from replacement_core.io.records.options import OPTIONS
 from replacement_core.lifetimes import Lifetime
+from replacement_core.lifetimes.continuous import WEIBULL_VARIANTS
 from replacement_core.opportunities import Opportunity
 from replacement_core.parameters import Chosen, Domain, Parameter, Part, Parts, parameters_of
-from replacement_core.parameters.schemas import Schema
+from replacement_core.parameters.schemas import Schema, any_case
 from replacement_core.registry.contract import role_of
 from replacement_core.registry.reports import summary_of, time_base_of
-from replacement_core.scenario.schemas.records import records_path, records_table
 
 _Families = Mapping[str, type[Lifetime | Opportunity]]
 _CALL = r"\s*\(\s*\w+\s*=[\s\S]*\)\s*"
@@ -112,9 +113,9 @@ class Document:
         if fitted:
             # `records` is named outside the condition too, so that an editor offers it.
             table = {
-                "properties": {"records": records_path()},
+                "properties": {"records": OPTIONS["records"].schema},
                 "if": {"required": ["records"]},
-                "then": self.shared("records", records_table),
+                "then": self.shared("records", _records_table),
                 "else": table,
             }
         names = "|".join(families)
@@ -141,3 +142,14 @@ def _families(cls: type) -> _Families:
         registry.lifetime_families() if issubclass(cls, Lifetime) else registry.opportunity_kinds()
     )
     return {name: family for name, family in known.items() if issubclass(family, cls)}
+
+
+def _records_table() -> Schema:
+    """Of a table that has a lifetime fitted to a file of records."""
+    classes = registry.lifetime_families()
+    parameters = sorted({name for cls in classes.values() for name in parameters_of(cls)})
+    families = list(dict.fromkeys([*classes, *WEIBULL_VARIANTS]))
+    keys = {name: option.schema for name, option in OPTIONS.items()}
+    keys["family"] |= {"pattern": f"^{any_case(families)}$", "examples": families}
+    keys["fixed"] |= {"propertyNames": {"enum": parameters}}
+    return {"properties": keys, "additionalProperties": False}

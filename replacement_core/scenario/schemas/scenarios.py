@@ -6,16 +6,16 @@ from collections.abc import Sequence
 
 from replacement_core import registry
 from replacement_core.model import ReplacementModel
+from replacement_core.options.option import Place
+from replacement_core.options.table import options_at
 from replacement_core.parameters import Number, Parameter, parameters_of
 from replacement_core.parameters.schemas import Schema
 from replacement_core.registry.reports import summary_of
 from replacement_core.scenario.scenario import VERSION, Scenario
 from replacement_core.scenario.schemas.parts import Document, all_of, switch
 from replacement_core.scenario.schemas.searches import chooses, search_keys
-from replacement_core.scenario.unit_keys import UNIT_HELP, unit_keys
 from replacement_core.solve.protocol import name_of
 from replacement_core.solve.ranges import AGES
-from replacement_core.units import LONGEST_NAME
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
 
@@ -114,18 +114,14 @@ def _complete_tables(document: Document, parameter: Parameter) -> Schema:
 
 
 def _other_keys(document: Document, models: Sequence[type[ReplacementModel]]) -> dict[str, Schema]:
+    narrower = search_keys(document, models)
     return {
         "$schema": {"description": "where an editor finds this schema", "type": "string"},
         "version": {"description": "of the scenario format", "const": VERSION, "default": VERSION},
         "age": {"description": "the age of a unit in service", **AGES.schema(document)},
-        **search_keys(document, models),
-        **{key: _unit_key(name) for key, name in unit_keys(()).items()},
+        **{
+            key: option.schema | narrower.get(name, {})
+            for name, option in options_at(Place.SCENARIO).items()
+            for key in option.spellings
+        },
     }
-
-
-def _unit_key(name: str) -> Schema:
-    text = UNIT_HELP[name][1]
-    described: Schema = {"description": text[0].lower() + text[1:].removesuffix(".")}
-    if name == "per_year":
-        return described | {"type": "number", "exclusiveMinimum": 0}
-    return described | {"type": "string", "pattern": r"^\s*[^\s\d]", "maxLength": LONGEST_NAME}

@@ -2,34 +2,28 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from replacement_core.io.syntax import DECIMAL
 from replacement_core.model import ReplacementModel
 from replacement_core.parameters import MOST_CHOSEN, Number, Part, Parts, parameters_of
 from replacement_core.parameters.schemas import Schema
 from replacement_core.scenario.schemas.parts import Document
 from replacement_core.solve.goal import COST, LONG
 from replacement_core.solve.measures import measures_of, own_objective
+from replacement_core.syntax import DECIMAL
 
 _STEP = r"[.\[]"  # what follows a part's name in a dotted one
 
 
 def search_keys(document: Document, models: Sequence[type[ReplacementModel]]) -> dict[str, Schema]:
-    """Each key in both of its spellings, for a scenario of any of these models."""
+    """What these models add to the schema that each key is declared with."""
     stated = (one for cls in models for one in (*measures_of(cls).values(), own_objective(cls)))
     measures = [COST, *sorted({one.name for one in stated if one})]
     bound = {"type": "string", "pattern": rf"^(?=.*[<>≤≥]).*\b{_spellings(measures)}\b"}
-    keys = {
+    return {
         "choose": _choose(document, models),
-        "maximize": {"description": "the measure to make greatest", "enum": measures},
-        "minimize": {"description": "the measure to make least", "enum": measures},
-        "require": {
-            "description": f"one bound or several, such as cost<=2, on: {', '.join(measures)}",
-            **bound,
-            "type": ["string", "array"],
-            "items": bound,
-        },
+        "maximize": {"enum": measures},
+        "minimize": {"enum": measures},
+        "require": {"pattern": bound["pattern"], "items": bound},
     }
-    return keys | {LONG + key: value for key, value in keys.items()}
 
 
 def chooses(document: Document, name: str, parameters: Collection[str]) -> Schema:
@@ -57,8 +51,6 @@ def _choose(document: Document, models: Sequence[type[ReplacementModel]]) -> Sch
     patterns = {f"^{_spellings(numbers.keys() - parts)}$": span}
     patterns[f"^{_spellings(parts)}(?:$|{_STEP})"] = spans
     return {
-        "description": "numbers for the optimizer to choose, each with its range",
-        "type": "object",
         "maxProperties": MOST_CHOSEN,
         "properties": {name: {} for name in numbers | parts},  # for an editor to offer
         "patternProperties": patterns,

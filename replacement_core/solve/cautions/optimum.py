@@ -7,10 +7,15 @@ import numpy as np
 
 from replacement_core.numerics.arrays import Array, aligned
 from replacement_core.numerics.formatting import number, percent
-from replacement_core.parameters import Chosen, assets
+from replacement_core.parameters import assets
 from replacement_core.solve.cautions.model import Cautions, about_the_model, inherited_mpmath
 from replacement_core.solve.choosing.axes import Axis, value_of
-from replacement_core.solve.constraints.measure_problem import Restated, meets, optimized, values_at
+from replacement_core.solve.constraints.measure_problem import (
+    MeasureProblem,
+    meets,
+    optimized,
+    values_at,
+)
 from replacement_core.solve.goal import Goal, Requirement
 from replacement_core.solve.objective import objective_of_rate, rate_per_objective, share_saved
 from replacement_core.solve.pricing import COST_RATE, PRESENT_VALUE, Pricing
@@ -131,7 +136,7 @@ def _unmet_requirements(
             return
         some, x = problem.take(rows), closest[rows]
         missed = ~meets(some, (requirement,), x)
-        reached = values_at(Restated.on(some, requirement.measure), x)
+        reached = values_at(MeasureProblem.on(some, requirement.measure), x)
         earlier = " and ".join(map(str, goal.requirements[:count]))
         wanted = f"{requirement} as well as {earlier}" if earlier else requirement
         for row, value, at in zip(rows[missed], reached[missed], x[missed], strict=True):
@@ -157,11 +162,11 @@ def _chosen_limits(
     for axis in axes:
         values = problem.per_asset(value_of(problem.model, axis.name))
         yield from _limits_of_the_model(axis, values, solved)
-        for word, limit, beyond, rival in (
-            ("lower", axis.low, axis.low - axis.least_step, "smaller"),
-            ("upper", axis.high, axis.high + axis.least_step, "larger"),
+        for word, limit, rival in (
+            ("lower", axis.low, "smaller"),
+            ("upper", axis.high, "larger"),
         ):
-            if axis.low < axis.high and limit < math.inf and axis.domain.contains(beyond):
+            if axis.could_pass(limit):
                 yield (
                     solved & (values == limit),
                     f"{axis.name} = {number(limit)} is the {word} limit of its range: "
@@ -184,8 +189,7 @@ def _limits_of_the_model(axis: Axis, values: Array, solved: Array) -> Cautions:
             f"{number(low)} to {number(high)}: it must be {domain.describe()}.",
         )
     # A tie goes to the least value, so the greatest wins only while the answer still improves.
-    capped = isinstance(domain, Chosen) and axis.low < axis.high < math.inf
-    if capped and not domain.contains(axis.high + axis.least_step):
+    if axis.ends_at_cap:
         yield (
             solved & (values == axis.high),
             f"{axis.name} = {number(axis.high)} is the most that the model allows, and the answer "

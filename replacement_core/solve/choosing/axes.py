@@ -44,6 +44,17 @@ class Axis:
         """The smallest change that the search resolves."""
         return 1 if self.integer else 2 * _beside(self.domain, self.low, self.high)
 
+    def could_pass(self, end: float) -> bool:
+        """Whether the parameter's domain goes on beyond this end of the range."""
+        beyond = end - self.least_step if end == self.low else end + self.least_step
+        return self.low < self.high and end < math.inf and bool(self.domain.contains(beyond))
+
+    @property
+    def ends_at_cap(self) -> bool:
+        """Whether `high` is the most that a model allows for a parameter that it has chosen."""
+        is_finite = isinstance(self.domain, Chosen) and self.low < self.high < math.inf
+        return is_finite and not self.could_pass(self.high)
+
     @property
     def takes_inf(self) -> bool:
         return self.high == math.inf and bool(self.domain.contains(math.inf))

@@ -11,7 +11,12 @@ import attrs
 import numpy as np
 
 from replacement_core.numerics.arrays import Array
-from replacement_core.solve.constraints.measure_problem import Restated, meets, optimized, values_at
+from replacement_core.solve.constraints.measure_problem import (
+    MeasureProblem,
+    meets,
+    optimized,
+    values_at,
+)
 from replacement_core.solve.goal import Goal
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.scalar import grid
@@ -28,7 +33,7 @@ _ALL_BUT_ZERO = 1e-9  # of the problem's scale
 _NEAR_WIDTH = 1e-9  # of the decision: far finer than anyone reads the range
 
 
-def allowed_stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, Array]:
+def allowed_stretches(measure: MeasureProblem, ceiling: float) -> tuple[Array, Array, Array]:
     """The asset, first decision and last decision of each stretch where C is at most `ceiling`."""
     lower = measure.per_asset(measure.lower)
     pinned = lower == measure.upper
@@ -43,7 +48,7 @@ def allowed_stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, 
     return row, first, last
 
 
-def _stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, Array]:
+def _stretches(measure: MeasureProblem, ceiling: float) -> tuple[Array, Array, Array]:
     points, values = _monotone_points(measure, ceiling)
     allowed = np.pad(values <= ceiling, ((1, 1), (0, 0)))
     beside = np.pad(points, ((1, 1), (0, 0)), constant_values=math.nan)
@@ -63,7 +68,7 @@ def _stretches(measure: Restated, ceiling: float) -> tuple[Array, Array, Array]:
     return row[::2], found[::2], found[1::2]
 
 
-def _monotone_points(measure: Restated, ceiling: float) -> tuple[Array, Array]:
+def _monotone_points(measure: MeasureProblem, ceiling: float) -> tuple[Array, Array]:
     """Rising decisions between which C crosses the ceiling at most once, and C at each."""
     points = np.vstack([grid.decisions(measure) + np.zeros(measure.size), in_every_piece(measure)])
     points, values = _in_order(points, finite_cost(measure, points))
@@ -92,7 +97,7 @@ def _in_order(points: Array, values: Array) -> tuple[Array, Array]:
 
 
 def _extrema(
-    measure: Restated, side: int, points: Array, values: Array, ceiling: float
+    measure: MeasureProblem, side: int, points: Array, values: Array, ceiling: float
 ) -> tuple[Array, Array]:
     """The minima that seem to be above the ceiling (`side` 1), or the maxima below it (−1)."""
     brackets = dips_among(side * values)

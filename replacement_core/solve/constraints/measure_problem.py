@@ -16,7 +16,7 @@ _ROUNDING = 1e-14  # a whole decision may meet its bound exactly, as 0.1 + 0.2 d
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Restated(Problem):
+class MeasureProblem(Problem):
     """`sign` times a measure, as the cost of a cycle of length 1."""
 
     name: str
@@ -52,16 +52,16 @@ def optimized(problem: Problem, goal: Goal) -> Problem:
     """The problem whose cost is what the goal optimizes."""
     if goal.maximize is None:
         return problem
-    return Restated.on(problem, goal.measure, -1 if goal.maximize else 1, forbids=True)
+    return MeasureProblem.on(problem, goal.measure, -1 if goal.maximize else 1, forbids=True)
 
 
-def bounded(problem: Problem, requirement: Requirement) -> tuple[Restated, float]:
+def bounded(problem: Problem, requirement: Requirement) -> tuple[MeasureProblem, float]:
     """The problem whose cost a requirement bounds from above, and the most that it allows."""
     ceiling = requirement.sign * requirement.bound
     margin = _ROUNDING * abs(ceiling) if problem.integer else 0
     strict = not requirement.comparison.endswith("=")
     ceiling = math.nextafter(ceiling - margin, -math.inf) if strict else ceiling + margin
-    return Restated.on(problem, requirement.measure, requirement.sign), ceiling
+    return MeasureProblem.on(problem, requirement.measure, requirement.sign), ceiling
 
 
 def values_at(problem: Problem, x: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Figures and findings in words, the same in every document and plot."""
