@@ -8,12 +8,11 @@ from replacement_core.fitting import Fit
 from replacement_core.fitting.intervals.b_lives import B_LIVES, levels_of
 from replacement_core.io.records.fitting import fit_file
 from replacement_core.io.records.groups import GroupFits
+from replacement_core.io.records.options import OPTIONS
 from replacement_core.io.tables.formats import Source
 from replacement_core.io.tables.saving import spare_inputs
 from replacement_core.report.builders.fit import fit_document
 from replacement_core.report.plots.fit import plot_fit
-
-_OF_THE_ANSWER = ("b_lives", "plot", "report", "verbose", "json")
 
 
 def answer(question: Question, records: Source) -> Iterator[Findings]:
@@ -29,9 +28,8 @@ def answer(question: Question, records: Source) -> Iterator[Findings]:
         spare_inputs(path, files)
     percents, level = options.get("b_lives", B_LIVES), question.stated("confidence")
     levels_of(percents)  # refuses a bad value before the long work
-    found: Fit | GroupFits = fit_file(
-        records, **{name: value for name, value in options.items() if name not in _OF_THE_ANSWER}
-    )
+    reading = question.stated(*OPTIONS, "time_unit", "per_year", "save_lives")
+    found: Fit | GroupFits = fit_file(records, **reading)
     if found.reading and (options.get("json") or question.is_verbose):  # else the text begins so
         question.listener.note("\n".join(found.reading.summary(verbose=question.is_verbose)))
     grouped = isinstance(found, GroupFits)

@@ -48,7 +48,7 @@ def flag_sections(command: str, scenario: str | None = None) -> dict[str, list[R
         if heading in sections and options[0].place == Place.REGISTER:
             alone = (
                 "--register.NAME X",
-                "Any of the first six, for the register and not the records.",
+                "For the register alone, as in --register.where.",
             )
             sections[heading].append(alone)
     if sum(map(len, sections.values())) < _FEW:

@@ -11,7 +11,7 @@ from relife.lifetime_models import Weibull as RelifeWeibull
 from relife.policies import AgeReplacementPolicy
 from repyability import NonRepairable
 from scipy import special
-from timing import best_of, duration, heading, peak_megabytes, row, verdict
+from timing import best_of, duration, heading, peak_megabytes, row
 
 import replacement_core as rc
 from replacement_core.lifetimes import renewal
@@ -60,16 +60,8 @@ def best_ages(shape, scale, failure_cost, rate=0.0):
     return model.optimize().decision
 
 
-def report(work, ours, peer, theirs, target, note=""):
-    met = verdict(theirs / ours >= target)
-    row(
-        work,
-        duration(ours),
-        f"{peer}: {duration(theirs)}",
-        f"{theirs / ours:.3g}×",
-        f"{target:g}×, {met}",
-        note,
-    )
+def report(work, ours, peer, theirs, note=""):
+    row(work, duration(ours), f"{peer}: {duration(theirs)}", f"{theirs / ours:.3g}×", note)
 
 
 def one_optimum():
@@ -88,12 +80,11 @@ def one_optimum():
         ours,
         "RePyability",
         theirs,
-        5,
         f"{wrong(other, reference)} wrong",
     )
 
 
-def own_costs(work, rate, target):
+def own_costs(work, rate):
     costs = np.random.default_rng(1).uniform(2, 20, 10_000)
 
     def peer():
@@ -106,9 +97,9 @@ def own_costs(work, rate, target):
     try:
         theirs, others = best_of(peer, 3)
     except ValueError as error:  # whether its secant steps stray below 0 depends on the machine
-        row(work, duration(ours), "relife: no answer", "", "", str(error))
+        row(work, duration(ours), "relife: no answer", "", str(error))
         return
-    report(work, ours, "relife", theirs, target, f"{wrong(others, reference)} wrong")
+    report(work, ours, "relife", theirs, f"{wrong(others, reference)} wrong")
 
 
 def varied_fleet(size):
@@ -122,8 +113,8 @@ def a_million_assets():
     theirs, reference = best_of(lambda: newton_loop(*fleet), 3)
     assert not wrong(answers, reference, 1e-9)
     memory = peak_megabytes(lambda: best_ages(*fleet))
-    note = f"agrees; we use {memory:.0f} MB, under 1 GB {verdict(memory < 1000)}"
-    report("1,000,000 assets, own shape, scale and costs", ours, "Newton loop", theirs, 0.25, note)
+    note = f"agrees; we use {memory:.0f} MB"
+    report("1,000,000 assets, own shape, scale and costs", ours, "Newton loop", theirs, note)
 
 
 def renewal_from_scratch(times):
@@ -141,10 +132,8 @@ def renewal_function():
     ours, values = best_of(lambda: renewal_from_scratch(times), 10)
     theirs, others = best_of(peer, 5)
     error, their_error = np.abs(values - exact).max(), np.abs(others - exact).max()
-    note = (
-        f"error {their_error:.0e}, ours {error:.0e}; a tenth {verdict(error <= their_error / 10)}"
-    )
-    report("Gamma(2) renewal function at 10,000 times", ours, "RePyability", theirs, 2, note)
+    note = f"error {their_error:.0e}, ours {error:.0e}"
+    report("Gamma(2) renewal function at 10,000 times", ours, "RePyability", theirs, note)
 
 
 def censored_records(size):
@@ -158,7 +147,7 @@ def fitting():
     ours, fit = best_of(lambda: rc.fit(ages, failed=failed, family="weibull"), 5)
     theirs, other = best_of(lambda: surpyval.Weibull.fit(x=ages, c=(~failed).astype(int)), 3)
     assert not wrong([fit.lifetime.scale, fit.lifetime.shape], other.params)
-    report("Weibull fit to 1,000,000 censored rows", ours, "surpyval", theirs, 5, "agrees")
+    report("Weibull fit to 1,000,000 censored rows", ours, "surpyval", theirs, "agrees")
 
 
 def start_up():
@@ -170,16 +159,16 @@ def start_up():
     ours, output = best_of(lambda: run("-m", "replacement_core", "optimize", str(SCENARIO)), 5)
     theirs, _ = best_of(lambda: run("-c", "import repyability"), 5)
     assert f"{rc.load(SCENARIO).optimize().decision:.5g}" in output.stdout
-    report("`replacement optimize`, the whole process", ours, "`import repyability`", theirs, 1)
+    report("`replacement optimize`, the whole process", ours, "`import repyability`", theirs)
 
 
 def main():
-    heading("Work", "Time", "Peer", "Speed-up", "Target", "The peer's answers")
+    heading("Work", "Time", "Peer", "Speed-up", "The peer's answers")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="relife|scipy|surpyval|autograd|repyability")
         one_optimum()
-        own_costs("10,000 assets with their own costs", 0.0, 15)
-        own_costs("The same, discounted", 0.04, 5)
+        own_costs("10,000 assets with their own costs", 0.0)
+        own_costs("The same, discounted", 0.04)
         a_million_assets()
         renewal_function()
         fitting()

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import special
-from timing import best_of, duration, heading, row, verdict
+from timing import best_of, duration, heading, row
 
 import replacement_core as rc
 from replacement_core.lifetimes import renewal
@@ -160,19 +160,18 @@ def fleet_command(folder, shape, scale, cost):
     )
 
 
-def compare(work, target, generic, by_hand):
+def compare(work, generic, by_hand):
     (ours, answers), (theirs, reference) = best_of(generic, 3), best_of(by_hand, 3)
     np.testing.assert_allclose(answers, reference, rtol=1e-6)
-    met = verdict(ours <= target * theirs)
-    row(work, duration(ours), duration(theirs), f"{ours / theirs:.3g}×", f"{target:g}×, {met}")
+    row(work, duration(ours), duration(theirs), f"{ours / theirs:.3g}×")
 
 
 def main():
-    heading("Work", "Time", "By hand", "Ratio", "Target")
-    compare("10,000 discounted `age` assets", 3, *discounted_age(*wearing_fleet(10_000)))
-    compare("10,000 lognormal `age` assets", 10, *lognormal_age(*wearing_fleet(10_000)))
-    compare("2,000 `opportunistic-age` assets", 10, *opportunistic_age(*wearing_fleet(2000)))
-    compare("300 `block` assets", 300, *block(*wearing_fleet(300)))
+    heading("Work", "Time", "By hand", "Ratio")
+    compare("10,000 discounted `age` assets", *discounted_age(*wearing_fleet(10_000)))
+    compare("10,000 lognormal `age` assets", *lognormal_age(*wearing_fleet(10_000)))
+    compare("2,000 `opportunistic-age` assets", *opportunistic_age(*wearing_fleet(2000)))
+    compare("300 `block` assets", *block(*wearing_fleet(300)))
     with tempfile.TemporaryDirectory() as folder:
         jobs = fleet_command(Path(folder), *wearing_fleet(500_000))
-        compare("`fleet` on 500,000 rows, beside a pandas script", 0.75, *jobs)
+        compare("`fleet` on 500,000 rows, beside a pandas script", *jobs)

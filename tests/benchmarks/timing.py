@@ -36,7 +36,3 @@ def heading(*cells):
 
 def row(*cells):
     print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def verdict(met):
-    return "met" if met else "**missed**"

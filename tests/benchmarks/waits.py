@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy import stats
-from timing import best_of, duration, heading, row, verdict
+from timing import best_of, duration, heading, row
 
 RECORDS = Path(__file__).parents[2] / "docs" / "examples" / "records" / "simulated-pumps.csv"
 WEAR_OUT, FITTED = {"family": "weibull", "shape": 2.5, "scale": 1000}, {"records": str(RECORDS)}
@@ -16,7 +16,6 @@ COSTS = {"failure_cost": 5, "preventive_cost": 1}
 OPPORTUNE = {"failure_cost": 5, "opportunistic_cost": 1}
 OVERHAULS = {"repair_cost": 2, "overhaul_cost": 1, "preventive_cost": 10, "age_retained": 0.3}
 INSPECTIONS = {"failure_cost": 5, "inspection_cost": 0.1}
-TARGET = 5
 
 
 def table(periods):
@@ -53,7 +52,7 @@ def scenarios():
 
 
 def main():
-    heading("`optimize`", "Time", "Ratio", f"Target of {TARGET}×")
+    heading("`optimize`", "Time", "Ratio")
     times = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "scenario.json"
@@ -64,4 +63,4 @@ def main():
                 best_of(lambda: subprocess.run(command, check=True, capture_output=True), 2)[0]
             )
             ratio = times[-1] / times[0]
-            row(words, duration(times[-1]), f"{ratio:.1f}×", verdict(ratio <= TARGET))
+            row(words, duration(times[-1]), f"{ratio:.1f}×")

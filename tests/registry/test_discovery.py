@@ -217,6 +217,35 @@ def test_the_first_plugin_keeps_a_command_and_the_second_its_others(install):
     assert "command name 'audit' is already taken by plugin 'extra' of first" in taken
 
 
+DUE = """
+import click
+import replacement_core as rc
+
+@click.command("due", help="Say when it is due.")
+@click.argument("scenario")
+@click.option("--json", is_flag=True)
+def due(scenario, json):
+    click.echo(round(rc.ask("optimize", scenario, age=400).result.due_in))
+
+@rc.hookimpl
+def register_commands():
+    return [due]
+"""
+
+
+def test_a_plugins_command_is_listed_and_runs_beside_a_broken_one(install, cli, examples):
+    install("a_broken", supplying("1 / 0", "commands"))
+    install("good", DUE)
+    assert "From plugins: due Say when it is due." in " ".join(cli("--help").stdout.split())
+    assert "commands due" in " ".join(cli("plugins").stdout.split())
+    assert cli("due", examples / "pump.toml").stdout == "93\n"
+    assert "Did you mean 'due'" in cli("dues").stderr
+    refused = cli("due", "missing.toml", "--json")
+    assert (refused.exit_code, refused.json["error_type"]) == (2, "InputError")
+    with pytest.raises(rc.UnsupportedError, match="a plugin's command"):
+        rc.ask("due", "pump.toml")
+
+
 def test_the_first_plugin_keeps_a_suffix_and_the_second_its_others(install):
     install("second", supplying("[('.db', repr), ('.gz', repr)]", "readers"))
     install("first", supplying("[('.db', str)]", "readers"))
