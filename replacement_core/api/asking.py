@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import attrs
+
 from replacement_core import registry
 from replacement_core.api.placing import all_parameters
 from replacement_core.api.question import Findings, Listener, Question
@@ -14,6 +16,7 @@ from replacement_core.errors import InputError, UnsupportedError, unknown_name
 from replacement_core.messages import Message
 from replacement_core.numerics.formatting import json_text
 from replacement_core.options import COMMANDS
+from replacement_core.report.document import Listing, Section
 from replacement_core.report.html import html_of
 from replacement_core.scenario.paths import split_path
 
@@ -77,6 +80,7 @@ class Answer:
         fits: The lifetimes that were fitted to records, by dotted name or by group.
         uncertainty: For `optimize` with records, how sure the decision is; otherwise None.
         groups: If `by` split the records of one asset's scenario, the answer for each value.
+            One that could not be fitted has failed, and its `result` is None.
         notes: What the command prints on standard error: what was read, and any warnings.
         failed: Whether the command's exit status is 1, as when some rows could not be solved.
     """
@@ -95,8 +99,6 @@ class Answer:
         """The sentences to read before acting, the warnings and every group's among them."""
         found = [*self._findings.document(False).cautions, *self._question.listener.warnings]
         found += self.uncertainty.cautions if self.uncertainty else ()
-        if self._question.command == "fit":
-            found += (caution for fit in self.fits.values() for caution in fit.cautions)
         found += (caution for group in self.groups.values() for caution in group.cautions)
         return tuple(dict.fromkeys(map(str, found)))
 
@@ -114,7 +116,10 @@ class Answer:
     __repr__ = __str__
 
     def _repr_html_(self) -> str | None:
+        # What was read is for the user to check, and a notebook has no standard error to show it.
+        notes = [Section("", [Listing("\n".join(self.notes))])] if self.notes else []
+        document = self._findings.document(self._question.is_verbose)
         try:
-            return html_of(self._findings.document(self._question.is_verbose), "notebook.html")
+            return html_of(attrs.evolve(document, warnings=(), background=notes), "notebook.html")
         except UnsupportedError:  # without the extra, the notebook shows the text
             return None

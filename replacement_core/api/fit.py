@@ -11,7 +11,7 @@ from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.records.options import OPTIONS
 from replacement_core.io.tables.formats import Source
 from replacement_core.io.tables.saving import spare_inputs
-from replacement_core.report.builders.fit import fit_document
+from replacement_core.report.builders.fit import fit_document, named_fits
 from replacement_core.report.plots.fit import plot_fit
 
 
@@ -32,7 +32,6 @@ def answer(question: Question, records: Source) -> Iterator[Findings]:
     found: Fit | GroupFits = fit_file(records, **reading)
     if found.reading and (options.get("json") or question.is_verbose):  # else the text begins so
         question.listener.note("\n".join(found.reading.summary(verbose=question.is_verbose)))
-    grouped = isinstance(found, GroupFits)
     yield Findings(
         result=found,
         data=lambda: found.to_dict(b_lives=percents, **level),
@@ -40,8 +39,6 @@ def answer(question: Question, records: Source) -> Iterator[Findings]:
             found, full=full, percents=percents, command=command, **level
         ),
         plot=lambda path: plot_fit(found, path, **level),
-        failed=grouped and bool(found.refused),
-        fits={"lifetime": found}
-        if isinstance(found, Fit)
-        else {found.title(v): found[v] for v in found},
+        failed=isinstance(found, GroupFits) and bool(found.refused),
+        fits=named_fits(found, "lifetime"),
     )

@@ -4,6 +4,7 @@ import importlib
 import inspect
 import os
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -23,6 +24,9 @@ from replacement_core.report.plots.figures import check_figure_path
 from replacement_core.report.wording.lifetimes import fit_text
 from replacement_core.scenario import Scenario
 
+if TYPE_CHECKING:
+    from replacement_core.io.records.groups import GroupFits
+
 _OUTPUTS = ("save_lives", "output", "plot", "report")
 
 Answering = Callable[..., Iterator[Findings]]
@@ -30,9 +34,8 @@ Answering = Callable[..., Iterator[Findings]]
 
 def answering(command: str) -> Answering:
     """The function that answers a built-in command."""
-    function: Answering = importlib.import_module(
-        f"{__package__}.{command.replace('-', '_')}"
-    ).answer
+    module = importlib.import_module(f"{__package__}.{command.replace('-', '_')}")
+    function: Answering = module.answer
     return function
 
 
@@ -145,36 +148,37 @@ def _by_group(question: Question, scenario: Scenario) -> Iterator[Findings]:
     if single := [k for k, v in question.stated("plot", "report", "output", "csv").items() if v]:
         advice = "{} takes one group; choose it with {where} in place of {by}"
         raise InputError(message(advice, option(single[0])))
-    answer, values = answering(question.command), list[str]()
     groups: dict[str, Findings] = {}
+    for value in fits.reading.groups:
+        if value in fits:
+            of_group = scenario.for_groups({name: value})
+            *_, found = answering(question.command)(question, of_group)
+            groups[value] = _with_fits(found, of_group)
+        else:
+            groups[value] = _not_fitted(fits.refused[value])
+        yield _joined(groups, fits, scenario)
 
+
+def _not_fitted(reason: str) -> Findings:
+    document = Document(title="Not fitted", outcome=f"Not fitted: {reason}.")
+    return Findings(
+        result=None, data=lambda: {"error": reason}, document=lambda _: document, failed=True
+    )
+
+
+def _joined(groups: dict[str, Findings], fits: "GroupFits", scenario: Scenario) -> Findings:
     def data() -> object:
-        found = (groups[v].data() if v in groups else {"error": fits.refused[v]} for v in values)
-        return {
-            "groups": [
-                {"group": {fits.column: v}} | one for v, one in zip(values, found, strict=True)
-            ]
-        }
+        return {"groups": [{"group": {fits.column: v}} | one.data() for v, one in groups.items()]}
 
     def document(full: bool) -> Document:
-        sections = [
-            Section(fits.title(v), [groups[v].document(full)])
-            if v in groups
-            else Section(fits.title(v), [f"Not fitted: {fits.refused[v]}."])
-            for v in values
-        ]
+        sections = [Section(fits.title(v), [one.document(full)]) for v, one in groups.items()]
         return Document(title=f"By {fits.column}", sections=sections)
 
-    for value in fits.reading.groups:
-        values.append(value)
-        if value in fits:
-            *_, found = answer(question, one := scenario.for_groups({name: value}))
-            groups[value] = _with_fits(found, one)
-        yield Findings(
-            result={at: group.result for at, group in groups.items()},
-            data=data,
-            document=document,
-            failed=bool(fits.refused) or any(group.failed for group in groups.values()),
-            fits=scenario.every_fit,
-            groups=groups,
-        )
+    return Findings(
+        result={value: one.result for value, one in groups.items()},
+        data=data,
+        document=document,
+        failed=any(one.failed for one in groups.values()),
+        fits=scenario.every_fit,
+        groups=groups,
+    )

@@ -91,30 +91,35 @@ class Command(click.Command):
                 kept += [word, *rest]
                 rest.clear()
             elif name in takes_value:
-                kept += (
-                    [word, rest.popleft()] if takes_value[name] and rest and not equals else [word]
-                )
+                kept.append(word)
+                if takes_value[name] and rest and not equals:
+                    kept.append(rest.popleft())
             elif not name.startswith("--"):
                 kept.append(word)
                 positional.append(word)
             else:
                 key, following = ".".join(split_path(name[2:])), rest[0] if rest else None
-                if not equals and self._stands_alone(key, following):
+                if equals:
+                    flags.append((key, text))
+                elif self._stands_alone(key, following):
                     flags.append((key, True))
                 else:
-                    flags.append((key, text if equals else rest.popleft() if rest else None))
+                    flags.append((key, rest.popleft() if rest else None))
         ctx.meta[_FLAGS], ctx.meta[_SCENARIO] = flags, next(iter(positional), None)
         for key, value in flags:
-            # Else a misspelt switch would swallow the next word, and click would blame that.
             lacks_value = value is None or str(value).startswith("--")
             if lacks_value or (self.params[0].required and not positional):
-                known = {"model", *all_parameters()}
-                spellings = {name for one in self._options for name in one.spellings}
-                if key not in spellings and key.partition(".")[0] not in known:
-                    raise unknown_option(key, self._name, known)
+                self._refuse_unknown(key)
             if lacks_value:
                 raise InputError(option(key) + " needs a value", field=key)
         return kept
+
+    def _refuse_unknown(self, key: str) -> None:
+        """A misspelt switch swallows the next word, and click would blame the lack of that."""
+        known = {"model", *all_parameters()}
+        is_option = any(key in one.spellings for one in self._options)
+        if not is_option and key.partition(".")[0] not in known:
+            raise unknown_option(key, self._name, known)
 
     def _stands_alone(self, key: str, following: str | None) -> bool:
         """Whether a flag is a switch. A model's parameter of the same name takes a value."""

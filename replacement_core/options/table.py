@@ -220,7 +220,7 @@ BY_HEADING: dict[str, list[Option]] = {
         Option("b_lives", PERCENTAGES, "Per cent failed, for B-lives. Default: 1,10,50.", ["fit"]),
     ],
     "Units": [
-        _unit("time_unit", UNIT, "What times count: hours, days, weeks, months, years, km, ..."),
+        _unit("time_unit", UNIT, "What times count, such as hours, years, km or cycles."),
         Option("time_unit", UNIT, "Convert the ages to this unit.", ["fit"]),
         _unit("currency", UNIT, "What costs are in, such as EUR.", "NAME"),
         _unit(

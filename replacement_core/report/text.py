@@ -1,5 +1,6 @@
 """A document as lines of text."""
 
+import itertools
 import textwrap
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
@@ -43,7 +44,9 @@ class _Writer:
 
     def _section(self, section: Section) -> None:
         self._heading(section.title)
-        for block in section.blocks:
+        for before, block in itertools.pairwise([None, *section.blocks]):
+            if isinstance(before, Table) and isinstance(block, Facts):
+                self._gap()
             self._block(block)
 
     def _block(self, block: Block) -> None:

@@ -42,50 +42,33 @@ def fit_document(
     percents: Sequence[float] = B_LIVES,
     command: str | None = None,
 ) -> Document:
-    reading = found.reading
-    named = Document(
-        title="How long the units last",
-        subject=f"From {Path(reading.source).name}" if reading else "From records",
-    )
-
-    def figures(fit: Fit) -> Document:
-        blocks = _figures(fit, confidence, percents, full=False)
-        return attrs.evolve(named, sections=[Section("", blocks)], cautions=fit.cautions)
-
-    if not full:
-        account = Listing("\n".join(reading.summary(verbose=False)) if reading else found.account)
-        if isinstance(found, Fit):
-            return attrs.evolve(named, sections=[Section("", [account, figures(found)])])
-        groups = (
-            Section(
-                f"{found.title(value)}: {found.reading.of_group(value).counts()}",
-                [
-                    figures(found[value])
-                    if value in found
-                    else f"Not fitted: {found.refused[value]}."
-                ],
-            )
-            for value in found.reading.groups
-        )
-        return attrs.evolve(named, sections=[Section("", [account]), *groups])
-    fits = {"": found} if isinstance(found, Fit) else {found.title(v): found[v] for v in found}
-    shown = list(fits.items())[:_MOST_TABULATED]
-    cautions = [_of(name, one) for name, fit in shown for one in fit.cautions]
+    reading, fits = found.reading, named_fits(found)
+    cautions = [_of(name, one) for name, fit in fits.items() for one in fit.cautions]
+    sections = []
+    for name, fit in list(fits.items())[: _MOST_TABULATED if full else None]:
+        title = f"{name}: {fit.reading.counts()}" if name and fit.reading else name
+        sections.append(Section(title, _figures(fit, confidence, percents, full=full)))
     if isinstance(found, GroupFits):
         cautions += (f"{found.title(v)} is not fitted: {why}" for v, why in found.refused.items())
+    document = Document(
+        title="How long the units last",
+        subject=f"From {Path(reading.source).name}" if reading else "From records",
+        sections=sections,
+        cautions=cautions,
+    )
+    if not full:
+        account = Listing("\n".join(reading.summary(verbose=False)) if reading else found.account)
+        return attrs.evolve(document, sections=[Section("", [account]), *sections])
+    shown = list(fits.items())[:_MOST_TABULATED]
     if len(fits) > _MOST_DRAWN:
-        cautions.append(
-            f"Of {len(fits):,} groups, {_MOST_DRAWN} are drawn and {len(shown)} tabulated."
-        )
+        cut = f"Of {len(fits):,} groups, {_MOST_DRAWN} are drawn and {len(shown)} tabulated."
+        cautions = [cut, *cautions]
     headline, outcome = _lead(found) if isinstance(found, Fit) else _group_lead(fits)
     sure = [_of(name, one) for name, fit in shown for one in _certainty(fit, confidence)]
     return attrs.evolve(
-        named,
+        document,
         headline=headline,
         outcome=outcome,
-        sections=[
-            Section(name, _figures(fit, confidence, percents, full=True)) for name, fit in shown
-        ],
         cautions=cautions,
         certainty=Section(TITLE, sure),
         pictures=[
@@ -97,6 +80,11 @@ def fit_document(
             background.reproduction(None, (), command),
         ],
     )
+
+
+def named_fits(found: Fit | GroupFits, alone: str = "") -> dict[str, Fit]:
+    """Each group's fit by its title, or else the one fit by the name `alone`."""
+    return {alone: found} if isinstance(found, Fit) else {found.title(v): found[v] for v in found}
 
 
 def _figures(

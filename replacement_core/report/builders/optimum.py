@@ -78,6 +78,7 @@ def optimum_document(
         notable = list(remarks(result))
     said = {*result.cautions, *fit_cautions(scenario)}
     doubts = [one for one in doubt.cautions if one not in said] if doubt else []
+    sure = measured_certainty(scenario, result, doubt, doubts, full=False) if doubt else None
     summary = Document(
         title=_TITLE,
         subject=f"One asset, under the policy '{name_of(model)}'",
@@ -85,9 +86,7 @@ def optimum_document(
         outcome=result.explanation or "",
         sections=[Section("", [figures, *notable, year])],
         cautions=cautions,
-        certainty=measured_certainty(scenario, result, doubt, doubts, full=False)
-        if doubt
-        else None,
+        certainty=sure,
     )
     if not full:
         return summary
@@ -98,13 +97,12 @@ def optimum_document(
         pricing, leeway = Pricing.of(result.objective, model), list(_leeway(result))
         money = money_sentence(pricing, model, result.cost, baseline.cost, baseline.name)
         summary = attrs.evolve(summary, headline=advice, outcome=money)
+    sure = measured_certainty(scenario, result, doubt, leeway, full=True) if doubt else None
     return attrs.evolve(
         summary,
         sections=[Section("", [figures, year])],
         cautions=[*cautions, *notable, *doubts],
-        certainty=measured_certainty(scenario, result, doubt, leeway, full=True)
-        if doubt
-        else certainty(scenario, leeway),
+        certainty=sure or certainty(scenario, leeway),
         pictures=_curve(result, at),
         background=background_of(scenario, [result], command),
     )
