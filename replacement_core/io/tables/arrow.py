@@ -6,7 +6,9 @@ also imports pandas whenever it converts a Python or NumPy value, so values pass
 
 import csv
 import importlib
+import os
 import re
+import sys
 from array import array
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -67,7 +69,12 @@ def is_worthwhile(cells: int) -> bool:
 
 
 def _modules() -> tuple[Any, Any]:
-    return importlib.import_module("pyarrow"), importlib.import_module("pyarrow.compute")
+    in_use = "pyarrow" in sys.modules or "ARROW_DEFAULT_MEMORY_POOL" in os.environ
+    pa = importlib.import_module("pyarrow")
+    if not in_use:
+        # Its own allocator cannot reuse what NumPy frees, so it would fault in fresh pages.
+        pa.set_memory_pool(pa.system_memory_pool())
+    return pa, importlib.import_module("pyarrow.compute")
 
 
 def _number_array(values: NDArray[Any]) -> Any:
