@@ -8,6 +8,7 @@ from replacement_core.api.question import Findings, Question
 from replacement_core.errors import InputError, unknown_name
 from replacement_core.report.document import Block, Document, Section, Table
 from replacement_core.testing import Outcome, Report
+from replacement_core.testing.reports import failure_lines, status_counts
 from replacement_core.testing.suites import checks_of
 
 
@@ -38,7 +39,7 @@ def answer(question: Question, *models: str) -> Iterator[Findings]:
         sections.append(_section(name, found, question))
         yield findings()
     if len(models) != 1:
-        sections.append(Section(f"In all: {_lines(outcomes)[0]}", []))
+        sections.append(Section(f"In all: {status_counts(outcomes)}", []))
         yield findings()
 
 
@@ -62,12 +63,7 @@ def _plugin_problems() -> list[Outcome]:
     ]
 
 
-def _lines(outcomes: list[Outcome]) -> list[str]:
-    return str(Report(outcomes=tuple(outcomes))).split("\n")
-
-
 def _section(name: str, outcomes: list[Outcome], question: Question) -> Section:
-    counts, *failures = _lines(outcomes)
     blocks: list[Block] = []
     if question.is_verbose:
         for example, group in itertools.groupby(outcomes, key=lambda outcome: outcome.example):
@@ -76,6 +72,6 @@ def _section(name: str, outcomes: list[Outcome], question: Question) -> Section:
     else:
         # Every other check takes `cycle` at its word, so a pass without this one says little.
         skipped = {o.message for o in outcomes if (o.check, o.status) == ("simulation", "skipped")}
-        blocks += (f"FAILED {failure}" for failure in failures)
+        blocks += (f"FAILED {failure}" for failure in failure_lines(outcomes))
         blocks += (f"Not simulated: {reason}." for reason in skipped)
-    return Section(f"{name}: {counts}", blocks)
+    return Section(f"{name}: {status_counts(outcomes)}", blocks)

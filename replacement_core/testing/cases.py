@@ -39,7 +39,7 @@ _LAST_HAZARD = 25.0
 
 @attrs.frozen(slots=False)
 class Question:
-    """An example with a goal, or with parameters to choose. Call its formulas once `settled`."""
+    """An example with a goal or with parameters to choose. Only `settled()` can be evaluated."""
 
     model: ReplacementModel
 
@@ -56,7 +56,7 @@ class Question:
         return self.model.optimize()
 
     def settled(self) -> ReplacementModel:
-        """The model without its goal, and with finite values that are the best if possible."""
+        """The model without its goal, with each chosen parameter finite and ideally optimal."""
         if not self.axes:
             return with_goal(self.model, NO_GOAL)
         best: Mapping[str, float] = {}
@@ -137,9 +137,9 @@ class Case(abc.ABC):
     def figures(self, at: Numeric) -> dict[str, Any]:
         """What the subject's formulas give at some points, by name."""
 
+    @abc.abstractmethod
     def answers(self) -> dict[str, Any]:
-        """What the subject gives without a point, by name."""
-        return {}
+        """The subject's figures that take no point, such as its mean, by name."""
 
     def admissible(self, at: Numeric) -> Array:
         """The nearest points that the subject accepts."""
@@ -237,7 +237,7 @@ class ModelCase(Case):
         return np.unique(self.admissible(np.ceil(decisions) if self.integer else decisions))
 
     def trend(self, figure: Callable[[Array], Array]) -> Trend | None:
-        """That of a function of the decision, beyond its `reach`."""
+        """How a function of the decision behaves as the decision doubles from `reach` on."""
         # Scalar code tends to loop up to the decision, or to lose its integrand in a vast range.
         doublings = 5 if self.subject.scalar else 24
         return Trend.of(lambda x: float(figure(np.array([x]))[0]), self.reach, doublings)

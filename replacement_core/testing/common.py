@@ -200,7 +200,7 @@ def precision(case: Case) -> None:
 
 def _slopes(case: Case, at: Numeric, before: dict[str, Any], step: Numeric) -> dict[str, float]:
     """How the figures respond as the point and every real parameter shrink by about `step`."""
-    # Unlike shares, since a time and its scale that move together change nothing.
+    # Each shrinks by another fraction: if a time and its scale moved alike, nothing would change.
     divisors = itertools.count(2)
     precise = xp.is_precise(step)
 

@@ -1,4 +1,7 @@
-"""Checks of a model's methods against each other and against its simulation."""
+"""Checks of a model's methods against each other and against its simulation.
+
+B(x) is a cycle's expected cost, A(x) its expected length, and U = dB/dA the marginal cost.
+"""
 
 import contextlib
 import functools
@@ -42,7 +45,7 @@ _WHOLE_DOUBLINGS, _REAL_DOUBLINGS = 8, 24  # a formula may sum up to a whole val
 def cycle(case: ModelCase) -> None:
     """B is finite and A is positive; with a marginal cost, A must not fall as x grows.
 
-    Of an objective that stands in for the two, only the first can be asked.
+    A model that states an objective in place of a cycle need only have that finite.
     """
     points, places = case.points, case.where(case.points)
     if case.objective:
@@ -81,7 +84,7 @@ def shares(case: ModelCase) -> None:
 
 
 def marginal_cost(case: ModelCase) -> None:
-    """U is the change in B over the change in A."""
+    """U agrees with ΔB/ΔA, by central differences with Richardson's extrapolation."""
     if not case.has_marginal:
         raise unittest.SkipTest("the model has no marginal_cost")
     grid = case.grid(20)

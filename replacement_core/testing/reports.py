@@ -2,7 +2,7 @@
 
 import traceback
 import unittest
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -50,7 +50,7 @@ class Report:
         outcomes: An `Outcome` for each check on each example.
     """
 
-    outcomes: tuple[Outcome, ...] = attrs.field(repr=lambda found: f"<{_counted(found)}>")
+    outcomes: tuple[Outcome, ...] = attrs.field(repr=lambda found: f"<{status_counts(found)}>")
 
     @property
     def failures(self) -> tuple[Outcome, ...]:
@@ -62,12 +62,7 @@ class Report:
         return {"passed": not self.failures, "outcomes": list(map(attrs.asdict, self.outcomes))}
 
     def __str__(self) -> str:
-        """The counts on one line, then a line for each failure. Like failures share a line."""
-        alike: dict[Outcome, list[str]] = {}
-        for outcome in self.failures:
-            alike.setdefault(attrs.evolve(outcome, check=""), []).append(outcome.check)
-        lines = (attrs.evolve(one, check=", ".join(checks)) for one, checks in alike.items())
-        return "\n".join([_counted(self.outcomes), *(" ".join(str(x).split()) for x in lines)])
+        return "\n".join([status_counts(self.outcomes), *failure_lines(self.outcomes)])
 
 
 @attrs.frozen(kw_only=True)
@@ -126,7 +121,18 @@ class Check:
         return "".join(f" ({Path(f.filename).name}, line {f.lineno})" for f in frames[-1:])
 
 
-def _counted(outcomes: tuple[Outcome, ...]) -> str:
+def status_counts(outcomes: Iterable[Outcome]) -> str:
+    """Such as "1 failed, 20 passed"."""
     statuses = [outcome.status for outcome in outcomes]
     kinds: tuple[Status, ...] = ("failed", "passed", "skipped")
     return ", ".join(f"{statuses.count(kind)} {kind}" for kind in kinds if kind in statuses)
+
+
+def failure_lines(outcomes: Iterable[Outcome]) -> list[str]:
+    """A line for each failure. Checks that fail on one example with one message share a line."""
+    alike: dict[Outcome, list[str]] = {}
+    for outcome in outcomes:
+        if outcome.status == "failed":
+            alike.setdefault(attrs.evolve(outcome, check=""), []).append(outcome.check)
+    merged = (attrs.evolve(one, check=", ".join(checks)) for one, checks in alike.items())
+    return [" ".join(str(one).split()) for one in merged]

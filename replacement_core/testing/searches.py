@@ -80,7 +80,7 @@ def optimum(case: ModelCase) -> None:
 
 
 def single_crossing(case: ModelCase) -> None:
-    """Wherever it is claimed, even with other lifetimes and costs, U stays above C once it is."""
+    """If claimed, the marginal cost stays above the cost rate once it has risen above it."""
     for claim, variant, grid in _claiming(case, "single_crossing"):
         cost = np.divide(*variant.evaluate("cycle", grid))
         marginal = variant.evaluate("marginal_cost", grid)
@@ -94,7 +94,7 @@ def single_crossing(case: ModelCase) -> None:
 
 
 def single_peak(case: ModelCase) -> None:
-    """Wherever it is claimed, U never rises once it has fallen."""
+    """If claimed, the marginal cost never rises once it has fallen."""
     for claim, variant, grid in _claiming(case, "single_peak"):
         if (place := first_trough(variant.evaluate("marginal_cost", grid))) is not None:
             raise ConformanceError(
@@ -103,7 +103,7 @@ def single_peak(case: ModelCase) -> None:
 
 
 def _claiming(case: ModelCase, name: str) -> list[tuple[str, ModelCase, Array]]:
-    """The variants of the example that make a claim: that in words, the variant, and decisions."""
+    """Each variant of the example that makes the claim: a description, the variant and a grid."""
     claim = name.replace("_", " ")
     if not (case.states(name) and case.has_marginal):
         raise unittest.SkipTest(f"the model claims no {claim}")
@@ -163,10 +163,8 @@ def measures(case: ModelCase) -> None:
     allowed = candidates.allowed(NO_GOAL)
     if not allowed.any():
         raise unittest.SkipTest("the cost is finite at no decision")
-    limits = (
-        candidates.decisions[0],
-        candidates.decisions[-1],
-    )  # a measure may be infinite at an end
+    # The search keeps to the grid, since a measure may be infinite at the decision's bounds.
+    limits = candidates.decisions[0], candidates.decisions[-1]
     for name in names:
         values = candidates.of(name)
         places = case.where(candidates.decisions)

@@ -102,7 +102,7 @@ def _makers(cls: Any, examples: Examples) -> dict[str, Callable[[], Any]]:
     if examples and discounts and all(discounts.isdisjoint(example) for example in examples):
         first = makers["example 1"]
         makers["example 1 with discounting"] = functools.cache(lambda: _discounted(first()))
-    # Nor is the joint search, though every example may hold a value.
+    # Nor is the search over the chosen parameters, even if every example fixes one of them.
     declared = chosen_of(cls)
     if declared and examples and all(any(e.get(n) is not None for n in declared) for e in examples):
         free = {key: value for key, value in examples[0].items() if key not in declared}
@@ -112,8 +112,8 @@ def _makers(cls: Any, examples: Examples) -> dict[str, Callable[[], Any]]:
 
 def _case(cls: Any, example: Mapping[str, Any]) -> Case:
     is_model = issubclass(cls, ReplacementModel)
-    own_name = "model" if is_model else "family"
-    values = normalized({key: value for key, value in example.items() if key != own_name})
+    name_key = ModelCase.name_key if is_model else LifetimeCase.name_key
+    values = normalized({key: value for key, value in example.items() if key != name_key})
     subject = build_model(cls, values) if is_model else build(cls, values)
     if subject.asset_shape:
         raise ConformanceError(f"an example must be one asset, got the shape {subject.asset_shape}")
