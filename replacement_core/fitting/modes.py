@@ -39,16 +39,11 @@ _PRECEDENCE = (WearOut.SHOWN, WearOut.ASSUMED, WearOut.TOO_FEW, WearOut.ABSENT)
 class ModesFit(Fit):
     """The lifetime's components are those of the `modes`, in order."""
 
-    _modes: Mapping[str, Fit] = attrs.field(repr=False)
     _fallbacks: tuple[str, ...] = attrs.field(repr=False)
 
     @property
     def family(self) -> str:
         return Competing.family
-
-    @property
-    def modes(self) -> Mapping[str, Fit]:
-        return self._modes
 
     def intervals(self, confidence: float = 0.95) -> dict[str, Interval]:
         return {
@@ -79,13 +74,10 @@ class ModesFit(Fit):
         if self._is_coarse:
             return {}
         tests = {name: one.goodness for name, one in self.modes.items() if one.goodness}
-        chances = {name: min(1, len(tests) * test.p_value) for name, test in tests.items()}
-        return {
-            name: attrs.evolve(
-                test, p_value=chances[name], poor=test.poor and chances[name] < LEVEL
-            )
-            for name, test in tests.items()
-        }
+        for name, test in tests.items():
+            p_value = min(1, len(tests) * test.p_value)
+            tests[name] = attrs.evolve(test, p_value=p_value, poor=test.poor and p_value < LEVEL)
+        return tests
 
     @functools.cached_property
     def _is_coarse(self) -> bool:

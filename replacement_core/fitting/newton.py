@@ -75,9 +75,7 @@ def stencil(size: int, *, fine: bool, mixed: bool = True) -> tuple[Floats, Float
             slopes.append(np.zeros(size))
             hessians.append(cross * first * second / len(corners))
         for at in () if fine else (2 * a + 1, 2 * a + 2, 2 * b + 1, 2 * b + 2):
-            hessians[at] = (
-                hessians[at] - cross / 2
-            )  # two corners hold each axis's own curvature too
+            hessians[at] -= cross / 2  # two corners include each axis's own curvature
     weights = np.hstack([slopes, np.reshape(hessians, (len(hessians), -1))]).T
     weights[:, 0] = -weights.sum(axis=1)
     return np.array(offsets), weights

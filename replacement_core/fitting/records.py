@@ -1,9 +1,8 @@
 """Failure records in the one form that fitting needs, whatever layout they came in."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
-from typing import Any, Protocol, Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -14,7 +13,7 @@ from replacement_core.messages import brief
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-# Told the argument's name, its bad rows and the fault of each. It may raise, or take note.
+# Called with an argument's name, its invalid rows and a reason for each. It need not raise.
 Blame = Callable[[str, NDArray[np.intp], list[str]], None]
 
 _MOST_UNITS = 1e15  # beyond this, floats no longer count exactly
@@ -92,24 +91,6 @@ class Records:
         return attrs.evolve(
             self, lower=np.where(self.lower == self.upper, self.lower - 1, self.lower)
         )
-
-
-class Provenance(Protocol):
-    """Where records came from, as told by whoever read them."""
-
-    @property
-    def source(self) -> str: ...
-    @property
-    def unit(self) -> str | None: ...
-    @property
-    def files(self) -> tuple[str | os.PathLike[str], ...]: ...
-    @property
-    def repaired(self) -> bool: ...
-    @property
-    def cautions(self) -> tuple[str, ...]: ...
-    def counts(self) -> str: ...
-    def summary(self, *, verbose: bool = True) -> list[str]: ...
-    def to_dict(self) -> dict[str, Any]: ...
 
 
 def _blame_argument(name: str, rows: NDArray[np.intp], reasons: list[str]) -> None:

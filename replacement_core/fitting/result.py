@@ -16,7 +16,8 @@ from replacement_core.fitting.diagnostics.verdicts import Trend, WearOut, trend_
 from replacement_core.fitting.families import is_ageless, weibull_space
 from replacement_core.fitting.intervals.b_lives import B_LIVES, Joint, lives_of
 from replacement_core.fitting.intervals.parameters import Interval, Spread, normal_quantile
-from replacement_core.fitting.records import Floats, Provenance, Records
+from replacement_core.fitting.reading import Reading
+from replacement_core.fitting.records import Floats, Records
 from replacement_core.fitting.search import maximise, require_finite_estimate
 from replacement_core.fitting.space import Space
 from replacement_core.lifetimes import Lifetime, Mixture, Weibull
@@ -47,6 +48,7 @@ class Fit(Tabular):
         records: The rows that were fitted.
         reading: Which file they came from, if any; `account` tells it in words.
         design: The covariates and their ranges; `conditions` and `effects` tell of them.
+        modes: The fit of each failure mode, if the records name them.
         goodness: The test of whether the lifetime suits the records; None if they are too few. It
             has `statistic`, `degrees_of_freedom`, `p_value` and `poor`. With failure modes it is
             the worst one's, and p is multiplied by their number.
@@ -68,8 +70,9 @@ class Fit(Tabular):
     records: Records = attrs.field(repr=False)
     _space: Space = attrs.field(repr=False)
     _rivals: tuple["Fit", ...] = attrs.field(default=(), repr=False)
-    reading: Provenance | None = attrs.field(default=None, repr=False)
+    reading: Reading | None = attrs.field(default=None, repr=False)
     design: Design = attrs.field(factory=Design, repr=False)
+    modes: Mapping[str, "Fit"] = attrs.field(factory=dict, repr=False)
     _slopes: Floats = attrs.field(factory=lambda: np.empty(0), repr=False)
 
     @property
@@ -98,11 +101,6 @@ class Fit(Tabular):
     def ranking(self) -> tuple["Fit", ...]:
         """This fit and those of the other families that were tried, by rising AICc."""
         return (self, *self._rivals)
-
-    @property
-    def modes(self) -> Mapping[str, "Fit"]:
-        """The fit of each failure mode, if the records name them."""
-        return {}
 
     @property
     def spreads(self) -> list[Spread]:
@@ -367,7 +365,7 @@ class Fit(Tabular):
 
 def marked(fit: _Fit) -> _Fit:
     """The fit, with its cautions attached to each lifetime, for the results that use them."""
-    repaired = fit.reading.repaired if fit.reading else None
+    repaired = fit.records.repaired if fit.reading else None
     for one in fit.ranking:
         mark(one.lifetime, Origin(repaired=repaired, cautions=one.decision_cautions))
     return fit

@@ -23,7 +23,7 @@ _DECLARATION = "replacement_core"
 _UNCOLLECTED = type(attrs.field())
 REQUIRED: Any = attrs.NOTHING
 MOST_CHOSEN = 3
-# Keys that copies keep; no attribute's name has a dot.
+# Keys of `__dict__` that `transformed` copies. The dot keeps them apart from any attribute.
 ORIGIN, UNITS = "replacement_core.origin", "replacement_core.units"
 
 _Thing = TypeVar("_Thing")
@@ -56,6 +56,7 @@ class Parameter:
 
 
 def comparable(value: Any) -> Any:
+    """A hashable key by which values are compared, arrays and mappings included."""
     if isinstance(value, np.ndarray):
         return value.shape, tuple(value.ravel().tolist())
     if isinstance(value, Mapping):

@@ -152,7 +152,8 @@ def compare(scenario: ScenarioLike) -> Comparison:
     pool = _checked_pool(values, classes.values())
     _check_goal(goal, classes.values(), declared)
 
-    results, skipped, failed = [], {}, {}
+    groups: dict[tuple[str, bool, str, Measure | None], list[tuple[_Optimum, float]]] = {}
+    skipped, failed = {}, {}
     for name, cls in classes.items():
         model = _model_or_lack(cls, pool, goal)
         if isinstance(model, str):
@@ -165,16 +166,14 @@ def compare(scenario: ScenarioLike) -> Comparison:
             _ = result.cautions, result.measures  # asked here, where a plugin's fault is caught
             basis = member(result.model, "cost_basis")()
             key = result.objective, model.discrete, basis, own_objective(model)
-            results.append((key, result, float(cost_of_never(result))))
+            never_cost = float(cost_of_never(result))
+            groups.setdefault(key, []).append((result, never_cost))
         except Exception as error:  # one plugin's fault must not hide the other models
             failed[name] = failure(error)
-    if not results and not failed:
+    if not groups and not failed:
         lacks = "".join(f"\n  {name} {lack}" for name, lack in skipped.items())
         raise InputError(f"the scenario suffices for no model:{lacks}")
 
-    groups: dict[tuple[str, bool, str, Measure | None], list[tuple[_Optimum, float]]] = {}
-    for key, result, never_cost in results:
-        groups.setdefault(key, []).append((result, never_cost))
     rankings = sorted(
         (_ranking(*key[:3], members) for key, members in groups.items()),
         key=lambda ranking: (
@@ -250,10 +249,8 @@ def _model_or_lack(
     if lacking := [name for name in goal.named_measures if name not in _figures_of(cls)]:
         return f"has no measure {', '.join(lacking)}"
     own = own_objective(cls)
-    if own and COST in (
-        goal.measure if goal.maximize is not None else "",
-        *(r.measure for r in goal.requirements),
-    ):
+    optimizes_cost = goal.maximize is not None and goal.measure == COST
+    if own and (optimizes_cost or any(one.measure == COST for one in goal.requirements)):
         return f"has no cost like the others': its objective is {own.name}"
     values = {name: value for name, value in pool.items() if name in parameters}
     try:
@@ -274,11 +271,11 @@ def _ranking(
         value = named_figure(result, goal.measure)
         more_is_better = own and own.maximize if goal.maximize is None else goal.maximize
         # Policies that coincide differ only by rounding; the simpler one then comes first.
-        score = (
-            math.inf if math.isnan(value) else float(f"{value:.9e}") * (-1 if more_is_better else 1)
-        )
+        rounded = float(f"{-value if more_is_better else value:.9e}")
+        score = math.inf if math.isnan(value) else rounded
         return result.kind == Kind.INFEASIBLE, score, len(parameters_of(type(result.model)))
 
+    # The baseline is run to failure if a model has it, by preference one without opportunities.
     idlest, baseline_cost = min(members, key=activity)
     return Ranking(
         objective=objective,

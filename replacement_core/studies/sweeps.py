@@ -52,13 +52,8 @@ class Sweep(WithExtraColumns, Tabular):
     objective: NDArray[Any]
     error: NDArray[Any]
     models: NDArray[Any] = attrs.field(repr=False)
-    cautions: NDArray[Any] = attrs.field()
-
-    _further: ExtraColumns = attrs.field(repr=False, factory=ExtraColumns)
-
-    @cautions.default
-    def _no_cautions(self) -> NDArray[Any]:
-        return no_cautions(self.cost.shape)
+    cautions: NDArray[Any]
+    _further: ExtraColumns = attrs.field(repr=False)
 
     def rows(self) -> list[dict[str, Any]]:
         """One dict for each point, the last parameter changing fastest.
@@ -76,10 +71,11 @@ class Sweep(WithExtraColumns, Tabular):
                 "decision": decision,
                 "cost": self.cost[index].item(),
                 "kind": str(self.kind[index]),
+                "saving": self.saving[index].item(),
+                "objective": self.objective[index],
+                "error": self.error[index],
+                cautions_key(self): list(self.cautions[index]),
             }
-            row |= {"saving": self.saving[index].item(), "objective": self.objective[index]}
-            row |= {"error": self.error[index]}
-            row |= {cautions_key(self): list(self.cautions[index])}
             rows.append(joined(row, {name: v[index].item() for name, v in further}, "result"))
         return rows
 
@@ -89,7 +85,7 @@ class Sweep(WithExtraColumns, Tabular):
 
 
 def cautions_key(found: Sweep) -> str:
-    """A varied parameter may have the plain name."""
+    """The key of a row's cautions, which gives way to a varied parameter named "cautions"."""
     return "result_cautions" if "cautions" in found.grid else "cautions"
 
 
@@ -135,6 +131,7 @@ def sweep(
     found = Sweep(
         grid=grid,
         further=further,
+        cautions=no_cautions(shape),
         kind=np.full(shape, np.array(Kind.FAILED, dtype=object)),
         **{name: np.full(shape, math.nan) for name in _NUMBERS},
         **{name: np.full(shape, None, dtype=object) for name in texts},
@@ -226,7 +223,7 @@ class _Solver:
 
     def solve(self, indices: list[_Index]) -> None:
         if len(indices) > 1:
-            # Whatever the array leaves unsolved is tried alone, where its error has words.
+            # Whatever the array leaves unsolved is tried alone, to get its own error message.
             with contextlib.suppress(ReplacementError):
                 self.store(tuple(np.transpose(indices)), self.stacked(indices))
         for index in indices:

@@ -182,9 +182,10 @@ def _with_fits(
 
 
 def _shares(fit: Fit) -> Floats:
-    """The Akaike weights, but none for a constant hazard where other families were fitted.
+    """Each family's share of the draws: its Akaike weight, but 0 for a constant hazard.
 
-    Their draws include it already. Its own would all say "never", however few the records.
+    The other families include that as a special case, and its own draws would all say "never",
+    however few the records. It gets draws only if no other family was fitted.
     """
     ageless = np.array([is_ageless(one.lifetime) for one in fit.ranking])
     weights = np.array(list(fit.weights.values())) * (~ageless | ageless.all())
@@ -264,8 +265,11 @@ def _outcomes(
     draws: int,
     seed: int,
 ) -> Floats:
-    """A column per draw: its best decision; the cost of following `best`; how much worse that is
-    than its own optimum; and whether `best` meets the requirements."""
+    """Four rows, with a column for each draw.
+
+    They are its best decision, the cost of following `best`, the regret of that against its own
+    optimum, and whether `best` meets the requirements.
+    """
     blocks, sign = [], objective_sign(best.model)
     for lifetimes, share in _drawn_lifetimes(fits, draws, np.random.default_rng(seed)):
         model = source.with_values(lifetimes).build()

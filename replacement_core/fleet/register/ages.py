@@ -27,7 +27,7 @@ from replacement_core.solve.ranges import AGES
 from replacement_core.units import DAYS_PER_UNIT
 
 if TYPE_CHECKING:
-    from replacement_core.io.records.account import Reading
+    from replacement_core.fitting.reading import Reading
 
 
 def read_ages(
@@ -35,7 +35,7 @@ def read_ages(
 ) -> tuple[Floats, str | None]:
     """Each row's age, and the as-of date if they come from dates. `factor` converts plain ages.
 
-    Rows that are no assets in service get faults.
+    A row that is not an asset in service, such as a total, is added to `cells.faults`.
     """
     match, as_of = cells.match, options.one("as_of")
     match.propose(lambda column: scores_of(column, OF_REGISTERS))
@@ -122,25 +122,19 @@ def _from_dates(cells: Cells, column: Column, scenario: Scenario, options: Optio
     ages = _counted(ages, column, unit, scenario, dated=True)
     if count := np.sum(renewed > np.nan_to_num(dates.days, nan=-np.inf)):
         table.notes.append(Detail(f"{count:,} of them count from the asset's last replacement"))
-    return cells.add(column, ages, {row: f"{column.name}: {why}" for row, why in faults.items()})
+    return cells.add(column, column.name, ages, faults)
 
 
 def _from_durations(cells: Cells, column: Column, scenario: Scenario, options: Options) -> Floats:
     unit = times.unit_of_durations(column, _unit(column, scenario, options, "durations"))
     ages, faults = times.read_amounts(column, unit, optional=False)
     ages = _counted(ages, column, unit, scenario, dated=False)
-    return cells.add(column, ages, {row: f"age: {why}" for row, why in faults.items()})
+    return cells.add(column, AGE, ages, faults)
 
 
 def readings_of(scenario: Scenario) -> dict[str, "Reading"]:
     """How the records behind each fitted lifetime were read."""
-    if not scenario.fits:
-        return {}
-    # Fitting is imported only where records are named.
-    from replacement_core.io.records.account import Reading
-
-    fits = scenario.fits.items()
-    return {name: fit.reading for name, fit in fits if isinstance(fit.reading, Reading)}
+    return {name: fit.reading for name, fit in scenario.fits.items() if fit.reading}
 
 
 def _last_renewals(cells: Cells, scenario: Scenario, as_of: Moment) -> Floats:
@@ -162,7 +156,7 @@ def _last_renewals(cells: Cells, scenario: Scenario, as_of: Moment) -> Floats:
 
 
 def _counted(ages: Floats, column: Column, unit: str, scenario: Scenario, *, dated: bool) -> Floats:
-    """Ages as the model counts them."""
+    """The ages in the scenario's time unit, and in whole periods if the model is discrete."""
     if (units := scenario.units).time_unit:
         factor = conversion(column.table, "the ages", unit, units, dated=dated)
         ages = np.round(ages * factor, times.DECIMALS)
@@ -195,8 +189,7 @@ def _unit(column: Column, scenario: Scenario, options: Options, kind: str) -> st
 def _stated_ages(cells: Cells, column: Column | None, factor: float) -> Floats:
     if column is None:
         return np.full(len(cells.table), np.nan)
-    cells.read_numbers(AGE, column, AGES, factor)
-    found = cells.numbers.pop(AGE)
+    found = cells.read_numbers(AGE, column, AGES, factor)
     for row in np.flatnonzero((found < 0) | (found == np.inf)).tolist():
         cells.fault(row, str(AGES.refuse(AGE, found.item(row))))
     return found

@@ -54,14 +54,16 @@ class Cells:
     def fault(self, row: int, reason: str) -> None:
         self.faults[row] = self.faults[row] + "; " + reason if row in self.faults else reason
 
-    def add(self, column: Column, values: Floats, faults: Faults) -> Floats:
+    def add(self, column: Column, name: str, values: Floats, faults: Faults) -> Floats:
+        """Record that a column was read as `name`, and which of its rows could not be."""
         self.read[column] = values
         self.used.add(column)
         for row, reason in faults.items():
-            self.fault(row, reason)
+            self.fault(row, f"{name}: {reason}")
         return values
 
-    def read_numbers(self, name: str, column: Column, domain: Number, factor: float = 1) -> None:
+    def read_numbers(self, name: str, column: Column, domain: Number, factor: float) -> Floats:
+        """The column as values of `name`, times the `factor` that converts its unit."""
         words = set(header_words(name.rpartition(".")[2]))
         shares = domain.high <= 1 or bool(words & _SHARES) or not words & _AMOUNTS
         values, faults = parse_numbers(self.table, column.position, shares=shares)
@@ -69,8 +71,8 @@ class Cells:
             if cell_text(column.cells[row]).strip().lower() in ("inf", "never"):
                 values[row] = np.inf
                 del faults[row]
-        self.add(column, values, {row: f"{name}: {reason}" for row, reason in faults.items()})
-        self.override(name, values if factor == 1 else _converted(values, factor))
+        self.add(column, name, values, faults)
+        return values if factor == 1 else _converted(values, factor)
 
     def read_groups(self, name: str, fits: "GroupFits") -> None:
         """Give each row the lifetime of its group."""
@@ -135,6 +137,7 @@ class Cells:
             self.fault(row, reason)
 
     def override(self, name: str, values: Floats) -> None:
+        """Set `name` in each row whose value is not NaN."""
         earlier = self.numbers.get(name)
         self.numbers[name] = (
             values if earlier is None else np.where(np.isnan(values), earlier, values)

@@ -76,10 +76,11 @@ def read_parameters(cells: Cells, scenario: Scenario) -> float:
     cells.warnings += _without_effect(scenario, match.unused)
     # "lifetime" comes before "lifetime.shape", which overrides a part of it.
     for name in sorted((name for name in match.chosen if name != AGE), key=len):
-        if isinstance(domain := slots[name].domain, Number):
-            cells.read_numbers(name, match.chosen[name], domain, factors[name])
+        column, domain = match.chosen[name], slots[name].domain
+        if isinstance(domain, Number):
+            cells.override(name, cells.read_numbers(name, column, domain, factors[name]))
         else:
-            cells.read_choices(name, match.chosen[name], isinstance(domain, Part))
+            cells.read_choices(name, column, isinstance(domain, Part))
     return factors.get(AGE, 1)
 
 

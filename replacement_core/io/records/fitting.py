@@ -10,13 +10,14 @@ from replacement_core.fitting import Fit
 from replacement_core.fitting.estimation import estimate
 from replacement_core.fitting.families import Family, spaces_for
 from replacement_core.fitting.intervals.parameters import checked_confidence
+from replacement_core.fitting.reading import Reading
 from replacement_core.fitting.result import marked
 from replacement_core.fitting.space import Space
-from replacement_core.io.records.account import Reading
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.records.read_records import read_records
 from replacement_core.io.tables.formats import Source
 from replacement_core.messages import Message
+from replacement_core.parameters.blame import prefixed
 from replacement_core.units import Units
 
 
@@ -96,8 +97,6 @@ def _by_group(reading: Reading, spaces: Sequence[Space], confidence: float) -> G
     groups = GroupFits(column=str(reading.by), fits=fits, refused=refused, reading=reading)
     if not fits:
         value, first = next(iter(errors.items()))
-        text = f"no group can be fitted. For {groups.title(value)}, " + refused[value]
-        if isinstance(first, InputError):
-            raise InputError(text, field=first.field, option=first.option, choices=first.choices)
-        raise InputError(text)
+        cause = first if isinstance(first, InputError) else InputError(refused[value])
+        raise prefixed(f"no group can be fitted. For {groups.title(value)}, ", cause)
     return groups

@@ -7,7 +7,7 @@ import attrs
 
 from replacement_core.fitting import Fit
 from replacement_core.fitting.intervals.b_lives import B_LIVES
-from replacement_core.io.records.account import Reading
+from replacement_core.fitting.reading import Reading
 from replacement_core.io.tables.table import cell_text
 from replacement_core.messages import brief
 from replacement_core.tabular import Tabular, joined, with_every_key

@@ -88,9 +88,7 @@ def write_lives(
     lives: Lives,
     valid: Codes,
     table: Table,
-    *,
     groups: Mapping[str, Kinds],
-    repaired: bool,
 ) -> None:
     """Write the `valid` lives in the plainest layout, after the columns that identify them."""
     labels = {**lives.described(), **groups}
@@ -98,14 +96,14 @@ def write_lives(
         labels["mode"] = lives.mode
     lines = np.append(np.asarray(table.lines, dtype=float), np.nan)
     labels |= {**lives.covariates, "source line": lines[lives.rows]}
-    columns: dict[str, Any] = {"age" if repaired else "life": records.lower}
+    columns: dict[str, Any] = {"age" if records.repaired else "life": records.lower}
     if np.any(records.failed & (records.upper > records.lower)):
         columns = {"lower": records.lower, "upper": np.where(records.failed, records.upper, np.nan)}
     unfailed: Any = "suspended"
     if lives.taken_out is not None:
         unfailed = np.where(lives.taken_out[valid], "preventive", "running")
     columns["status"] = np.where(records.failed, "failed", unfailed).tolist()
-    if records.entry.any() and not repaired:
+    if records.entry.any() and not records.repaired:
         columns["entry"] = records.entry
     if np.any(records.count != 1):
         columns["count"] = records.count

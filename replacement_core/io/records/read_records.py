@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 import attrs
 
 from replacement_core.errors import InputError
-from replacement_core.fitting.records import Kinds, Records
+from replacement_core.fitting.reading import Reading
+from replacement_core.fitting.records import Kinds
 from replacement_core.io import non_data_rows
 from replacement_core.io.matching import Matcher
 from replacement_core.io.records import sanity_checks
-from replacement_core.io.records.account import Reading
 from replacement_core.io.records.covariate_columns import levels, reserve_columns, with_covariates
 from replacement_core.io.records.layouts import lives_of
 from replacement_core.io.records.lives import in_time_unit, valid_records, write_lives
@@ -121,9 +121,7 @@ def read_records(
         sanity_checks.note_possible_counts(match)
     if save_lives is not None:
         by = {groups.column: Kinds(groups.names, lives.groups)} if groups.column else {}
-        write_lives(
-            save_lives, records, lives, valid, table, groups=by, repaired="repaired" in options
-        )
+        write_lives(save_lives, records, lives, valid, table, by)
         table.notes.append(f"the lives are saved in {save_lives}")
 
     parts = {name: records.take(places == at) for at, name in enumerate(groups.names)}
@@ -145,7 +143,6 @@ def read_records(
         ignored=tuple(column.name for column in match.columns if column not in used),
         unit=lives.unit,
         dated=lives.dated,
-        repaired="repaired" in options,
         notes=tuple(dict.fromkeys([*table.notes, *(register.notes() if register else ())])),
         skipped=(*row_filter.reasons(), *(register.skipped() if register else ())),
         cautions=(*cautions, *(() if groups.column else unlike[""])),
@@ -153,7 +150,7 @@ def read_records(
         stated=stated,
         renewals=renewals,
         by=groups.column,
-        groups=parts if groups.column else dict[str, Records](),
+        groups=parts if groups.column else {},
         group_cautions=unlike,
     )
 

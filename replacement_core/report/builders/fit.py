@@ -15,7 +15,7 @@ from replacement_core.report.builders import background
 from replacement_core.report.builders.certainty import TITLE
 from replacement_core.report.document import Block, Document, Listing, Picture, Section, Table
 from replacement_core.report.plots.figures import panel
-from replacement_core.report.plots.fit import age_label, draw_fit, legend_height
+from replacement_core.report.plots.fit import draw_fit, legend_height
 from replacement_core.report.plots.probability import draw_paper
 from replacement_core.report.wording.evidence import effect_sentences, findings, other_opinions
 from replacement_core.report.wording.fit_tables import family_tables, lives_table
@@ -151,7 +151,7 @@ def _certainty(fit: Fit, confidence: float) -> Iterator[str]:
 def _pictures(name: str, fit: Fit, confidence: float) -> list[Picture]:
     height = _HEIGHT + legend_height(fit)
     curves = functools.partial(draw_fit, fit=fit, title="")
-    paper = functools.partial(draw_paper, fit=fit, confidence=confidence, age_label=age_label(fit))
+    paper = functools.partial(draw_paper, fit=fit, confidence=confidence)
     return [
         Picture(
             _of(name, "The fit beside the records"),

@@ -237,7 +237,7 @@ def _draw_band(axes: "Axes", result: Result, right: float) -> None:
 
 def _ruled_out(result: Result, problem: Problem, right: float) -> list[tuple[float, float]]:
     """The stretches, up to the right edge, on which some requirement is not met."""
-    spans, pad = [], 0.5 * problem.integer
+    spans, pad = [], 0.5 if problem.integer else 0
     for requirement in result.goal.requirements:
         with np.errstate(all="ignore"):
             _, first, last = allowed_stretches(*bounded(problem, requirement))

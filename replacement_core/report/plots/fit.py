@@ -1,6 +1,5 @@
 """Fitted lifetimes over the curve that the records give by themselves, and the probability plot."""
 
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.fitting import Fit
-from replacement_core.fitting.covariates import conditions_text
 from replacement_core.fitting.diagnostics.survival import (
     estimate_cumulative_hazard,
     estimate_survival,
@@ -18,7 +16,7 @@ from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.tables.text import FilePath
 from replacement_core.messages import message
 from replacement_core.report.plots import figures
-from replacement_core.report.plots.probability import draw_paper
+from replacement_core.report.plots.probability import age_label, draw_paper
 from replacement_core.report.wording.fit_tables import aicc_text
 
 if TYPE_CHECKING:
@@ -63,21 +61,12 @@ def plot_fit(
             if side == 1:
                 draw_fit(axes, one, title)
             else:
-                draw_paper(axes, one, confidence, age_label(one))
+                draw_paper(axes, one, confidence)
     return figures.finished(figure, path, fit.reading.files if fit.reading else ())
 
 
 def legend_height(fit: Fit) -> float:
     return figures.legend_height(len(fit.modes) + 2)  # with the whole, and the records
-
-
-def age_label(fit: Fit) -> str:
-    unit = fit.reading.unit if fit.reading else None
-    unit = unit or ("periods" if fit.lifetime.discrete else None)
-    label = f"Age ({unit})" if unit else "Age"
-    if fit.conditions:
-        label = textwrap.fill(f"{label}, as if at {conditions_text(fit.conditions)}", 70)
-    return figures.literal(label)
 
 
 def draw_fit(axes: "Axes", fit: Fit, title: str) -> None:

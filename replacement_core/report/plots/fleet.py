@@ -94,7 +94,7 @@ def draw_spend(axes: "Axes", found: Forecast) -> None:
     )
 
 
-def draw_budget(axes: "Axes", budget: Budget, scenario: Scenario, outside: Any = None) -> None:
+def draw_budget(axes: "Axes", budget: Budget, scenario: Scenario, outside: Any) -> None:
     """The planned spend against the cap, and against what would be spent without one."""
     _bars(axes, budget.spend, shift=-0.2, color=BLUE, label="This plan")
     if outside is not None and outside.any():

@@ -1,11 +1,13 @@
 """The probability plot: failures on the paper on which the fitted family is a straight line."""
 
+import textwrap
 from typing import TYPE_CHECKING, Any, Self
 
 import attrs
 import numpy as np
 
 from replacement_core.fitting import Fit
+from replacement_core.fitting.covariates import conditions_text
 from replacement_core.fitting.diagnostics.survival import (
     estimate_cumulative_hazard,
     plotting_positions,
@@ -53,15 +55,25 @@ class _Paper:
             return np.log(law.age_at(cumulative_hazard) - self.start if law else cumulative_hazard)
 
 
-def draw_paper(axes: "Axes", fit: Fit, confidence: float, age_label: str) -> None:
-    """For repaired units, the mean number of failures on logarithmic axes takes its place."""
+def age_label(fit: Fit) -> str:
+    unit = fit.reading.unit if fit.reading else None
+    unit = unit or ("periods" if fit.lifetime.discrete else None)
+    label = f"Age ({unit})" if unit else "Age"
+    if fit.conditions:
+        label = textwrap.fill(f"{label}, as if at {conditions_text(fit.conditions)}", 70)
+    return figures.literal(label)
+
+
+def draw_paper(axes: "Axes", fit: Fit, confidence: float) -> None:
+    """The probability plot or, for repaired units, the mean number of failures on log-log axes."""
     paper, repaired = _Paper.of(fit), fit.records.repaired
     points = [_points(spread, repaired=repaired) for spread in fit.spreads]
     (first, last), (lowest, highest) = _limits(fit, points, paper.start)
     along = paper.start + np.geomspace(first, last, 200)
     along = np.unique(np.ceil(along)) if fit.lifetime.discrete else along
-    labels = list(fit.modes) or [f"{fit.family}{', lower bound' * fit.is_lower_bound}"]
-    skipped = bool(fit.modes and not fit.conditions)  # the survival plot gives that to the whole
+    labels = list(fit.modes) or [f"{fit.family}, lower bound" if fit.is_lower_bound else fit.family]
+    # Each mode keeps its colour from the survival plot, where the first is for all modes together.
+    skipped = 1 if fit.modes and not fit.conditions else 0
     colours = [colour for colour, _ in figures.line_styles(len(labels) + skipped)[skipped:]]
     for spread, (ages, levels), label, colour in zip(
         fit.spreads, points, labels, colours, strict=True
@@ -85,7 +97,7 @@ def draw_paper(axes: "Axes", fit: Fit, confidence: float, age_label: str) -> Non
     kind = fit.lifetime.family if paper.law else "weibull"
     axes.set(
         title="On logarithmic axes" if repaired else figures.literal(f"{kind.capitalize()} paper"),
-        xlabel=age_label
+        xlabel=age_label(fit)
         + (f", less the failure-free {number(paper.start, 4)}" if paper.start else ""),
         ylabel="Mean failures of a unit so far" if repaired else "Failed (%)",
     )
@@ -125,7 +137,7 @@ def _points(spread: Spread, *, repaired: bool) -> tuple[Floats, Floats]:
 def _band(
     spread: Spread, ages: Floats, levels: tuple[float, float], confidence: float, *, across: bool
 ) -> tuple[Floats, Floats]:
-    """Its outline. Intervals of ages `across` the line give the same band as those of shares."""
+    """The outline of the confidence band, from intervals of age if `across`, else of hazard."""
     joint, quantile = Joint([spread]), normal_quantile(confidence)
     if across:
         nodes = np.geomspace(*levels, _BAND_NODES)

@@ -69,11 +69,9 @@ def _draw_ranking(axes: "Axes", ranking: Ranking) -> None:
     ]
     if name == COST and not math.isnan(ranking.baseline_cost):
         labels.append(textwrap.fill(capitalized(ranking.baseline), 14 if narrow else 70))
-        costs, savings, colours = (
-            [*costs, ranking.baseline_cost],
-            [*savings, math.nan],
-            [*colours, GREY],
-        )
+        costs.append(ranking.baseline_cost)
+        savings.append(math.nan)
+        colours.append(GREY)
     pricing = pricing_of(ranking)
     costs = [cost * pricing.factor for cost in costs] if name == COST else costs
     verb = "gains" if own and own.maximize else "saves"

@@ -43,6 +43,7 @@ def sweep_figure(sweep: Sweep) -> "Figure":
     further = dict(sweep.chosen) | {name: sweep.measures[name] for name in _listed(sweep)}
     figure = new_figure(height=6.2 + _PANEL_HEIGHT * len(further))
     top, *middle, bottom = figure.subplots(2 + len(further), sharex=True)
+    columns = {top: sweep.decision} | dict(zip(middle, further.values(), strict=True))
     style: dict[str, Any] = {"marker": "o", "markersize": 4 if len(x) < 60 else 0}
     for count, setting in enumerate(settings):
         pick: tuple[Any, ...] = (order, *setting)
@@ -57,14 +58,12 @@ def sweep_figure(sweep: Sweep) -> "Figure":
             label=literal(label) or None,
             **style,
         )
-        for axes, column in zip((top, *middle), (sweep.decision, *further.values()), strict=True):
+        for axes, column in columns.items():
             heights = np.where(answered, column[pick], math.nan)
             _draw_values(axes, x[order], heights, count, style | {"color": line.get_color()})
 
     models = [model for model in sweep.models.flat if model is not None]
-    for axes, (label, column) in zip(
-        (top, *middle), (("", sweep.decision), *further.items()), strict=True
-    ):
+    for (axes, column), label in zip(columns.items(), ("", *further), strict=True):
         axes.set_ylabel(literal(f"Best {label}" if label in sweep.chosen else label))
         if np.any(column == math.inf):
             word = "infinite" if label and label not in sweep.chosen else "never"
@@ -80,9 +79,7 @@ def sweep_figure(sweep: Sweep) -> "Figure":
         bottom.set_xlim(-0.5, len(x) - 0.5)
     elif _is_wide(x) and not np.allclose(np.diff(x[order], 2), 0, atol=CLEAR * x.max()):
         bottom.set_xscale("log")
-    for axes, heights in zip(
-        (top, *middle, bottom), (sweep.decision, *further.values(), costs), strict=True
-    ):
+    for axes, heights in (columns | {bottom: costs}).items():
         tidy(axes)
         if _is_wide(heights):
             axes.set_yscale("log")

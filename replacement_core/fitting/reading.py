@@ -1,13 +1,12 @@
-"""Records, with the account of how they were got from their file."""
+"""Records that were read from a file, with a summary of how its columns were understood."""
 
+import os
 from collections.abc import Mapping
 from typing import Any, Self
 
 import attrs
 
 from replacement_core.fitting.records import Records
-from replacement_core.io.records.logs.asset_register import Renewals
-from replacement_core.io.tables.text import FilePath
 from replacement_core.messages import Detail, brief
 from replacement_core.numerics.formatting import counted, listing
 
@@ -18,21 +17,21 @@ class Reading:
 
     records: Records
     source: str
-    files: tuple[FilePath, ...]
+    files: tuple[str | os.PathLike[str], ...]
     rows: int
     columns: Mapping[str, str]  # role: header
     guessed: tuple[str, ...]  # the roles whose columns the user did not name
     ignored: tuple[str, ...]
     unit: str | None
-    dated: bool
-    repaired: bool
+    dated: bool  # whether the ages were computed from dates
     notes: tuple[str, ...]
     skipped: tuple[str, ...]
     cautions: tuple[str, ...]
     where: tuple[str, ...]
     stated: Mapping[str, float | str]
     """One asset's values of the covariates."""
-    renewals: Renewals | None = attrs.field(repr=False)
+    renewals: Any = attrs.field(repr=False)
+    """The `Renewals` of a dated log, from which a register's ages count; otherwise None."""
     by: str | None
     groups: Mapping[str, Records]
     group_cautions: Mapping[str, tuple[str, ...]]
@@ -44,7 +43,7 @@ class Reading:
     def counts(self) -> str:
         records = self.records
         failures = counted(records.failures, "failure")
-        if self.repaired:
+        if records.repaired:
             return f"{failures} of {counted(records.suspensions, 'repaired unit')}"
         late = int(records.count[records.entry > 0].sum())
         vague = int(records.count[records.failed & (records.upper > records.lower)].sum())
@@ -81,5 +80,5 @@ class Reading:
             "unit": self.unit,
             "notes": list(self.notes),
             "skipped": list(self.skipped),
-            "repaired": self.repaired,
+            "repaired": self.records.repaired,
         }
