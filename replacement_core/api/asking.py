@@ -1,6 +1,7 @@
 """`ask`, and the `Answer` that it gives."""
 
 import inspect
+import itertools
 import json
 import warnings
 from collections.abc import Mapping
@@ -9,11 +10,10 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from replacement_core import registry
-from replacement_core.api.placing import all_parameters
 from replacement_core.api.question import Findings, Listener, Question
 from replacement_core.api.running import answering, findings_of, inputs_of
 from replacement_core.errors import InputError, UnsupportedError, unknown_name
-from replacement_core.messages import Message
+from replacement_core.messages import Message, brief
 from replacement_core.numerics.formatting import json_text
 from replacement_core.options import COMMANDS
 from replacement_core.report.document import Listing, Section
@@ -59,11 +59,13 @@ def ask(command: str, /, *inputs: Any, **options: Any) -> "Answer":
     try:
         inspect.signature(answering(command)).bind(None, *inputs)
     except TypeError:
-        wanted = " and ".join(one.name for one in inputs_of(command)) or "nothing"
-        raise InputError(f"{command} takes {wanted} by position, got {len(inputs)}") from None
-    given = [(".".join(split_path(key)), value) for key, value in options.items()]
-    # To a parameter, None says that it is to be chosen.
-    given = [(key, value) for key, value in given if value is not None or key in all_parameters()]
+        names = " and ".join(one.name for one in inputs_of(command)) or "nothing"
+        raise InputError(f"{command} takes {names} by position, got {len(inputs)}") from None
+    for wanted, one in zip(itertools.cycle(inputs_of(command)), inputs):
+        is_a_name = wanted.annotation in (str, str | None) and one is not wanted.default
+        if is_a_name and not isinstance(one, str):
+            raise InputError(f"{command} takes a name, got {brief(one)}")
+    given = [(".".join(split_path(key)), v) for key, v in options.items() if v is not None]
     question = Question(command, inputs, given, Listener())
     *_, findings = findings_of(question)
     for text in question.listener.warnings:

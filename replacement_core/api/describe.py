@@ -7,7 +7,7 @@ from replacement_core.api.question import Findings, Question
 from replacement_core.report.builders.catalogue import description_document
 
 
-def answer(_question: Question, name: str) -> Iterator[Findings]:
+def answer(_question: Question, name: str | type) -> Iterator[Findings]:
     """Show what a model, lifetime family or opportunity kind is and needs.
 
     Where they share a name, write lifetime:NAME or opportunity:NAME.

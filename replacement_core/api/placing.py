@@ -1,7 +1,7 @@
 """Giving each flag or keyword its place: the command, the scenario, its records or a register."""
 
 import collections
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 from pathlib import Path
 from typing import Any
 
@@ -74,42 +74,76 @@ def place_options(question: Question, source: ScenarioLike | None) -> Scenario:
         scenario = scenario.with_values({"model": _once("model", named)})
     is_pool = question.command == "compare"
     parameters = all_parameters() if is_pool else set(parameters_of(scenario.model_class))
-    tables = {at: t for at, t in tables_of_records(scenario.values).items() if at not in given}
-    if given.keys() & {"records", "lifetime.records"} and _LIFETIME not in {*given, *tables}:
-        stated = scenario.values.get(_LIFETIME)
-        replaced = given.keys() & OPTIONS.keys() or not isinstance(stated, Mapping)
-        tables[_LIFETIME] = {} if replaced else dict(stated or {})
-
+    stated = tables_of_records(scenario.values)
+    tables = _tables_after(scenario, given.keys())
     changes: dict[str, Any] = {}
-    placed: dict[tuple[Option, str], list[Any]] = collections.defaultdict(list)
-    for key, values in given.items():
-        if found := _claimant(question.command, key, parameters, tables):
-            declared, path = found
-            if declared.place == Place.RECORDS and path not in tables:
-                clash = "{} does not go with {lifetime}" if path in given else "{} needs {records}"
-                raise InputError(message(clash, option(key)))
-            if declared.place == Place.RECORDS and "." in key:
-                values = list(map(_unquoted, values))
-            placed[found] += values
-        elif key.partition(".")[0] in parameters:
-            changes[key] = _parameter(key, _once(key, values))
-        else:
-            raise unknown_option(key, question.command, {"model", *parameters})
-
     keys: dict[str, Any] = {}
-    places = {Place.COMMAND: question.options, Place.SCENARIO: keys}
-    for (declared, path), values in placed.items():
-        name, value = declared.name, declared.read(values)
-        if declared.place == Place.RECORDS:
-            tables[path] = _with_option(tables[path], name, value)
+    # Plain names come first, so that an option's long name overrides its plain one.
+    plain = {one.name for one in options_of(question.command)}
+    for key in sorted(given, key=lambda key: key not in plain):
+        if not (found := _claimant(question.command, key, parameters, tables, stated)):
+            if key.partition(".")[0] not in parameters:
+                raise unknown_option(key, question.command, {"model", *parameters})
+            changes[key] = _parameter(key, _once(key, given[key]))
+            continue
+        declared, path = found
+        name, value = declared.name, _value(declared, key, given, parameters)
+        if declared.place == Place.COMMAND:
+            question.options[name] = value
+        elif declared.place == Place.SCENARIO:
+            keys[name] = value
+        elif declared.place == Place.REGISTER:
+            question.register[name] = value
+            own = tables.get(_LIFETIME, {}).get(name, value)
+            if declared.shared and key == name and str(own) != str(value):
+                tables[_LIFETIME][name] = value
+                question.overridden.add(name)
+        elif path not in tables:
+            clash = "{} does not go with {lifetime}" if path in given else "{} needs {records}"
+            raise InputError(message(clash, option(key)))
+        elif name in COVARIATE_OPTIONS and path in stated:  # so that it drops no other covariate
+            both = (Options.of({name: one}, {}) for one in (tables[path].get(name), value))
+            tables[path][name] = [text for options in both for text in options.each(name)]
         else:
-            places.get(declared.place, question.register)[name] = value
-        own = tables.get(_LIFETIME, {}).get(name, value)
-        if declared.shared and name in given.keys() - parameters and str(own) != str(value):
-            tables[_LIFETIME] = {**tables[_LIFETIME], name: value}
-            question.overridden.add(name)
+            tables[path][name] = value
+            question.overridden.discard(name)
     scenario = _with_keys(scenario, keys, parameters, changes).with_values(tables | changes)
     return _without_spare_values(scenario, parameters, question) if named else scenario
+
+
+def _tables_after(scenario: Scenario, keys: Set[str]) -> dict[str, dict[str, Any]]:
+    """Copies of the tables of records that these keys leave in place, and any that they begin."""
+    stated, replaced = tables_of_records(scenario.values), set(keys)
+    tables: dict[str, dict[str, Any]] = {}
+    if keys & {"records", "lifetime.records"} and _LIFETIME not in {*keys, *stated}:
+        replaced.add(_LIFETIME)
+        old = scenario.values.get(_LIFETIME)
+        lacks_only_a_file = isinstance(old, Mapping) and old.keys() <= OPTIONS.keys()
+        tables[_LIFETIME] = (
+            {**old} if old and lacks_only_a_file and not keys & OPTIONS.keys() else {}
+        )
+    for path, table in stated.items():
+        if not any(f"{path}.".startswith(f"{key}.") for key in replaced):
+            tables[path] = dict(table)
+    return tables
+
+
+def _value(
+    declared: Option, key: str, given: Mapping[str, list[Any]], parameters: Collection[str]
+) -> Any:
+    values, place = given[key], declared.place
+    if place == Place.COMMAND and key == declared.long:
+        values = values[-1:]
+    adds_up = place == Place.COMMAND or (place == Place.SCENARIO and declared.kind.repeats)
+    if adds_up and key != declared.name and declared.name not in parameters:
+        values = [*given.get(declared.name, ()), *values]
+    if place in (Place.REGISTER, Place.RECORDS) and len(values) == 1 and isinstance(values[0], str):
+        # As for a parameter, one text may spell a list or a table and, if dotted, be in quotes.
+        if declared.kind.repeats and values[0].startswith(("[", "{")):
+            return parse_value(values[0])
+        if place == Place.RECORDS and "." in key and values[0].startswith(("'", '"')):
+            values = [parse_value(values[0])]
+    return declared.read(values)
 
 
 def _grouped(question: Question) -> dict[str, list[Any]]:
@@ -120,9 +154,16 @@ def _grouped(question: Question) -> dict[str, list[Any]]:
 
 
 def _claimant(
-    command: str, key: str, parameters: Collection[str], tables: Collection[str]
+    command: str,
+    key: str,
+    parameters: Collection[str],
+    tables: Collection[str],
+    stated: Collection[str],
 ) -> tuple[Option, str] | None:
-    """The option of this name, with the table of records that it is for; None for a parameter."""
+    """The option of this name, with the table of records that it is for; None for a parameter.
+
+    Of the `tables`, some are new and some were `stated` by the scenario.
+    """
     if key in parameters:
         return None
     path, _, name = key.rpartition(".")
@@ -135,8 +176,8 @@ def _claimant(
         elif name == one.name and path in tables:
             return one, path
         elif key == one.name and key not in _LIMITS:
-            is_sole = name in COVARIATE_OPTIONS and len(tables) == 1
-            return one, next(iter(tables)) if is_sole else _LIFETIME
+            is_sole = name in COVARIATE_OPTIONS and len(stated) == 1
+            return one, next(iter(stated)) if is_sole else _LIFETIME
     return None
 
 
@@ -150,13 +191,6 @@ def tables_of_records(value: Any, where: str = "") -> dict[str, Mapping[str, Any
         return {where: value}
     found = (tables_of_records(item, join_path(where, key)) for key, item in value.items())
     return {path: table for tables in found for path, table in tables.items()}
-
-
-def _with_option(table: Mapping[str, Any], name: str, value: Any) -> Mapping[str, Any]:
-    if name in COVARIATE_OPTIONS:  # it adds to the table's own, so that it drops no other covariate
-        both = (Options.of({name: one}, {}) for one in (table.get(name), value))
-        value = [text for options in both for text in options.each(name)]
-    return {**table, name: value}
 
 
 def _with_keys(
@@ -195,11 +229,6 @@ def _parameter(key: str, value: Any) -> Any:
         return parse_value(value) if isinstance(value, str) else value
     except InputError as error:
         raise InputError(message("{}: {}", option(key), failure(error)), field=key) from None
-
-
-def _unquoted(value: Any) -> Any:
-    """Under a dotted name a text may be in quotes, as a parameter's may."""
-    return parse_value(value) if isinstance(value, str) and value[:1] in ("'", '"') else value
 
 
 def _is_file(path: Path) -> bool:

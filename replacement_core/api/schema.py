@@ -8,7 +8,7 @@ from replacement_core.report.document import Document, Listing, Section
 from replacement_core.scenario.schemas import schema
 
 
-def answer(_question: Question, model: str | None = None) -> Iterator[Findings]:
+def answer(_question: Question, model: str | type | None = None) -> Iterator[Findings]:
     """Print the JSON Schema of a model's scenarios, or of any scenario."""
     found = schema(model)
     sections = [Section("", [Listing(json_text(found))])]

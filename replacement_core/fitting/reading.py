@@ -61,6 +61,7 @@ class Reading:
         lines: list[str] = []
         if verbose:
             lines.append(f"columns used: {', '.join(roles.values())}")
+            lines.append(f"of which guessed: {listing(list(self.guessed))}")
             lines.append(f"columns ignored: {listing(list(map(brief, self.ignored)))}")
         else:
             if self.dated:

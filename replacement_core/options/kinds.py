@@ -1,11 +1,13 @@
 """The kinds of value that options take, whether as a flag's text or as a Python object."""
 
+import math
 import os
 from collections.abc import Callable, Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import attrs
+import numpy as np
 
 from replacement_core.errors import InputError
 from replacement_core.messages import brief, message
@@ -36,32 +38,31 @@ def _refusal(option: str, rule: str, value: object) -> InputError:
     return InputError(message("{} {}, got {}", option, rule, brief(value)))
 
 
-def _parsed(value: Any, _option: str = "") -> Any:
+def _parsed(value: Any) -> Any:
     return parse_value(value) if isinstance(value, str) else value
 
 
 def _switch(value: Any, option: str) -> bool:
-    if not isinstance(switch := _parsed(value), bool):
+    if not isinstance(switch := _parsed(value), bool | np.bool_):
         raise _refusal(option, "must be true or false", value)
-    return switch
+    return bool(switch)
 
 
-def _decision(value: Any, option: str) -> Any:
-    number = _parsed("inf" if isinstance(value, str) and value == "never" else value)
+def _number(value: Any, option: str) -> float:
+    number = _parsed(value)
     if isinstance(number, bool) or not isinstance(number, Real) or number != number:
         raise _refusal(option, "must be a number", value)
-    return number
+    return int(number) if isinstance(number, Integral) else float(number)
+
+
+def _decision(value: Any, option: str) -> float:
+    return math.inf if isinstance(value, str) and value == "never" else _number(value, option)
 
 
 def _path(value: Any, option: str) -> Any:
     if not isinstance(value, str | os.PathLike):
         raise _refusal(option, "must be a file's name", value)
     return value
-
-
-def _texts(texts: list[str], _option: str) -> Any:
-    """One text may spell the whole list or table."""
-    return parse_value(texts[0]) if len(texts) == 1 and texts[0].startswith(("[", "{")) else texts
 
 
 def _pairs(texts: list[str], option: str, form: str) -> Mapping[str, str]:
@@ -75,8 +76,6 @@ def _pairs(texts: list[str], option: str, form: str) -> Mapping[str, str]:
 
 
 def _held_values(texts: list[str], option: str) -> Any:
-    if (whole := _texts(texts, option)) is not texts:
-        return whole
     _pairs(texts, option, "NAME=VALUE, such as shape=2")
     return parse_value(f"{{{', '.join(texts)}}}")
 
@@ -92,7 +91,7 @@ def _grid(texts: list[str], option: str) -> dict[str, list[Any]]:
 
 def _percentages(value: Any, option: str) -> Any:
     if not isinstance(value, str):
-        return value
+        return [value] if isinstance(value, Real) else value
     try:
         return [float(part.strip().lstrip("Bb").removesuffix("%")) for part in value.split(",")]
     except ValueError:
@@ -103,9 +102,9 @@ _NUMBERS = {"type": ["number", "array", "string"], "items": {"type": "number"}}
 _TABLE = {"type": "object"}
 
 SWITCH = Kind("", {"type": "boolean"}, _switch)
-INTEGER = Kind("N", {"type": "integer"}, _parsed, type=int)
-NUMBER = Kind("X", {"type": "number"}, _parsed, type=float)
-POSITIVE = Kind("N", {"type": "number", "exclusiveMinimum": 0}, _parsed, type=float)
+INTEGER = Kind("N", {"type": "integer"}, _number, type=int)
+NUMBER = Kind("X", {"type": "number"}, _number, type=float)
+POSITIVE = Kind("N", {"type": "number", "exclusiveMinimum": 0}, _number, type=float)
 DECISION = Kind("NUMBER", {"anyOf": [{"type": "number"}, {"enum": ["inf", "never"]}]}, _decision)
 PERCENTAGES = Kind("P,P", _NUMBERS, _percentages)
 AMOUNTS = Kind("X[,X...]", _NUMBERS)
@@ -115,8 +114,8 @@ SOURCE = Kind("FILE", {"type": "string"})  # in Python, a data frame too
 DESTINATION = Kind("FILE", {"type": "string"}, _path)
 TEXT = Kind("X", _SINGLE)
 ROLE = Kind("COLUMN", _SINGLE)  # the column that holds one of the figures of a life
-TEXTS = Kind("VALUE", _SEVERAL, _texts, repeats=True)
-BY_COLUMN = Kind("COLUMN[=X]", {"items": _SINGLE, "additionalProperties": _SEVERAL}, _texts, True)
+TEXTS = Kind("VALUE", _SEVERAL, repeats=True)
+BY_COLUMN = Kind("COLUMN[=X]", {"items": _SINGLE, "additionalProperties": _SEVERAL}, repeats=True)
 HELD_VALUES = Kind("NAME=VALUE", _TABLE, _held_values, repeats=True)
 RANGES = Kind("NAME=LOW..HIGH", _TABLE, _ranges, repeats=True)
 GRID = Kind("NAME=VALUES", _TABLE, _grid, repeats=True)

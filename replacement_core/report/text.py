@@ -1,6 +1,5 @@
 """A document as lines of text."""
 
-import itertools
 import textwrap
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
@@ -44,7 +43,7 @@ class _Writer:
 
     def _section(self, section: Section) -> None:
         self._heading(section.title)
-        for before, block in itertools.pairwise([None, *section.blocks]):
+        for before, block in zip(["", *section.blocks], section.blocks, strict=False):
             if isinstance(before, Table) and isinstance(block, Facts):
                 self._gap()
             self._block(block)
