@@ -33,12 +33,6 @@ _WITH_DOWNTIME = {
 }
 
 
-def _is_monotone(lifetime: rc.Lifetime, failure_cost: Numeric, planned_cost: Numeric) -> Numeric:
-    """Whether U rises, or else stays below C, as it does if nothing is gained by acting early."""
-    known = lifetime.increasing_hazard() | lifetime.decreasing_hazard()
-    return known | (failure_cost <= planned_cost)
-
-
 @attrs.frozen(kw_only=True)
 class Age(rc.ReplacementModel):
     """Replace at failure or at age T, whichever comes first."""
@@ -74,7 +68,9 @@ class Age(rc.ReplacementModel):
         return risk - self.discount_rate * self.preventive_cost
 
     def single_crossing(self) -> Numeric:
-        return _is_monotone(self.lifetime, self.failure_cost, self.preventive_cost)
+        # U rises, or else stays below C, as it does if nothing is gained by acting early.
+        monotone = self.lifetime.increasing_hazard() | self.lifetime.decreasing_hazard()
+        return monotone | (self.failure_cost <= self.preventive_cost)
 
     def single_peak(self) -> Numeric:
         return self.lifetime.unimodal_hazard() & (self.failure_cost > self.preventive_cost)

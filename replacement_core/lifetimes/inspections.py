@@ -109,7 +109,8 @@ def _waits(interval: Array, life: _Laws, delay: _Laws | None = None) -> Array:
         return longer, floats(delay.at(row).sf(wait)), delay.cdf(row, wait)
 
     cuts = [0 * interval, interval, -life.kinks % interval]
-    cuts += [] if delay is None else [np.minimum(delay.kinks, interval)]
+    if delay is not None:
+        cuts.append(np.minimum(delay.kinks, interval))
     return tanh_sinh.integrals(integrand, np.sort(np.vstack(cuts), axis=0))
 
 

@@ -50,11 +50,29 @@ def aligned(marks: Array, ndim: int) -> Array:
     return marks.reshape(len(marks), *[1] * (ndim + 1 - marks.ndim), *marks.shape[1:])
 
 
-def stacked(marks: Sequence[Array], shape: tuple[int, ...]) -> Array:
-    """Lists of marks joined along their first axis, with the others broadcast to `shape`."""
+def stacked(marks: Sequence[Array], shape: tuple[int, ...] | None = None) -> Array:
+    """Lists of marks joined along their first axis. The others broadcast to `shape`, if given."""
+    if shape is None:
+        shape = np.broadcast_shapes(*{m.shape[1:] for m in marks})
     return np.concatenate(
         [np.broadcast_to(aligned(m, len(shape)), (len(m), *shape)) for m in marks]
     )
+
+
+def distinct_rows(table: Array) -> Array:
+    """Each column sorted, without the rows that repeat the one before."""
+    table = np.sort(table, axis=0)
+    return floats(table[np.append(True, (table[1:] != table[:-1]).any(axis=1))])
+
+
+def in_columns(values: Array, column: Array, width: int, fill: float) -> Array:
+    """Each value of the last axis in its `column` of a table. Short columns end in `fill`."""
+    order = np.argsort(column, kind="stable")
+    column = column[order]
+    place = np.arange(len(column)) - np.searchsorted(column, column)
+    table = np.full((*values.shape[:-1], place.max(initial=0) + 1, width), fill)
+    table[..., place, column] = values[..., order]
+    return table
 
 
 def last_finite(marks: Array) -> Array:

@@ -1,5 +1,6 @@
 """Integrals and sums in mpmath, to the working precision."""
 
+import bisect
 import itertools
 from collections.abc import Iterator
 
@@ -90,13 +91,11 @@ def series(term: Function, first: Precise, last: Precise, marks: list[float]) ->
 
 def _runs(start: int, last: Precise, marks: list[float]) -> Iterator[tuple[int, int]]:
     """Runs of terms that end at each mark, and past the last mark double in length."""
-    first = start
-    ends = iter([int(mark) for mark in marks if start <= mark < last])
-    end = next(ends, None)
+    first, ends = start, [int(mark) for mark in marks if start <= mark < last]
     while start <= last:
-        while end is not None and end < start:
-            end = next(ends, None)
-        room = max(start - first, 16) if end is None else min(end - start + 1, max(start, 16))
+        room = max(start - first, 16)
+        if (ahead := bisect.bisect_left(ends, start)) < len(ends):
+            room = min(ends[ahead] - start + 1, max(start, 16))
         count = int(min(room, last - start + 1))
         if count > _SHORT_RUN:
             count = 1 << (count.bit_length() - 1)

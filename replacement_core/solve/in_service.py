@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from replacement_core.numerics import xp
-from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.numerics.arrays import Array, Numeric, in_columns
 from replacement_core.solve.constraints.measure_problem import values_at
 from replacement_core.solve.goal import Goal
 from replacement_core.solve.problem import Problem
@@ -121,10 +121,6 @@ def _dips(excess: _Excess) -> Array:
         ends = attrs.evolve(seen.ends, cost=np.where(seen.ends.beaten, np.nan, seen.ends.cost))
         some = ends + seen.dips
         found += attrs.evolve(some, row=owner[rows][some.row])
-    order = np.argsort(found.row, kind="stable")
-    order = order[~np.isnan(found.cost + found.decision)[order]]
-    row = found.row[order]
-    place = np.arange(len(row)) - np.searchsorted(row, row)
-    table = np.full((2, place.max(initial=0) + 1, excess.size), math.inf)
-    table[:, place, row] = found.decision[order], found.cost[order]
-    return table
+    known = ~np.isnan(found.cost + found.decision)
+    figures = np.array([found.decision[known], found.cost[known]])
+    return in_columns(figures, found.row[known], excess.size, fill=math.inf)

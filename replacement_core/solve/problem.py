@@ -77,7 +77,10 @@ class Problem:
         return step
 
     def take(self, rows: slice | list[int] | Array) -> Self:
+        """Some of the assets, in any order and with repeats."""
         size = len(range(self.size)[rows] if isinstance(rows, slice) else rows)
+        if size == self.size and np.array_equal(np.arange(size)[rows], np.arange(size)):
+            return self  # which keeps what its laws have cached
         lower, upper = (bound[rows] if bound.ndim else bound for bound in (self.lower, self.upper))
         model = assets.take(self.model, rows)
         return attrs.evolve(self, model=model, size=size, lower=lower, upper=upper)
@@ -91,7 +94,7 @@ class Problem:
         """The assets a few at a time, so that working memory does not grow with the fleet."""
         for first in range(0, self.size, size):
             rows = slice(first, first + size)
-            yield rows, self if size >= self.size else self.take(rows)
+            yield rows, self.take(rows)
 
     def per_asset(self, value: Numeric) -> Array:
         """A fresh array with one entry for each asset."""

@@ -179,7 +179,7 @@ def _moves_in_steps(problem: Problem) -> bool:
 
 
 def _solve(problem: Problem, goal: Goal, skipped: Array) -> Optima:
-    if not skipped.any():
+    if not skipped.any():  # spares a large fleet the copy below
         return constrained_optima(problem, goal)
     found = unsolved(problem.size)
     found["decision"] = 0

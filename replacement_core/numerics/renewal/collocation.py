@@ -55,11 +55,10 @@ class CollocationTable(RenewalTable):
             # A narrow cell, as beside a kink, weighs little, and its ages are coarsely rounded.
             allowed = allowed * np.maximum(1, 0.01 * high / (high - low))
             allowed += 8 * rules.EPSILON * high / (high - low) * (failed[-1] - failed[0])
-            middle = np.where(high > 4 * low, np.sqrt(low) * np.sqrt(high), (low + high) / 2)
             rough = (error > allowed) & (low > 0) & (high - low > _NARROWEST_CELL * high)
             if not rough.any() or len(mesh) > 1000:
                 break
-            mesh = np.union1d(mesh, middle[rough])
+            mesh = np.union1d(mesh, rules.IntegralRule.split(low[rough], high[rough]))
         return mesh
 
     def _extend(self) -> bool:

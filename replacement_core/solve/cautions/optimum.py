@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from replacement_core.numerics.arrays import Array, aligned
+from replacement_core.numerics.arrays import Array
 from replacement_core.numerics.formatting import number, percent
 from replacement_core.parameters import assets
 from replacement_core.solve.cautions.model import Cautions, about_the_model, inherited_mpmath
@@ -219,7 +219,7 @@ def _jump_near(problem: Problem, near: Array) -> Array:
         rows, low, high = (values[rough & ~pinned] for values in (rows, low, high))
     if not np.isnan(found).all():
         for listed in (problem.breakpoints(), *problem.kinks()):
-            declared = abs(aligned(listed, 1) - found) < 2 * _NARROWEST * found
+            declared = abs(listed - found) < 2 * _NARROWEST * found
             found[declared.any(axis=0)] = math.nan
     return found
 

@@ -73,8 +73,7 @@ def _evaluated(
     whole = problem.take(rows.ravel())
 
     def built(places: Array) -> Problem:
-        some = whole if len(places) == whole.size else whole.take(places)
-        return _with_columns(some, axes, trials["values"][places])
+        return _with_columns(whole.take(places), axes, trials["values"][places])
 
     def accepted(places: Array) -> Iterator[Array]:
         """Find by halving the values that go with the model's other parameters."""

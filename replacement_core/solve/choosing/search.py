@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.arrays import Array, distinct_rows
 from replacement_core.solve.choosing.axes import Axis
 from replacement_core.solve.choosing.pattern_search import Dips, pattern_search
 from replacement_core.solve.choosing.trials import Evaluator, Trials, among_the_best, beats, untried
@@ -177,5 +177,4 @@ def _initial_grid(axis: Axis, count: int, problem: Problem, *, far: bool) -> Arr
         values = np.vstack([values, problem.per_asset(math.inf)])
     elif width < math.inf:
         values = np.where(columns >= width, axis.high, values)  # to the last bit
-    values = np.sort(values, axis=0)
-    return np.asarray(values[np.append(True, (values[1:] != values[:-1]).any(axis=1))])
+    return distinct_rows(values)

@@ -10,7 +10,7 @@ import math
 import attrs
 import numpy as np
 
-from replacement_core.numerics.arrays import Array
+from replacement_core.numerics.arrays import Array, in_columns, stacked
 from replacement_core.solve.constraints.measure_problem import (
     MeasureProblem,
     meets,
@@ -70,7 +70,7 @@ def _stretches(measure: MeasureProblem, ceiling: float) -> tuple[Array, Array, A
 
 def _monotone_points(measure: MeasureProblem, ceiling: float) -> tuple[Array, Array]:
     """Rising decisions between which C crosses the ceiling at most once, and C at each."""
-    points = np.vstack([grid.decisions(measure) + np.zeros(measure.size), in_every_piece(measure)])
+    points = stacked([grid.decisions(measure), in_every_piece(measure)])
     points, values = _in_order(points, finite_cost(measure, points))
     parts = [
         (points, values),
@@ -102,18 +102,11 @@ def _extrema(
     """The minima that seem to be above the ceiling (`side` 1), or the maxima below it (−1)."""
     brackets = dips_among(side * values)
     row, first, last = brackets[:, (values[brackets[2] - 1, brackets[0]] <= ceiling) == (side < 0)]
-    order = np.argsort(row, kind="stable")
-    row, first, last = row[order], first[order], last[order]
-    place = np.arange(len(row)) - np.searchsorted(row, row)
-    shape = (place.max(initial=0) + 1, measure.size)
-    where, found = np.broadcast_to(points[0], shape).copy(), np.full(shape, math.nan)
-    if row.size:
-        turns = measure.take(row)
-        facing = attrs.evolve(turns, sign=side * measure.sign)
-        x = np.fmax(
-            refine_minimum(facing, points[first, row], points[last, row]), points[first, row]
-        )
-        where[place, row], found[place, row] = x, finite_cost(turns, x)
+    if not row.size:
+        return points[:0], values[:0]
+    turns, low, high = measure.take(row), points[first, row], points[last, row]
+    x = np.fmax(refine_minimum(attrs.evolve(turns, sign=side * measure.sign), low, high), low)
+    where, found = in_columns(np.array([x, finite_cost(turns, x)]), row, measure.size, math.nan)
     return where, found
 
 
@@ -139,7 +132,7 @@ def _near_ends(problem: Problem, goal: Goal, best: Array, ceiling: Array) -> tup
 
     points = grid.decisions(problem)
     if len(problem.breakpoints()):
-        points = np.vstack([points + np.zeros(problem.size), in_every_piece(problem)])
+        points = stacked([points, in_every_piece(problem)])
     dear = is_outside(points)
     left = np.where(dear & (points < best), points, -math.inf).max(axis=0)
     right = np.where(dear & (points > best), points, math.inf).min(axis=0)

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from replacement_core.numerics.arrays import Array, Numeric
+from replacement_core.numerics.arrays import Array, Numeric, stacked
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.scalar import grid, interval_minima, precise
 from replacement_core.solve.scalar.candidates import Candidates, snapped
@@ -61,10 +61,8 @@ def scan_grid(problem: Problem, never: Array, lives: float = grid.LIVES) -> Grid
     if rippling and len(more := interval_minima.fine_points(problem, points, spent / length)):
         points, spent, length, marginal = _with_more(problem, more, points, spent, length, marginal)
         every_point, slopes = points, marginal
-    costs, tie = (
-        _reliable_costs(problem, points, spent, length, slopes),
-        _tie(problem, spent, length),
-    )
+    costs = _reliable_costs(problem, points, spent, length, slopes)
+    tie = _tie(problem, spent, length)
     gaps = steps = _steps(costs)
     if marginal is not None:
         gaps = np.where((costs == math.inf) & (points > 0), 1, gap_between(marginal, costs))
@@ -103,16 +101,18 @@ def scan_grid(problem: Problem, never: Array, lives: float = grid.LIVES) -> Grid
     )
 
 
-def _with_more(problem: Problem, more: Array, *known: Array | None) -> list[Any]:
+def _with_more(problem: Problem, more: Array, *known: Any) -> list[Any]:
     """The `known` points, B, A and U, with those of `more` decisions in their places."""
-    added = more, *problem.cycle(more), problem.marginal(more) if problem.has_marginal else None
-    joined = [
-        np.vstack([part + np.zeros(problem.size) for part in (old, new)])
+    added: Any = (
+        more,
+        *problem.cycle(more),
+        problem.marginal(more) if problem.has_marginal else None,
+    )
+    order = np.argsort(stacked([known[0], more], (problem.size,)), axis=0)
+    return [
+        None if old is None else np.take_along_axis(stacked([old, new]), order, axis=0)
         for old, new in zip(known, added, strict=True)
-        if old is not None and new is not None
     ]
-    order = np.argsort(joined[0], axis=0)
-    return [*(np.take_along_axis(table, order, axis=0) for table in joined), None][:4]
 
 
 def dips_among(costs: Array) -> Array:
@@ -217,7 +217,7 @@ def _local_minima(
             decision[rest] = refine_minimum(dips.take(rest), low[rest], high[rest])
         cost = dips.cost(np.where(np.isnan(decision), high, decision))
         decision = np.where(np.isnan(cost), np.nan, decision)
-        bounds = [np.array([dips.lower]), np.array([dips.upper])]
+        bounds = [np.atleast_2d(dips.lower), np.atleast_2d(dips.upper)]
         decision = snapped(dips, decision, cost, [*dips.kinks(), *bounds])
     return Candidates(row=row, decision=decision, cost=cost, beaten=np.zeros(len(row), dtype=bool))
 

@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 
-from replacement_core.numerics.arrays import Array, aligned
+from replacement_core.numerics.arrays import Array
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.scalar import precise
 from replacement_core.solve.ties import clearly_below, tied
@@ -61,8 +61,7 @@ class Candidates:
 def snapped(problem: Problem, decision: Array, cost: Array, corners: list[Array]) -> Array:
     """Decisions moved onto a corner that they have closed in on, unless C jumps up there."""
     exact = decision
-    for listed in () if problem.integer else corners:
-        marks = aligned(listed, 1)
+    for marks in () if problem.integer else corners:
         near = (abs(marks - decision) <= _SNAP * decision) & (decision < math.inf)
         exact = np.where(near.any(axis=0), np.where(near, marks, math.inf).min(axis=0), exact)
     exact = np.clip(exact, problem.lower, problem.upper)

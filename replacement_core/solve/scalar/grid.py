@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from replacement_core.numerics.arrays import Array, aligned, floats
+from replacement_core.numerics.arrays import Array, distinct_rows, floats, stacked
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.scalar import interval_minima
 from replacement_core.solve.scalar.limits import first_decision, limit_by_doubling
@@ -38,19 +38,20 @@ def decisions(problem: Problem, lives: float = LIVES) -> Array:
 
     Even steps, for the waves of a renewal process, cover this many lives from each end.
     """
-    marks = [_finite(aligned(listed, 1)) for listed in problem.landmarks()]
-    kinks = [np.nan_to_num(aligned(listed, 1), posinf=0) for listed in problem.kinks()]
+    marks = [_finite(listed) for listed in problem.landmarks()]
+    kinks = [np.nan_to_num(listed, posinf=0) for listed in problem.kinks()]
     sweep, end = _sweep(problem, marks)
     if interval_minima.may_arise(problem):
         sweep.append(interval_minima.coarse_points(problem))
-    points = np.nan_to_num(_joined([*map(_subdivided, marks), *kinks, *sweep]), posinf=1e300)
+    points = np.nan_to_num(stacked([*map(_subdivided, marks), *kinks, *sweep]), posinf=1e300)
     if not problem.integer:
         for kink in itertools.chain(*kinks):
             points = np.where(abs(points - kink) < _AT_A_KINK * kink, kink, points)
-    points = np.clip(_joined([points, *_beside_the_ends(problem, lives)]), problem.lower, end)
-    points = _up_to_last_reached(problem, _distinct(np.ceil(points) if problem.integer else points))
+    points = np.clip(stacked([points, *_beside_the_ends(problem, lives)]), problem.lower, end)
+    points = distinct_rows(np.ceil(points) if problem.integer else points)
+    points = _up_to_last_reached(problem, points)
     top = np.where(problem.upper < math.inf, problem.upper, points[-1:])
-    return _distinct(_joined([points, top]))
+    return distinct_rows(stacked([points, top]))
 
 
 def _sweep(problem: Problem, marks: list[Array]) -> tuple[list[Array], Array]:
@@ -58,7 +59,7 @@ def _sweep(problem: Problem, marks: list[Array]) -> tuple[list[Array], Array]:
     lower, end = problem.lower, problem.upper
     by_landmarks = problem.has_marginal or interval_minima.may_arise(problem)
     if by_landmarks and marks and not problem.scalar:
-        every = _joined(marks)
+        every = stacked(marks)
         first = np.where(every > 0, every, math.inf).min(axis=0)
         last = np.maximum(every.max(axis=0), lower)
         parts = [_geometric(first, last, 24), last * _TAIL[:, None]]
@@ -92,11 +93,6 @@ def _beside_the_ends(problem: Problem, lives: float) -> Iterator[Array]:
                 yield np.where(end < math.inf, end + inward * steps, 0)
 
 
-def _joined(parts: list[Array]) -> Array:
-    width = max(part.shape[1] for part in parts)
-    return np.concatenate([np.broadcast_to(part, (len(part), width)) for part in parts])
-
-
 def _finite(marks: Array) -> Array:
     known = np.isfinite(marks)
     return np.sort(np.where(known, marks, np.where(known, marks, 0).max(axis=0)), axis=0)
@@ -114,12 +110,6 @@ def _subdivided(marks: Array) -> Array:
     fractions = np.arange(1, _STEPS_BETWEEN_LANDMARKS)[:, None, None] / _STEPS_BETWEEN_LANDMARKS
     inner = np.where(low > 0, low ** (1 - fractions) * high**fractions, high * fractions)
     return np.concatenate([marks, *inner])
-
-
-def _distinct(points: Array) -> Array:
-    """Sorted, and without the rows that repeat in every column."""
-    points = np.sort(points, axis=0)
-    return floats(points[np.append(True, (points[1:] != points[:-1]).any(axis=1))])
 
 
 def _up_to_last_reached(problem: Problem, points: Array) -> Array:

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from replacement_core.numerics.arrays import Array, aligned
+from replacement_core.numerics.arrays import Array, stacked
 from replacement_core.solve.problem import Problem
 from replacement_core.solve.scalar.subdivision import subdivide
 from replacement_core.solve.ties import TIE
@@ -111,12 +111,8 @@ def _allowed(problem: Problem, points: Array, low: Array, high: Array) -> Array:
 
 def _changes(problem: Problem) -> tuple[Array, Array]:
     """The ages a, along the first axis, that end a step between landmarks, and its share g."""
-    found = []
-    for listed in problem.landmarks():
-        marks = aligned(listed, 1) + 0 * aligned(np.array([problem.typical()]), 1)
-        shares = np.log(marks[1:] / marks[:-1])
-        known = (shares >= 0) & (shares < math.inf)
-        found.append(np.array([np.where(known, marks[1:], 0), np.where(known, shares, math.inf)]))
-    width = max(part.shape[-1] for part in found)
-    ages, shares = np.hstack([np.broadcast_to(part, (*part.shape[:2], width)) for part in found])
-    return ages, shares
+    marks = [listed + 0 * problem.typical() for listed in problem.landmarks()]
+    ages = stacked([listed[1:] for listed in marks])
+    shares = np.log(ages / stacked([listed[:-1] for listed in marks]))
+    known = (shares >= 0) & (shares < math.inf)
+    return np.where(known, ages, 0), np.where(known, shares, math.inf)

@@ -112,7 +112,7 @@ def limit_by_doubling(problem: Problem) -> tuple[Array, Array]:
     settled = problem.per_asset(2**_REMEMBERED * last_finite(problem.breakpoints()))
     horizon = problem.per_asset(_horizon(problem))
     limit = np.full(problem.size, np.nan)
-    first = _cycle(problem, end)
+    first = _cycles(problem, end, 1)[0]
     recent = np.full((_REMEMBERED, 2, problem.size), np.nan)
     recent[-1] = first
     rows = np.arange(problem.size)
@@ -159,16 +159,10 @@ def _extrapolate(costs: Array) -> tuple[Array, Array]:
     return np.where(negligible, 0, limit), np.where(change == 0, 0, change / abs(costs[-1]))
 
 
-def _cycle(problem: Problem, x: Array) -> Array:
-    return np.array([problem.per_asset(part) for part in problem.cycle(x)])
-
-
 def _cycles(problem: Problem, x: Array, count: int) -> Array:
     """B and A at x and at its next doublings, along a first axis."""
-    if count == 1:
-        return _cycle(problem, x)[None]
     points = np.minimum(x * 2.0 ** np.arange(count)[:, None], 2 * _LARGEST)
-    return np.stack(np.broadcast_arrays(*problem.cycle(points)), axis=1)
+    return np.stack(problem.cycle(points), axis=1)
 
 
 def _horizon(problem: Problem) -> Array:

@@ -51,18 +51,14 @@ def _minimize_chunk(problem: Problem) -> tuple[Array, ...]:
     never = problem.per_asset(never_cost(problem))
     decision, cost, dip = np.full((3, problem.size), np.nan)
     if (rows := np.flatnonzero(problem.single_crossing())).size:
-        decision[rows], cost[rows] = _single_crossing(_some(problem, rows), never[rows])
+        decision[rows], cost[rows] = _single_crossing(problem.take(rows), never[rows])
     if (rows := np.flatnonzero(problem.single_peak() & np.isnan(decision))).size:
-        decision[rows], cost[rows], dip[rows] = _single_peak(_some(problem, rows), never[rows])
+        decision[rows], cost[rows], dip[rows] = _single_peak(problem.take(rows), never[rows])
     if (rest := np.flatnonzero(np.isnan(decision))).size:
-        decision[rest], cost[rest], dip[rest] = scan(_some(problem, rest), never[rest])
+        decision[rest], cost[rest], dip[rest] = scan(problem.take(rest), never[rest])
     if (rows := np.flatnonzero(tied(cost, never) & (decision < math.inf))).size:
-        decision[rows] = _unless_out_of_reach(_some(problem, rows), decision[rows])
+        decision[rows] = _unless_out_of_reach(problem.take(rows), decision[rows])
     return decision, np.where(decision == math.inf, never, cost), never, dip
-
-
-def _some(problem: Problem, rows: Array) -> Problem:
-    return problem if len(rows) == problem.size else problem.take(rows)
 
 
 def _single_crossing(problem: Problem, never: Array) -> tuple[Array, Array]:
@@ -86,7 +82,7 @@ def _single_crossing(problem: Problem, never: Array) -> tuple[Array, Array]:
     rows = np.flatnonzero(falls_first & ~at_upper & (~level | (marginal < highest)))
     if rows.size:
         shortfall = problem.per_asset(spent - xp.times(length, marginal))[rows]
-        decision[rows], cost[rows] = _interior(_some(problem, rows), shortfall)
+        decision[rows], cost[rows] = _interior(problem.take(rows), shortfall)
     # A marginal cost or a claim that is wrong shows as an answer which an end beats.
     beaten = clearly_below(np.fmin(lowest, highest), cost)
     beaten |= level & ~at_lower & ~clearly_below(cost, highest, CLEAR)
@@ -97,7 +93,7 @@ def _single_peak(problem: Problem, never: Array) -> Array:
     """Three rows, as from a scan: the one dip, if there is any, competes with the upper end."""
     found, stop = np.full((3, problem.size), np.nan), _past_any_dip(problem)
     if (rows := np.flatnonzero(~np.isnan(stop))).size:
-        some, stop, end = _some(problem, rows), stop[rows], never[rows]
+        some, stop, end = problem.take(rows), stop[rows], never[rows]
         decision, cost = _single_crossing(attrs.evolve(some, upper=stop), end)
         if xp.any_of(closed := some.upper < math.inf):
             end = np.where(closed, some.cost(np.where(closed, some.upper, stop)), end)
