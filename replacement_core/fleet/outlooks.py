@@ -1,4 +1,4 @@
-"""Asking a model's `outlook` what to expect of the units that are running."""
+"""Expected failures, replacements and spend within one cycle, from a model's `outlook`."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,7 @@
-"""The types of numbers, and lists of marks: breakpoints of integrals, along the first axis."""
+"""The types of numbers, and helpers for arrays whose first axis is a list for each asset.
+
+"Marks" are such lists of the points at which an integral is cut, or a grid is anchored.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias

@@ -51,11 +51,11 @@ class OnePanel:
             if not hopeful.any():
                 break
             nodes = _nodes(degree)[1::2] if len(weights) else _nodes(degree)
-            weights = _between(weights, self._weights(nodes, length))
+            weights = _interleaved(weights, self._weights(nodes, length))
             if self.rule.against is None:
                 value, error = _plain(weights, length)
             else:
-                rises = _between(rises, self._values(self.rule.against, nodes, length))
+                rises = _interleaved(rises, self._values(self.rule.against, nodes, length))
                 value, error = _against(weights, rises)
             error = error / (abs(value) + TINY / TARGET)
             seen = fewest <= degree
@@ -85,7 +85,7 @@ class OnePanel:
         return floats(np.where(negligible, places[:-1], length).min(axis=0))
 
     def _weights(self, nodes: Array, length: Array) -> Array:
-        """A jump or a pole on an edge belongs to neither side."""
+        """The weight, read just inside the ends, so that a jump or a pole on one does not count."""
         return self._values(self.rule.weight, np.clip(nodes, EPSILON, 1 - EPSILON), length)
 
     def _values(self, function: Function, places: Array, unit: Array | float) -> Array:
@@ -115,7 +115,7 @@ def _fewest_nodes(length: Array, marks: Array) -> Array:
     return fewest
 
 
-def _between(old: Array, new: Array) -> Array:
+def _interleaved(old: Array, new: Array) -> Array:
     if not len(old):
         return new
     both = np.empty((len(old) + len(new), new.shape[1]))

@@ -28,13 +28,13 @@ Rule: TypeAlias = IntegralRule | SumRule
 # What is still accepted of an integrand whose own rounding is above the target.
 _ACCEPTED = 1e-9
 _CROWDED, _HOPELESS, _MOST_ROUNDS = 64, 2048, 150
-# With so many rough panels, a sliver of each is tried for noise, which averages out.
+# Past _BUSY rough panels, a _SLIVER of each is tested for noise, whose error averages out.
 _BUSY, _SLIVER, _AVERAGED_OUT = 12, 1e-3, 20
 _PANELS_PER_BLOCK = 2048  # keeps the nodes in the processor's cache
 _MANY_LIMITS = 1000
 _NEGLIGIBLE_TAIL = 1e-15  # of the total: its last place
 _NO_DECAY = 1 - 1e-9  # a ratio of successive doublings so near 1 cannot be told from divergence
-# Its drift: what is only rounding, and what still shows a power law that diverges.
+# Changes in that ratio: below the first it is exact, and below the second a true power law.
 _EXACT_RATIO, _STEADY_RATIO = 1e-13, 1e-6
 _LOUDEST_NOISE = 1e-3  # of a panel's value: what is rougher is a feature
 _FARTHEST = 1e300
@@ -81,7 +81,10 @@ def _accumulate(
     marks: Sequence[Array],
     shapes: list[tuple[int, ...]],
 ) -> Array:
-    """Fold the axes on which only `upper` varies into one list of limits per integrand."""
+    """Lay the work out with a column for each integrand and a row for each of its upper limits.
+
+    `own` is the shape of the distinct integrands: 1 on the axes along which only `upper` varies.
+    """
     own = np.broadcast_shapes(np.shape(lower), *shapes, *(m.shape[1:] for m in marks))
     shape = np.broadcast_shapes(own, np.shape(upper))
     if 0 in shape:
@@ -121,7 +124,7 @@ def _in_one_panel(
     cuts: Array,
     own: tuple[int, ...],
 ) -> Numeric:
-    """NaN for what is left to the panels, as are ranges that few marks would cut."""
+    """Try `OnePanel`, if marks would cut most ranges. NaN is left to the adaptive panels."""
     if ((cuts > start) & (cuts < limit)).any(axis=0).mean() < 0.5:
         return math.nan
     first_end = np.full(start.shape, math.inf)

@@ -70,11 +70,12 @@ def polynomial(coefficients: Array, panel: Array, x: Array) -> Array:
 
 
 def as_powers(coefficients: Array) -> Array:
-    """Chebyshev's fall quickly, so plain powers, which are twice as fast, lose nothing."""
+    """Chebyshev series as power series, which are twice as fast and, as they decay, as exact."""
     return apply(_TO_POWERS[: len(coefficients), : len(coefficients)], coefficients)
 
 
 def power_series(powers: Array, panel: Array, x: Array) -> Array:
+    """Horner's rule, with each x on the panel that `panel` names."""
     value, term = np.zeros(np.shape(x)), np.empty(np.shape(panel))
     for row in powers[::-1]:
         value *= x

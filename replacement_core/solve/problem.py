@@ -27,7 +27,7 @@ _BESIDE = 1e-12
 
 @attrs.frozen(kw_only=True, eq=False)
 class Problem:
-    """The arrays that it takes and gives have the assets on their last axis.
+    """Minimize C = B/A for each of `size` assets, which lie on the last axis of every array.
 
     A formula gives arrays for arrays, and mpmath numbers for mpmath numbers.
     """

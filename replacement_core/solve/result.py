@@ -297,7 +297,7 @@ def limits_of(result: Result) -> tuple[Any, Any]:
 
 
 def age_of(result: Result) -> Any:
-    """That of the unit in service, or None."""
+    """The age of the unit in service, or None."""
     return search_of(result).age
 
 

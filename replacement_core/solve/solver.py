@@ -1,4 +1,4 @@
-"""The way from a user's call to a `Result`: checks, shapes, the search, and the kind of answer."""
+"""`optimize` and `cost`: check the arguments, run the search, and build the `Result`."""
 
 import functools
 import math

@@ -27,7 +27,7 @@ def laws_in(value: object) -> Iterator[Lifetime]:
 
 @remembered
 def laws_of(model: Model) -> list[tuple[Lifetime, bool]]:
-    """Every law, and whether it counts the unit's age, as a wait does not. Waits come last."""
+    """Every law, with True for a lifetime and False for an opportunity's wait. Waits come last."""
     laws = [
         (law, not isinstance(part, Opportunity))
         for part in parts_of(model)

@@ -57,9 +57,11 @@ def scan_grid(problem: Problem, never: Array, lives: float = grid.LIVES) -> Grid
     if problem.has_marginal:
         slopes = np.broadcast_to(problem.marginal(every_point), (len(every_point), problem.size))
     points, spent, length, marginal = _pruned_grid(problem, every_point, slopes)
-    rippling = interval_minima.may_arise(problem)
-    if rippling and len(more := interval_minima.fine_points(problem, points, spent / length)):
-        points, spent, length, marginal = _with_more(problem, more, points, spent, length, marginal)
+    has_ripples = interval_minima.may_arise(problem)
+    if has_ripples and len(more := interval_minima.fine_points(problem, points, spent / length)):
+        points, spent, length, marginal = _with_points_added(
+            problem, more, points, spent, length, marginal
+        )
         every_point, slopes = points, marginal
     costs = _reliable_costs(problem, points, spent, length, slopes)
     tie = _tie(problem, spent, length)
@@ -74,7 +76,7 @@ def scan_grid(problem: Problem, never: Array, lives: float = grid.LIVES) -> Grid
     if np.any(undefined := (points[0] == 0) & np.isnan(costs[0])):
         tie = np.fmax(tie, np.where(undefined, _error_at_zero(ends.cost[: problem.size], costs), 0))
     brackets = _brackets(signs, by_marginal=problem.has_marginal)
-    if rippling:
+    if has_ripples:
         brackets = interval_minima.contenders(problem, points, brackets)
     dips = _local_minima(problem, points, brackets, by_marginal=problem.has_marginal)
     # U shows neither a jump nor the edge of what is allowed.
@@ -101,7 +103,7 @@ def scan_grid(problem: Problem, never: Array, lives: float = grid.LIVES) -> Grid
     )
 
 
-def _with_more(problem: Problem, more: Array, *known: Any) -> list[Any]:
+def _with_points_added(problem: Problem, more: Array, *known: Any) -> list[Any]:
     """The `known` points, B, A and U, with those of `more` decisions in their places."""
     added: Any = (
         more,
@@ -236,7 +238,7 @@ def _pruned_grid(problem: Problem, points: Array, marginal: Array | None) -> tup
     ends = np.union1d(rows[::_STRIDE], rows[-1])
     spent, length = np.empty((2, *shape))
     spent[ends], length[ends] = problem.cycle(points[ends])
-    plain = _without_a_dip(spent[ends], length[ends], marginal, ends)
+    plain = _is_monotone(spent[ends], length[ends], marginal, ends)
     plain |= points[ends[1:]] == points[ends[:-1]]
     if points.shape[1] == 1:  # assets that share their points may share their integrals
         plain = np.all(plain, axis=1, keepdims=True)
@@ -252,7 +254,7 @@ def _pruned_grid(problem: Problem, points: Array, marginal: Array | None) -> tup
     return tuple(np.take_along_axis(t, kept, axis=0) for t in (points, spent, length, marginal))
 
 
-def _without_a_dip(spent: Array, length: Array, marginal: Array, ends: Array) -> Array:
+def _is_monotone(spent: Array, length: Array, marginal: Array, ends: Array) -> Array:
     """For each stretch between `ends`, whether C clearly runs one way."""
     least = np.minimum(np.minimum.reduceat(marginal, ends[:-1]), marginal[ends[1:]])
     most = np.maximum(np.maximum.reduceat(marginal, ends[:-1]), marginal[ends[1:]])

@@ -1,4 +1,4 @@
-"""The way in: a root of U = C where a model's claims allow it, and the scan for other assets.
+"""Minimize C: by a root of U = C where a model's claims allow it, and otherwise by the scan.
 
 U A − B has the sign of C's slope, and rises and falls with U. So C has at most one dip if U crosses
 it once, or if U has a single peak. That dip lies before any decision at which C rises, and if C

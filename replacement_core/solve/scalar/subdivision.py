@@ -70,7 +70,7 @@ def last_inside(
     outside: Array,
     width: float,
 ) -> Array:
-    """The last decision inside on the way to `outside`, to this relative `width`.
+    """The edge of a region that lies between `inside` and `outside`, to this relative `width`.
 
     Where either is not finite, `inside` is the answer.
     """
