@@ -12,6 +12,7 @@ packages = (
     "numpy",
     "scipy",
     "pandas",
+    "pyarrow",
     "relife",
     "repyability",
     "surpyval",
