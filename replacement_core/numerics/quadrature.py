@@ -163,7 +163,7 @@ def _with_tail(
 ) -> Array:
     """Past the last mark, double the range until a geometric series bounds what is left."""
     far = cuts.max(axis=0)
-    far = np.where(far > start[0], far, np.maximum(2 * abs(far), DEGREE))
+    far = first = np.where(far > start[0], far, np.maximum(2 * abs(far), DEGREE))
     pending = endless.any(axis=0)
     ends = np.vstack([limits, np.where(pending, far, start)])
     totals = _running_totals(rule, start, ends, cuts, own)
@@ -186,7 +186,7 @@ def _with_tail(
         )
         far = steps[-1]
         doublings = min(2 * doublings, 64)
-        steady = (far > 1e30 * cuts.max(axis=0)) & (ratio > _NO_DECAY) & (ratio < 1e3)
+        steady = (far > 1e30 * first) & (ratio > _NO_DECAY) & (ratio < 1e3)
         if len(sums) > 2:
             steady &= abs(ratio - sums[-2] / sums[-3]) < _STEADY_RATIO
         lost = (far * 2.0**doublings > _FARTHEST) | steady
