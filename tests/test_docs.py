@@ -89,6 +89,7 @@ def run_page(cli, examples, tmp_path, monkeypatch, scratch_registry):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
+@pytest.mark.slow
 def test_examples_run(page, run_page):
     run_page(page.read_text(encoding="utf-8"), str(page))
 

@@ -122,6 +122,7 @@ def test_the_main_names_have_examples():
 
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
+@pytest.mark.slow
 def test_examples_run(name, examples, tmp_path, monkeypatch, scratch_registry):
     shutil.copytree(examples, tmp_path / "docs" / "examples")
     monkeypatch.chdir(tmp_path)

@@ -74,6 +74,7 @@ def test_a_lookup_waits_for_a_plugin_that_another_thread_is_importing(tmp_path):
     assert printed_by(code, PYTHONPATH=str(tmp_path)) == ["True"]
 
 
+@pytest.mark.slow
 def test_nothing_printed_is_lost_while_budgets_are_planned_in_threads():
     words = printed_by(f"""
         import time
@@ -189,6 +190,7 @@ JOBS = {
 
 
 @pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
+@pytest.mark.slow
 def test_work_in_threads_gives_what_it_would_alone_and_changes_no_setting(job, tmp_path):
     def settings():
         svg = {key: matplotlib.rcParams[key] for key in ("svg.fonttype", "svg.hashsalt")}

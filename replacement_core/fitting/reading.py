@@ -36,6 +36,10 @@ class Reading:
     groups: Mapping[str, Records]
     group_cautions: Mapping[str, tuple[str, ...]]
 
+    @property
+    def repaired(self) -> bool:
+        return self.records.repaired
+
     def of_group(self, value: str) -> Self:
         cautions = (*self.cautions, *self.group_cautions[value])
         return attrs.evolve(self, records=self.groups[value], cautions=cautions)
@@ -81,5 +85,5 @@ class Reading:
             "unit": self.unit,
             "notes": list(self.notes),
             "skipped": list(self.skipped),
-            "repaired": self.records.repaired,
+            "repaired": self.repaired,
         }

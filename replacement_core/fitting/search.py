@@ -117,7 +117,7 @@ def _highest_peak(sample: Sample, space: Space, *, movable: bool) -> tuple[Space
         proper = [p for p in peaks if p.covariance is not None and space.is_proper(p.point, rough)]
         peaks = proper or [attrs.evolve(peaks[0], covariance=None)]
     # A climb that ended at a true maximum beats one that was only as high to rounding error.
-    peak = max(peaks, key=lambda peak: peak.value + _TIE * (peak.covariance is not None))
+    peak = max(peaks, key=lambda peak: peak.value + (0 if peak.covariance is None else _TIE))
     if rough is not sample and peak.covariance is not None:
         peak = local_maximum(Surface(sample, space), peak, space, Design())
     if not math.isfinite(peak.value):

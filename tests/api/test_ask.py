@@ -93,6 +93,7 @@ def test_the_questions_cover_every_command():
 
 
 @pytest.mark.parametrize(("words", "flags", "keywords"), QUESTIONS, ids=[q[0] for q in QUESTIONS])
+@pytest.mark.slow
 def test_the_text_and_the_json_are_the_commands(words, flags, keywords, cli, capsys):
     answer = rc.ask(*words.split(), **keywords)
     assert capsys.readouterr() == ("", "")
@@ -149,7 +150,7 @@ def test_an_answer_holds_the_objects_of_the_released_functions():
 
 
 def test_objects_serve_as_inputs_and_files_are_written():
-    register = pd.read_csv("fleet/simulated-transformers.csv", skiprows=1)
+    register = pd.read_csv("fleet/simulated-transformers.csv")
     model = rc.load("fleet/transformers.toml")
     plan = rc.ask("fleet", model, register, output=Path("plan.csv")).result
     assert list(pd.read_csv("plan.csv")["decision"]) == pytest.approx(plan.decision)
@@ -203,6 +204,7 @@ def test_a_bad_question_is_refused_in_pythons_terms(inputs, keywords, said):
 
 
 @pytest.mark.parametrize("name", ["verbose", "report", "require", "currency", "family", "repaired"])
+@pytest.mark.slow
 def test_a_parameter_keeps_its_name_and_the_option_has_a_longer_one(name, cli, scratch_registry):
     def cycle(self, x):
         return getattr(self, name) + x**2, x
@@ -225,6 +227,7 @@ def test_a_parameter_keeps_its_name_and_the_option_has_a_longer_one(name, cli, s
         f"fleet age fleet/simulated-transformers.csv --records records/nist.csv {COST_FLAGS}",
     ],
 )
+@pytest.mark.slow
 def test_no_caution_is_said_twice(words, flags, cli):
     done = cli(*words.split(), *flags.split())
     said = " ".join((done.stdout + done.stderr).split())

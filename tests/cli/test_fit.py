@@ -27,6 +27,7 @@ def test_fit_asks_until_the_file_reads_one_way_and_then_prints_json(cli, nist):
     assert weibull["log_likelihood"] == pytest.approx(-75.135, abs=5e-4)
 
 
+@pytest.mark.slow
 def test_the_printed_lifetime_can_be_typed_back_even_with_q_near_one(cli, examples, tmp_path):
     path = examples / "records" / "simulated-pumps.csv"
     done = cli("fit", path, "--discrete", "--plot", tmp_path / "fit.png")

@@ -77,6 +77,7 @@ def test_an_interruption_leaves_the_earlier_plan(cli, words, tmp_path, monkeypat
     assert sorted(path.read_text() for path in tmp_path.iterdir()) == ["earlier", REGISTER]
 
 
+@pytest.mark.slow
 def test_workers_on_a_terminal_write_the_same_plan(cli, words, tmp_path, on_a_terminal):
     cli("fleet", *words, "--output", "here.csv")
     flags = "--workers", "2", "--output", "there.csv"

@@ -24,6 +24,7 @@ def run(*words, **settings):
         ("fit records/nist.csv --save-lives", "lives.csv"),
     ],
 )
+@pytest.mark.slow
 def test_a_reader_that_has_left_cancels_no_file(words, name, examples, tmp_path):
     reader, writer = os.pipe()
     os.close(reader)

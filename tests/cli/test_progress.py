@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 # An optimizer that takes as long as the test likes.
 STALLED = """
 import sys
@@ -23,6 +25,7 @@ main(["optimize", "age", "--lifetime", "weibull(shape=2.5, scale=1000)",
 SHOW_THE_CURSOR = b"\x1b[?25h"
 
 
+@pytest.mark.slow
 def test_the_innermost_task_is_shown_and_then_erased(on_a_terminal):
     with on_a_terminal("-c", STALLED) as (process, read_until):
         assert b"Halfway (" in read_until(b"50%")

@@ -58,6 +58,7 @@ def test_few_tasks_exist_at_a_time():
     assert next(tasks)[0] == 64
 
 
+@pytest.mark.slow
 def test_processes_and_threads_give_the_same_bits():
     register = register_of(1100)
     plan, told = rc.plan_fleet(AGE, register), []
@@ -100,6 +101,7 @@ def cluster(tmp_path_factory):
         yield running
 
 
+@pytest.mark.slow
 def test_the_command_on_a_dask_cluster(cluster, cli, examples, tmp_path):
     register = tmp_path / "assets.csv"
     rows = (f"{n % 900},{2 + n / 100}\n" for n in range(1200))

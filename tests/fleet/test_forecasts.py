@@ -39,6 +39,7 @@ def assert_within_noise(found, runs):
 
 
 @pytest.mark.parametrize(("periods", "length"), [(25, 1), (4, 7.5), (40, 0.3)])
+@pytest.mark.slow
 def test_a_mixed_fleet_against_simulation(periods, length):
     fleet = {
         "age": [0, 2.2, 30, 4, 1, 2.2],

@@ -56,6 +56,7 @@ def test_minimal_repair_in_closed_form():
 
 
 @pytest.mark.parametrize("name", rc.models())
+@pytest.mark.slow
 def test_every_model_agrees_with_its_assets_alone(name):
     scenario = {"model": name, **rc.get_model(name).examples[0]}
     base = read_scenario(scenario)

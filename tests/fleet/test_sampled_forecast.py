@@ -44,6 +44,7 @@ def test_constant_hazards_in_closed_form():
 
 
 @pytest.mark.parametrize("budget", [None, 3_000])
+@pytest.mark.slow
 def test_odd_assets_are_not_lost_among_many(monkeypatch, budget):
     register = varied()
     register["lifetime.shape"][:200] = 0.8

@@ -138,6 +138,7 @@ def test_oldest_first_takes_those_that_are_due_and_passes_over_what_does_not_fit
     ]
 
 
+@pytest.mark.slow
 def test_nothing_that_highs_prints_gets_out_of_a_command(capfd, monkeypatch, cli, examples):
     def milp(*args, solve=scipy.optimize.milp, **options):
         calls.append(os.write(1, b"for developers"))

@@ -146,6 +146,7 @@ def test_the_summary_tells_what_was_used_ignored_and_assumed(read):
     assert first.endswith("2 failures, 0 suspensions")
     assert rest == [
         "  columns used: time = 'Hours'",
+        "  of which guessed: time",
         "  columns ignored: 'site'",
         "  no status column, so every row is taken as a failure",
     ]

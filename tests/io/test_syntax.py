@@ -63,6 +63,7 @@ data = st.recursive(
 
 @quick
 @given(data)
+@pytest.mark.slow
 def test_what_is_spelt_reads_back(value):
     assert parse_values(format_value(value)) == [value]
 

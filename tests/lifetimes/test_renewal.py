@@ -39,6 +39,7 @@ def either_solver(request, monkeypatch):
 
 @pytest.mark.parametrize("shape", [0.2, 0.5, 1, 2, 12.5])
 @pytest.mark.usefixtures("either_solver")
+@pytest.mark.slow
 def test_gamma_series(shape):
     times = np.geomspace(1e-9, 400, 60)
     assert_within_tolerance(lt.Gamma(shape=shape, scale=1), times, *gamma_series(shape, times))
@@ -104,6 +105,7 @@ def test_tables_are_dropped_when_they_grow_too_large(monkeypatch):
 
 @pytest.mark.parametrize(("shape", "last"), [(0.3, 300), (0.7, 12), (1.5, 5), (3.5, 2.3)])
 @pytest.mark.usefixtures("either_solver")
+@pytest.mark.slow
 def test_weibull_series_of_smith_and_leadbetter(shape, last):
     times = np.geomspace(1e-6, last, 12)
     with mpmath.workdps(80):

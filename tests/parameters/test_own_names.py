@@ -40,6 +40,7 @@ HIDDEN = (
 
 
 @pytest.mark.parametrize("name", HIDDEN.split())
+@pytest.mark.slow
 def test_a_parameter_may_have_the_name_of_an_optional_method(name, scratch_registry):
     def cycle(self, x):
         failures = self.present_value(self.lifetime.cumulative_hazard, x)

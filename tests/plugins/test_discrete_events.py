@@ -68,6 +68,7 @@ def test_priority_age(life, price, orders, factor):
 
 @quick
 @given(tables, tables, prices, orders, factors)
+@pytest.mark.slow
 def test_priority_opportunistic(life, wait, price, orders, factor):
     model = rc.get_model("priority-opportunistic")(
         **shared(life, price, orders, factor),
@@ -89,6 +90,7 @@ def six_option(life, wait, start, price, orders, factor):
 
 @quick
 @given(tables, tables, st.integers(0, 5), prices, orders, factors)
+@pytest.mark.slow
 def test_six_option(life, wait, start, price, orders, factor):
     model = six_option(life, wait, start, price, orders, factor)
     assert_optimal(
@@ -110,6 +112,7 @@ def test_six_option_with_both_ages_free(life, wait, price, orders, factor):
 
 @quick
 @given(tables, st.integers(0, 300), st.integers(0, 12), st.integers(0, 9))
+@pytest.mark.slow
 def test_warranty_age_and_the_worth_of_its_warranty(life, downtime, salvage, period):
     def cycle(end, covered):
         spent = length = 0

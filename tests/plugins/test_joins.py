@@ -114,6 +114,7 @@ def test_both_ends_are_answers():
 @pytest.mark.parametrize(
     "name", ["minimal-repair", "minimal-repair-first", "minimal-repair-last", "opportunistic-age"]
 )
+@pytest.mark.slow
 def test_digits_agree_with_floats(name):
     extra = {} if name == "minimal-repair" else {"opportunity": rc.PoissonOpportunity(rate=0.7)}
     model = make(name, lifetime=rc.Weibull(shape=2, scale=10), **extra)

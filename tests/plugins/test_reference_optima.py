@@ -27,6 +27,7 @@ def _decision(value):
 
 
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
+@pytest.mark.slow
 def test_optimum(case):
     model, expected = rc.load(case["scenario"]), case["expect"]
     result = model.optimize(**case.get("search", {}))

@@ -72,6 +72,7 @@ def condition(model, n):
 
 @quick
 @given(models(wearing) | warranties(wearing))
+@pytest.mark.slow
 def test_the_condition_changes_sign_at_the_optimum_and_bounds_its_cost(model):
     result = model.optimize()
     if result.kind == "never":
@@ -102,6 +103,7 @@ def test_present_value_tends_to_the_cost_rate(model, n):
 
 @quick
 @given(models(wearing, orders=ORDERS[:5]), st.floats(0, 1))
+@pytest.mark.slow
 def test_a_mixture_of_orders_is_their_average(model, weight):
     order = model.to_dict()["priority"]
 
@@ -115,6 +117,7 @@ def test_a_mixture_of_orders_is_their_average(model, weight):
 
 @quick
 @given(warranties(wearing | improving))
+@pytest.mark.slow
 def test_a_warranty_never_raises_the_cost(model):
     periods = np.append(np.arange(1.0, 60), math.inf)
     assert np.all(model.cost(periods) <= attrs.evolve(model, warranty_period=0).cost(periods))

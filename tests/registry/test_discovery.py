@@ -114,6 +114,7 @@ BROKEN = {
 
 
 @pytest.mark.parametrize(("code", "cause"), BROKEN.values(), ids=BROKEN)
+@pytest.mark.slow
 def test_a_broken_plugin_is_reported_and_harms_no_other(code, cause, install, cli, examples):
     install("a_broken", code)  # loaded before the good one, under the same entry-point name
     install("good", MODEL.replace("mine", "other") + HOOK)

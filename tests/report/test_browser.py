@@ -54,6 +54,7 @@ def column(page, number):
     return page.locator(f"table.sortable td:nth-child({number})").all_text_contents()
 
 
+@pytest.mark.slow
 def test_it_opens_offline_and_names_stay_text(opened):
     page, noise = opened
     assert [one for one in noise if not one.startswith("data:")] == []

@@ -75,6 +75,7 @@ def test_a_report_has_its_parts_in_order_and_its_scenario_gives_the_answer_again
 
 
 @pytest.mark.parametrize("name", sorted(rc.models()))
+@pytest.mark.slow
 def test_every_model_has_a_report(name, path, undrawn):
     best = rc.load({**rc.models()[name].examples[0], "model": name, **UNITS}).optimize()
     rc.write_report(best, path)
@@ -216,6 +217,7 @@ def stations(examples, budget):
     return rc.plan_fleet(*files, as_of="2025-12-31", budget=budget, periods=5)
 
 
+@pytest.mark.slow
 def test_a_capped_plan_leads_with_its_own_saving(examples, path, undrawn):
     rc.write_report(plan := stations(examples, 80_000), path)
     coming = rc.forecast(plan)

@@ -251,6 +251,7 @@ def places(holder):
             yield from places(holder[key])
 
 
+@pytest.mark.slow
 def test_schema_and_loader_agree_on_random_slips():
     rng = random.Random(0)
     values = [-1, 0, 0.5, 1, 2.5, 7, [1, 2], [[0.5], [1]], [], [-1], "five", None, {}, LIFE]

@@ -150,6 +150,7 @@ TWO_MODES = rc.Mixture(
         (rc.Weibull(shape=1, scale=1, location=3), 50),
     ],
 )
+@pytest.mark.slow
 def test_several_dips_heavy_tails_and_kinks(lifetime, cost):
     expected = rc.get_model("age")(
         lifetime=lifetime, failure_cost=cost, preventive_cost=1

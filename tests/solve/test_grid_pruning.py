@@ -39,6 +39,7 @@ def periods(cost, scale):
 
 @pytest.mark.parametrize("make", [two_dips, waves, periods])
 @pytest.mark.parametrize("scales", [SCALES, 1.0], ids=["own points", "shared points"])
+@pytest.mark.slow
 def test_a_fleet_equals_its_assets(make, scales):
     fleet = make(COSTS, scales).optimize()
     alone = [make(*asset).optimize() for asset in np.broadcast(COSTS, scales)]

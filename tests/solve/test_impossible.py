@@ -60,6 +60,7 @@ def test_a_share_is_a_chance_or_unknown():
     "law",
     [stats.rv_histogram(([1, 5], [0, 4, 8]))(), stats.truncnorm(-2, math.inf, 4, 2)],
 )
+@pytest.mark.slow
 def test_a_fleet_takes_the_scipy_laws_that_optimize_does(law):
     model = Age(lifetime=law, failure_cost=[5, 9], preventive_cost=1)
     one = attrs.evolve(model, failure_cost=1)

@@ -69,6 +69,7 @@ def brute_force(model):
 
 @pytest.mark.parametrize("cls", [Tariff, TariffWithSlope, WholeTariff])
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_random_piecewise_costs_against_brute_force(cls, seed):
     model = random_tariff(cls, seed)
     x, costs = brute_force(model)

@@ -69,6 +69,7 @@ def test_a_nudge_moves_only_the_last_bits():
 @pytest.mark.parametrize(
     "line", AWKWARD.read_text().splitlines(), ids=lambda s: json.loads(s)["name"]
 )
+@pytest.mark.slow
 def test_awkward_optima(line):
     case = json.loads(line)
     model, limits = rc.load(case["scenario"]), case.get("search", {})
@@ -105,6 +106,7 @@ class FreeCycleOnly(rc.ReplacementModel):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_the_cost_at_0_wins_nothing_by_its_own_error(seed):
     scale = 10 ** np.random.default_rng(seed).uniform(-3, 5)
     life = ShakenSurvival(law=rc.Exponential(scale=scale), seed=seed)
@@ -127,6 +129,7 @@ def test_the_cost_at_0_wins_nothing_by_its_own_error(seed):
     ids=repr,
 )
 @pytest.mark.parametrize("failure_cost", [1, 2, 20])
+@pytest.mark.slow
 def test_a_nudged_survival_function(law, failure_cost, seed):
     model = rc.get_model("age")(lifetime=law, failure_cost=failure_cost, preventive_cost=1)
     rough = attrs.evolve(model, lifetime=ShakenSurvival(law=law, seed=seed))

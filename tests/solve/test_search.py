@@ -142,6 +142,7 @@ def test_an_optimum_that_no_unit_reaches_is_never():
 
 
 @pytest.mark.parametrize("step", [1e-3, 1e-6])
+@pytest.mark.slow
 def test_an_integer_optimum_in_the_millions(step):
     lifetime = rc.Discretized(lifetime=rc.Weibull(shape=2.5, scale=2 + 1e-3), step=step)
     model = PriorityAge(lifetime=lifetime, failure_cost=5, preventive_cost=1)
@@ -152,6 +153,7 @@ def test_an_integer_optimum_in_the_millions(step):
     assert costs[0] > costs[1] < costs[2]
 
 
+@pytest.mark.slow
 def test_digits_equal_an_independent_root():
     with mpmath.workdps(60):
 

@@ -49,6 +49,7 @@ def peaked(name, family, rate):
         ("opportunistic-age", "lognormal", 0.02, {}),
     ],
 )
+@pytest.mark.slow
 def test_a_single_peak_gives_the_answers_of_the_scan(name, family, rate, limits, monkeypatch):
     model, scanned, scan = peaked(name, family, rate), [], search.scan
     monkeypatch.setattr(

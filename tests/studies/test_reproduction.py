@@ -38,6 +38,7 @@ def changed(found, **values):
         ("discounted-scheduled", 0, 9),
     ],
 )
+@pytest.mark.slow
 def test_a_case_differs_exactly_when_it_has_a_cause(plugin, agrees, differs):
     found = reproduce(plugin)
     assert found.counts == {"agrees": agrees, "differs": differs, "unexpected": 0, "failed": 0}

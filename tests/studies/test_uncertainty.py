@@ -15,6 +15,7 @@ def simulated_fit(rng, shape=2.5, units=40, **options):
     return rc.fit(np.minimum(lives, watched), failed=lives < watched, **options)
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth_as_often_as_they_claim():
     truth = rc.load(AGE | {"lifetime": rc.Weibull(shape=2.5, scale=1)})
     best, rng, trials = truth.optimize().decision, np.random.default_rng(1), 100
@@ -59,6 +60,7 @@ def test_a_win_for_the_exponential_on_few_records_is_not_taken_for_certainty():
 
 
 @pytest.mark.parametrize("name", [n for n, cls in rc.models().items() if hasattr(cls, "lifetime")])
+@pytest.mark.slow
 def test_every_model_with_a_lifetime_takes_records(name, examples):
     model = rc.get_model(name)
     records = {

@@ -173,6 +173,7 @@ BROKEN = [
 
 
 @pytest.mark.parametrize(("cls", "name", "message"), BROKEN, ids=[b[0].__name__ for b in BROKEN])
+@pytest.mark.slow
 def test_a_broken_lifetime_fails(cls, name, message):
     outcome = next(check for check in checks_of(cls) if check.name == name).run()
     assert outcome.status == "failed"

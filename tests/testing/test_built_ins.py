@@ -21,11 +21,13 @@ def skipped(report):
 
 
 @pytest.mark.parametrize("name", list(rc.models()))
+@pytest.mark.slow
 def test_model_conforms(name):
     assert skipped(check_model(name)) - OPTIONAL == UNSTATED.get(name, set())
 
 
 @pytest.mark.parametrize("family", list(rc.lifetime_families()))
+@pytest.mark.slow
 def test_lifetime_conforms(family):
     assert skipped(check_lifetime(family)) <= OPTIONAL
 

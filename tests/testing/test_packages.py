@@ -32,6 +32,7 @@ def run_commands_in(page, cli):
         assert done.exit_code == 0, f"{line}\n{done.stdout}{done.stderr}"
 
 
+@pytest.mark.slow
 def test_a_new_plugin_installs_and_passes_as_generated(cli, install, run_tests):
     made = cli("new-plugin", "My_Policy", "--json").json
     assert (made["model"], made["folder"]) == ("my-policy", "replacement-my-policy")
@@ -41,6 +42,7 @@ def test_a_new_plugin_installs_and_passes_as_generated(cli, install, run_tests):
     assert "is taken" in cli("new-plugin", "my-policy").stderr
 
 
+@pytest.mark.slow
 def test_the_tutorial_ends_in_an_installed_plugin(cli, install, run_tests):
     page = ROOT / "docs" / "tutorial.md"
     cli("new-plugin", "free-warranty")
@@ -53,6 +55,7 @@ def test_the_tutorial_ends_in_an_installed_plugin(cli, install, run_tests):
     run_commands_in(page, cli)
 
 
+@pytest.mark.slow
 def test_the_extension_works_in_every_command(cli, install, run_tests):
     assert "nth-failure" not in cli("models").stdout
     install(EXTENSION)

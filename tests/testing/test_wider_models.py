@@ -140,6 +140,7 @@ class Cooled(rc.ReplacementModel):
         (Cooled, {"chosen", "goal"}),
     ],
 )
+@pytest.mark.slow
 def test_a_sound_model_passes(cls, stated):
     assert stated <= {o.check for o in check_model(cls).outcomes if o.status == "passed"}
 
@@ -158,6 +159,7 @@ def test_a_sound_model_passes(cls, stated):
         (Cooled, {"choose": {"price": [4, 9], "rest": [1, 2]}}, {"goal"}),
     ],
 )
+@pytest.mark.slow
 def test_an_unusual_example_raises_no_false_alarm(cls, example, names):
     checks = (c for c in checks_of(cls, [example]) if c.example == "example 1" and c.name in names)
     assert {c.name: c.run().message for c in checks} == dict.fromkeys(names)
@@ -317,6 +319,7 @@ BROKEN = [
 
 
 @pytest.mark.parametrize(("cls", "name", "message"), BROKEN, ids=[b[0].__name__ for b in BROKEN])
+@pytest.mark.slow
 def test_a_broken_model_fails(cls, name, message):
     outcomes = (check.run() for check in checks_of(cls) if check.name == name)
     failure = next(outcome for outcome in outcomes if outcome.status == "failed")

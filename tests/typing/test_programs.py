@@ -85,6 +85,7 @@ def complaints(tmp_path_factory):
     return found
 
 
+@pytest.mark.slow
 def test_mypy_rejects_each_mistake_and_nothing_else(complaints):
     first = START.count("\n") + 1
     rejected = {line for line, _ in complaints.pop("wrong")}

@@ -74,6 +74,7 @@ def untidy_text(rng):
     return "\n".join(map(delimiter.join, rows)) + rng.choice(["", "\n"])
 
 
+@pytest.mark.slow
 def test_untidy_files_read_the_same(both_ways, outcome, by_arrow):
     rng = random.Random(1)
     for _ in range(300):
@@ -81,6 +82,7 @@ def test_untidy_files_read_the_same(both_ways, outcome, by_arrow):
     assert sum(by_arrow) > 100
 
 
+@pytest.mark.slow
 def test_any_run_of_awkward_characters_reads_the_same(both_ways, outcome, by_arrow):
     rng = random.Random(5)
     pieces = ['"', '"', '""', ",", "\n", " ", "a", "1", "\\", "\x1c", "\x85", "\u2028", "\ufeff"]

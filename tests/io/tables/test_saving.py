@@ -43,6 +43,7 @@ def test_ctrl_c_while_the_libraries_load_is_quiet():
 
 
 @pytest.mark.parametrize("output", [["--output", "plan.xlsx"], []])
+@pytest.mark.slow
 def test_no_room_is_an_error_and_no_traceback(tmp_path, examples, output):
     code = """if True:
         import resource, sys

@@ -114,6 +114,7 @@ def test_a_stray_far_cell_costs_no_memory(tmp_path, write):
 
 
 @pytest.mark.parametrize(("results", "read"), [([0, 0], [UNCALCULATED] * 2), ([0, 14], [0, 14])])
+@pytest.mark.slow
 def test_noughts_that_stand_in_for_every_result_are_no_values(tmp_path, results, read):
     assert read_table(xlsx(tmp_path / "book", results)).columns[0][1:3] == read
 
