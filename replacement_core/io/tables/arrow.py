@@ -87,7 +87,9 @@ def _text_array(cells: Sequence[str]) -> Any:
     pa, _ = _modules()
     joined = "".join(cells)
     lengths = map(len, cells if joined.isascii() else map(str.encode, cells))
-    offsets = np.append(0, np.fromiter(lengths, int, len(cells))).cumsum(dtype=np.int32)
+    offsets = np.zeros(len(cells) + 1, np.int32)
+    if joined:
+        np.fromiter(lengths, np.int32, len(cells)).cumsum(out=offsets[1:])
     return pa.StringArray.from_buffers(len(cells), *map(pa.py_buffer, (offsets, joined.encode())))
 
 
@@ -177,7 +179,7 @@ def csv_lines(columns: Sequence[Sequence[str]], delimiter: str) -> str:
     fields, special, quote = [], f'{delimiter}"\r\n', _scalar('"')
     for cells in columns:
         texts = cells.texts if isinstance(cells, ArrowTexts) else _text_array(cells)
-        joined = ArrowTexts(texts).joined("")
+        joined = cells.joined("") if isinstance(cells, ArrowTexts) else "".join(cells)
         if any(char in joined for char in special):
             doubled = pc.replace_substring(texts, '"', '""')
             quoted = pc.binary_join_element_wise(quote, doubled, quote, _scalar(""))

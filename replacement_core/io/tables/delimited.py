@@ -38,13 +38,14 @@ def safe_texts(cells: Column, mark: str, *, with_arrow: bool = False) -> Sequenc
         joined = "\n".join(map(repr, listed(cells))) + "\n"
         return joined.replace(".0\n", "\n").replace("nan", "").replace(".", mark).split("\n")[:-1]
     texts = _texts(cells, mark)
-    if not _MAYBE_FORMULA.search("\n" + joined_texts(texts, "\n")):
+    joined = "\n" + joined_texts(texts, "\n")
+    if not (any(sign in joined for sign in "-+=@\t\r") and _MAYBE_FORMULA.search(joined)):
         return texts
     return [f"'{text}" if _FORMULA.match(text) and text != "-inf" else text for text in texts]
 
 
 def is_ascii(cells: Column) -> bool:
-    return _is_numeric(cells) or joined_texts(listed(cells)).isascii()
+    return _is_numeric(cells) or joined_texts(_texts(cells, ".")).isascii()
 
 
 def listed(cells: Column) -> Sequence[Any]:
@@ -58,10 +59,13 @@ def _is_numeric(cells: Column) -> bool:
 def _texts(cells: Column, mark: str) -> Sequence[str]:
     if isinstance(cells, arrow.ArrowTexts):
         return cells
-    return [
-        "" if cell is None else cell if isinstance(cell, str) else _text(cell, mark)
-        for cell in listed(cells)
-    ]
+    values = listed(cells)
+    kinds = set(map(type, values))  # most columns are all texts or all empty
+    if kinds == {type(None)}:
+        return [""] * len(values)
+    if all(issubclass(kind, str) for kind in kinds):
+        return values
+    return ["" if cell is None else _text(cell, mark) for cell in values]
 
 
 def _text(cell: Cell, mark: str) -> str:
