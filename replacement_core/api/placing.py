@@ -131,11 +131,12 @@ def _tables_after(scenario: Scenario, keys: Set[str]) -> dict[str, dict[str, Any
 def _value(
     declared: Option, key: str, given: Mapping[str, list[Any]], parameters: Collection[str]
 ) -> Any:
+    """An option's value under one of its names. A goal's two names add up; a command's clash."""
     values, place = given[key], declared.place
     if place == Place.COMMAND and key == declared.long:
         values = values[-1:]
-    adds_up = place == Place.COMMAND or (place == Place.SCENARIO and declared.kind.repeats)
-    if adds_up and key != declared.name and declared.name not in parameters:
+    takes_both = place == Place.COMMAND or (place == Place.SCENARIO and declared.kind.repeats)
+    if takes_both and key != declared.name and declared.name not in parameters:
         values = [*given.get(declared.name, ()), *values]
     if place in (Place.REGISTER, Place.RECORDS) and len(values) == 1 and isinstance(values[0], str):
         # As for a parameter, one text may spell a list or a table and, if dotted, be in quotes.
