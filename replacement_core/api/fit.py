@@ -1,6 +1,5 @@
 """From a file of records to a lifetime."""
 
-import os
 from collections.abc import Iterator
 
 from replacement_core.api.question import Findings, Question
@@ -11,6 +10,7 @@ from replacement_core.io.records.groups import GroupFits
 from replacement_core.io.records.options import OPTIONS
 from replacement_core.io.tables.formats import Source
 from replacement_core.io.tables.saving import spare_inputs
+from replacement_core.io.tables.text import is_path
 from replacement_core.report.builders.fit import fit_document, named_fits
 from replacement_core.report.plots.fit import plot_fit
 
@@ -23,7 +23,7 @@ def answer(question: Question, records: Source) -> Iterator[Findings]:
     option names one by header or by position, counted from 1.
     """
     options, command = question.options, question.command_line
-    files = [one for one in (records, options.get("assets")) if isinstance(one, str | os.PathLike)]
+    files = list(filter(is_path, (records, options.get("assets"))))
     for path in question.stated("plot", "report").values():
         spare_inputs(path, files)
     percents, level = options.get("b_lives", B_LIVES), question.stated("confidence")

@@ -75,7 +75,7 @@ def place_options(question: Question, source: ScenarioLike | None) -> Scenario:
     is_pool = question.command == "compare"
     parameters = all_parameters() if is_pool else set(parameters_of(scenario.model_class))
     stated = tables_of_records(scenario.values)
-    tables = _tables_after(scenario, given.keys())
+    tables = _tables_after(scenario, stated, given.keys())
     changes: dict[str, Any] = {}
     keys: dict[str, Any] = {}
     # Plain names come first, so that an option's long name overrides its plain one.
@@ -111,9 +111,11 @@ def place_options(question: Question, source: ScenarioLike | None) -> Scenario:
     return _without_spare_values(scenario, parameters, question) if named else scenario
 
 
-def _tables_after(scenario: Scenario, keys: Set[str]) -> dict[str, dict[str, Any]]:
-    """Copies of the tables of records that these keys leave in place, and any that they begin."""
-    stated, replaced = tables_of_records(scenario.values), set(keys)
+def _tables_after(
+    scenario: Scenario, stated: Mapping[str, Mapping[str, Any]], keys: Set[str]
+) -> dict[str, dict[str, Any]]:
+    """Copies of the `stated` tables of records that these keys leave, and any that they begin."""
+    replaced = set(keys)
     tables: dict[str, dict[str, Any]] = {}
     if keys & {"records", "lifetime.records"} and _LIFETIME not in {*keys, *stated}:
         replaced.add(_LIFETIME)

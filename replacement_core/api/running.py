@@ -1,10 +1,11 @@
 """The steps that every question takes, from its options to the files that it saves."""
 
+import functools
 import importlib
 import inspect
 import os
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -13,7 +14,7 @@ from replacement_core.api.question import Findings, Question
 from replacement_core.errors import InputError
 from replacement_core.io.records.options import shared_among
 from replacement_core.io.tables.saving import spare_inputs
-from replacement_core.io.tables.text import STANDARD_INPUT
+from replacement_core.io.tables.text import STANDARD_INPUT, is_path
 from replacement_core.messages import message, option
 from replacement_core.options import SCENARIO_COMMANDS
 from replacement_core.options.table import options_of
@@ -80,7 +81,8 @@ def _with_fits(findings: Findings, scenario: Scenario) -> Findings:
     return attrs.evolve(
         findings,
         fits=scenario.every_fit,
-        document=lambda full: with_fit_cautions(findings.document(full), scenario),
+        # Kept, since the groups' text is drawn again after each further group.
+        document=functools.cache(lambda full: with_fit_cautions(findings.document(full), scenario)),
     )
 
 
@@ -105,10 +107,10 @@ def _check_options(question: Question) -> None:
         check_destination(options["output"])
 
 
-def _fitted(question: Question, scenario: Scenario, registers: list[object]) -> Scenario:
+def _fitted(question: Question, scenario: Scenario, registers: list[Any]) -> Scenario:
     """The scenario with its records fitted, unless an output would replace an input."""
     listener = question.listener
-    files = [*scenario.files, *(one for one in registers if isinstance(one, str | os.PathLike))]
+    files = [*scenario.files, *filter(is_path, registers)]
     tables = tables_of_records(scenario.values).values()
     sources = [*files, *(table.get(key) for table in tables for key in ("records", "assets"))]
     if sum(isinstance(one, str) and one == STANDARD_INPUT for one in sources) > 1:

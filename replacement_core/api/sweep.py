@@ -45,10 +45,8 @@ def _plain(value: Any) -> Any:
 def _csv_text(columns: Mapping[str, list[Any]]) -> str:
     from replacement_core.io.tables.delimited import safe_texts
 
-    texts, lines = (
-        (safe_texts([name, *cells], ".") for name, cells in columns.items()),
-        io.StringIO(),
-    )
+    texts = (safe_texts([name, *cells], ".") for name, cells in columns.items())
+    lines = io.StringIO()
     rows = (map(printable, row) for row in zip(*texts, strict=True))
     csv.writer(lines, lineterminator="\n").writerows(rows)
     return lines.getvalue().removesuffix("\n")

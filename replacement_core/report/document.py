@@ -1,6 +1,6 @@
 """What an answer says, apart from how it is drawn. Every text here is plain text, never markup."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 import attrs
@@ -84,6 +84,10 @@ class Document:
     warnings: Sequence[str] = ()
     pictures: Sequence[Picture] = ()
     background: Sequence[Section] = ()
+
+
+def header_and_rows(columns: Mapping[str, Sequence[str]]) -> Rows:
+    return [list(columns), *zip(*columns.values(), strict=True)]
 
 
 def figures(rows: Rows, title: str = "", note: str = "", *, has_total: bool = False) -> Table:

@@ -24,10 +24,10 @@ from replacement_core.io.tables import (
     header_words,
     parse_numbers,
 )
-from replacement_core.io.tables.formats import Source, is_path
+from replacement_core.io.tables.formats import Source
 from replacement_core.io.tables.labels import Flags
 from replacement_core.io.tables.saving import anchored, is_among
-from replacement_core.io.tables.text import STANDARD_INPUT, FilePath, label
+from replacement_core.io.tables.text import STANDARD_INPUT, FilePath, is_path, label
 from replacement_core.io.times import Floats as Floats
 from replacement_core.messages import Detail, message
 from replacement_core.numerics.formatting import counted, listing

@@ -30,9 +30,9 @@ from replacement_core.io.records.roles.status import Outcome
 from replacement_core.io.rows import RowFilter
 from replacement_core.io.tables import check_destination
 from replacement_core.io.tables.contents import Holds
-from replacement_core.io.tables.formats import Source, is_path
+from replacement_core.io.tables.formats import Source
 from replacement_core.io.tables.saving import anchored, spare_inputs
-from replacement_core.io.tables.text import FilePath
+from replacement_core.io.tables.text import FilePath, is_path
 from replacement_core.io.times import holds_durations
 from replacement_core.messages import message, option
 from replacement_core.units import NO_UNITS, Units

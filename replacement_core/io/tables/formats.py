@@ -6,7 +6,6 @@ import csv
 import functools
 import itertools
 import math
-import os
 import re
 import statistics
 from array import array
@@ -31,7 +30,7 @@ from replacement_core.io.tables.heading import (
     width,
 )
 from replacement_core.io.tables.table import Cell, Faults, Row, Table, cell_text
-from replacement_core.io.tables.text import decode, label, read_bytes
+from replacement_core.io.tables.text import decode, is_path, label, read_bytes
 from replacement_core.io.tables.workbooks import Workbook, is_workbook
 from replacement_core.io.tables.workbooks.markup import Merged
 from replacement_core.messages import Detail, brief, message, option
@@ -48,10 +47,6 @@ QUOTES_NEEDED = "a cell that holds the delimiter needs quotes"
 _DELIMITERS = "\t;|, "  # in a tie the earlier wins: commas also occur inside numbers
 _ONE_COLUMN = "\x1f"
 _QUOTED_CELL_OR_FENCE = re.compile(rf'(?<![^\n{_DELIMITERS}])("(?:[^"]++|"")*+")|^```\w*$', re.M)
-
-
-def is_path(source: object) -> bool:
-    return isinstance(source, str | os.PathLike)
 
 
 def read_table(

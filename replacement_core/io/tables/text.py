@@ -7,6 +7,7 @@ import re
 import stat
 import sys
 from pathlib import Path
+from typing import TypeGuard
 
 from replacement_core.errors import InputError, UnsupportedError, import_extra
 from replacement_core.messages import brief, is_shown
@@ -33,6 +34,10 @@ _WESTERN_SIGN = re.compile(rb"(?<![\x80-\xff])\xa0?[%s]\xa0?(?![\x80-\xff]|[a-zA
 def read_text(path: FilePath, *, limit_bytes: int, encoding: str | None = None) -> str:
     """The file's text, without a byte-order mark and with every line ending as a line feed."""
     return decode(read_bytes(path, limit_bytes=limit_bytes), label(path), encoding)[0]
+
+
+def is_path(source: object) -> TypeGuard[FilePath]:
+    return isinstance(source, str | os.PathLike)
 
 
 def label(path: FilePath) -> str:

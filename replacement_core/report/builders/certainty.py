@@ -17,6 +17,7 @@ from replacement_core.solve.result import Result
 
 if TYPE_CHECKING:
     from replacement_core.fitting import Fit
+    from replacement_core.io.records.groups import GroupFits
     from replacement_core.studies.uncertainty import Uncertainty
 
 TITLE = "How sure is this?"
@@ -63,8 +64,12 @@ def fit_cautions(scenario: Scenario) -> list[str]:
         own = (one for one in fit.cautions if one not in carried)
         found += [f"{name}: {one}" if len(fits) > 1 else one for one in own]
     for groups in scenario.groups.values():
-        found += (f"{groups.title(at)} is not fitted: {why}" for at, why in groups.refused.items())
+        found += unfitted_groups(groups)
     return found
+
+
+def unfitted_groups(groups: "GroupFits") -> list[str]:
+    return [f"{groups.title(value)} is not fitted: {why}" for value, why in groups.refused.items()]
 
 
 def with_fit_cautions(document: Document, scenario: Scenario) -> Document:

@@ -12,7 +12,7 @@ from replacement_core.fitting.intervals.b_lives import B_LIVES
 from replacement_core.io.records.groups import GroupFits
 from replacement_core.numerics.formatting import counted, listing
 from replacement_core.report.builders import background
-from replacement_core.report.builders.certainty import TITLE
+from replacement_core.report.builders.certainty import TITLE, unfitted_groups
 from replacement_core.report.document import Block, Document, Listing, Picture, Section, Table
 from replacement_core.report.plots.figures import panel
 from replacement_core.report.plots.fit import draw_fit, legend_height
@@ -49,7 +49,7 @@ def fit_document(
         title = f"{name}: {fit.reading.counts()}" if name and fit.reading else name
         sections.append(Section(title, _figures(fit, confidence, percents, full=full)))
     if isinstance(found, GroupFits):
-        cautions += (f"{found.title(v)} is not fitted: {why}" for v, why in found.refused.items())
+        cautions += unfitted_groups(found)
     document = Document(
         title="How long the units last",
         subject=f"From {Path(reading.source).name}" if reading else "From records",

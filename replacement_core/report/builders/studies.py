@@ -11,7 +11,15 @@ from replacement_core.model import ReplacementModel
 from replacement_core.numerics.formatting import cell, counted, number, percent
 from replacement_core.report.builders.certainty import certainty
 from replacement_core.report.builders.optimum import advice_of, asset_labels, background_of
-from replacement_core.report.document import Document, Facts, Picture, Section, Table, figures
+from replacement_core.report.document import (
+    Document,
+    Facts,
+    Picture,
+    Section,
+    Table,
+    figures,
+    header_and_rows,
+)
 from replacement_core.report.plots.ranking import ranking_figure
 from replacement_core.report.wording.phrases import (
     capitalized,
@@ -123,7 +131,7 @@ def sweep_document(found: Sweep, columns: Mapping[str, list[Any]]) -> Document:
     for name in ("kind", "objective", "error"):
         if any(columns[name]):
             shown[name] = [text or "" for text in columns[name]]
-    table = Table([list(shown), *zip(*shown.values(), strict=True)], numeric)
+    table = Table(header_and_rows(shown), numeric)
     solved = next(at for at, objective in enumerate(found.objective.flat) if objective)
     note = table_units(found.objective.flat[solved], found.models.flat[solved])
     return Document(
@@ -147,7 +155,7 @@ def simulation_document(
             "standard error": [number(value, 2) for value in found.standard_error.flat],
             "formula": list(map(cell, formula.flat)),
         }
-        block = figures([list(columns), *zip(*columns.values(), strict=True)])
+        block = figures(header_and_rows(columns))
     else:
         headline = f"{capitalized(policy(model, found.decision, chosen))}: {found.cycles:,} cycles"
         pricing = Pricing.of(PRESENT_VALUE if model.force_of_interest else COST_RATE, model)

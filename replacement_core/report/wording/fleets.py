@@ -11,7 +11,7 @@ from replacement_core.fleet.forecast.forecasting import Forecast, scenario_of
 from replacement_core.fleet.forecast.sampled_forecast import RELATIVE_ERROR
 from replacement_core.fleet.plan.planning import FleetPlan, FleetTotal, register_of
 from replacement_core.numerics.formatting import counted, grouped, percent
-from replacement_core.report.document import Fact, Rows
+from replacement_core.report.document import Fact, Rows, header_and_rows
 from replacement_core.report.wording.phrases import duration
 from replacement_core.scenario import Scenario
 from replacement_core.solve.kinds import Kind
@@ -92,7 +92,7 @@ def budget_table(budget: Budget, scenario: Scenario) -> Rows:
             "",
         ],
     }
-    return _rows(columns)
+    return header_and_rows(columns)
 
 
 def budget_facts(budget: Budget, units: Units) -> Iterator[Fact]:
@@ -131,7 +131,7 @@ def forecast_table(found: Forecast) -> Rows:
         if name not in (*found.spares, *found.capped):
             is_money = name in ("spend", "baseline_spend")
             columns[name.replace("_", " ")] = _aligned(values, scenario.units, is_money=is_money)
-    return _rows(columns)
+    return header_and_rows(columns)
 
 
 def capped_table(found: Forecast, *, brief: bool = False) -> Rows:
@@ -149,7 +149,7 @@ def capped_table(found: Forecast, *, brief: bool = False) -> Rows:
     if brief:
         amounts = {name: one for name, one in amounts.items() if name != "budget" and one.any()}
     periods = [*map(str, range(1, len(found.end) + 1)), "total"]
-    return _rows(
+    return header_and_rows(
         {period_name(scenario, found.end[0]): periods}
         | {name: _aligned(one, scenario.units, is_money=True) for name, one in amounts.items()}
     )
@@ -162,7 +162,7 @@ def spares_table(found: Forecast) -> Rows:
         ends = zip(spares[f"{name}_low"], spares[f"{name}_high"], strict=True)
         return [" to ".join(dict.fromkeys((f"{low:,}", f"{high:,}"))) for low, high in ends]
 
-    return _rows(
+    return header_and_rows(
         {
             period_name(scenario, found.end[0]): list(map(str, range(1, len(found.end) + 1))),
             "failures": ranges("failures"),
@@ -202,10 +202,6 @@ def column_format(values: Any, currency: str | None = None) -> Callable[[float],
     if currency and decimals == 1:
         decimals = 2
     return f"{{:z.{decimals}f}}".format
-
-
-def _rows(columns: dict[str, list[str]]) -> Rows:
-    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def _amount(value: float, units: Units) -> str:
