@@ -73,7 +73,8 @@ def place_options(question: Question, source: ScenarioLike | None) -> Scenario:
     if named := given.pop("model", None):
         scenario = scenario.with_values({"model": _once("model", named)})
     is_pool = question.command == "compare"
-    parameters = all_parameters() if is_pool else set(parameters_of(scenario.model_class))
+    parameters = question.parameters
+    parameters.update(all_parameters() if is_pool else parameters_of(scenario.model_class))
     stated = tables_of_records(scenario.values)
     tables = _tables_after(scenario, stated, given.keys())
     changes: dict[str, Any] = {}

@@ -23,7 +23,7 @@ Given = Sequence[tuple[str, Any]]
 """Names and values, as flags or keywords gave them. A flag may have been repeated."""
 
 _PLAIN = (str, int, float, os.PathLike)
-_OF_THE_OUTPUT = ("report", "html_report", "json", "csv", "verbose", "verbose_output")
+_OF_THE_OUTPUT = {"report", "html_report", "json", "csv", "verbose", "verbose_output"}
 
 
 class Listener:
@@ -57,8 +57,10 @@ class Question:
     """The command's own options that were given, once they are read."""
     register: dict[str, Any] = attrs.field(factory=dict)
     """The same for those of a fleet's register."""
+    parameters: set[str] = attrs.field(factory=set)
+    """The names that the scenario's model has taken."""
     overridden: set[str] = attrs.field(factory=set)
-    """Those of the register's that have replaced another value for the records too."""
+    """The register's options that have replaced another value for the records too."""
 
     def stated(self, *names: str) -> dict[str, Any]:
         """Those of these options that were given, as keywords: the rest keep their defaults."""
@@ -71,7 +73,8 @@ class Question:
     @property
     def command_line(self) -> str | None:
         """The command that writes the same report; None if a value is no text or number."""
-        given = [pair for pair in self.given if pair[0] not in _OF_THE_OUTPUT]
+        left_out = _OF_THE_OUTPUT - self.parameters
+        given = [pair for pair in self.given if pair[0] not in left_out]
         if not all(isinstance(one, _PLAIN) for one in (*self.inputs, *(v for _, v in given))):
             return None
         words = ["replacement", self.command, *map(str, self.inputs)]

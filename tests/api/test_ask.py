@@ -216,6 +216,8 @@ def test_a_parameter_keeps_its_name_and_the_option_has_a_longer_one(name, cli, s
     assert "taken as exact" in str(answer)
     done = cli("optimize", "made", f"--{name}", 9, "-v", "--search-require", "cost<=7")
     assert done.stdout == f"{answer}\n"
+    command = re.search(r"<pre>replacement (.*)</pre>", answer.to_html())[1]
+    assert f"--{name} 9" in command
 
 
 @pytest.mark.parametrize("flags", ["", "--verbose"])
